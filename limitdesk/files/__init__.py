@@ -1,0 +1,1 @@
+"""Studies to and from files: workbooks, CSV folders and .limitdesk files."""

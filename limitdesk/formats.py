@@ -1,0 +1,47 @@
+"""Figures as people read them."""
+
+import math
+from datetime import date
+from enum import Enum
+
+
+class Kind(Enum):
+    """What a value is, which decides how it is read, edited and shown."""
+
+    TEXT = "text"
+    CHOICE = "choice"
+    DATE = "date"
+    AMOUNT = "amount"
+    RATE = "rate"
+    NUMBER = "number"
+
+
+Value = str | float | date | None
+
+
+def amount_decimals(scale: float) -> int:
+    """Decimals that show amounts of about this size to five digits, whatever the study's unit."""
+    return max(0, 4 - math.floor(math.log10(scale))) if 0 < scale < math.inf else 0
+
+
+def fixed(value: float, decimals: int, *, signed: bool = False) -> str:
+    shows_sign = signed and round(value, decimals) != 0
+    return f"{value:{'+' if shows_sign else ''}z,.{decimals}f}"
+
+
+def amount(value: float) -> str:
+    """An amount inside a sentence: grouped, to at least five digits, without idle zeros."""
+    text = fixed(value, amount_decimals(abs(value)))
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def percent(value: float) -> str:
+    """A rate that somebody set, such as 97.5%."""
+    return f"{value * 100:z.6g}%"
+
+
+def exact(value: Value, kind: Kind) -> str:
+    """An input as it would be typed, with every digit that Excel would keep."""
+    if value is None or isinstance(value, str | date):
+        return "" if value is None else str(value)
+    return f"{value * 100:z.15g}%" if kind is Kind.RATE else f"{value:z,.15g}"

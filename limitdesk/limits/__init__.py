@@ -1,0 +1,1 @@
+"""The one optimisation problem: its statement, solution and checks."""

@@ -1,0 +1,1 @@
+"""From a study to the distribution of its losses, and the risk of any use of limits."""

@@ -1,0 +1,40 @@
+"""Faults that show in the tables themselves, before anything is calculated."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..faults import Fault
+from .portfolio import BOOK_COLUMNS, COLUMNS
+from .settings import SETTINGS
+from .study import GRIDS, Study
+
+
+def table_faults(study: Study) -> Iterator[Fault]:
+    settings = study.settings
+    objections = {name: field.objection(getattr(settings, name)) for name, field in SETTINGS.items()}
+    yield from (Fault(objection, "settings", name, "value") for name, objection in objections.items() if objection)
+    dated = settings.valid_from and settings.valid_until and not any(objections.values())
+    if dated and str(settings.valid_until) < str(settings.valid_from):
+        yield Fault(f"lies before valid_from ({settings.valid_from})", "settings", "valid_until", "value")
+    yield from study.hierarchy.faults()
+    for portfolio in study.portfolios:
+        for name, field in COLUMNS.items():
+            if objection := field.objection(getattr(portfolio, name)):
+                yield Fault(objection, "portfolios", portfolio.name, name)
+    for table in GRIDS:
+        grid = study.grid(table)
+        yield from (Fault("appears twice", table, row=name) for name, n in Counter(grid.rows).items() if n > 1)
+        yield from (Fault("appears twice", table, column=name) for name, n in Counter(grid.columns).items() if n > 1)
+        for row, column in np.argwhere(np.isinf(grid.values))[:1]:
+            yield Fault("must be a finite number", table, grid.rows[row], grid.columns[column])
+
+
+def unused_cells(study: Study) -> Iterator[Fault]:
+    """Warnings for book figures typed on a parent, where they have no effect."""
+    for portfolio in study.portfolios:
+        if not study.hierarchy.is_book(portfolio.name):
+            for column in BOOK_COLUMNS:
+                if getattr(portfolio, column) is not None:
+                    yield Fault("is not used: only books have this figure", "portfolios", portfolio.name, column)

@@ -1,0 +1,175 @@
+"""Edits: each takes a study and returns another, or raises InputError and changes nothing."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import Any, NoReturn
+
+from ..faults import Fault, InputError
+from ..formats import Value
+from .grid import Grid
+from .portfolio import BOOK_COLUMNS, COLUMNS, Portfolio
+from .settings import SETTINGS
+from .study import GRIDS, Axis, Study
+
+
+def new_study() -> Study:
+    """The smallest hierarchy worth filling in."""
+    return Study(portfolios=(Portfolio("Trading"), Portfolio("Book 1", "Trading"), Portfolio("Book 2", "Trading")))
+
+
+def set_setting(study: Study, name: str, value: Value) -> Study:
+    """None returns the setting to its default."""
+    field = SETTINGS[name]
+    changes: dict[str, Any] = {name: field.default if value is None else value}
+    if objection := field.objection(changes[name]):
+        _refuse(objection, "settings", name, "value")
+    return replace(study, settings=replace(study.settings, **changes))
+
+
+def set_portfolio(study: Study, name: str, column: str, value: Value) -> Study:
+    """None blanks the cell."""
+    field = COLUMNS[column]
+    changes: dict[str, Any] = {column: field.default if value is None else value}
+    if objection := field.objection(changes[column]):
+        _refuse(objection, "portfolios", name, column)
+    return replace(study, portfolios=tuple(replace(p, **changes) if p.name == name else p for p in study.portfolios))
+
+
+def unused_name(stem: str, taken: Collection[str]) -> str:
+    return next(name for n in count(1) if (name := stem if n == 1 else f"{stem} {n}") not in taken)
+
+
+def can_take_children(study: Study, name: str) -> bool:
+    """A book with figures of its own cannot become a parent: its risk and profit would drop out."""
+    if not study.hierarchy.is_book(name):
+        return True
+    portfolio = study.hierarchy.portfolios[name]
+    return not (
+        any(getattr(portfolio, column) is not None for column in BOOK_COLUMNS)
+        or any(point.portfolio == name for point in study.profit_points)
+        or any(Grid(grid.rows, [name], grid.take(grid.rows, [name])) for grid in (study.positions, study.pnl))
+    )
+
+
+def add_portfolio(study: Study, name: str, parent: str | None) -> Study:
+    _check_name(name, study.hierarchy.portfolios, "portfolios", "portfolio")
+    if parent is not None:
+        _check_parent(study, name, parent)
+    return replace(study, portfolios=(*study.portfolios, Portfolio(name, parent)))
+
+
+def group_portfolios(study: Study, names: Sequence[str], group: str) -> Study:
+    """Put a new parent above these portfolios, in the place of the first."""
+    hierarchy = study.hierarchy
+    _check_name(group, hierarchy.portfolios, "portfolios", "portfolio")
+    outermost = [name for name in names if not any(above in names for above in hierarchy.ancestors(name))]
+    rows = []
+    for row in study.portfolios:
+        if row.name == outermost[0]:
+            rows.append(Portfolio(group, hierarchy.parent[row.name]))
+        rows.append(replace(row, parent=group) if row.name in outermost else row)
+    return replace(study, portfolios=tuple(rows))
+
+
+def move_portfolio(study: Study, name: str, parent: str, before: str | None = None) -> Study:
+    """Give a portfolio a new parent, as its last child or ahead of the child `before`."""
+    if name == parent or name in study.hierarchy.ancestors(parent):
+        _refuse(f"cannot go under '{parent}', which is part of it", "portfolios", name, "parent")
+    _check_parent(study, name, parent)
+    if before == name:
+        return study
+    rows = [row for row in study.portfolios if row.name != name]
+    place = next((index for index, row in enumerate(rows) if row.name == before), len(rows))
+    rows.insert(place, replace(study.hierarchy.portfolios[name], parent=parent))
+    return replace(study, portfolios=tuple(rows))
+
+
+def rename_portfolio(study: Study, old: str, new: str) -> Study:
+    if new == old:
+        return study
+    _check_name(new, study.hierarchy.portfolios, "portfolios", "portfolio")
+    rows = tuple(
+        replace(row, name=new if row.name == old else row.name, parent=new if row.parent == old else row.parent)
+        for row in study.portfolios
+    )
+    points = tuple(replace(p, portfolio=new) if p.portfolio == old else p for p in study.profit_points)
+    return _renamed(replace(study, portfolios=rows, profit_points=points), Axis.BOOK, old, new)
+
+
+def delete_portfolios(study: Study, names: Collection[str]) -> Study:
+    """Remove these portfolios and all below them, from every table."""
+    gone = {below for name in names for below in study.hierarchy.subtree(name)}
+    rows = tuple(row for row in study.portfolios if row.name not in gone)
+    if not rows:
+        _refuse("the top portfolio cannot be deleted", "portfolios", study.hierarchy.top)
+    points = tuple(point for point in study.profit_points if point.portfolio not in gone)
+    return _without(replace(study, portfolios=rows, profit_points=points), Axis.BOOK, gone)
+
+
+def add_instrument(study: Study, name: str) -> Study:
+    _check_name(name, study.instrument_names, "instruments", "instrument")
+    return replace(study, positions=study.positions.extended(rows=[name]))
+
+
+def rename_instrument(study: Study, old: str, new: str) -> Study:
+    if new == old:
+        return study
+    _check_name(new, study.instrument_names, "instruments", "instrument")
+    return _renamed(study, Axis.INSTRUMENT, old, new)
+
+
+def delete_instruments(study: Study, names: Collection[str]) -> Study:
+    return _without(study, Axis.INSTRUMENT, names)
+
+
+def set_grid(study: Study, table: str, grid: Grid) -> Study:
+    changes: dict[str, Any] = {table: grid}
+    return replace(study, **changes)
+
+
+def set_cells(study: Study, table: str, cells: Mapping[tuple[str, str], float | None]) -> Study:
+    """Fill or blank cells by row and column name. A matrix takes the mirrored cells too."""
+    grid = study.grid(table)
+    if GRIDS[table].symmetric:
+        cells = {**{(column, row): value for (row, column), value in cells.items()}, **cells}
+    if table.endswith("correlations"):
+        for (row, column), value in cells.items():
+            if value is not None and abs(value) > 1:
+                _refuse(f"a correlation lies from -1 to 1, and {value:g} does not", table, row, column)
+    changed = {place: value for place, value in cells.items() if grid.cell(*place) != value}
+    return set_grid(study, table, grid.with_cells(changed)) if changed else study
+
+
+def _renamed(study: Study, axis: Axis, old: str, new: str) -> Study:
+    for name, table in GRIDS.items():
+        grid = study.grid(name)
+        rows, columns = ({old: new} if side is axis else {} for side in (table.rows, table.columns))
+        if (rows and {old, new} <= set(grid.rows)) or (columns and {old, new} <= set(grid.columns)):
+            _refuse(f"already has both '{old}' and '{new}'", name)
+        study = set_grid(study, name, grid.renamed(rows, columns))
+    return study
+
+
+def _without(study: Study, axis: Axis, names: Collection[str]) -> Study:
+    for name, table in GRIDS.items():
+        rows, columns = (names if side is axis else () for side in (table.rows, table.columns))
+        study = set_grid(study, name, study.grid(name).without(rows, columns))
+    return study
+
+
+def _check_name(name: str, taken: Collection[str], table: str, column: str) -> None:
+    if not name.strip():
+        _refuse("a name cannot be empty", table, "", column)
+    if name in taken:
+        _refuse("that name is already taken", table, name, column)
+
+
+def _check_parent(study: Study, name: str, parent: str) -> None:
+    if not can_take_children(study, parent):
+        message = f"'{parent}' is a book with figures of its own and cannot take children; group the two instead"
+        _refuse(message, "portfolios", name, "parent")
+
+
+def _refuse(message: str, table: str, row: str = "", column: str = "") -> NoReturn:
+    raise InputError([Fault(message, table, row, column)])

@@ -1,0 +1,74 @@
+"""A setting or column is described once; the readers, editors, template and checks all follow that description."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from numbers import Real
+from typing import Any
+
+from ..faults import listed
+from ..formats import Kind, Value, exact
+
+
+@dataclass(frozen=True)
+class Rule:
+    holds: Callable[[float], bool]
+    words: str
+
+
+ANY_NUMBER = Rule(lambda _: True, "a number")
+POSITIVE = Rule(lambda value: value > 0, "above 0")
+NOT_NEGATIVE = Rule(lambda value: value >= 0, "0 or more")
+
+
+@dataclass(frozen=True)
+class Field:
+    label: str
+    kind: Kind
+    help: str
+    rule: Rule = ANY_NUMBER
+    choices: Mapping[str, str] = dataclasses.field(default_factory=dict)  # stored value -> label
+    default: Value = None
+    name: str = ""
+
+    def objection(self, value: object) -> str | None:
+        """Why this field cannot take the value, or None if it can."""
+        if value is None and self.default is None:
+            return None
+        if self.kind is Kind.CHOICE:
+            options = listed(list(self.choices)).replace(" and ", " or ")
+            return None if value in self.choices else f"must be {options}, not '{value}'"
+        if self.kind is Kind.TEXT:
+            return None if isinstance(value, str) else f"must be text, not {value!r}"
+        if self.kind is Kind.DATE:
+            return None if isinstance(value, date) else f"must be a date, not {value!r}"
+        if not isinstance(value, Real) or not math.isfinite(value):
+            return f"must be a number, not {value!r}"
+        if self.rule.holds(float(value)):
+            return None
+        return f"must be {self.rule.words}, not {exact(float(value), self.kind)}"
+
+
+def described(
+    label: str,
+    kind: Kind,
+    help: str,
+    *,
+    default: Value = None,
+    rule: Rule = ANY_NUMBER,
+    choices: Mapping[str, str] | None = None,
+) -> Any:
+    """A dataclass attribute that carries its description."""
+    field = Field(label, kind, help, rule, choices or {}, default)
+    return dataclasses.field(default=default, metadata={"field": field})
+
+
+def fields_of(record: type[Any]) -> dict[str, Field]:
+    """The described attributes of a dataclass, by name."""
+    return {
+        attribute.name: dataclasses.replace(attribute.metadata["field"], name=attribute.name)
+        for attribute in dataclasses.fields(record)
+        if attribute.metadata
+    }

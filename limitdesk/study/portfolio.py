@@ -1,0 +1,62 @@
+"""Rows of the `portfolios` and `profit_points` tables."""
+
+from dataclasses import KW_ONLY, dataclass
+
+from ..formats import Kind
+from .fields import NOT_NEGATIVE, POSITIVE, Rule, described, fields_of
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    """A node of the hierarchy; one without children is a book. None means left blank."""
+
+    name: str
+    parent: str | None = None
+    _: KW_ONLY
+    owner: str = described("Owner", Kind.TEXT, "Who answers for the limit.", default="")
+    limit: float | None = described("Today's limit", Kind.AMOUNT, "The limit in force today.", rule=NOT_NEGATIVE)
+    min_limit: float | None = described("Floor", Kind.AMOUNT, "The least that a book must get.", rule=NOT_NEGATIVE)
+    max_limit: float | None = described("Cap", Kind.AMOUNT, "The most that a portfolio may get.", rule=NOT_NEGATIVE)
+    pinned_limit: float | None = described(
+        "Pinned limit",
+        Kind.AMOUNT,
+        "A limit that the proposal must keep as typed; the other limits are solved around it.",
+        rule=NOT_NEGATIVE,
+    )
+    expected_profit: float | None = described(
+        "Expected profit", Kind.AMOUNT, "A book's yearly profit when its limit is the reference risk."
+    )
+    reference_risk: float | None = described(
+        "Reference risk",
+        Kind.AMOUNT,
+        "The limit at which the expected profit is quoted. Blank: today's limit, or else today's risk.",
+        rule=POSITIVE,
+    )
+    elasticity: float | None = described(
+        "Elasticity",
+        Kind.NUMBER,
+        "Percent more profit for one percent more limit, at the reference risk. Blank: 1, profit in proportion.",
+        rule=Rule(lambda value: 0 < value <= 1, "above 0 and at most 1"),
+    )
+    profit_curve: str | None = described(
+        "Profit curve",
+        Kind.CHOICE,
+        "How a book's profit follows its limit. Blank: its table if it has profit points, or else power.",
+        choices={"power": "Power", "quadratic": "Quadratic", "table": "Table"},
+    )
+    hurdle_rate: float | None = described(
+        "Hurdle rate", Kind.RATE, "Replaces the study's hurdle rate for this book.", rule=NOT_NEGATIVE
+    )
+
+
+COLUMNS = fields_of(Portfolio)
+BOOK_COLUMNS = ("min_limit", "expected_profit", "reference_risk", "elasticity", "profit_curve", "hurdle_rate")
+
+
+@dataclass(frozen=True)
+class ProfitPoint:
+    """A book's own estimate of its yearly profit at one limit."""
+
+    portfolio: str
+    limit: float | None = None
+    profit: float | None = None

@@ -1,0 +1,118 @@
+"""The `settings` table."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from ..formats import Kind
+from .fields import NOT_NEGATIVE, POSITIVE, Rule, described, fields_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """One attribute per row of the `settings` table. None means not set."""
+
+    title: str = described("Title", Kind.TEXT, "Heads the window and the limit sheet.", default="")
+    currency: str = described("Currency", Kind.TEXT, "Shown beside amounts; nothing is converted.", default="")
+    capital: float | None = described(
+        "Capital",
+        Kind.AMOUNT,
+        "The top portfolio's risk budget, in the measure and horizon of the limits.",
+        rule=POSITIVE,
+    )
+    guarantee: str = described(
+        "Guarantee",
+        Kind.CHOICE,
+        "Any use: limits above the books hold however much of its limit each book uses. "
+        "Full use: they hold when every book uses all of it, which counts on hedges being in place.",
+        default="any_use",
+        choices={"any_use": "Any use", "full_use": "Full use"},
+    )
+    correlation_stress: float = described(
+        "Correlation stress",
+        Kind.RATE,
+        "Moves every correlation between books this share of the way to 1. At 100% limits add up.",
+        default=0.0,
+        rule=Rule(lambda value: 0 <= value <= 1, "from 0% to 100%"),
+    )
+    hurdle_rate: float = described(
+        "Hurdle rate", Kind.RATE, "The yearly charge on the capital behind a limit.", default=0.0, rule=NOT_NEGATIVE
+    )
+    capital_factor: float = described(
+        "Capital factor",
+        Kind.NUMBER,
+        "Capital held per unit of limit: turns a daily limit into the amount that the hurdle rate is charged on.",
+        default=1.0,
+        rule=POSITIVE,
+    )
+    rounding: float | None = described(
+        "Round limits to", Kind.AMOUNT, "Proposed limits are multiples of this amount.", rule=POSITIVE
+    )
+    measure: str = described(
+        "Measure",
+        Kind.CHOICE,
+        "What limits and capital are stated in: value at risk or expected shortfall.",
+        default="var",
+        choices={"var": "VaR", "es": "ES"},
+    )
+    confidence: float = described(
+        "Confidence",
+        Kind.RATE,
+        "The probability that the loss stays within the VaR.",
+        default=0.99,
+        rule=Rule(lambda value: 0.5 < value < 1, "above 50% and below 100%"),
+    )
+    horizon: float = described(
+        "Horizon",
+        Kind.NUMBER,
+        "In periods of the data, usually days. Deviations grow with its root, means with the horizon itself.",
+        default=1.0,
+        rule=POSITIVE,
+    )
+    mean: str | None = described(
+        "Expected gain",
+        Kind.CHOICE,
+        "Whether the expected gain lowers today's risk; left out unless set. Limits are always designed without it.",
+        choices={"exclude": "Exclude", "include": "Include"},
+    )
+    source: str | None = described(
+        "Risk source",
+        Kind.CHOICE,
+        "Where risk comes from. Needed only when the study has both positions and P&L.",
+        choices={"positions": "Positions", "pnl": "P&L", "limits": "Limits alone"},
+    )
+    estimator: str = described(
+        "Covariance estimator",
+        Kind.CHOICE,
+        "How a history becomes a covariance: equal weights, more weight on recent dates, or shrunk correlations.",
+        default="sample",
+        choices={"sample": "Sample", "ewma": "EWMA", "ledoit_wolf": "Ledoit-Wolf"},
+    )
+    ewma_decay: float = described(
+        "EWMA decay",
+        Kind.NUMBER,
+        "Each date's weight relative to the date after it.",
+        default=0.94,
+        rule=Rule(lambda value: 0 < value < 1, "above 0 and below 1"),
+    )
+    warning_level: float = described(
+        "Warning level",
+        Kind.RATE,
+        "The use of a limit at which a warning is due.",
+        default=0.9,
+        rule=Rule(lambda value: 0 < value <= 1, "above 0% and at most 100%"),
+    )
+    valid_from: date | None = described("Valid from", Kind.DATE, "The first day of the proposed limits.")
+    valid_until: date | None = described("Valid until", Kind.DATE, "The last day of the proposed limits.")
+    model: str = described(
+        "Risk model", Kind.CHOICE, "Losses are normally distributed.", default="normal", choices={"normal": "Normal"}
+    )
+    objective: str = described(
+        "Objective",
+        Kind.CHOICE,
+        "The limits maximise yearly profit after the hurdle.",
+        default="profit",
+        choices={"profit": "Profit"},
+    )
+
+
+SETTINGS = fields_of(Settings)

@@ -1,0 +1,117 @@
+"""A study: one set of tables."""
+
+from dataclasses import dataclass, field
+from enum import Enum
+from functools import cached_property
+
+from ..faults import Fault
+from .grid import Grid
+from .hierarchy import Hierarchy
+from .portfolio import Portfolio, ProfitPoint
+from .settings import Settings
+
+
+class Axis(Enum):
+    """What the names along one side of a grid stand for. The value heads the column of row names."""
+
+    BOOK = "portfolio"
+    INSTRUMENT = "instrument"
+    DATE = "date"
+    FIGURE = "figure"
+
+
+@dataclass(frozen=True)
+class GridTable:
+    label: str
+    rows: Axis
+    columns: Axis
+    help: str
+
+    @property
+    def symmetric(self) -> bool:
+        return self.rows is self.columns
+
+
+INSTRUMENT_FIGURES = ("price", "volatility", "mean")
+
+GRIDS = {
+    "positions": GridTable(
+        "Positions",
+        Axis.INSTRUMENT,
+        Axis.BOOK,
+        "The structure matrix: each book's quantity of each instrument. Blank is 0; short is negative. "
+        "In a study without prices these are amounts of money.",
+    ),
+    "instruments": GridTable(
+        "Instruments",
+        Axis.INSTRUMENT,
+        Axis.FIGURE,
+        "Price, and the volatility and mean of the return per period. A blank price is the last in the price history.",
+    ),
+    "correlations": GridTable(
+        "Instrument correlations",
+        Axis.INSTRUMENT,
+        Axis.INSTRUMENT,
+        "Correlations of the instruments' returns, used with their volatilities. One triangle is enough.",
+    ),
+    "covariance": GridTable(
+        "Instrument covariance",
+        Axis.INSTRUMENT,
+        Axis.INSTRUMENT,
+        "Covariances of returns per period, in place of volatilities and correlations. One triangle is enough.",
+    ),
+    "prices": GridTable(
+        "Prices", Axis.DATE, Axis.INSTRUMENT, "A price history, from which returns and their covariance are estimated."
+    ),
+    "returns": GridTable(
+        "Returns", Axis.DATE, Axis.INSTRUMENT, "A history of simple returns, from which the covariance is estimated."
+    ),
+    "pnl": GridTable(
+        "P&L",
+        Axis.DATE,
+        Axis.BOOK,
+        "A risk engine's output, in place of positions: each book's gain by date or scenario.",
+    ),
+    "book_correlations": GridTable(
+        "Book correlations",
+        Axis.BOOK,
+        Axis.BOOK,
+        "Correlations of the books' losses. Alone, each book's risk is its limit; beside positions or P&L, "
+        "they replace the estimated correlations in limit design. One triangle is enough.",
+    ),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    """Everything that the user typed or imported. It may be half-finished; calculations list its faults."""
+
+    settings: Settings = field(default_factory=Settings)
+    portfolios: tuple[Portfolio, ...] = ()
+    profit_points: tuple[ProfitPoint, ...] = ()
+    positions: Grid = field(default_factory=Grid)
+    instruments: Grid = field(default_factory=Grid)
+    correlations: Grid = field(default_factory=Grid)
+    covariance: Grid = field(default_factory=Grid)
+    prices: Grid = field(default_factory=Grid)
+    returns: Grid = field(default_factory=Grid)
+    pnl: Grid = field(default_factory=Grid)
+    book_correlations: Grid = field(default_factory=Grid)
+    import_warnings: tuple[Fault, ...] = field(default=(), compare=False)  # what the reader left out; never saved
+
+    @cached_property
+    def hierarchy(self) -> Hierarchy:
+        return Hierarchy(self.portfolios)
+
+    @cached_property
+    def instrument_names(self) -> tuple[str, ...]:
+        """Every instrument that any table names."""
+        names: list[str] = []
+        for name, table in GRIDS.items():
+            names += self.grid(name).rows if table.rows is Axis.INSTRUMENT else ()
+            names += self.grid(name).columns if table.columns is Axis.INSTRUMENT else ()
+        return tuple(dict.fromkeys(names))
+
+    def grid(self, table: str) -> Grid:
+        grid: Grid = getattr(self, table)
+        return grid

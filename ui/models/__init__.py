@@ -1,0 +1,1 @@
+"""Qt item models: thin views of the document."""
