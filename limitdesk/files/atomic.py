@@ -1,0 +1,44 @@
+"""Saving that never leaves half a file."""
+
+import errno
+import os
+import secrets
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """Replace the file whole or leave it as it was. An OSError carries a message for the user."""
+    target = Path(os.path.realpath(path))  # a link keeps pointing at the file
+    temporary = target.parent / f".limitdesk-{secrets.token_hex(4)}.tmp"
+    created = False
+    try:
+        if target.is_dir():
+            raise IsADirectoryError(errno.EISDIR, "it is a folder")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(errno.EPERM, "the file is read-only")
+        with temporary.open("xb") as file:
+            created = True
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(OSError):  # a new file, or a network drive without modes
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
+    except OSError as error:
+        raise type(error)(f"cannot write {path}: {_cause(error, created)}") from error
+    finally:
+        if created:
+            with suppress(OSError):
+                temporary.unlink(missing_ok=True)
+
+
+def _cause(error: OSError, created: bool) -> str:
+    if isinstance(error, FileNotFoundError | NotADirectoryError):
+        return "the folder does not exist"
+    if isinstance(error, PermissionError) and created:
+        return "it is open in Excel or another program; close it there, or choose another name"
+    if error.errno in (errno.EACCES, errno.EROFS):
+        return "the folder is read-only"
+    return error.strerror or str(error)
