@@ -1,0 +1,121 @@
+"""The .limitdesk file: a zip of study.json and one .npy array for each grid."""
+
+import dataclasses
+import io
+import json
+import math
+import zipfile
+import zlib
+from collections.abc import Collection
+from datetime import date
+from tokenize import TokenError
+from typing import Any
+
+import numpy as np
+
+from ..faults import Fault, InputError, listed
+from ..formats import Value
+from ..study import Grid, Settings, Study
+from ..study.study import GRIDS
+from .schema import PORTFOLIO_NAMES, ROW_TABLES, TABLES
+
+SUFFIX = ".limitdesk"
+FORMAT = "limitdesk"
+VERSION = 1
+
+_INDEX = "study.json"
+_DAMAGE = (zipfile.BadZipFile, zlib.error, TokenError, EOFError, OSError, RuntimeError, MemoryError, OverflowError)
+
+
+class _Newer(Exception):
+    pass
+
+
+def to_bytes(study: Study) -> bytes:
+    grids = {name: grid for name in GRIDS if (grid := study.grid(name)) != Grid()}
+    index: dict[str, Any] = {"format": FORMAT, "version": VERSION, "settings": _encoded(study.settings)}
+    index |= {name: [_encoded(row) for row in getattr(study, name)] for name in ROW_TABLES if getattr(study, name)}
+    index |= {name: {"rows": grid.rows, "columns": grid.columns} for name, grid in grids.items()}
+    buffer = io.BytesIO()
+    # Not compressed: that takes seconds on a large history and saves little.
+    with zipfile.ZipFile(buffer, "w") as package:
+        package.writestr(zipfile.ZipInfo(_INDEX), json.dumps(index, indent=1, allow_nan=False))
+        for name, grid in grids.items():
+            array = io.BytesIO()
+            np.save(array, grid.values, allow_pickle=False)
+            package.writestr(zipfile.ZipInfo(f"{name}.npy"), array.getbuffer())
+    return buffer.getvalue()
+
+
+def from_bytes(data: bytes, file_name: str) -> Study:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as package:
+            return _study(package)
+    except _Newer as newer:
+        message = f"{file_name} comes from a newer version of LimitDesk ({newer}); update LimitDesk to open it"
+        raise InputError([Fault(message)]) from None
+    except (KeyError, TypeError, ValueError, *_DAMAGE) as error:
+        raise InputError([Fault(f"{file_name} is damaged or is not a LimitDesk study")]) from error
+
+
+def _study(package: zipfile.ZipFile) -> Study:
+    index = json.loads(package.read(_INDEX))
+    if index["format"] != FORMAT or _typed(index["version"], int) < 1:
+        raise ValueError("another format")
+    if index["version"] > VERSION:
+        raise _Newer(f"file format {index['version']}")
+    _check_keys(index, ("format", "version", *TABLES))
+    tables = {"settings": _decoded(Settings, index.get("settings", {}))}
+    for name, table in ROW_TABLES.items():
+        tables[name] = tuple(_decoded(table.record, row) for row in _typed(index.get(name, []), list))
+    tables |= {name: _grid(package, name, index[name]) for name in GRIDS if name in index}
+    return Study(**tables)
+
+
+def _grid(package: zipfile.ZipFile, name: str, axes: Any) -> Grid:
+    _check_keys(axes, ("rows", "columns"))
+    rows, columns = ([_typed(n, str) for n in _typed(axes.get(side, []), list)] for side in ("rows", "columns"))
+    values = np.lib.format.read_array(io.BytesIO(package.read(f"{name}.npy")), allow_pickle=False)
+    if values.dtype.kind != "f":
+        raise ValueError("not an array of floats")
+    return Grid(rows, columns, values)
+
+
+def _encoded(record: Any) -> dict[str, Any]:
+    """Blanks are left out, so that a file that uses no newer column still opens in an older version."""
+    values = ((field, getattr(record, field.name)) for field in dataclasses.fields(record))
+    return {field.name: _to_json(value) for field, value in values if value is not None or field.default is not None}
+
+
+def _decoded(record: type[Any], values: Any) -> Any:
+    _check_keys(values, [field.name for field in dataclasses.fields(record)])
+    for name in values.keys() & {"name", *PORTFOLIO_NAMES}:
+        if values[name] is not None or name != "parent":
+            _typed(values[name], str)
+    return record(**{name: _from_json(value) for name, value in values.items()})
+
+
+def _to_json(value: Value) -> Any:
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, date):
+        return {"date": date.isoformat(value)}
+    return float(value) if math.isfinite(value) else {"number": str(value)}
+
+
+def _from_json(value: Any) -> Value:
+    if isinstance(value, dict):
+        _check_keys(value, ("date", "number"))
+        return date.fromisoformat(value["date"]) if "date" in value else float(value["number"])
+    return value if value is None or isinstance(value, str) else float(value)
+
+
+def _check_keys(values: Any, known: Collection[str]) -> None:
+    if unknown := [repr(name) for name in _typed(values, dict) if name not in known]:
+        raise _Newer(f"it has {listed(unknown)}")
+
+
+def _typed(value: Any, expected: type) -> Any:
+    if not isinstance(value, expected):
+        raise TypeError(f"{expected.__name__} expected")
+    return value

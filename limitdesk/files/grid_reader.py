@@ -1,0 +1,123 @@
+"""Tables of numbers whose rows and columns have the user's names."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import date
+
+import numpy as np
+
+from ..arrays import Floats
+from ..formats import Kind
+from ..study import Grid
+from ..study.fields import Field
+from ..study.study import GRIDS, INSTRUMENT_FIGURES, Axis
+from . import dates
+from .layout import Layout, grid_layout, record_layout
+from .names import Names, key
+from .notation import Notation, Votes
+from .schema import SCENARIO
+from .sheet import Cell, Sheet, text_of
+
+_NUMBER, _DATE = Field("", Kind.NUMBER, ""), Field("", Kind.DATE, "")
+_NEEDS_DATES = ("prices",)
+_GAP_WORDS = ("na", "n/a", "n.a.", "nan", "null", "none", "#n/a n/a")
+_PLAIN_ROW = {mark: re.compile(rf"[-+0-9eE;{mark}]*") for mark in ("", ".", ",")}
+
+
+class GridReader:
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet, self._table = sheet, GRIDS[sheet.table]
+        self._corner = self._table.rows.value
+        if self._table.columns is Axis.FIGURE:
+            layout = record_layout(sheet, {key(h): h for h in (self._corner, *INSTRUMENT_FIGURES)}, [self._corner])
+            self._name_column = next(column for column, h in layout.headings.items() if h == self._corner)
+            del layout.headings[self._name_column]
+        else:
+            layout, self._name_column = grid_layout(sheet, self._table.rows)
+        self._layout: Layout = layout
+        self._dated = self._table.rows is Axis.DATE and self._has_dates()
+        self._gaps: list[tuple[int, int]] = []
+
+    def votes(self) -> Votes:
+        rows = [self.sheet.rows[row] for row in self._layout.body]
+        numbers = (row[column] for row in rows for column in self._layout.headings)
+        return Votes.count(numbers, (row[self._name_column] for row in rows if self._dated))
+
+    def read(self, notation: Notation, names: Mapping[Axis, Names]) -> Grid:
+        sheet, layout = self.sheet, self._layout
+        rows = _matched([self._row_name(row, notation) for row in layout.body], names.get(self._table.rows))
+        columns = _matched(list(layout.headings.values()), names.get(self._table.columns))
+        sheet.refuse_repeats({(r, self._name_column): n for r, n in zip(layout.body, rows, strict=True)}, self._corner)
+        if self._table.columns is not Axis.FIGURE:
+            sheet.refuse_repeats({(layout.header, c): n for c, n in zip(layout.headings, columns, strict=True)}, None)
+        values = [self._numbers(row, name, notation) for row, name in zip(layout.body, rows, strict=True)]
+        if self._gaps:
+            row, column = self._gaps[0]
+            message = f"'{sheet.rows[row][column]}' is read as a gap, {len(self._gaps):,} in all"
+            sheet.warn(message, (row, column), rows[layout.body.index(row)], layout.headings[column])
+        self._check_row_lengths(rows)
+        return Grid(rows, columns, values)
+
+    def _has_dates(self) -> bool:
+        """Whether the rows are meant as dates. If most are, the others are slips, not names of scenarios."""
+        corner = self.sheet.rows[self._layout.header][self._name_column]
+        if _is_date(corner):
+            self.sheet.error("needs a header row above the first date", (self._layout.header, self._name_column))
+        cells = [self.sheet.rows[row][self._name_column] for row in self._layout.body]
+        written = sum(map(_is_date, cells))
+        if key(text_of(corner)) == SCENARIO:
+            return written == len(cells) or self.sheet.table in _NEEDS_DATES
+        serials = sum(dates.from_serial(cell) is not None for cell in cells)
+        counts_from_one = any(text_of(cell) == "1" for cell in cells)
+        return self.sheet.table in _NEEDS_DATES or (2 * (written + serials) >= len(cells) and not counts_from_one)
+
+    def _row_name(self, row: int, notation: Notation) -> str:
+        at = (row, self._name_column)
+        name = self.sheet.name_at(at, self._corner)
+        return str(notation.value(_DATE, at, name, self._corner) or "") if name and self._dated else name
+
+    def _numbers(self, row: int, name: str, notation: Notation) -> Floats:
+        whole_row = self.sheet.rows[row]
+        cells = [whole_row[column] for column in self._layout.headings]
+        if (values := _plain_numbers(cells, notation.mark or "")) is not None:
+            return values
+        values = np.full(len(cells), np.nan)
+        # Elsewhere a blank stands for 0 or another default, which a missing figure must not become.
+        takes_gaps = self._table.rows is Axis.DATE or self._table.symmetric
+        for index, (column, heading) in enumerate(self._layout.headings.items()):
+            if takes_gaps and text_of(cells[index]).lower() in _GAP_WORDS:
+                self._gaps.append((row, column))
+            elif isinstance(value := notation.value(_NUMBER, (row, column), name, heading), float):
+                values[index] = value
+        return values
+
+    def _check_row_lengths(self, rows: list[str]) -> None:
+        """A file cut short looks like this; in a matrix it is just a triangle."""
+        lengths, width = self.sheet.lengths, max(self._layout.headings, default=0) + 1
+        for row, name in zip(self._layout.body, rows, strict=True):
+            if lengths and lengths[row] < width and not self._table.symmetric:
+                self.sheet.warn("the row ends early; its remaining cells are read as blank", (row, lengths[row]), name)
+                return
+
+
+def _is_date(cell: Cell) -> bool:
+    return isinstance(cell, date) or bool(dates.readings(text_of(cell)))
+
+
+def _matched(given: list[str], known: Names | None) -> list[str]:
+    if known is None:
+        return given
+    matched = known.match_all(given)
+    known.add(matched)
+    return matched
+
+
+def _plain_numbers(cells: list[Cell], mark: str) -> Floats | None:
+    """The quick way through a large table: a row of nothing but real numbers, bare digits and blanks."""
+    texts = [cell for cell in cells if not isinstance(cell, float)]
+    with suppress(TypeError, ValueError):  # a date or an error cell; a malformed number
+        if _PLAIN_ROW[mark].fullmatch(";".join(texts)):  # type: ignore[arg-type]
+            values = np.array([float(c.replace(",", ".") or "nan") if isinstance(c, str) else c for c in cells], float)
+            return None if np.isinf(values).any() else values
+    return None

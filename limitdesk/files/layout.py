@@ -1,0 +1,109 @@
+"""Where a table lies on its sheet: below any title rows, between any blank rows and columns."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import median_high
+
+from ..faults import Fault, InputError, listed
+from ..study.study import Axis
+from .names import did_you_mean, key
+from .sheet import Cell, Sheet, Unreadable, text_of
+
+AXIS_HEADINGS = {Axis.BOOK: ("book",), Axis.DATE: ("dates", "datum", "scenario")}  # besides the axis's own value
+NAME_HEADINGS = {"setting", *(axis.value for axis in Axis), *(h for some in AXIS_HEADINGS.values() for h in some)}
+
+_SEARCHED_ROWS = 60
+
+
+@dataclass(frozen=True)
+class Layout:
+    header: int
+    headings: dict[int, str]  # by column; those without a heading are absent
+    body: list[int]  # the rows below the header that are not blank
+
+
+def filled_rows(sheet: Sheet) -> list[int]:
+    return [index for index, row in enumerate(sheet.rows) if row.count("") < len(row)]
+
+
+def best_header(sheet: Sheet, known: Collection[str]) -> tuple[int, set[str]]:
+    """The first of the top rows that has the most of these heading keys, and the keys that it has."""
+    top = filled_rows(sheet)[:_SEARCHED_ROWS]
+    found = {row: {key(cell) for cell in sheet.rows[row] if isinstance(cell, str)} & set(known) for row in top}
+    return max(found.items(), key=lambda item: len(item[1]))
+
+
+def record_layout(sheet: Sheet, known: Mapping[str, str], needed: Sequence[str]) -> Layout:
+    """For a table with fixed headings, given by their keys. Other columns are left out with a warning."""
+    header, found = best_header(sheet, known)
+    if missing := [heading for heading in needed if heading not in {known[word] for word in found}]:
+        message = f"{sheet.source} needs a header row with the heading {listed([repr(name) for name in missing])}"
+        raise InputError([Fault(message, sheet.table, column=missing[0])])
+    layout = _layout(sheet, header)
+    for column, heading in list(layout.headings.items()):
+        if key(heading) in known:
+            layout.headings[column] = known[key(heading)]
+        else:
+            hint = did_you_mean(heading, known.values())
+            sheet.warn(f"is not a known column and is left out{hint}", (header, column), column=heading)
+            del layout.headings[column]
+    sheet.refuse_repeats({(header, column): heading for column, heading in layout.headings.items()}, None)
+    for at in _unheaded(sheet, layout):
+        sheet.warn("a column without a heading is left out", at)
+    rows = [row for row in layout.body if any(sheet.rows[row][column] != "" for column in layout.headings)]
+    return Layout(header, layout.headings, rows)
+
+
+def grid_layout(sheet: Sheet, axis: Axis) -> tuple[Layout, int]:
+    """For a table whose headings are the user's names; also the column that names its rows."""
+    top = filled_rows(sheet)[:_SEARCHED_ROWS]
+    filled = {row: [column for column, cell in enumerate(sheet.rows[row]) if cell != ""] for row in top}
+    # A title stops short of the table's right edge.
+    edge = median_high(columns[-1] for columns in filled.values())
+    wide = [row for row in top if filled[row][-1] >= edge]
+    corners = [(row, column) for row in wide for column in filled[row] if _heads(sheet.rows[row][column], axis)]
+    if corners:
+        header, names = max(corners, key=lambda at: len(filled[at[0]]))
+    else:
+        header = wide[0]
+        names = min(filled[row][0] for row in top if row >= header)
+    layout = _layout(sheet, header)
+    layout.headings.pop(names, None)
+    for row, column in _unheaded(sheet, layout):
+        if column > names:
+            sheet.error("has a value, but its column has no heading", (row, column), text_of(sheet.rows[row][names]))
+        elif column < names:
+            sheet.warn("a column without a heading is left out", (row, column))
+    return layout, names
+
+
+def _heads(cell: Cell, axis: Axis) -> bool:
+    return isinstance(cell, str) and key(cell) in (axis.value, *AXIS_HEADINGS.get(axis, ()))
+
+
+def _layout(sheet: Sheet, header: int) -> Layout:
+    headings = {}
+    for column, cell in enumerate(sheet.rows[header]):
+        if isinstance(cell, Unreadable):
+            sheet.error(f"a heading {cell.reason}", (header, column))
+        elif cell != "":
+            headings[column] = text_of(cell)
+    body = [row for row in filled_rows(sheet) if row > header]
+    for row in body if sheet.lengths else ():
+        if any(sheet.rows[row][sheet.lengths[header] :]):
+            message = (
+                f"the row has more cells than the header; put quotes around a value with '{sheet.separator}' in it"
+            )
+            sheet.error(message, (row, sheet.lengths[header]), text_of(sheet.rows[row][0]))
+    return Layout(header, headings, body)
+
+
+def _unheaded(sheet: Sheet, layout: Layout) -> list[tuple[int, int]]:
+    """The first filled cell of each column that has no heading."""
+    headings = sheet.rows[layout.header][: sheet.lengths[layout.header] if sheet.lengths else None]
+    cells = (
+        next(((row, column) for row in layout.body if sheet.rows[row][column] != ""), None)
+        for column, heading in enumerate(headings)
+        if heading == ""
+    )
+    return [at for at in cells if at]

@@ -1,0 +1,82 @@
+"""A study from a .limitdesk file, a workbook or a folder of CSV files."""
+
+from collections import Counter
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ..faults import Fault, InputError, refuse
+from ..study import Study
+from ..study.study import GRIDS, Axis
+from . import archive
+from .dates import ORDERS
+from .grid_reader import GridReader
+from .layout import filled_rows
+from .long_positions import LongPositionsReader, is_long_form
+from .names import Names
+from .notation import AmbiguousInputError, Notation, Votes
+from .numbers import MARKS
+from .record_reader import RecordReader
+from .settings_reader import SettingsReader
+from .sheet import Sheet, capped
+from .sources import Source, cannot_read, open_source
+
+__all__ = ["AmbiguousInputError", "read_study"]
+
+_TableReader = SettingsReader | RecordReader | GridReader | LongPositionsReader
+
+
+def read_study(path: str | PathLike[str], *, decimal_mark: str | None = None, date_order: str | None = None) -> Study:
+    """Raises InputError with every fault found. The study itself may still be half-finished.
+
+    `decimal_mark` ("." or ",") and `date_order` ("dmy" or "mdy") settle what a table's own cells leave open.
+    """
+    mark = {word: mark for mark, word in MARKS.items()}.get(decimal_mark or "", decimal_mark)
+    if mark not in (None, *MARKS) or date_order not in (None, *ORDERS):
+        raise ValueError("decimal_mark is '.' or ',', and date_order is 'dmy' or 'mdy'")
+    path = Path(path)
+    try:
+        if not path.exists():
+            raise InputError([Fault(f"there is no file or folder {path}")])
+        if path.suffix.lower() == archive.SUFFIX and path.is_file():
+            return archive.from_bytes(path.read_bytes(), path.name)
+        source = open_source(path)
+    except OSError as error:
+        raise InputError([cannot_read(path, error)]) from error
+    return _study(source, mark, date_order)
+
+
+def _study(source: Source, mark: str | None, order: str | None) -> Study:
+    readers = [reader for sheet in source.sheets if (reader := _reader(sheet))]
+    votes = [reader.votes() for reader in readers]
+    workbook = Votes(sum((v.marks for v in votes), Counter()), sum((v.orders for v in votes), Counter()))
+    names = {Axis.BOOK: Names(), Axis.INSTRUMENT: Names()}
+    tables: dict[str, Any] = {}
+    questions: list[tuple[str, Fault]] = []
+    for reader, own in zip(readers, votes, strict=True):
+        notation = Notation(reader.sheet, own, own if reader.sheet.separator else workbook, mark, order)
+        tables[reader.sheet.table] = reader.read(notation, names)
+        questions += notation.questions.items()
+    errors = [*source.errors, *(fault for sheet in source.sheets for fault in capped(sheet.errors))]
+    if questions:
+        raise AmbiguousInputError([*(fault for _, fault in questions), *errors], questions[0][0])
+    refuse(errors)
+    warnings = [*source.warnings, *(fault for sheet in source.sheets for fault in capped(sheet.warnings))]
+    return Study(**tables, import_warnings=tuple(warnings))
+
+
+def _reader(sheet: Sheet) -> _TableReader | None:
+    """None for a sheet that is empty or has no usable header."""
+    if not filled_rows(sheet):
+        if sheet.table == "portfolios":
+            sheet.errors.append(Fault(f"{sheet.source} is empty", sheet.table))
+        return None
+    try:
+        if sheet.table == "settings":
+            return SettingsReader(sheet)
+        if is_long_form(sheet):
+            return LongPositionsReader(sheet)
+        return GridReader(sheet) if sheet.table in GRIDS else RecordReader(sheet)
+    except InputError as error:
+        sheet.errors += error.faults
+        return None

@@ -1,0 +1,69 @@
+"""The tables of a study as files hold them, derived from the study's own descriptions."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any, get_args, get_origin, get_type_hints
+
+from ..faults import Fault
+from ..formats import Kind
+from ..study import Portfolio, Study
+from ..study.fields import Field, fields_of
+from ..study.study import GRIDS
+from .names import key
+
+PORTFOLIO_NAMES = ("portfolio", "parent")  # in any row table, the columns that name a portfolio
+
+_PLAIN_HELP = {
+    ("portfolios", "portfolio"): "The portfolio's name, used once. A portfolio without children is a book.",
+    ("portfolios", "parent"): "The portfolio above it. Blank for the one top portfolio.",
+    ("profit_points", "portfolio"): "The book that the estimate is for; it takes one row for each limit.",
+    ("profit_points", "limit"): "A limit that the book might get.",
+    ("profit_points", "profit"): "The book's yearly profit at that limit.",
+}
+
+
+@dataclass(frozen=True)
+class RowTable:
+    """A table with one dataclass instance per row. Its first column names the row."""
+
+    record: type[Any]
+    columns: dict[str, Field]  # by heading; a field's name is the record's attribute
+    needed: tuple[str, ...]  # headings of the attributes without a default
+    help: str
+
+
+def _row_table(table: str, record: type[Any]) -> RowTable:
+    described, hints = fields_of(record), get_type_hints(record)
+    columns, needed = {}, []
+    for attribute in dataclasses.fields(record):
+        name = attribute.name
+        heading = "portfolio" if (record, name) == (Portfolio, "name") else name
+        kind = Kind.TEXT if str in (hints[name], *get_args(hints[name])) else Kind.AMOUNT
+        plain = Field(heading, kind, _PLAIN_HELP.get((table, heading), ""), name=name)
+        columns[heading] = described.get(name, plain)
+        if attribute.default is dataclasses.MISSING:
+            needed.append(heading)
+    summary = "The hierarchy, one row for each portfolio." if record is Portfolio else record.__doc__ or ""
+    return RowTable(record, columns, tuple(needed), summary.partition("\n")[0])
+
+
+ROW_TABLES = {
+    name: _row_table(name, get_args(hint)[0])
+    for name, hint in get_type_hints(Study).items()
+    if get_origin(hint) is tuple and get_args(hint)[0] is not Fault
+}
+TABLES = ("settings", *ROW_TABLES, *GRIDS)
+SETTINGS_HEADINGS = ("setting", "value", "meaning")
+GUIDE_SHEET = "guide"
+SCENARIO = "scenario"  # heads a history's first column when its rows are not dates
+
+
+def table_named(name: str) -> str | None:
+    """The table that a sheet or file of this name holds."""
+    by_label = {key(table.label): stored for stored, table in GRIDS.items()}
+    return (by_label | {key(table): table for table in TABLES}).get(key(name))
+
+
+def by_key(fields: dict[str, Field]) -> dict[str, str]:
+    """The names of these settings or columns, found by the key of the name or of the label."""
+    return {key(field.label): name for name, field in fields.items()} | {key(name): name for name in fields}

@@ -1,0 +1,82 @@
+"""Which sheets of a workbook, or files of a folder, hold which tables."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from ..faults import Fault, InputError
+from . import csv_file, workbook_file
+from .names import did_you_mean, key
+from .schema import GUIDE_SHEET, TABLES, table_named
+from .sheet import Sheet
+
+_Candidate = tuple[str, str, Callable[[str], Sheet]]  # its name, how messages call it, and how to read it as a table
+
+
+@dataclass
+class Source:
+    """The sheets in the order of TABLES, and what went wrong in finding them."""
+
+    sheets: list[Sheet] = field(default_factory=list)
+    errors: list[Fault] = field(default_factory=list)
+    warnings: list[Fault] = field(default_factory=list)
+
+
+def open_source(path: Path) -> Source:
+    if path.is_dir():
+        return _collect(_csv_files(path), f"the folder {path} has no file portfolios.csv")
+    if path.suffix.lower() in csv_file.SUFFIXES:
+        source = _collect(_csv_files(path.parent), f"{path.name} is one table, and no portfolios.csv lies beside it")
+        if table_named(path.stem) is None:
+            message = f"{path.name} is not named after a table{did_you_mean(path.stem, TABLES)}"
+            source.errors.append(Fault(message))
+        return source
+    if path.suffix.lower() in (*workbook_file.SUFFIXES, *workbook_file.OLD_SUFFIXES):
+        book = workbook_file.WorkbookFile(path)
+        sheets = ((name, f"sheet '{name}'", partial(book.sheet, name)) for name in book.sheet_names)
+        return _collect(sheets, f"{path.name} has no sheet named portfolios")
+    raise InputError([Fault(f"{path.name} is not a .limitdesk file, an Excel workbook or a folder of CSV files")])
+
+
+def cannot_read(path: Path | str, error: OSError) -> Fault:
+    hint = "; if Excel has it open, close it there" if isinstance(error, PermissionError) else ""
+    return Fault(f"cannot read {path}: {error.strerror or error}{hint}")
+
+
+def _csv_files(folder: Path) -> Iterator[_Candidate]:
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith((".", "~$")) or not path.is_file():
+            continue
+        name = Path(path.stem).stem if path.stem.lower().endswith(".csv") else path.stem  # Explorer hides suffixes
+        if path.suffix.lower() == ".csv" or (table_named(name) and path.suffix.lower() in csv_file.SUFFIXES):
+            yield name, path.name, partial(csv_file.read_csv, path)
+        elif table_named(name):
+            yield path.name, path.name, partial(csv_file.read_csv, path)  # no table's name, so it gets a warning
+
+
+def _collect(candidates: Iterator[_Candidate], without_portfolios: str) -> Source:
+    source = Source()
+    found: dict[str, str] = {}
+    for name, label, read in candidates:
+        table = table_named(name)
+        if table is None:
+            if key(name) != GUIDE_SHEET:
+                source.warnings.append(
+                    Fault(f"{label} is not a known table and is left out{did_you_mean(name, TABLES)}")
+                )
+        elif table in found:
+            source.errors.append(Fault(f"is given twice, as {found[table]} and as {label}", table))
+        else:
+            found[table] = label
+            try:
+                source.sheets.append(read(table))
+            except InputError as error:
+                source.errors += error.faults
+            except OSError as error:
+                source.errors.append(cannot_read(label, error))
+    if "portfolios" not in found:
+        likely = [warning for warning in source.warnings if warning.message.endswith("'portfolios'?")]
+        source.errors += [Fault(f"is missing: {without_portfolios}", "portfolios"), *likely]
+    source.sheets.sort(key=lambda sheet: TABLES.index(sheet.table))
+    return source

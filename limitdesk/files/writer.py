@@ -1,0 +1,34 @@
+"""A study to a .limitdesk file or a workbook."""
+
+from os import PathLike
+from pathlib import Path
+
+from ..faults import Fault, InputError
+from ..study import Study
+from . import archive
+from .atomic import write_atomically
+
+
+def write_study(study: Study, path: str | PathLike[str]) -> None:
+    """The suffix picks the form. Raises InputError for any other suffix, and OSError if the file cannot be written."""
+    path = Path(path)
+    if _suffix(path, archive.SUFFIX, ".xlsx") == archive.SUFFIX:
+        write_atomically(path, archive.to_bytes(study))
+    else:
+        from .export import study_workbook  # openpyxl is slow to import
+
+        write_atomically(path, study_workbook(study))
+
+
+def write_template(path: str | PathLike[str]) -> None:
+    """An empty workbook with every table and a guide to filling it in."""
+    from .export import template_workbook
+
+    _suffix(Path(path), ".xlsx")
+    write_atomically(Path(path), template_workbook())
+
+
+def _suffix(path: Path, *allowed: str) -> str:
+    if path.suffix.lower() not in allowed:
+        raise InputError([Fault(f"cannot write {path.name}: the name must end in {' or '.join(allowed)}")])
+    return path.suffix.lower()
