@@ -1,1 +1,61 @@
-"""LimitDesk."""
+"""Design risk limits for a portfolio hierarchy.
+
+The names in `__all__` are the public API, which later releases keep. Submodules are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .faults import Fault, InputError, NoSolutionError, StudyError
+from .version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from .analyses.limits import apply_proposal, design_limits
+    from .analyses.risk import assess_risk
+    from .example import example_study
+    from .files.reader import read_study
+    from .files.writer import write_study
+    from .reports.limit_sheet import write_limit_sheet
+    from .study import Grid, Portfolio, ProfitPoint, Settings, Study
+
+__all__ = [
+    "Fault",
+    "Grid",
+    "InputError",
+    "NoSolutionError",
+    "Portfolio",
+    "ProfitPoint",
+    "Settings",
+    "Study",
+    "StudyError",
+    "__version__",
+    "apply_proposal",
+    "assess_risk",
+    "design_limits",
+    "example_study",
+    "read_study",
+    "write_limit_sheet",
+    "write_study",
+]
+
+# Loaded on first use, so that the window and `--help` do not wait for libraries that they never need.
+_HOMES = {
+    "analyses.limits": ("apply_proposal", "design_limits"),
+    "analyses.risk": ("assess_risk",),
+    "example": ("example_study",),
+    "files.reader": ("read_study",),
+    "files.writer": ("write_study",),
+    "reports.limit_sheet": ("write_limit_sheet",),
+    "study": ("Grid", "Portfolio", "ProfitPoint", "Settings", "Study"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

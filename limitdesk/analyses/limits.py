@@ -1,0 +1,147 @@
+"""Optimal limits for a study, and putting them into force."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..faults import NoSolutionError
+from ..limits.demands import Aggregation, aggregate, check_demands
+from ..limits.problem import TOLERANCE, Problem
+from ..limits.profit import curve_of, reference_risk
+from ..limits.relaxation import Relaxation
+from ..limits.rounding import multiple, on_grid, round_limits
+from ..limits.solve import UNCONFIRMED, Optimum, maximise_gain
+from ..limits.statement import design_warnings, refuse_if_nothing_earns, state_problem, today_sizes
+from ..progress import Progress, silently
+from ..results import LimitResult, PortfolioLimit, RiskResult
+from ..study import Study
+from .risk import assess_risk
+
+
+def design_limits(study: Study, *, progress: Progress = silently) -> LimitResult:
+    """The limits that gain most while keeping the guarantee. Raises InputError or NoSolutionError."""
+    progress("Measuring risk")
+    risk = assess_risk(study)
+    problem, hierarchy, step = state_problem(risk), study.hierarchy, study.settings.rounding
+    relaxation = Relaxation(problem)
+    optimum = maximise_gain(relaxation, progress)
+    refuse_if_nothing_earns(problem, optimum.limits)
+    limits = optimum.limits
+    if step:
+        progress("Rounding")
+        gridded = on_grid(problem, step)
+        if (gridded.floors, gridded.ceilings) != (problem.floors, problem.ceilings):
+            limits = maximise_gain(relaxation.restated(gridded), progress).limits
+        limits = round_limits(relaxation.restated(gridded), limits, step)
+    progress("Checking every portfolio")
+    today = today_sizes(risk)
+    reached, reached_today = aggregate(problem, hierarchy, limits), aggregate(problem, hierarchy, today)
+    _recheck(problem, limits, reached)
+    stated = portfolio_limits(study, problem, limits, reached.guaranteed, step)
+    capital = study.settings.capital or 0.0
+    limits_today = {name: hierarchy.portfolios[name].limit for name in hierarchy.names}
+    return LimitResult(
+        risk=risk,
+        portfolios=_rows(study, problem, optimum, stated, reached, today),
+        objective=problem.gain(limits),
+        today_objective=problem.gain(today),
+        today_risk=reached_today.guaranteed[hierarchy.top],
+        demands_today=check_demands(hierarchy, limits_today, reached_today, capital),
+        demands=check_demands(hierarchy, stated, reached, capital),
+        rounding_cost=max(0.0, problem.gain(optimum.limits) - problem.gain(limits)),
+        shortfall=optimum.shortfall,
+        warnings=(*risk.warnings, *design_warnings(study)),
+        problem=problem,
+        book_limits=limits,
+        today_sizes=today,
+    )
+
+
+def apply_proposal(result: LimitResult) -> Study:
+    """The study with the proposed limits as today's."""
+    return with_limits(result.risk, {name: row.limit for name, row in result.portfolios.items()})
+
+
+def with_limits(risk: RiskResult, limits: Mapping[str, float]) -> Study:
+    """A profit quoted at the old limit keeps that limit as its reference, or new limits would change the curves."""
+    study = risk.study
+    risks = dict(zip(study.hierarchy.books, risk.book_risks.tolist(), strict=True))
+    rows = []
+    for row in study.portfolios:
+        quoted = row.name in risks and row.expected_profit and curve_of(study, row) != "table"
+        reference = reference_risk(row, risks[row.name]) if quoted else row.reference_risk
+        rows.append(replace(row, limit=limits[row.name], reference_risk=reference))
+    return replace(study, portfolios=tuple(rows))
+
+
+def portfolio_limits(
+    study: Study, problem: Problem, book_limits: Floats, guaranteed: Mapping[str, float], step: float | None
+) -> dict[str, float]:
+    """A parent's limit is what its books can reach, rounded up as far as its cap allows; a pin stands as typed."""
+    hierarchy = study.hierarchy
+    caps = {cap.portfolio: cap.bound.value for cap in problem.caps}
+    limits = dict(zip(hierarchy.books, book_limits.tolist(), strict=True))
+    for name in hierarchy.names:
+        if not hierarchy.is_book(name):
+            # Under any_use a part cannot outgrow the whole, so the caps above bound it too.
+            capping = [name, *hierarchy.ancestors(name)] if problem.any_use else [name]
+            cap = min(caps.get(each, math.inf) for each in capping)
+            reached = multiple(guaranteed[name], step, up=True) if step else guaranteed[name]
+            pinned = hierarchy.portfolios[name].pinned_limit
+            limits[name] = pinned if pinned is not None else cap if reached >= cap * (1 - TOLERANCE) else reached
+    return {name: limits[name] for name in hierarchy.names}
+
+
+def _recheck(problem: Problem, limits: Floats, reached: Aggregation) -> None:
+    """The last word on an answer, from figures that share nothing with the solver's."""
+    within_bounds = ((problem.lower <= limits) & (limits <= problem.upper)).all()
+    within_caps = all(reached.guaranteed[cap.portfolio] <= cap.bound.value * (1 + TOLERANCE) for cap in problem.caps)
+    if not (within_bounds and within_caps):
+        raise NoSolutionError([UNCONFIRMED])
+
+
+def _rows(
+    study: Study, problem: Problem, optimum: Optimum, stated: Mapping[str, float], reached: Aggregation, today: Floats
+) -> dict[str, PortfolioLimit]:
+    hierarchy = study.hierarchy
+    limits = np.array([stated[book] for book in hierarchy.books])
+    profits, gains = problem.gain.profits.at(limits), problem.gain.by_book(limits)
+    today_gains = problem.gain.by_book(today)
+    prices = _dual_prices(study, problem, optimum)
+    rows = {}
+    for name, limit in stated.items():
+        members, limit_today = hierarchy.members[name], hierarchy.portfolios[name].limit
+        gain = float(gains[members].sum())
+        price, held_by = prices.get(name, (0.0, None))
+        rows[name] = PortfolioLimit(
+            limit=limit,
+            change=None if limit_today is None else limit - limit_today,
+            profit=float(profits[members].sum()),
+            gain=gain,
+            today_gain=float(today_gains[members].sum()),
+            rapm=gain / (study.settings.capital_factor * limit) if limit else None,
+            dual_price=None if math.isnan(price) else price,
+            held_by=held_by,
+            full_use=reached.full_use[name],
+            any_use=reached.any_use[name].bound,
+            proof_gap=reached.any_use[name].gap,
+        )
+    return rows
+
+
+def _dual_prices(study: Study, problem: Problem, optimum: Optimum) -> dict[str, tuple[float, str | None]]:
+    """For each portfolio that a bound holds: the price, and the bound's setting or column."""
+    prices: dict[str, tuple[float, str | None]] = {}
+    for index, price in enumerate(optimum.book_prices.tolist()):
+        bound, book = problem.floors[index] if price < 0 else problem.ceilings[index], problem.books[index]
+        if price and bound.row in ("", book):
+            prices[book] = price, bound.column or None
+        elif price and bound.table == "portfolios":  # closed by a parent's cap of 0
+            prices[bound.row] = math.nan, bound.column
+    for cap, price in zip(problem.caps, optimum.cap_prices.tolist(), strict=True):
+        if price:
+            prices[cap.portfolio] = price, "capital" if cap.bound.table == "settings" else cap.bound.column
+    return prices

@@ -1,0 +1,168 @@
+"""The `limitdesk` command."""
+
+import argparse
+import difflib
+import io
+import json
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .faults import Fault, InputError, NoSolutionError, StudyError, refuse
+from .version import VERSION
+
+if TYPE_CHECKING:
+    from .study import Study
+
+BAD_INPUT, NO_SOLUTION = 2, 3
+CALCULATIONS = {  # each is a function of commands.py: what it does, and what --xlsx writes
+    "risk": ("VaR, ES and components for every portfolio", "the risk report"),
+    "limits": ("optimal limits that keep the guarantee", "the limit sheet"),
+    "isorisk": ("iso-risk curves for two portfolios", "the curves and their chart"),
+    "repair": ("the nearest valid matrix to impossible correlations", "the study with that matrix"),
+}
+WRITERS = {
+    "export": "write a study as a workbook or a .limitdesk file",
+    "example": "write the example study as a workbook or a .limitdesk file",
+    "template": "write an empty, explained workbook",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words or (len(words) == 1 and _is_file_name(words[0])):
+        from .ui.app import run  # type: ignore[import-not-found,unused-ignore]  # ui/ is installed here
+
+        return int(run(Path(words[0]) if words else None))
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows pipe has a code page that lacks most names
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    arguments = _parser().parse_args(words)
+    try:
+        _calculate(arguments) if arguments.command in CALCULATIONS else _write(arguments)
+    except StudyError as error:
+        for fault in error.faults:
+            print(f"{'no solution' if isinstance(error, NoSolutionError) else 'error'}: {fault}", file=sys.stderr)
+        if any(getattr(fault, "repair", None) for fault in error.faults):
+            print(
+                "'limitdesk repair STUDY' lists every change; with --xlsx it writes the repaired study", file=sys.stderr
+            )
+        return NO_SOLUTION if isinstance(error, NoSolutionError) else BAD_INPUT
+    except BrokenPipeError:
+        sys.stdout = io.StringIO()  # the reader has left; flushing at exit would fail again
+    except OSError as error:
+        print(f"error: {error.strerror or error}", file=sys.stderr)
+        return BAD_INPUT
+    return 0
+
+
+def _is_file_name(word: str) -> bool:
+    return (
+        word not in CALCULATIONS | WRITERS
+        and not word.startswith("-")
+        and bool(Path(word).suffix or Path(word).exists())
+    )
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="limitdesk",
+        description="Design risk limits. Alone, or with a study, it opens the window.",
+        epilog="Exit status: 0 done, 2 bad input, 3 no solution.",
+    )
+    parser.add_argument("--version", action="version", version=f"LimitDesk {VERSION}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    added = {}
+    for name, summary in ({name: words[0] for name, words in CALCULATIONS.items()} | WRITERS).items():
+        added[name] = command = commands.add_parser(name, help=summary, description=summary)
+        if name in CALCULATIONS or name == "export":
+            command.add_argument("study", type=Path, help="a .limitdesk file, a workbook or a folder of CSV files")
+            command.add_argument(
+                "--set", action="append", default=[], metavar="SETTING=VALUE", help="override a setting"
+            )
+            command.add_argument("--decimal-mark", choices=["point", "comma"], help="where the files leave it open")
+            command.add_argument("--date-order", choices=["dmy", "mdy"], help="where the files leave it open")
+        if name in CALCULATIONS:
+            command.add_argument("--json", action="store_true", help="print one JSON object instead of tables")
+            command.add_argument("--xlsx", type=Path, metavar="FILE", help=f"write {CALCULATIONS[name][1]}")
+        else:
+            command.add_argument("file", type=Path, help="where to write")
+    added["isorisk"].add_argument("first", help="the portfolio on the horizontal axis")
+    added["isorisk"].add_argument("second", help="the portfolio on the vertical axis")
+    return parser
+
+
+def _calculate(arguments: argparse.Namespace) -> None:
+    from . import commands
+
+    _check_target(arguments.xlsx, arguments.study, ".xlsx")
+    study = _read(arguments)
+    try:
+        output: commands.Output = getattr(commands, arguments.command)(study, arguments)
+    except StudyError:
+        _warn(study.import_warnings)  # a misspelt column is often the cause
+        raise
+    _warn(output.warnings)
+    if arguments.xlsx:
+        output.write_workbook(arguments.xlsx)
+    print(
+        json.dumps(output.payload, indent=2, allow_nan=False)
+        if arguments.json
+        else "\n\n".join(filter(None, output.blocks))
+    )
+
+
+def _write(arguments: argparse.Namespace) -> None:
+    from .example import example_study
+    from .files.writer import write_study, write_template
+
+    suffixes = [".xlsx"] if arguments.command == "template" else [".xlsx", ".limitdesk"]
+    _check_target(arguments.file, getattr(arguments, "study", None), *suffixes)
+    if arguments.command == "export":
+        study = _read(arguments)
+        _warn(study.import_warnings)
+        write_study(study, arguments.file)
+    elif arguments.file.exists():
+        raise InputError([Fault(f"{arguments.file} already exists and may hold work; choose another name")])
+    elif arguments.command == "example":
+        write_study(example_study(), arguments.file)
+    else:
+        write_template(arguments.file)
+
+
+def _check_target(target: Path | None, source: Path | None, *suffixes: str) -> None:
+    if target and target.suffix.lower() not in suffixes:
+        raise InputError([Fault(f"{target} must end in {' or '.join(suffixes)}")])
+    if target and source and target.exists() and source.exists() and target.samefile(source):
+        raise InputError([Fault(f"{target} is the study itself and is never overwritten; choose another name")])
+
+
+def _read(arguments: argparse.Namespace) -> "Study":
+    from .files.reader import read_study
+    from .files.values import parse_value
+    from .study.edits import set_setting
+    from .study.settings import SETTINGS
+
+    mark = {"point": ".", "comma": ",", None: None}[arguments.decimal_mark]
+    study = read_study(arguments.study, decimal_mark=mark, date_order=arguments.date_order)
+    faults = []
+    for assignment in arguments.set:
+        name, equals, text = (part.strip() for part in assignment.partition("="))
+        if not equals or name not in SETTINGS:
+            near = "".join(f"; did you mean {match}?" for match in difflib.get_close_matches(name, SETTINGS, 1))
+            faults.append(Fault(f"no such setting{near}" if equals else "write SETTING=VALUE", "--set", name))
+            continue
+        try:
+            study = set_setting(study, name, parse_value(SETTINGS[name], text))
+        except ValueError as error:
+            faults.append(Fault(str(error), "settings", name, "value"))
+        except InputError as error:
+            faults += error.faults
+    refuse(faults)
+    return study
+
+
+def _warn(warnings: Sequence[Fault]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)

@@ -1,0 +1,114 @@
+"""Why a problem has no solution, in the user's words."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..arrays import Floats
+from ..faults import Fault, NoSolutionError, listed
+from ..formats import amount
+from .book_sum import BookSum
+from .problem import Bound, Problem
+from .relaxation import ENDLESS, MOST_ROUNDS, Relaxation
+
+if TYPE_CHECKING:
+    from .conic import Compromise
+
+NEGLIGIBLE = 1e-7
+
+
+def typical_limit(relaxation: Relaxation) -> float:
+    """A first guess at the size of a book's limit, for scaling."""
+    problem = relaxation.problem
+    even_share = np.minimum(problem.capital / np.sqrt(len(problem.books)), relaxation.box)
+    return float(np.sqrt((np.maximum(even_share, problem.lower) ** 2).mean())) or 1.0
+
+
+def refuse_crossed_bounds(problem: Problem) -> None:
+    faults = [
+        floor.fault(f"{floor} is {amount(_tidy(floor.value - ceiling.value))} above {ceiling}")
+        for floor, ceiling in zip(problem.floors, problem.ceilings, strict=True)
+        if floor.value > ceiling.value
+    ]
+    if faults:
+        raise NoSolutionError(faults)
+
+
+def refuse_endless_limits(relaxation: Relaxation, limits: Floats) -> None:
+    problem = relaxation.problem
+    if ((limits > 0.99 * ENDLESS * problem.capital) & (limits < problem.upper)).any():
+        books = [book for book, limit in zip(problem.books, limits, strict=True) if limit > limits.max() / 100]
+        message = (
+            f"{listed(books)} hedge each other so exactly that, with every limit fully used, they can grow beyond "
+            f"{ENDLESS:,} times the capital. Give them a max_limit, or set guarantee to any_use, "
+            "or set a correlation_stress"
+        )
+        raise NoSolutionError([Fault(message, "settings", "guarantee", "value")])
+
+
+def explain(relaxation: Relaxation) -> list[Fault]:
+    """What must give, by how much, and against what. Empty if nothing need give."""
+    from .conic import Programme
+
+    for _ in range(MOST_ROUNDS):
+        compromise = Programme(relaxation, typical_limit(relaxation), power_cones=False).compromise()
+        if compromise is None:
+            return []
+        if not relaxation.learn(
+            compromise.point.limits, (relaxation.ceilings + compromise.cap_shortfalls) * (1 + 1e-6)
+        ):
+            break
+    return list(_faults(relaxation, compromise))
+
+
+def _faults(relaxation: Relaxation, compromise: "Compromise") -> Iterator[Fault]:
+    problem, point = relaxation.problem, compromise.point
+    unit = float(point.limits.max()) or 1.0
+    priced = relaxation.priced(BookSum(problem.gain.profits, np.zeros(len(problem.books))), point)
+    pushes = [priced.slope(point.limits * (1 + side) + side * unit) * unit for side in (1e-7, -1e-7)]
+    cap_prices = np.bincount(relaxation.corner_caps[: len(point.corner_prices)], point.corner_prices) * unit
+
+    def in_the_way(books: np.typing.ArrayLike, loosened: list[Bound]) -> str:
+        bounds = [
+            problem.floors[book] if pushes[0][book] < 0 else problem.ceilings[book]
+            for book in np.asarray(books)
+            if pushes[0][book] * pushes[1][book] > 1e-10
+        ]
+        bounds += [cap.bound for cap, price in zip(problem.caps, cap_prices, strict=True) if price > 1e-5]
+        bounds += [
+            requirement.bound
+            for requirement, price in zip(problem.requirements, point.requirement_prices, strict=True)
+            if abs(price) * requirement.size(point.limits) > 1e-5
+        ]
+        named = [str(bound) for bound in bounds if bound.table and bound not in loosened and np.isfinite(bound.value)]
+        return listed(list(dict.fromkeys(named)), most=30) or "any limits at all"
+
+    caps = [
+        (cap, (ceiling + short) / margin)
+        for cap, short, ceiling, margin in zip(
+            problem.caps, compromise.cap_shortfalls, relaxation.ceilings, relaxation.margins, strict=True
+        )
+        if short > NEGLIGIBLE * max(ceiling, unit / 1000)
+    ]
+    requirements = [
+        (requirement, requirement.bound.value - short / (requirement.per_bound(point.limits) or 1.0))
+        for requirement, short in zip(problem.requirements, compromise.requirement_shortfalls, strict=True)
+        if abs(short) > NEGLIGIBLE * requirement.size(point.limits)
+    ]
+    loosened = [cap.bound for cap, _ in caps] + [requirement.bound for requirement, _ in requirements]
+    for cap, needed in caps:
+        yield _too_tight(cap.bound, needed, in_the_way(cap.members, loosened))
+    for requirement, needed in requirements:
+        yield _too_tight(requirement.bound, needed, in_the_way(range(len(problem.books)), loosened))
+
+
+def _too_tight(bound: Bound, needed: float, obstacles: str) -> Fault:
+    needed = _tidy(needed)
+    miss = f"{bound.shown(_tidy(abs(needed - bound.value)))} too {'low' if needed > bound.value else 'high'}"
+    return bound.fault(f"{bound} is {miss} for {obstacles}; it would have to be {bound.shown(needed)}")
+
+
+def _tidy(value: float) -> float:
+    """Without the digits that a solver does not know."""
+    return float(f"{value:.7g}")

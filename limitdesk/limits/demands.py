@@ -1,0 +1,95 @@
+"""Straßberger's four demands on a limit system, checked for any set of limits."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ..arrays import Floats
+from ..faults import listed
+from ..formats import amount
+from ..risk.worst_use import WorstUse, worst_use
+from ..study.hierarchy import Hierarchy
+from .problem import TOLERANCE, Problem
+
+DEMANDS = (
+    "The total limit stays within capital",
+    "Books that keep their limits keep all limits above",
+    "Each book's limit holds whatever the others do",
+    "Capital is fully distributed",
+)
+FULLY = 0.99  # of capital; the rest is left for rounding and proofs
+
+
+@dataclass(frozen=True)
+class Demand:
+    statement: str
+    met: bool | None  # None when it can be neither proven nor refuted
+    finding: str
+
+
+@dataclass(frozen=True)
+class Aggregation:
+    """What a set of book limits allows each portfolio to reach."""
+
+    full_use: Mapping[str, float]
+    any_use: Mapping[str, WorstUse]
+    guaranteed: Mapping[str, float]  # one or the other
+
+
+def aggregate(problem: Problem, hierarchy: Hierarchy, book_limits: Floats) -> Aggregation:
+    full = {name: problem.model.risk(book_limits, hierarchy.members[name]) for name in hierarchy.names}
+    worst = {name: worst_use(problem.model, book_limits, hierarchy.members[name]) for name in hierarchy.names}
+    return Aggregation(full, worst, {name: worst[name].bound for name in worst} if problem.any_use else full)
+
+
+def check_demands(
+    hierarchy: Hierarchy, limits: Mapping[str, float | None], reached: Aggregation, capital: float
+) -> tuple[Demand, ...]:
+    if unset := [book for book in hierarchy.books if limits[book] is None]:
+        finding = f"No limit is set for {listed(unset, 4)}."
+        return tuple(Demand(demand, False if index == 2 else None, finding) for index, demand in enumerate(DEMANDS))
+    top, stated = hierarchy.top, limits[hierarchy.top]
+    above = {name: limit for name, limit in limits.items() if limit is not None and not hierarchy.is_book(name)}
+    above.setdefault(top, capital)
+    total = max(reached.guaranteed[top], stated or 0)
+    share = reached.guaranteed[top] / capital
+    verdicts = (
+        (not _over(total, capital), f"The limits allow {amount(total)} against capital of {amount(capital)}."),
+        _consistent(above, reached),
+        _independent(hierarchy, above, reached),
+        (share >= FULLY, f"The books' limits take up {share:.1%} of capital."),
+    )
+    return tuple(Demand(demand, *verdict) for demand, verdict in zip(DEMANDS, verdicts, strict=True))
+
+
+def _over(risk: float, limit: float) -> bool:
+    return risk > limit * (1 + 2 * TOLERANCE)
+
+
+def _consistent(above: Mapping[str, float], reached: Aggregation) -> tuple[bool | None, str]:
+    worst = reached.any_use
+    broken = [
+        f"{name} can reach {amount(worst[name].found)} against {amount(limit)}"
+        for name, limit in above.items()
+        if _over(worst[name].found, limit)
+    ]
+    if broken:
+        return False, f"With every book inside its limit, {listed(broken, 3)}."
+    if unproven := [name for name, limit in above.items() if _over(worst[name].bound, limit)]:
+        return None, f"No use was found that breaks the limit of {listed(unproven, 4)}, but that is not proven."
+    return True, "No use of the books' limits breaks a limit above them."
+
+
+def _independent(hierarchy: Hierarchy, above: Mapping[str, float], reached: Aggregation) -> tuple[bool | None, str]:
+    """Broken where a book may use its limit only while another book's hedge is in place."""
+    unproven = []
+    for name, limit in above.items():
+        worst = reached.any_use[name]
+        if _over(reached.full_use[name], limit):
+            return False, f"The books of {name} cannot all use their limits at once."
+        if _over(worst.found, limit):
+            idle = [hierarchy.books[book] for book in hierarchy.members[name] if book not in worst.use]
+            return False, f"The limit of {name} holds only while {listed(idle, 4)} stay{'s' * (len(idle) == 1)} in use."
+        unproven += [name] * _over(worst.bound, limit)
+    if unproven:
+        return None, f"No reliance on a hedge was found under {listed(unproven, 4)}, but that is not proven."
+    return True, "Every book has its own limit, and none counts on another book's hedge."

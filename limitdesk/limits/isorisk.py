@@ -1,0 +1,153 @@
+"""The plane of two portfolios' limits, all other books held fixed: Straßberger's figure 3.
+
+A parent on an axis keeps the mix of its books. Risk is that of the guarantee, so under any_use it is the largest of
+several corners' quadratics and the curves have kinks.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..risk.normal import NormalRisk
+from ..risk.worst_use import bad_uses
+from .problem import Cap, Problem
+
+RAYS = 160  # per side of the window
+Surface = Callable[[Floats], Floats]  # points by (x, y) -> a value for each
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    portfolio: str
+    mix: Floats  # book limits per unit of this portfolio's limit
+    least: float  # what the bounds inside it allow
+    most: float
+    end: float  # of the window
+
+
+class Plane:
+    def __init__(self, problem: Problem, first: Axis, second: Axis, others: Floats) -> None:
+        self.problem, self.axes = problem, (first, second)
+        self._basis = np.array([first.mix, second.mix, others])
+        gram = self._basis @ problem.model.correlation @ self._basis.T
+        deviations = np.sqrt(np.maximum(np.diag(gram), 1e-300))
+        between = np.clip(gram / deviations / deviations[:, None], -1, 1)
+        self.correlation = float(between[0, 1])
+        # Their correlations with the other books leave only this much room for their own.
+        centre, room = between[0, 2] * between[1, 2], np.sqrt((1 - between[0, 2] ** 2) * (1 - between[1, 2] ** 2))
+        self.correlation_range = (
+            min(float(centre - room), self.correlation),
+            max(float(centre + room), self.correlation),
+        )
+        self._shift = float(deviations[0] * deviations[1] / (first.mix.sum() * second.mix.sum()))
+        self._corners: dict[str, dict[bytes, Floats]] = {}
+        self.caps = [cap for cap in problem.caps if self._crosses(cap)]
+        for cap in self.caps:
+            self._learn(cap)
+
+    def limits(self, points: Floats) -> Floats:
+        """Every book's limit at each point."""
+        return points @ self._basis[:2] + self._basis[2]
+
+    def gain(self, points: Floats) -> Floats:
+        gains: Floats = self.problem.gain.by_book(self.limits(points)).sum(axis=-1)
+        return gains
+
+    def risk(self, points: Floats, correlation: float | None = None, cap: Cap | None = None) -> Floats:
+        """Of the top portfolio, or of a cap's, if the two had this correlation."""
+        corners = np.array(list(self._corners[(cap or self.caps[0]).portfolio].values()))
+        x, y = points[..., 0], points[..., 1]
+        moved = 0.0 if correlation is None else (correlation - self.correlation) * self._shift
+        terms = np.stack([x * x, y * y, np.ones_like(x), 2 * x * y, 2 * x, 2 * y, 2 * x * y * moved], axis=-1)
+        risks: Floats = np.sqrt(np.maximum((terms @ corners.T).max(axis=-1), 0))
+        return risks
+
+    def risk_at(self, x: float, y: float, correlation: float | None = None) -> float:
+        """At any point, also far from the curves along which the corners were collected."""
+        self._search(self.caps[0], np.array([[x, y]]), correlation)
+        return float(self.risk(np.array([x, y]), correlation))
+
+    def iso_risk(self, correlation: float | None = None, cap: Cap | None = None) -> Floats:
+        """The points at which the risk equals its cap; NaN separates pieces."""
+        cap = cap or self.caps[0]
+        return self._level_curve(lambda points: self.risk(points, correlation, cap), cap.bound.value)
+
+    def indifference(self, gain: float) -> Floats:
+        """The points of equal gain. It is a sum of two curves, tabulated once each."""
+        steps = [np.linspace(0, 1, 1500) ** 2 * axis.end for axis in self.axes]
+        origin = self.gain(np.zeros(2))
+        along = [self.gain(np.outer(steps[side], np.eye(2)[side])) - origin for side in (0, 1)]
+
+        def loss(points: Floats) -> Floats:
+            return (
+                -origin - np.interp(points[..., 0], steps[0], along[0]) - np.interp(points[..., 1], steps[1], along[1])
+            )
+
+        return self._level_curve(loss, -gain)
+
+    def _crosses(self, cap: Cap) -> bool:
+        """Whether the cap's portfolio lies above one of the axes."""
+        inside = (
+            np.isin(np.flatnonzero(axis.mix), cap.members).all() and cap.portfolio != axis.portfolio
+            for axis in self.axes
+        )
+        return cap is self.problem.caps[0] or (
+            any(inside) and bool(self._basis[2, cap.members].any() or self._spans(cap))
+        )
+
+    def _spans(self, cap: Cap) -> bool:
+        return all(axis.mix[cap.members].any() for axis in self.axes)
+
+    def _learn(self, cap: Cap) -> None:
+        """Collect the corners that are worst somewhere on the curves."""
+        self._add(cap, cap.members)
+        for correlation in (None, *self.correlation_range) if self.problem.any_use else ():
+            self._search(cap, self._grid(3), correlation)
+            for _ in range(3):
+                curve = self.iso_risk(correlation, cap)
+                curve = curve[~np.isnan(curve[:, 0])]
+                if not self._search(cap, curve[:: max(1, len(curve) // 12)], correlation):
+                    break
+
+    def _search(self, cap: Cap, points: Floats, correlation: float | None) -> bool:
+        """Whether any of the points has a worse corner than those known."""
+        if not self.problem.any_use:
+            return False
+        model = self.problem.model
+        if correlation is not None:
+            cross = np.outer(self._basis[0] > 0, self._basis[1] > 0)
+            model = NormalRisk(model.correlation + (cross | cross.T) * (correlation - self.correlation) * self._shift)
+        known = len(self._corners[cap.portfolio])
+        for limits in self.limits(points):
+            self._add(cap, bad_uses(model, limits, cap.members)[0])
+        return len(self._corners[cap.portfolio]) > known
+
+    def _add(self, cap: Cap, use: Indices) -> None:
+        basis = self._basis[:, use]
+        gram = basis @ self.problem.model.among(use) @ basis.T
+        terms = [*np.diag(gram), gram[0, 1], gram[0, 2], gram[1, 2], basis[0].sum() * basis[1].sum()]
+        self._corners.setdefault(cap.portfolio, {})[use.tobytes()] = np.array(terms)
+
+    def _grid(self, size: int) -> Floats:
+        lines = np.meshgrid(*(np.linspace(0, axis.end, size) for axis in self.axes))
+        return np.stack(lines, axis=-1).reshape(-1, 2)
+
+    def _level_curve(self, surface: Surface, level: float) -> Floats:
+        """Of a convex surface: bisect along rays from its lowest point to points all round the window."""
+        grid = self._grid(40)
+        heights = surface(grid)
+        inside = grid[heights < level]
+        if not inside.size:
+            return np.empty((0, 2))
+        centre = inside.mean(axis=0)
+        rise, flat = np.linspace(0, 1, RAYS), np.zeros(RAYS)
+        square = np.hstack([[rise, flat], [flat + 1, rise], [1 - rise, flat + 1], [flat, 1 - rise]]).T
+        edge = square * [axis.end for axis in self.axes]
+        near, far = np.broadcast_to(centre, edge.shape), edge
+        for _ in range(30):
+            middle = (near + far) / 2
+            below = (surface(middle) <= level)[:, None]
+            near, far = np.where(below, middle, near), np.where(below, far, middle)
+        return np.where((surface(edge) > level)[:, None], near, np.nan)

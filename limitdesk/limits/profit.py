@@ -1,0 +1,138 @@
+"""Each book's yearly profit as a concave function of its limit."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..arrays import Floats
+from ..faults import Fault, refuse
+from ..formats import amount
+from ..study import Portfolio, ProfitPoint, Study
+
+
+@dataclass(frozen=True, eq=False)
+class ProfitTable:
+    """Straight lines between a desk's points. Beyond the last point more limit earns nothing more."""
+
+    limits: Floats  # rising, from 0
+    profits: Floats
+
+    @property
+    def slopes(self) -> Floats:
+        """To the right of each point."""
+        slopes = np.diff(self.profits) / np.diff(self.limits)
+        return np.append(slopes, min(0.0, slopes[-1]))
+
+    def segment(self, limit: Floats | float) -> np.typing.NDArray[np.intp]:
+        return np.maximum(np.searchsorted(self.limits, limit, side="right") - 1, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class ProfitCurves:
+    """profit(C) = linear C - square C^2 + power (C / reference)^elasticity + table(C), each term by book.
+
+    The methods take limits with books on the last axis.
+    """
+
+    linear: Floats
+    square: Floats
+    power: Floats
+    reference: Floats
+    elasticity: Floats
+    tables: Mapping[int, ProfitTable]
+
+    def at(self, limits: Floats) -> Floats:
+        profits: Floats = (self.linear - self.square * limits) * limits
+        profits += self.power * (np.maximum(limits, 0) / self.reference) ** self.elasticity
+        for book, table in self.tables.items():
+            point = table.segment(limits[..., book])
+            profits[..., book] += table.profits[point] + table.slopes[point] * (limits[..., book] - table.limits[point])
+        return profits
+
+    def slope(self, limits: Floats) -> Floats:
+        """The derivative from the right; huge but finite where a power curve starts."""
+        share = np.maximum(limits / self.reference, 1e-100)
+        slopes: Floats = self.linear - 2 * self.square * limits
+        slopes += self.power * self.elasticity / self.reference * share ** (self.elasticity - 1)
+        for book, table in self.tables.items():
+            slopes[..., book] += table.slopes[table.segment(limits[..., book])]
+        return slopes
+
+    def curvature(self, limits: Floats) -> Floats:
+        share = np.maximum(limits / self.reference, 1e-100)
+        bend = self.power * self.elasticity * (self.elasticity - 1) / self.reference**2
+        curvature: Floats = bend * share ** (self.elasticity - 2) - 2 * self.square
+        return curvature
+
+
+def reference_risk(portfolio: Portfolio, risk_today: float) -> float:
+    """The limit at which a book's profit is quoted; 0 if nothing says."""
+    return portfolio.reference_risk or portfolio.limit or risk_today
+
+
+def curve_of(study: Study, portfolio: Portfolio) -> str:
+    has_points = any(point.portfolio == portfolio.name for point in study.profit_points)
+    return portfolio.profit_curve or ("table" if has_points else "power")
+
+
+def profit_curves(study: Study, risks_today: Floats) -> ProfitCurves:
+    books = study.hierarchy.books
+    linear, square, power = np.zeros((3, len(books)))
+    reference, elasticity = np.ones((2, len(books)))
+    tables = {}
+    strays = dict.fromkeys(point.portfolio for point in study.profit_points if point.portfolio not in books)
+    faults = [Fault("is not a book of the portfolios table", "profit_points", name, "portfolio") for name in strays]
+    for index, book in enumerate(books):
+        portfolio = study.hierarchy.portfolios[book]
+        curve, profit, bend = curve_of(study, portfolio), portfolio.expected_profit, portfolio.elasticity or 1.0
+        size = reference_risk(portfolio, float(risks_today[index]))
+        reference[index] = size or 1.0
+        if curve == "table":
+            points = [point for point in study.profit_points if point.portfolio == book]
+            faults += (found := list(_table_faults(book, points)))
+            if not found:
+                tables[index] = _table(points)
+        elif not profit:
+            continue
+        elif not size:
+            message = "is needed: the book has neither a limit nor risk today to quote its expected_profit at"
+            faults.append(Fault(message, "portfolios", book, "reference_risk"))
+        elif bend == 1:
+            linear[index] = profit / size
+        elif profit < 0:
+            message = "must be 1 or blank for a book that costs money, or the profit curve is not concave"
+            faults.append(Fault(message, "portfolios", book, "elasticity"))
+        elif curve == "quadratic":  # the parabola through 0 with this profit and elasticity at the reference
+            linear[index], square[index] = profit * (2 - bend) / size, profit * (1 - bend) / size**2
+        else:
+            power[index], elasticity[index] = profit, bend
+    refuse(faults)
+    return ProfitCurves(linear, square, power, reference, elasticity, tables)
+
+
+def _table(points: Sequence[ProfitPoint]) -> ProfitTable:
+    profits = {0.0: 0.0} | {point.limit or 0.0: point.profit or 0.0 for point in points}
+    limits = sorted(profits)
+    return ProfitTable(np.array(limits), np.array([profits[limit] for limit in limits]))
+
+
+def _table_faults(book: str, points: Sequence[ProfitPoint]) -> Iterator[Fault]:
+    limits = [point.limit for point in points if point.limit is not None]
+    if len(limits) < len(points) or any(point.profit is None for point in points):
+        yield Fault("every point needs a limit and a profit", "profit_points", book, "profit")
+    elif not any(limits) or min(limits) < 0:
+        yield Fault("the table needs a point with a limit above 0, and none below", "profit_points", book, "limit")
+    elif len(set(limits)) < len(limits):
+        twice = next(low for low, high in pairwise(sorted(limits)) if low == high)
+        yield Fault(f"the limit {amount(twice)} has two points", "profit_points", book, "limit")
+    else:
+        table = _table(points)
+        for limit, (before, after) in zip(table.limits[1:], pairwise(table.slopes), strict=True):
+            if after > before + 1e-9 * np.abs(table.slopes).max():
+                message = (
+                    f"each further unit of limit must earn no more than the one before, but at {amount(limit)} "
+                    f"its profit rises from {before:.4g} to {after:.4g}"
+                )
+                yield Fault(message, "profit_points", book, "profit")

@@ -1,0 +1,233 @@
+"""Results as tables."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..analyses.isorisk import IsoRiskResult
+from ..formats import Kind, Value, amount, exact, percent
+from ..limits.profit import curve_of
+from ..limits.statement import hurdle_charges
+from ..results import LimitResult, RiskResult
+from ..risk.matrices import Repair
+from ..study import Study
+from ..study.portfolio import COLUMNS
+from ..study.settings import SETTINGS
+from . import wording
+from .table import Column, Table
+
+PORTFOLIO = Column("portfolio", "Portfolio", Kind.TEXT)
+TODAY_LIMIT = Column("today_limit", "Today's limit", help=COLUMNS["limit"].help)
+USE = Column("use", "Use", Kind.RATE, "Today's risk as a share of today's limit.", decimals=0)
+RISK_COLUMNS = (
+    PORTFOLIO,
+    Column("var", "VaR", help="Value at risk: the loss that is not exceeded with the study's confidence."),
+    Column("es", "ES", help="Expected shortfall: the average loss when the VaR is exceeded."),
+    Column("component", "Component", help="Euler share of the top portfolio's risk. The books' shares add up to it."),
+    Column("parent_component", "Share of parent", help="Euler share of the parent's risk."),
+    Column("diversification", "Diversification", help="The books' stand-alone risks added up, less this portfolio's."),
+    TODAY_LIMIT,
+    USE,
+)
+DUAL_PRICE = Column(
+    "dual_price",
+    "Dual price",
+    Kind.NUMBER,
+    "What the objective gains if the bound that holds this limit rises by one unit: "
+    "positive at a cap, negative at a floor, 0 where nothing binds.",
+)
+LIMIT_COLUMNS = (
+    PORTFOLIO,
+    Column("owner", "Owner", Kind.TEXT, COLUMNS["owner"].help),
+    Column("risk", "Risk today", help="Today's VaR or ES, whichever limits are stated in."),
+    TODAY_LIMIT,
+    USE,
+    Column("limit", "Proposed limit", help="For a parent, the risk that the guarantee lets its books reach."),
+    Column("change", "Change", help="The proposed limit less today's.", signed=True),
+    Column("change_share", "Change %", Kind.RATE, "The change as a share of today's limit.", signed=True, decimals=0),
+    Column("proposed_use", "Use of proposal", Kind.RATE, "Today's risk as a share of the proposed limit.", decimals=0),
+    Column("warning", "Warning level", help="The risk at which a warning is due under the proposed limit."),
+    Column("profit", "Profit", help="Expected yearly profit at the proposed limits."),
+    Column(
+        "gain", "Profit after hurdle", help="Expected yearly profit less the charge on the capital behind the limit."
+    ),
+    Column("rapm", "RAPM", Kind.RATE, "Profit after the hurdle per unit of the capital behind the proposed limit."),
+    DUAL_PRICE,
+    Column("held_by", "Held by", Kind.TEXT, "The bound that keeps the proposed limit where it is."),
+    Column("full_use", "At full use", help="Risk if every book uses its whole proposed limit."),
+    Column("any_use", "At worst use", help="No use of the books' proposed limits gives more risk than this."),
+)
+VERDICTS = {True: "Met", False: "Not met", None: "Unknown"}
+
+
+def amount_scale(risk: RiskResult) -> float:
+    """The size of a typical book's figures."""
+    return float(risk.book_risks.max()) or risk.study.settings.capital or 0.0
+
+
+def hierarchy_table(
+    title: str, risk: RiskResult, columns: Sequence[Column], figures: Callable[[str], dict[str, Value]], note: str = ""
+) -> Table:
+    hierarchy = risk.study.hierarchy
+    rows = []
+    for name in hierarchy.names:
+        values = {"portfolio": name, "today_limit": hierarchy.portfolios[name].limit, **figures(name)}
+        rows.append(tuple(values[column.key] for column in columns))
+    depths = tuple(hierarchy.depth[name] for name in hierarchy.names)
+    return Table(title, tuple(columns), tuple(rows), amount_scale(risk), depths, note)
+
+
+def risk_table(risk: RiskResult) -> Table:
+    note = f"{wording.risk_headline(risk)} Components and diversification are in {wording.measure_name(risk.study)}."
+    return hierarchy_table("Risk", risk, RISK_COLUMNS, lambda name: vars(risk.portfolios[name]), note)
+
+
+def limit_table(result: LimitResult) -> Table:
+    study = result.study
+
+    def figures(name: str) -> dict[str, Value]:
+        row, risk, portfolio = result.portfolios[name], result.risk.portfolios[name], study.hierarchy.portfolios[name]
+        return {
+            **vars(row),
+            "owner": portfolio.owner,
+            "risk": risk.risk,
+            "use": risk.use,
+            "change_share": row.limit / portfolio.limit - 1 if portfolio.limit else None,
+            "proposed_use": risk.risk / row.limit if row.limit else None,
+            "warning": study.settings.warning_level * row.limit,
+            "held_by": _bound_label(row.held_by),
+        }
+
+    return hierarchy_table("Limits", result.risk, LIMIT_COLUMNS, figures, wording.headline(result))
+
+
+def demands_table(result: LimitResult) -> Table:
+    columns = [
+        ("demand", "Demand"),
+        ("today", "Today"),
+        ("today_finding", "Under today's limits"),
+        ("proposal", "Proposal"),
+        ("proposal_finding", "Under the proposal"),
+    ]
+    rows = tuple(
+        (today.statement, VERDICTS[today.met], today.finding, VERDICTS[proposed.met], proposed.finding)
+        for today, proposed in zip(result.demands_today, result.demands, strict=True)
+    )
+    note = "Straßberger's four demands on a limit system, checked with the correlations of the design."
+    return Table("Four demands", tuple(Column(key, label, Kind.TEXT) for key, label in columns), rows, note=note)
+
+
+def dual_price_table(result: LimitResult) -> Table:
+    """Every bound that the user set, binding or not."""
+    study, problem = result.study, result.problem
+    bounds = [(cap.portfolio, cap.bound) for cap in problem.caps]
+    for book, floor, ceiling in zip(problem.books, problem.floors, problem.ceilings, strict=True):
+        bounds += [(book, bound) for bound in dict.fromkeys((floor, ceiling)) if bound.row == book]
+    rows = []
+    for name, bound in sorted(bounds, key=lambda pair: study.hierarchy.names.index(pair[0])):
+        row, column = result.portfolios[name], "capital" if bound.table == "settings" else bound.column
+        price = row.dual_price if row.held_by == column else 0.0
+        rows.append((name, _bound_label(column), bound.value, row.limit, price, price_in_words(price)))
+    columns = (
+        PORTFOLIO,
+        Column("bound", "Bound", Kind.TEXT),
+        Column("value", "Set at"),
+        Column("limit", "Proposed limit"),
+        DUAL_PRICE,
+        Column("meaning", "Meaning", Kind.TEXT),
+    )
+    note = "Yearly profit after the hurdle from raising each bound by one unit, at the unrounded optimum."
+    return Table("Dual prices", columns, tuple(rows), amount_scale(result.risk), note=note)
+
+
+def price_in_words(price: float | None) -> str:
+    if price is None:
+        return "The first unit of room is worth more than any price."
+    if price == 0:
+        return "Does not bind."
+    return f"Raising it by 1 {'earns' if price > 0 else 'costs'} {amount(float(f'{abs(price):.3g}'))} a year."
+
+
+def assumptions_table(risk: RiskResult) -> Table:
+    settings = risk.study.settings
+    rows = [
+        ("Risk", wording.risk_in_words(risk)),
+        ("Risk model", SETTINGS["model"].choices[settings.model]),
+        ("Basis", risk.basis),
+        ("Expected gain", "Included in today's risk, but not in limits" if settings.mean == "include" else "Excluded"),
+        ("Correlations between books", "Typed" if risk.study.book_correlations else "Estimated from the basis"),
+        ("Correlation stress", percent(settings.correlation_stress)),
+        ("Guarantee", SETTINGS["guarantee"].choices[settings.guarantee]),
+    ]
+    for name in ("capital", "hurdle_rate", "capital_factor", "rounding", "warning_level"):
+        field, value = SETTINGS[name], getattr(settings, name)
+        money = field.kind is Kind.AMOUNT and value is not None
+        rows.append((field.label, wording.money(risk.study, value) if money else exact(value, field.kind) or "Not set"))
+    return Table(
+        "Assumptions", (Column("item", "Assumption", Kind.TEXT), Column("value", "Value", Kind.TEXT)), tuple(rows)
+    )
+
+
+def profit_inputs_table(result: LimitResult) -> Table:
+    """What each book was assumed to earn and be charged."""
+    study = result.study
+    charges = hurdle_charges(study) / study.settings.capital_factor
+    rows: list[tuple[Value, ...]] = []
+    for index, book in enumerate(study.hierarchy.books):
+        row = study.hierarchy.portfolios[book]
+        curve = curve_of(study, row)
+        quoted = curve != "table" and bool(row.expected_profit)
+        reference = float(result.problem.gain.profits.reference[index])
+        terms = (row.expected_profit, reference, row.elasticity or 1.0) if quoted else (None, None, None)
+        rows.append(
+            (book, COLUMNS["profit_curve"].choices[curve], *terms, charges[index], row.min_limit, row.max_limit)
+        )
+    keys = ("profit_curve", "expected_profit", "reference_risk", "elasticity", "hurdle_rate", "min_limit", "max_limit")
+    columns = [Column(key, COLUMNS[key].label, COLUMNS[key].kind, COLUMNS[key].help) for key in keys]
+    return Table("Books", (Column("portfolio", "Book", Kind.TEXT), *columns), tuple(rows), amount_scale(result.risk))
+
+
+def profit_points_table(study: Study, scale: float) -> Table:
+    columns = Column("portfolio", "Book", Kind.TEXT), Column("limit", "Limit"), Column("profit", "Yearly profit")
+    rows = tuple((point.portfolio, point.limit, point.profit) for point in study.profit_points)
+    return Table("Profit points", columns, rows, scale)
+
+
+def repair_table(repair: Repair) -> Table:
+    columns = (
+        Column("first", "Correlation of", Kind.TEXT),
+        Column("second", "With", Kind.TEXT),
+        Column("typed", "Typed", Kind.NUMBER, decimals=4),
+        Column("nearest", "Nearest valid", Kind.NUMBER, decimals=4),
+        Column("change", "Change", Kind.NUMBER, signed=True, decimals=4),
+    )
+    rows = tuple((c.first, c.second, c.typed, c.nearest, c.nearest - c.typed) for c in repair.changes)
+    return Table(f"Changes to {repair.table}", columns, rows, note="The valid matrix with the least squared change.")
+
+
+def iso_risk_table(result: IsoRiskResult, points: int = 12) -> Table:
+    """About this many points of each curve."""
+    plane = result.plane
+    rows: list[tuple[Value, ...]] = [
+        (label, plane.correlation, *spot, plane.risk_at(*spot), float(plane.gain(np.array(spot))))
+        for label, spot in (("Today", result.today), ("Proposal", result.optimum))
+    ]
+    for correlation, curve in result.curves.items():
+        curve = curve[~np.isnan(curve[:, 0])]
+        for spot in curve[np.unique(np.linspace(0, len(curve) - 1, points).astype(int))] if curve.size else ():
+            figures = float(plane.risk(spot, correlation)), float(plane.gain(spot))
+            rows.append(("Iso-risk curve", correlation, float(spot[0]), float(spot[1]), *figures))
+    columns = (
+        Column("point", "Point", Kind.TEXT),
+        Column("correlation", "Correlation", Kind.NUMBER, decimals=2),
+        Column("first", plane.axes[0].portfolio),
+        Column("second", plane.axes[1].portfolio),
+        Column("risk", "Total risk"),
+        Column("gain", "Profit after hurdle"),
+    )
+    note = "Pairs of limits that use all the capital, with the other books at their proposed limits."
+    return Table("Iso-risk", columns, tuple(rows), amount_scale(result.limits.risk), note=note)
+
+
+def _bound_label(column: str | None) -> str | None:
+    return column and (SETTINGS | COLUMNS)[column].label

@@ -1,0 +1,112 @@
+"""The sentences that go with the figures, the same on screen and on paper."""
+
+from ..faults import listed
+from ..formats import amount, percent
+from ..limits.demands import FULLY
+from ..limits.problem import TOLERANCE
+from ..results import LimitResult, RiskResult
+from ..study import Study
+from ..study.settings import SETTINGS
+
+
+def money(study: Study, value: float) -> str:
+    return f"{study.settings.currency} {amount(value)}".strip()
+
+
+def measure_name(study: Study) -> str:
+    return SETTINGS["measure"].choices[study.settings.measure]
+
+
+def horizon_in_words(risk: RiskResult) -> str:
+    horizon = risk.study.settings.horizon
+    return f"{horizon:g} {risk.period}{'s' * (horizon != 1)}"
+
+
+def risk_in_words(risk: RiskResult) -> str:
+    """Such as '99% VaR over 1 day'."""
+    return f"{percent(risk.study.settings.confidence)} {measure_name(risk.study)} over {horizon_in_words(risk)}"
+
+
+def risk_headline(risk: RiskResult) -> str:
+    study = risk.study
+    top = risk.portfolios[study.hierarchy.top]
+    return (
+        f"Today's {risk_in_words(risk)} is {money(study, top.risk)}; "
+        f"diversification saves {money(study, top.diversification)}."
+    )
+
+
+def headline(result: LimitResult) -> str:
+    """What the proposal gains and what it guarantees, in one sentence."""
+    study, today = result.study, result.today_objective
+    more = result.objective - today
+    if abs(more) <= 1e-9 * abs(today):
+        gains = "earns the same as today"
+    else:
+        share = f" ({more / today:+.1%})" if today > 0 else ""
+        gains = f"earns {money(study, abs(more))} a year {'more' if more > 0 else 'less'} than today{share}"
+    if study.settings.guarantee == "full_use":
+        condition = "when every book uses its whole limit"
+    else:
+        condition = "however much of its limit each book uses"
+    return f"The proposal {gains} and keeps total {measure_name(study)} within {money(study, result.top.limit)} {condition}."
+
+
+def guarantee(result: LimitResult) -> str:
+    """The promise in force, and what it rests on."""
+    study, top = result.study, result.top
+    settings, total = study.settings, f"total {risk_in_words(result.risk)}"
+    if settings.correlation_stress == 1:
+        return (
+            f"The books' limits add up. While each book keeps its own limit, every limit above it holds and {total} "
+            f"stays within {money(study, top.limit)}, whatever the correlations, even if books turn from long to short."
+        )
+    if settings.guarantee == "any_use":
+        promise = (
+            "While each book keeps its own limit, every limit above it holds, however much or little of their limits "
+            f"the other books use; {total} stays within {money(study, top.limit)}."
+        )
+    else:
+        promise = f"When every book uses its whole limit, every limit above it holds and {total} stays within {money(study, top.limit)}."
+        if top.any_use > top.limit * (1 + TOLERANCE):
+            promise += f" This counts on hedges: if they stand idle, it can reach {money(study, top.any_use)}."
+    stress = settings.correlation_stress
+    moved = f", moved {percent(stress)} of the way to 1," if stress else ""
+    origin = "typed" if study.book_correlations else "estimated"
+    return f"{promise} It assumes the {origin} correlations between books{moved} and that no book turns from long to short."
+
+
+def remarks(result: LimitResult) -> list[str]:
+    """What a reader would otherwise ask about the proposal."""
+    study, problem = result.study, result.problem
+    capital, said = study.settings.capital or 0.0, []
+    if result.today_risk > capital * (1 + TOLERANCE):
+        said.append(
+            f"Today's limits allow {money(study, result.today_risk)}, which is more than the capital, "
+            "so today's profit is earned on risk that the proposal may not take."
+        )
+    reached = result.top.any_use if problem.any_use else result.top.full_use
+    if reached < FULLY * capital:
+        said.append(f"{money(study, capital - reached)} of the capital stays unused: {_why_unused(result)}.")
+    if step := study.settings.rounding:
+        said.append(
+            f"Limits are multiples of {amount(step)}; rounding costs {money(study, result.rounding_cost)} a year."
+        )
+    gap, name = max((row.proof_gap, name) for name, row in result.portfolios.items())
+    if problem.any_use and gap:
+        said.append(
+            "There are too many books to try every use of their limits, so the limits above them rest on a proven "
+            f"bound. It lies at most {max(gap, 1e-4):.2%} above the worst use found ({name})."
+        )
+    if result.shortfall > 1e-6 * abs(result.objective):
+        said.append(f"The limits hold, but others might earn up to {money(study, result.shortfall)} a year more.")
+    return said
+
+
+def _why_unused(result: LimitResult) -> str:
+    held = [name for name, row in result.portfolios.items() if row.held_by and (row.dual_price or 0) > 0]
+    if result.study.hierarchy.top in held and result.top.held_by == "capital":
+        return "rounding and the proof of the guarantee leave it over"
+    if held:
+        return f"the caps or pins of {listed(held, 4)} bind first, and elsewhere more limit earns less than its hurdle"
+    return "more limit would earn less than its hurdle"

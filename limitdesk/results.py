@@ -1,0 +1,77 @@
+"""Frozen answers. Each carries the study that it came from, so old figures never meet new inputs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from .arrays import Floats
+from .faults import Fault
+from .limits.demands import Demand
+from .limits.problem import Problem
+from .study import Study
+
+
+@dataclass(frozen=True, kw_only=True)
+class PortfolioRisk:
+    var: float
+    es: float
+    risk: float  # VaR or ES, whichever is the study's measure; so are the figures below
+    component: float  # Euler share of the top portfolio's risk
+    parent_component: float | None  # Euler share of the parent's risk
+    diversification: float  # its books' stand-alone risks added up, less its own
+    use: float | None  # of today's limit
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RiskResult:
+    """Today's risk. `portfolios` lists each parent before its children; arrays follow `study.hierarchy.books`."""
+
+    study: Study
+    portfolios: Mapping[str, PortfolioRisk]
+    book_risks: Floats  # stand-alone and without the mean, as limits count it
+    book_correlations: Floats
+    source: str
+    basis: str
+    period: str
+    warnings: tuple[Fault, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PortfolioLimit:
+    limit: float
+    change: float | None  # from today's limit
+    profit: float  # yearly, at the proposed limits
+    gain: float  # profit after the hurdle
+    today_gain: float
+    rapm: float | None  # gain per unit of capital behind the limit
+    dual_price: float | None  # None where the first unit of room is worth an infinite amount
+    held_by: str | None  # the setting or column that keeps the limit where it is
+    full_use: float  # risk with every book at its limit
+    any_use: float  # no use of the books' limits gives more risk than this
+    proof_gap: float  # how far `any_use` lies above the worst use found; 0 when it is exact
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class LimitResult:
+    """Proposed limits, rechecked. `portfolios` lists each parent before its children."""
+
+    risk: RiskResult
+    portfolios: Mapping[str, PortfolioLimit]
+    objective: float
+    today_objective: float
+    today_risk: float  # what the guarantee allows the top portfolio under today's limits
+    demands_today: tuple[Demand, ...]
+    demands: tuple[Demand, ...]
+    rounding_cost: float  # gain given up for round figures
+    shortfall: float  # no unrounded limits gain more than this above the unrounded proposal
+    warnings: tuple[Fault, ...]
+    problem: Problem
+    book_limits: Floats
+    today_sizes: Floats  # each book's limit today, or else its risk
+
+    @property
+    def study(self) -> Study:
+        return self.risk.study
+
+    @property
+    def top(self) -> PortfolioLimit:
+        return self.portfolios[self.study.hierarchy.top]

@@ -1,0 +1,93 @@
+"""Histories: from a table of prices, returns or P&L to the rows that an estimate can use."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from ..arrays import Floats
+from ..faults import Fault, InputError, listed, refuse
+from ..study import Grid, Settings, Study
+from . import estimators
+
+FEW_DATES = 30
+PERIODS = {"day": 4, "week": 10, "month": 45, "quarter": 135, "year": 550}  # the longest usual gap, in days
+
+
+@dataclass(frozen=True)
+class History:
+    """Complete rows of returns or gains, oldest first where they are dated."""
+
+    table: str
+    rows: tuple[str, ...]
+    values: Floats
+    period: str | None  # None for named scenarios
+    warnings: tuple[Fault, ...]
+
+    def covariance(self, holdings: Floats, settings: Settings) -> Floats:
+        if settings.estimator == "ledoit_wolf":
+            return estimators.ledoit_wolf(self.values, holdings)
+        if settings.estimator == "sample":
+            return estimators.sample(self.values, holdings)
+        if self.period is None:
+            message = f"ewma weights rows by their age, but the rows of {self.table} are not dates"
+            raise InputError([Fault(message, "settings", "estimator", "value")])
+        return estimators.ewma(self.values, holdings, settings.ewma_decay)
+
+    def __str__(self) -> str:
+        if self.period is None:
+            return f"{len(self.rows):,} scenarios"
+        return f"{len(self.rows):,} dates from {self.rows[0]} to {self.rows[-1]}"
+
+
+def dates_of(grid: Grid) -> list[date] | None:
+    try:
+        return [date.fromisoformat(row) for row in grid.rows] if all(len(row) == 10 for row in grid.rows) else None
+    except ValueError:
+        return None
+
+
+def read_history(study: Study, table: str, series: Sequence[str]) -> History:
+    """The rows that all these series share. A gap drops its row; it is never filled."""
+    grid = study.grid(table)
+    refuse(Fault("is missing", table, column=name) for name in series if name not in grid.column_index)
+    dates = dates_of(grid)
+    rows = list(grid.rows) if dates is None else sorted(grid.rows)
+    values = grid.take(rows, series)
+    if table == "prices":
+        if dates is None:
+            raise InputError([Fault("the first column must hold dates", table, column="date")])
+        bad = np.argwhere(values <= 0)[:10]
+        refuse(Fault("a price must be above 0", table, rows[row], series[column]) for row, column in bad)
+        rows, values = rows[1:], values[1:] / values[:-1] - 1
+    gaps = np.isnan(values)
+    complete = ~gaps.any(axis=1)
+    counts = gaps.sum(axis=0)
+    short = listed([f"{series[i]} ({counts[i]:,} missing)" for i in np.argsort(-counts, kind="stable") if counts[i]])
+    shared = int(complete.sum())
+    noun = "rows" if table == "pnl" else "returns"
+    if shared < 2:
+        message = f"an estimate needs at least 2 {noun} that all series share, and there are {shared}"
+        raise InputError([Fault(message + (f"; short series: {short}" if short else ""), table)])
+    warnings = []
+    if short:
+        message = f"only the {shared:,} of {len(rows):,} {noun} that all series share are used; short series: {short}"
+        warnings.append(Fault(message, table, column=series[int(counts.argmax())]))
+    if shared < FEW_DATES:
+        warnings.append(Fault(f"{shared} {noun} give a rough estimate at best", table))
+    kept = tuple(row for row, keep in zip(rows, complete, strict=True) if keep)
+    return History(table, kept, values[complete], _period(dates) if dates else None, tuple(warnings))
+
+
+def last_prices(prices: Grid, instruments: Sequence[str]) -> Floats:
+    """Each instrument's latest price, NaN if it has none."""
+    values = prices.take(sorted(prices.rows, reverse=True), instruments)
+    if not values.size:
+        return np.full(len(instruments), np.nan)
+    return values[np.isnan(values).argmin(axis=0), np.arange(len(instruments))]
+
+
+def _period(dates: Sequence[date]) -> str:
+    usual_gap = np.median(np.diff(sorted(day.toordinal() for day in dates)))
+    return next((name for name, longest in PERIODS.items() if usual_gap <= longest), "period")

@@ -1,0 +1,47 @@
+"""The normal model: tail factors, and the risk of books that use given amounts of limit."""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+
+
+def tail_factor(measure: str, confidence: float) -> float:
+    """VaR or ES of a standard normal loss."""
+    z = NormalDist().inv_cdf(confidence)
+    return z if measure == "var" else NormalDist().pdf(z) / (1 - confidence)
+
+
+@dataclass(frozen=True, eq=False)
+class NormalRisk:
+    """sqrt(C'PC) over the books in `use`, where C holds every book's stand-alone risk."""
+
+    correlation: Floats
+
+    def among(self, use: Indices) -> Floats:
+        return self.correlation if len(use) == len(self.correlation) else self.correlation[np.ix_(use, use)]
+
+    def risk(self, sizes: Floats, use: Indices) -> float:
+        return float(np.sqrt(max(sizes[use] @ self.among(use) @ sizes[use], 0)))
+
+    def gradient(self, sizes: Floats, use: Indices) -> Floats:
+        """By every book's size. Zero, which is a subgradient, where there is no risk."""
+        gradient = np.zeros(len(sizes))
+        pull = self.among(use) @ sizes[use]
+        if (variance := sizes[use] @ pull) > 0:
+            gradient[use] = pull / np.sqrt(variance)
+        return gradient
+
+    def hessian(self, sizes: Floats, use: Indices) -> Floats:
+        """By the sizes of the books in `use`."""
+        gradient = self.gradient(sizes, use)[use]
+        return (self.among(use) - np.outer(gradient, gradient)) / (self.risk(sizes, use) or np.inf)
+
+    def after_steps(self, sizes: Floats, use: Indices, steps: Floats) -> Floats:
+        """For each book, the risk if it alone moves by its step."""
+        pull = self.among(use) @ sizes[use]
+        variances = np.full(len(sizes), sizes[use] @ pull)
+        variances[use] += steps[use] * (2 * pull + steps[use])
+        return np.sqrt(np.maximum(variances, 0))

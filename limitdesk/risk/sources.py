@@ -1,0 +1,167 @@
+"""The three sources of risk, each resolved to the mean and covariance of the books' gains."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..faults import Fault, InputError, refuse
+from ..study import Study
+from ..study.settings import SETTINGS
+from ..study.study import INSTRUMENT_FIGURES
+from .history import History, last_prices, read_history
+from .matrices import typed_matrix
+from .normal import tail_factor
+
+
+@dataclass(frozen=True)
+class BookGains:
+    """Per period of the data, in the order of `hierarchy.books`."""
+
+    source: str
+    mean: Floats
+    covariance: Floats
+    basis: str  # where the figures come from, in words
+    period: str = "day"
+    warnings: tuple[Fault, ...] = ()
+
+
+def risk_source(study: Study) -> str:
+    if study.settings.source:
+        return study.settings.source
+    if study.positions and study.pnl:
+        message = "the study has both positions and pnl; say which one risk comes from"
+        raise InputError([Fault(message, "settings", "source", "value")])
+    if study.positions or study.pnl:
+        return "positions" if study.positions else "pnl"
+    if study.book_correlations or len(study.hierarchy.books) == 1:
+        return "limits"
+    message = "risk needs a source: positions with market data, a pnl table, or limits with book_correlations"
+    raise InputError([Fault(message, "positions")])
+
+
+def book_gains(study: Study) -> BookGains:
+    return {"positions": _from_positions, "pnl": _from_pnl, "limits": _from_limits}[risk_source(study)](study)
+
+
+def _from_limits(study: Study) -> BookGains:
+    hierarchy, settings = study.hierarchy, study.settings
+    limits = [hierarchy.portfolios[book].limit for book in hierarchy.books]
+    message = "is needed: without positions or pnl, a book's risk is its limit (0 for a new book)"
+    faults = [
+        Fault(message, "portfolios", b, "limit") for b, c in zip(hierarchy.books, limits, strict=True) if c is None
+    ]
+    try:
+        correlation = typed_matrix(study, "book_correlations", hierarchy.books) if len(limits) > 1 else np.ones((1, 1))
+    except InputError as error:
+        faults += error.faults
+    refuse(faults)
+    deviations = np.array(limits, dtype=float) / (
+        tail_factor(settings.measure, settings.confidence) * settings.horizon**0.5
+    )
+    covariance = correlation * np.outer(deviations, deviations)
+    return BookGains("limits", np.zeros(len(limits)), covariance, "Today's limits with typed correlations")
+
+
+def _from_pnl(study: Study) -> BookGains:
+    books = study.hierarchy.books
+    warnings = tuple(_subtotal_columns(study, "pnl"))
+    history = read_history(study, "pnl", books)
+    covariance = history.covariance(np.eye(len(books)), study.settings)
+    basis = f"P&L of {_estimate_in_words(study, history)}"
+    return BookGains(
+        "pnl", history.values.mean(axis=0), covariance, basis, history.period or "day", warnings + history.warnings
+    )
+
+
+def _from_positions(study: Study) -> BookGains:
+    books, grid = study.hierarchy.books, study.positions
+    warnings = list(_subtotal_columns(study, "positions"))
+    quantities = np.nan_to_num(grid.take(grid.rows, books))
+    is_held = quantities.any(axis=1)
+    held = [name for name, keep in zip(grid.rows, is_held, strict=True) if keep]
+    if not held:
+        raise InputError([Fault("no book holds anything", "positions")])
+    price, volatility, mean = study.instruments.take(held, INSTRUMENT_FIGURES).T
+    holdings = quantities[is_held] * _prices(study, held, price)[:, None]
+    has_volatilities = not np.isnan(volatility).all()
+    period = "day"
+    if study.covariance:
+        used, basis = ["covariance"], "a typed covariance"
+        covariance = holdings.T @ typed_matrix(study, "covariance", held) @ holdings
+    elif (study.correlations and has_volatilities) or not (study.returns or study.prices):
+        used, basis = ["instruments", "correlations"], "typed volatilities and correlations"
+        covariance = _from_volatilities(study, held, volatility, holdings)
+    else:
+        history = read_history(study, "returns" if study.returns else "prices", held)
+        used, basis = [history.table], f"returns of {_estimate_in_words(study, history)}"
+        covariance = history.covariance(holdings, study.settings)
+        mean = np.where(np.isnan(mean), history.values.mean(axis=0), mean)
+        period = history.period or period
+        warnings += history.warnings
+    unused = f"is not used: risk comes from {' and '.join(used)}"
+    warnings += [
+        Fault(unused, table) for table in ("correlations", "returns") if study.grid(table) and table not in used
+    ]
+    if has_volatilities and "instruments" not in used:
+        warnings.append(Fault(unused, "instruments", column="volatility"))
+    gain = np.nan_to_num(mean) @ holdings
+    return BookGains("positions", gain, covariance, f"Positions with {basis}", period, tuple(warnings))
+
+
+def _prices(study: Study, held: Sequence[str], typed: Floats) -> Floats:
+    if not study.prices and np.isnan(study.instruments.take(study.instruments.rows, ["price"])).all():
+        return np.ones(len(held))  # the positions are amounts of money
+    prices = np.where(np.isnan(typed), last_prices(study.prices, held), typed)
+    refuse(
+        Fault("is held, so it needs a price above 0, here or in prices", "instruments", name, "price")
+        for name, price in zip(held, prices, strict=True)
+        if not price > 0
+    )
+    return prices
+
+
+def _from_volatilities(study: Study, held: Sequence[str], volatility: Floats, holdings: Floats) -> Floats:
+    faults = [
+        Fault("is held, so it needs a volatility of 0 or more, or else a history", "instruments", name, "volatility")
+        for name, value in zip(held, volatility, strict=True)
+        if not value >= 0
+    ]
+    try:
+        correlation = typed_matrix(study, "correlations", held) if len(held) > 1 else np.ones((1, 1))
+    except InputError as error:
+        faults += error.faults
+    refuse(faults)
+    deviations = holdings * volatility[:, None]
+    covariance: Floats = deviations.T @ correlation @ deviations
+    return covariance
+
+
+def _subtotal_columns(study: Study, table: str) -> Iterator[Fault]:
+    """Warnings for parents' columns that just add up their books. Any other stray column holds risk that would be lost."""
+    hierarchy, grid = study.hierarchy, study.grid(table)
+    faults = []
+    for name in grid.columns:
+        if name in hierarchy.portfolios and hierarchy.is_book(name):
+            continue
+        column = grid.values[:, grid.column_index[name]]
+        if np.isnan(column).all():
+            continue
+        if name not in hierarchy.portfolios:
+            faults.append(Fault("is not a book of the portfolios table", table, column=name))
+            continue
+        books = np.nan_to_num(grid.take(grid.rows, [hierarchy.books[index] for index in hierarchy.members[name]]))
+        differs = np.abs(column - books.sum(axis=1)) > 1e-4 * np.abs(books).sum(axis=1).max()
+        if differs.any():
+            message = "only books hold risk, and this parent's figure is not the sum of its books"
+            faults.append(Fault(message, table, grid.rows[int(differs.argmax())], name))
+        else:
+            yield Fault("is not used: a parent is the sum of its books", table, column=name)
+    refuse(faults)
+
+
+def _estimate_in_words(study: Study, history: History) -> str:
+    settings = study.settings
+    decay = f", decay {settings.ewma_decay:g}" if settings.estimator == "ewma" else ""
+    return f"{history} (estimator: {SETTINGS['estimator'].choices[settings.estimator]}{decay})"
