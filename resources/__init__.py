@@ -1,1 +1,1 @@
-"""Icons."""
+"""Icons, and the figures of the example studies."""

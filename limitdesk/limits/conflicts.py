@@ -59,7 +59,7 @@ def explain(relaxation: Relaxation) -> list[Fault]:
             compromise.point.limits, (relaxation.ceilings + compromise.cap_shortfalls) * (1 + 1e-6)
         ):
             break
-    return list(_faults(relaxation, compromise))
+    return list(_faults(relaxation, compromise)) if compromise else []
 
 
 def _faults(relaxation: Relaxation, compromise: "Compromise") -> Iterator[Fault]:

@@ -49,7 +49,8 @@ class Plane:
 
     def limits(self, points: Floats) -> Floats:
         """Every book's limit at each point."""
-        return points @ self._basis[:2] + self._basis[2]
+        limits: Floats = points @ self._basis[:2] + self._basis[2]
+        return limits
 
     def gain(self, points: Floats) -> Floats:
         gains: Floats = self.problem.gain.by_book(self.limits(points)).sum(axis=-1)

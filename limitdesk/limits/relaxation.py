@@ -1,4 +1,4 @@
-"""The problem with each cap enforced on a few corners only. Corners are added until no use of the limits breaks a cap."""
+"""The problem with each cap enforced on a few corners. More are added until no use of the limits breaks a cap."""
 
 from dataclasses import dataclass, replace
 
@@ -98,12 +98,10 @@ class Relaxation:
     def learn(self, limits: Floats, ceilings: Floats) -> bool:
         """Add corners that a quick search finds above these ceilings, and say whether there were any."""
         problem = self.problem
-        return problem.any_use and any(
-            [
-                self._add(index, bad_uses(problem.model, limits, cap.members), limits, ceilings[index])
-                for index, cap in enumerate(problem.caps)
-            ]
-        )
+        known = len(self.corners)
+        for index, cap in enumerate(problem.caps if problem.any_use else ()):
+            self._add(index, bad_uses(problem.model, limits, cap.members), limits, ceilings[index])
+        return len(self.corners) > known
 
     def _add(self, cap: int, uses: list[Indices], limits: Floats, ceiling: float) -> bool:
         known = {corner.use.tobytes() for corner in self.corners if corner.cap == cap}

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import count
 
 import numpy as np
 
@@ -20,7 +19,7 @@ UNCONFIRMED = Fault("the solver found no limits that pass the recheck; look for 
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """Prices are derivatives of the objective by a bound, in the order of the problem's books, caps and requirements."""
+    """Prices are derivatives of the objective by a bound, ordered as the problem's books, caps and requirements."""
 
     limits: Floats
     book_prices: Floats  # by the floor or ceiling that the book stands on; NaN where it is infinite
@@ -30,22 +29,9 @@ class Optimum:
 
 
 def maximise_gain(relaxation: Relaxation, progress: Progress = silently) -> Optimum:
-    from .conic import InfeasibleError  # not at the top: the window's process must start without cvxpy
-
     problem = relaxation.problem
     conflicts.refuse_crossed_bounds(problem)
-    for round_number in count(1):
-        progress("Solving" if round_number == 1 else f"Solving against worse uses of the limits, round {round_number}")
-        try:
-            point = _best_point(relaxation)
-        except InfeasibleError:
-            point = None
-        if point is None or round_number > MOST_ROUNDS + 20:
-            progress("Looking for the conflict")
-            raise NoSolutionError(conflicts.explain(relaxation) or [UNCONFIRMED])
-        point = _without_idle_limit(relaxation, point)
-        if relaxation.admits(point.limits):
-            break
+    point = _admitted_point(relaxation, progress)
     conflicts.refuse_endless_limits(relaxation, point.limits)
     limits = point.limits
     slopes = relaxation.priced(problem.gain, point).slope(limits)
@@ -61,6 +47,24 @@ def maximise_gain(relaxation: Relaxation, progress: Progress = silently) -> Opti
         0.0 - point.requirement_prices * per_bound,
         shortfall if shortfall > PROVEN * problem.gain.size(limits) else 0.0,
     )
+
+
+def _admitted_point(relaxation: Relaxation, progress: Progress) -> Point:
+    from .conic import InfeasibleError  # not at the top: the window's process must start without cvxpy
+
+    for round_number in range(1, MOST_ROUNDS + 20):
+        progress("Solving" if round_number == 1 else f"Solving against worse uses of the limits, round {round_number}")
+        try:
+            point = _best_point(relaxation)
+        except InfeasibleError:
+            break
+        if point is None:
+            break
+        point = _without_idle_limit(relaxation, point)
+        if relaxation.admits(point.limits):
+            return point
+    progress("Looking for the conflict")
+    raise NoSolutionError(conflicts.explain(relaxation) or [UNCONFIRMED])
 
 
 def _best_point(relaxation: Relaxation) -> Point | None:

@@ -49,31 +49,33 @@ def headline(result: LimitResult) -> str:
         condition = "when every book uses its whole limit"
     else:
         condition = "however much of its limit each book uses"
-    return f"The proposal {gains} and keeps total {measure_name(study)} within {money(study, result.top.limit)} {condition}."
+    keeps = f"keeps total {measure_name(study)} within {money(study, result.top.limit)}"
+    return f"The proposal {gains} and {keeps} {condition}."
 
 
 def guarantee(result: LimitResult) -> str:
     """The promise in force, and what it rests on."""
     study, top = result.study, result.top
-    settings, total = study.settings, f"total {risk_in_words(result.risk)}"
+    settings, total = study.settings, f"total {risk_in_words(result.risk)} stays within {money(study, top.limit)}"
     if settings.correlation_stress == 1:
         return (
-            f"The books' limits add up. While each book keeps its own limit, every limit above it holds and {total} "
-            f"stays within {money(study, top.limit)}, whatever the correlations, even if books turn from long to short."
+            f"The books' limits add up. While each book keeps its own limit, every limit above it holds and "
+            f"{total}, whatever the correlations, even if books turn from long to short."
         )
     if settings.guarantee == "any_use":
         promise = (
             "While each book keeps its own limit, every limit above it holds, however much or little of their limits "
-            f"the other books use; {total} stays within {money(study, top.limit)}."
+            f"the other books use; {total}."
         )
     else:
-        promise = f"When every book uses its whole limit, every limit above it holds and {total} stays within {money(study, top.limit)}."
+        promise = f"When every book uses its whole limit, every limit above it holds and {total}."
         if top.any_use > top.limit * (1 + TOLERANCE):
             promise += f" This counts on hedges: if they stand idle, it can reach {money(study, top.any_use)}."
     stress = settings.correlation_stress
     moved = f", moved {percent(stress)} of the way to 1," if stress else ""
     origin = "typed" if study.book_correlations else "estimated"
-    return f"{promise} It assumes the {origin} correlations between books{moved} and that no book turns from long to short."
+    assumed = f"the {origin} correlations between books{moved} and that no book turns from long to short"
+    return f"{promise} It assumes {assumed}."
 
 
 def remarks(result: LimitResult) -> list[str]:

@@ -11,7 +11,8 @@ from ..arrays import Floats
 
 def sample(returns: Floats, holdings: Floats) -> Floats:
     gains = (returns - returns.mean(axis=0)) @ holdings
-    return gains.T @ gains / (len(gains) - 1)
+    covariance: Floats = gains.T @ gains / (len(gains) - 1)
+    return covariance
 
 
 def ewma(returns: Floats, holdings: Floats, decay: float) -> Floats:

@@ -76,7 +76,7 @@ def read_history(study: Study, table: str, series: Sequence[str]) -> History:
         warnings.append(Fault(message, table, column=series[int(counts.argmax())]))
     if shared < FEW_DATES:
         warnings.append(Fault(f"{shared} {noun} give a rough estimate at best", table))
-    kept = tuple(row for row, keep in zip(rows, complete, strict=True) if keep)
+    kept = tuple(rows[row] for row in np.flatnonzero(complete))
     return History(table, kept, values[complete], _period(dates) if dates else None, tuple(warnings))
 
 
@@ -85,7 +85,8 @@ def last_prices(prices: Grid, instruments: Sequence[str]) -> Floats:
     values = prices.take(sorted(prices.rows, reverse=True), instruments)
     if not values.size:
         return np.full(len(instruments), np.nan)
-    return values[np.isnan(values).argmin(axis=0), np.arange(len(instruments))]
+    latest: Floats = values[np.isnan(values).argmin(axis=0), np.arange(len(instruments))]
+    return latest
 
 
 def _period(dates: Sequence[date]) -> str:

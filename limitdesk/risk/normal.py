@@ -1,5 +1,6 @@
 """The normal model: tail factors, and the risk of books that use given amounts of limit."""
 
+import math
 from dataclasses import dataclass
 from statistics import NormalDist
 
@@ -24,7 +25,7 @@ class NormalRisk:
         return self.correlation if len(use) == len(self.correlation) else self.correlation[np.ix_(use, use)]
 
     def risk(self, sizes: Floats, use: Indices) -> float:
-        return float(np.sqrt(max(sizes[use] @ self.among(use) @ sizes[use], 0)))
+        return math.sqrt(max(float(sizes[use] @ self.among(use) @ sizes[use]), 0))
 
     def gradient(self, sizes: Floats, use: Indices) -> Floats:
         """By every book's size. Zero, which is a subgradient, where there is no risk."""
@@ -44,4 +45,5 @@ class NormalRisk:
         pull = self.among(use) @ sizes[use]
         variances = np.full(len(sizes), sizes[use] @ pull)
         variances[use] += steps[use] * (2 * pull + steps[use])
-        return np.sqrt(np.maximum(variances, 0))
+        risks: Floats = np.sqrt(np.maximum(variances, 0))
+        return risks

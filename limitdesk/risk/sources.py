@@ -80,7 +80,7 @@ def _from_positions(study: Study) -> BookGains:
     warnings = list(_subtotal_columns(study, "positions"))
     quantities = np.nan_to_num(grid.take(grid.rows, books))
     is_held = quantities.any(axis=1)
-    held = [name for name, keep in zip(grid.rows, is_held, strict=True) if keep]
+    held = [grid.rows[row] for row in np.flatnonzero(is_held)]
     if not held:
         raise InputError([Fault("no book holds anything", "positions")])
     price, volatility, mean = study.instruments.take(held, INSTRUMENT_FIGURES).T
@@ -139,7 +139,7 @@ def _from_volatilities(study: Study, held: Sequence[str], volatility: Floats, ho
 
 
 def _subtotal_columns(study: Study, table: str) -> Iterator[Fault]:
-    """Warnings for parents' columns that just add up their books. Any other stray column holds risk that would be lost."""
+    """Warn of parents' columns that just add up their books. Any other stray column holds risk that would be lost."""
     hierarchy, grid = study.hierarchy, study.grid(table)
     faults = []
     for name in grid.columns:
