@@ -1,0 +1,155 @@
+"""The sheet on which a manager tries a limit: the aggregation as live formulas."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+from openpyxl import Workbook
+from openpyxl.formatting.rule import Rule
+from openpyxl.styles import Font, PatternFill
+from openpyxl.styles.differential import DifferentialStyle
+from openpyxl.worksheet.datavalidation import DataValidation
+
+from ..faults import listed
+from ..formats import Kind, Value
+from ..limits.problem import TOLERANCE
+from ..results import LimitResult
+from . import tables, wording
+from .listed_uses import ListedUses, listed_uses
+from .page import NOTE, TITLE, Page, Style, width_for
+from .table import Column, Table
+from .table_sheet import column_widths, number_format, write_table
+from .workbooks import write_section
+from .workings_sheet import add_workings
+
+NAME = "Try a limit"
+MOST_BOOKS = 250  # the correlations take a cell for each pair
+HOLDS, BREAKS, UNPROVEN = "Holds", "Breaks", "No break found (not a proof)"
+INVALID, ABOVE_CAP, BELOW_FLOOR = "Needs limits of 0 or more", "Above its cap", "Below its floor"
+INPUT = Style(colour="0000FF", fill="FFF2CC", rule="D9D9D9", align="right")
+
+_COLUMNS = (
+    tables.PORTFOLIO,
+    Column("limit", "Proposed limit"),
+    Column("tried", "Limit to try"),
+    Column("reached", "Risk it can reach"),
+    Column("room", "Room left"),
+    Column("verdict", "Check", Kind.TEXT),
+)
+_COLOURS = {
+    ("006100", "C6EFCE"): (HOLDS,),
+    ("7F6000", "FCE4D6"): (UNPROVEN,),
+    ("9C0006", "FFC7CE"): (BREAKS, INVALID, ABOVE_CAP, BELOW_FLOOR),
+}
+
+
+def add_formula_sheet(workbook: Workbook, result: LimitResult) -> None:
+    """With its workings on a sheet of their own; for too many books, a note in their place."""
+    hierarchy = result.study.hierarchy
+    if len(hierarchy.books) > MOST_BOOKS:
+        page = Page(workbook, NAME, [])
+        page.paragraph(NAME, TITLE)
+        page.paragraph(
+            f"Live formulas are written for up to {MOST_BOOKS} books, and this study has {len(hierarchy.books):,}. "
+            "To try a limit, pin it in LimitDesk and design the limits again."
+        )
+        return
+    table, uses = _table(result), listed_uses(result)
+    amount_format = number_format(table, _COLUMNS[1])
+    width = max(width_for(table.text(-1000 * _capital(result), _COLUMNS[1])), column_widths(table)[1] + 4)
+    page = Page(workbook, NAME, [column_widths(table)[0], *[width] * 4, width_for(UNPROVEN, indent=3)])
+    page.paragraph(NAME, TITLE)
+    page.paragraph(
+        "Overtype a book's limit in a yellow cell. If the risks are blank, choose Enable Editing: "
+        "Excel calculates them only then. The other sheets keep the proposal.",
+        NOTE,
+    )
+    capital_row = write_table(page, table)
+    rows = {name: row for row, name in enumerate(hierarchy.names, capital_row + 1)}
+    inputs = [f"'{NAME}'!$C${rows[book]}" for book in hierarchy.books]
+    risks = add_workings(workbook, result, uses, inputs, (amount_format, width))
+    _mark_inputs(page, result, rows)
+    for name, risk in risks.items():
+        own = [rows[hierarchy.books[book]] for book in hierarchy.members[name]]
+        checked = [capital_row] * (name == hierarchy.top) + [rows[name]] * (not hierarchy.is_book(name))
+        for row in checked:
+            formulas = risk, f"=B{row}-D{row}", _verdict(row, own, uses[name])
+            for column, formula in enumerate(formulas, 4):
+                page.cell(row, column).value = formula
+            page.cell(row, 4).number_format = amount_format
+            page.cell(row, 5).number_format = f"{amount_format};-{amount_format}"
+    _colour_verdicts(page, f"F{capital_row}:F{page.row - 1}")
+    write_section(page, "How to read it", _explanation(result, uses))
+    page.avoid_short_last_page()
+
+
+def _capital(result: LimitResult) -> float:
+    """As typed; the problem's own is lower where the top portfolio has a cap."""
+    return result.study.settings.capital or 0.0
+
+
+def _table(result: LimitResult) -> Table:
+    """The figures that stand still, with the capital above the hierarchy."""
+
+    def figures(name: str) -> dict[str, Value]:
+        limit, is_book = result.portfolios[name].limit, result.study.hierarchy.is_book(name)
+        return {"limit": limit, "tried": limit if is_book else None, "reached": None, "room": None, "verdict": None}
+
+    table = tables.hierarchy_table(NAME, result.risk, _COLUMNS, figures)
+    capital = ("Capital", _capital(result), None, None, None, None)
+    return replace(table, rows=(capital, *table.rows), depths=(0, *table.depths))
+
+
+def _mark_inputs(page: Page, result: LimitResult, rows: Mapping[str, int]) -> None:
+    problem = result.problem
+    validation = DataValidation(
+        type="decimal",
+        operator="greaterThanOrEqual",
+        formula1="0",
+        showErrorMessage=True,
+        error="A limit is a number of 0 or more.",
+    )
+    for book, floor, cap in zip(problem.books, problem.lower.tolist(), problem.upper.tolist(), strict=True):
+        cell = page.cell(rows[book], 3)
+        cell.font, cell.fill, cell.border = INPUT.parts
+        validation.add(at := cell.coordinate)
+        within = f'IF({at}>{cap:.15G},"{ABOVE_CAP}","")' if math.isfinite(cap) else '""'
+        if floor:
+            within = f'IF({at}<{floor:.15G},"{BELOW_FLOOR}",{within})'
+        page.cell(rows[book], 6).value = f'=IF(OR(COUNT({at})=0,{at}<0),"{INVALID}",{within})'
+    page.sheet.add_data_validation(validation)
+
+
+def _verdict(row: int, book_rows: list[int], uses: ListedUses) -> str:
+    tried = f"C{book_rows[0]}:C{book_rows[-1]}"
+    invalid = f"OR(COUNT({tried})<{len(book_rows)},MIN({tried})<0)"
+    # The second term forgives the rounding noise of an exact hedge under a limit of 0.
+    over = f"D{row}>MAX(B{row}*{1 + 2 * TOLERANCE:.15G},SUM({tried})/10^7)"
+    return f'=IF({invalid},"{INVALID}",IF({over},"{BREAKS}","{HOLDS if uses.complete else UNPROVEN}"))'
+
+
+def _colour_verdicts(page: Page, cells: str) -> None:
+    for (ink, paper), verdicts in _COLOURS.items():
+        look = DifferentialStyle(font=Font(color=ink), fill=PatternFill("solid", fgColor=paper, bgColor=paper))
+        for verdict in verdicts:
+            rule = Rule("cellIs", operator="equal", formula=[f'"{verdict}"'], dxf=look)
+            page.sheet.conditional_formatting.add(cells, rule)
+
+
+def _explanation(result: LimitResult, uses: Mapping[str, ListedUses]) -> list[str]:
+    reach = (
+        "the largest over the uses on the sheet Workings, in which some books are at their limits and the rest idle"
+        if result.problem.any_use
+        else "with every book at its limit; it can be higher while a hedging book stands idle"
+    )
+    said = [
+        f"The risk that a portfolio can reach is its {wording.risk_in_words(result.risk)}, {reach}. "
+        "It is checked against the portfolio's proposed limit, and the top portfolio's also against the capital."
+    ]
+    if searched := [name for name, each in uses.items() if not each.complete]:
+        said.append(
+            f"For {listed(searched)} there are too many uses to list, so the figure is the worst of the listed uses "
+            "and not a proof. A break shown is real, but another use may break a limit unseen, above all when several "
+            "limits are changed. The proposal itself is proven; to prove other limits, pin them in LimitDesk."
+        )
+    return said

@@ -1,0 +1,65 @@
+"""The uses of the books' limits over which a spreadsheet takes each parent's largest risk."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Indices
+from ..results import LimitResult
+from ..risk.normal import NormalRisk
+from ..risk.worst_use import bad_uses, worst_use
+
+MOST_HEDGING_BOOKS = 10  # in a parent whose corners are all listed
+MOST_CELLS = 100_000  # of all lists together, which keeps the workbook quick to write and to recalculate
+
+
+@dataclass(frozen=True, eq=False)
+class ListedUses:
+    corners: Flags  # uses by the parent's books: full or idle
+    complete: bool  # whatever the limits, no use that the guarantee covers is worse than all of these
+
+
+def listed_uses(result: LimitResult) -> dict[str, ListedUses]:
+    """For each parent, in the hierarchy's order, and for a top portfolio that is itself the only book."""
+    hierarchy, model = result.study.hierarchy, result.problem.model
+    parents = [name for name in hierarchy.names if name == hierarchy.top or not hierarchy.is_book(name)]
+    most = max(2, MOST_CELLS // sum(len(hierarchy.members[name]) for name in parents))
+    lists = {}
+    for name in parents:
+        members = hierarchy.members[name]
+        corners = _all_that_matter(model.among(members)) if result.problem.any_use else np.full((1, len(members)), True)
+        if corners is not None and len(corners) <= most:
+            lists[name] = ListedUses(corners, complete=True)
+        else:
+            found = islice(_searched(model, result.book_limits, members), 3 * most)
+            uses = list(dict.fromkeys(tuple(use.tolist()) for use in found))[:most]
+            lists[name] = ListedUses(np.array([np.isin(members, use) for use in uses]), complete=False)
+    return lists
+
+
+def _all_that_matter(correlation: Floats) -> Flags | None:
+    """A book adds risk unless it hedges one that is full, so only then can the worst corner leave it idle."""
+    hedges = correlation < 0
+    hedging = np.flatnonzero(hedges.any(axis=1))
+    if len(hedging) > MOST_HEDGING_BOOKS:
+        return None
+    corners = np.full((2 ** len(hedging), len(correlation)), True)
+    corners[:, hedging] = (np.arange(len(corners))[:, None] >> np.arange(len(hedging))) & 1 == 0
+    matters: Flags = corners[(corners | corners @ hedges).all(axis=1)]
+    return matters
+
+
+def _searched(model: NormalRisk, limits: Floats, members: Indices) -> Iterator[Indices]:
+    """The worst use at the proposal, then those that become worst when one book's limit moves; with repeats."""
+    worst = worst_use(model, limits, members)
+    yield worst.use
+    yield members
+    yield from bad_uses(model, limits, members)
+    size = worst.found or float(limits.max())
+    for step in (0.15, -1.0, 0.5, 2.0):
+        for book in members[np.argsort(-limits[members], kind="stable")]:
+            varied = limits.copy()
+            varied[book] = max(0.0, limits[book] + step * size)
+            yield bad_uses(model, varied, members)[0]

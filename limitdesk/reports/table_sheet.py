@@ -1,0 +1,113 @@
+"""Any table as a well-formatted part of a worksheet."""
+
+from collections.abc import Sequence
+from itertools import zip_longest
+
+from openpyxl import Workbook
+
+from ..formats import Kind, Value
+from .page import HEADER, INDENT, NOTE, TITLE, Page, Style, width_for
+from .table import Column, Table
+
+MOST_OUTLINE, MOST_DECIMALS = 7, 30  # Excel's
+MOST_INDENT = 15
+TEXT_WIDTH = 42  # longer text wraps
+
+_ROW = Style(rule="D9D9D9")
+_PARENTS = (Style(bold=True, fill="D6DFEF", rule="D9D9D9"), Style(bold=True, fill="EEF2F9", rule="D9D9D9"))
+
+
+def add_table_sheet(workbook: Workbook, table: Table, *further: Table) -> Page:
+    """Further tables stand below the first, unless they are empty."""
+    further = tuple(each for each in further if each.rows)
+    page = Page(workbook, table.title, column_widths(table, *further))
+    page.paragraph(table.title, TITLE, most_lines=1)
+    page.paragraph(table.note, NOTE)
+    page.next_row()
+    write_table(page, table, main=not further)
+    write_legend(page, table)
+    for each in further:
+        page.heading(each.title)
+        page.paragraph(each.note, NOTE)
+        write_table(page, each, main=False)
+        write_legend(page, each)
+    page.avoid_short_last_page()
+    return page
+
+
+def column_widths(*tables: Table) -> list[float]:
+    """For tables that share a sheet. A shorter table's closing text runs across the remaining columns."""
+    most = max(len(table.columns) for table in tables)
+    needs = [[_width(table, place) for place in range(len(table.columns))] for table in tables]
+    for table, need in zip(tables, needs, strict=True):
+        if len(need) < most and not table.columns[-1].is_figure:
+            need.pop()
+    return [max(widths) for widths in zip_longest(*needs, fillvalue=0.0)]
+
+
+def write_table(page: Page, table: Table, *, main: bool = True, stress: str = "") -> int:
+    """Returns the row of the first entry. The main table's header stays in view; the column `stress` is bold."""
+    _write_row(page, table, [column.label for column in table.columns], HEADER)
+    first = page.row
+    if main:
+        page.freeze()
+        page.sheet.print_title_rows = f"{first - 1}:{first - 1}"
+    for index, row in enumerate(table.rows):
+        depth = table.depth(index)
+        page.sheet.row_dimensions[page.row].outlineLevel = min(depth, MOST_OUTLINE)
+        style = _PARENTS[min(depth, 1)] if table.is_parent(index) else _ROW
+        _write_row(page, table, row, style, min(depth, MOST_INDENT), stress)
+    if table.depths:  # without this Excel draws no buttons to collapse with
+        page.sheet.sheet_format.outlineLevelRow = min(max(table.depths), MOST_OUTLINE)
+    return first
+
+
+def write_legend(page: Page, table: Table) -> None:
+    if explained := [f"{column.label}: {column.help}" for column in table.columns if column.help]:
+        page.next_row()
+        page.paragraph("  ".join(explained), NOTE)
+
+
+def number_format(table: Table, column: Column, value: float = 0.0) -> str:
+    """Shows what `Table.text` does."""
+    decimals = min(table.decimals(column), MOST_DECIMALS)
+    digits = "#,##0" + "." * bool(decimals) + "0" * decimals + "%" * (column.kind is Kind.RATE)
+    if value and table.text(value, column) == table.text(0, column):
+        return f"{digits};{digits}"  # never -0
+    return f"+{digits};-{digits};{digits}" if column.signed else digits
+
+
+def _write_row(
+    page: Page, table: Table, values: Sequence[Value], style: Style, depth: int = 0, stress: str = ""
+) -> None:
+    for place, (value, column) in enumerate(zip(values, table.columns, strict=True)):
+        closing = place + 1 == len(values) and not column.is_figure
+        cell = page.put(
+            place + 1,
+            value,
+            style.but(bold=column.key == stress, align="right" if column.is_figure else "left"),
+            last=len(page.widths) if closing else 0,
+            indent=_indent(table, place, depth),
+        )
+        if isinstance(value, int | float):
+            cell.number_format = number_format(table, column, value)
+    page.next_row()
+
+
+def _indent(table: Table, place: int, depth: int) -> int:
+    """Names by depth; other text keeps its distance from a figure on its left."""
+    if place == 0:
+        return 0 if table.columns[0].is_figure else depth
+    return int(table.columns[place - 1].is_figure and not table.columns[place].is_figure)
+
+
+def _width(table: Table, place: int) -> float:
+    column = table.columns[place]
+    texts = [table.text(row[place], column) for row in table.rows]
+    indents = [_indent(table, place, min(table.depth(row), MOST_INDENT)) for row in range(len(texts))]
+    widest = max((width_for(text, HEADER, indent) for text, indent in zip(texts, indents, strict=True)), default=0)
+    words = max(width_for(word, HEADER, _indent(table, place, 0)) for word in column.label.split(" "))
+    label = min(max(words, width_for(column.label, HEADER) * 0.6), TEXT_WIDTH)  # on about two lines
+    if column.is_figure:  # a figure cannot wrap, and a fallback font may be wider
+        return max(label, widest * 1.08)
+    return max(label, min(widest, TEXT_WIDTH + INDENT * max(indents, default=0)))

@@ -1,0 +1,99 @@
+"""Reports as Excel workbooks."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+from openpyxl import Workbook
+
+from ..analyses.isorisk import IsoRiskResult
+from ..arrays import Floats
+from ..files.atomic import write_atomically
+from ..files.excel import workbook_bytes
+from ..formats import Value, fixed
+from ..results import RiskResult
+from ..study import Study
+from . import tables
+from .charts import Chart, add_chart_sheet
+from .page import Page
+from .table import Column, Table
+from .table_sheet import add_table_sheet
+from .text_size import caption
+
+
+@contextmanager
+def saved_workbook(path: str | PathLike[str], title: str = "") -> Iterator[Workbook]:
+    """An empty workbook, saved once it is filled. The title goes into every sheet's footer."""
+    workbook = Workbook()
+    workbook.remove(workbook.worksheets[0])
+    workbook.properties.creator, workbook.properties.title = "LimitDesk", caption(title, 200) or None
+    yield workbook
+    write_atomically(Path(path), workbook_bytes(workbook))
+
+
+def write_tables(
+    tables: Sequence[Table], path: str | PathLike[str], *, charts: Sequence[Chart] = (), title: str = ""
+) -> None:
+    """A sheet for each table, then one for each chart."""
+    if not tables and not charts:
+        raise ValueError("a workbook needs at least one table or chart")
+    with saved_workbook(path, title) as workbook:
+        for table in tables:
+            add_table_sheet(workbook, table)
+        for chart in charts:
+            add_chart_sheet(workbook, chart)
+
+
+def write_risk_report(risk: RiskResult, path: str | PathLike[str]) -> None:
+    with saved_workbook(path, risk.study.settings.title) as workbook:
+        write_section(add_table_sheet(workbook, tables.risk_table(risk)), "Warnings", risk.warnings)
+        add_table_sheet(workbook, tables.assumptions_table(risk))
+
+
+def write_iso_risk(result: IsoRiskResult, path: str | PathLike[str]) -> None:
+    table, risk = tables.iso_risk_table(result), result.limits.risk
+    with saved_workbook(path, risk.study.settings.title) as workbook:
+        write_section(add_table_sheet(workbook, table), "Warnings", result.limits.warnings)
+        add_chart_sheet(workbook, _iso_risk_chart(result, table))
+        add_table_sheet(workbook, tables.assumptions_table(risk))
+
+
+def write_section(page: Page, heading: str, paragraphs: Sequence[object]) -> None:
+    """Left out when there is nothing to say."""
+    if paragraphs:
+        page.heading(heading)
+    for paragraph in paragraphs:
+        page.paragraph(str(paragraph))
+
+
+def in_currency(study: Study, label: str) -> str:
+    currency = caption(study.settings.currency, 20)
+    return f"{caption(label, 50)} ({currency})" if currency else caption(label, 50)
+
+
+def _iso_risk_chart(result: IsoRiskResult, table: Table) -> Chart:
+    design, *others = result.curves
+    series = {
+        "Proposal": np.array([result.optimum]),
+        "Today": np.array([result.today]),
+        f"Correlation {fixed(design, 2)} (design)": result.curves[design],
+        **{f"Correlation {fixed(other, 2)}": result.curves[other] for other in others},
+    }
+    series = {label: points for label, points in series.items() if not np.isnan(points).all()}
+    rows = tuple(
+        (x, *(y if other == label else None for other in series))
+        for label, points in series.items()
+        for x, y in _with_gaps(points)
+    )
+    across, up = (in_currency(result.limits.study, f"Limit of {axis.portfolio}") for axis in result.plane.axes)
+    columns = Column("x", across), *(Column(label, label) for label in series)
+    return Chart(Table("Iso-risk curves", columns, rows, table.scale, note=table.note), "scatter", up)
+
+
+def _with_gaps(points: Floats) -> list[tuple[Value, Value]]:
+    """One blank point between the pieces of a curve."""
+    drawn = np.flatnonzero(~np.isnan(points[:, 0]))
+    kept = np.union1d(drawn, drawn[:-1] + 1)
+    return [(None, None) if np.isnan(x) else (x, y) for x, y in points[kept].tolist()]
