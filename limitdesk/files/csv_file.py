@@ -57,7 +57,11 @@ def _decoded(data: bytes, sheet: Sheet) -> str:
     for encoding in [declared] if declared else ["utf-8", "cp1252"]:
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8" and _is_mostly_utf8(data):
+                line = data.count(b"\n", 0, error.start) + 1
+                message = f"{sheet.source}, line {line}: a character is not UTF-8 like the rest; type it again"
+                raise InputError([Fault(message, sheet.table)]) from None
             continue
         if "\x00" in text:
             break
@@ -67,6 +71,11 @@ def _decoded(data: bytes, sheet: Sheet) -> str:
             sheet.warnings.append(Fault(message, sheet.table))
         return text.translate(_INVISIBLE)
     raise InputError([Fault(f"{sheet.source} is not text in a known encoding; save it as CSV UTF-8", sheet.table)])
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    special = re.findall("[^\x00-\x7f]", data.decode("utf-8", errors="replace"))
+    return 2 * special.count("\ufffd") <= len(special)
 
 
 def _fitness(text: str, separator: str) -> tuple[bool, bool]:

@@ -14,6 +14,7 @@ from openpyxl import Workbook
 from ..faults import Fault, refuse
 from ..formats import Kind
 from ..study import Grid, Settings, Study
+from ..study.fields import Field
 from ..study.settings import SETTINGS
 from ..study.study import GRIDS, INSTRUMENT_FIGURES, Axis
 from .excel import workbook_bytes
@@ -62,7 +63,8 @@ def _write_settings(workbook: Workbook, settings: Settings) -> None:
     sheet.write_header()
     for name, field in SETTINGS.items():
         value = getattr(settings, name)
-        sheet.append([sheet.text(name), sheet.text(value, _format(field.kind, [value])), sheet.text(field.help)])
+        shown = sheet.text(value, _format(field.kind, [value]))
+        sheet.append_wrapped([sheet.text(name), shown, sheet.text(field.help)])
         if field.kind is Kind.CHOICE:
             sheet.assist(f"B{sheet.rows}", field)
 
@@ -85,8 +87,9 @@ def _write_records(workbook: Workbook, name: str, records: Sequence[Any]) -> Non
 def _write_grid(workbook: Workbook, name: str, grid: Grid) -> None:
     sheet, table = Worksheet(workbook, name), GRIDS[name]
     days = _dates(grid.rows) if table.rows is Axis.DATE else None
-    corner = SCENARIO if table.rows is Axis.DATE and days is None else table.rows.value
-    sheet.add_column(corner, width_for(grid.rows), _FORMATS[Kind.TEXT if days is None else Kind.DATE])
+    corner = SCENARIO[0] if table.rows is Axis.DATE and days is None else table.rows.value
+    sheet.add_column(corner, width_for(grid.rows), _FORMATS[Kind.TEXT if days is None else Kind.DATE], right=bool(days))
+    sheet.assist("A1", Field(table.label, Kind.TEXT, table.help))
     # A price history mixes sizes, as do an instrument's figures; other tables read best in one format.
     by_column = table.columns is Axis.FIGURE or name == "prices"
     shared = _number_format(grid.values)
@@ -128,7 +131,7 @@ def _number_format(values: ArrayLike) -> str | None:
         return None
     most = max(2, 3 - math.floor(math.log10(typical)))
     decimals = next((count for count in range(most) if np.array_equal(sizes.round(count), sizes)), most)
-    return f"#,##0.{'0' * decimals}" if decimals else "#,##0"
+    return f"#,##0.{'0' * decimals}_0" if decimals else "#,##0_0"  # _0 keeps a gap to the next column
 
 
 def _number_width(values: ArrayLike) -> int:

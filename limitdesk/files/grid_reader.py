@@ -13,15 +13,16 @@ from ..study import Grid
 from ..study.fields import Field
 from ..study.study import GRIDS, INSTRUMENT_FIGURES, Axis
 from . import dates
-from .layout import Layout, grid_layout, record_layout
+from .layout import grid_layout, record_layout
 from .names import Names, key
-from .notation import Notation, Votes
+from .notation import Notation, Votes, number_readings
 from .schema import SCENARIO
 from .sheet import Cell, Sheet, text_of
 
 _NUMBER, _DATE = Field("", Kind.NUMBER, ""), Field("", Kind.DATE, "")
 _NEEDS_DATES = ("prices",)
 _GAP_WORDS = ("na", "n/a", "n.a.", "nan", "null", "none", "#n/a n/a")
+_TOTAL_WORDS = ("total", "grandtotal", "sum", "summe", "gesamt", "somme")
 _PLAIN_ROW = {mark: re.compile(rf"[-+0-9eE;{mark}]*") for mark in ("", ".", ",")}
 
 
@@ -35,7 +36,7 @@ class GridReader:
             del layout.headings[self._name_column]
         else:
             layout, self._name_column = grid_layout(sheet, self._table.rows)
-        self._layout: Layout = layout
+        self._layout = layout
         self._dated = self._table.rows is Axis.DATE and self._has_dates()
         self._gaps: list[tuple[int, int]] = []
 
@@ -46,6 +47,8 @@ class GridReader:
 
     def read(self, notation: Notation, names: Mapping[Axis, Names]) -> Grid:
         sheet, layout = self.sheet, self._layout
+        if self._table.columns in names:
+            self._drop_remarks(names[self._table.columns])
         rows = _matched([self._row_name(row, notation) for row in layout.body], names.get(self._table.rows))
         columns = _matched(list(layout.headings.values()), names.get(self._table.columns))
         sheet.refuse_repeats({(r, self._name_column): n for r, n in zip(layout.body, rows, strict=True)}, self._corner)
@@ -57,6 +60,9 @@ class GridReader:
             message = f"'{sheet.rows[row][column]}' is read as a gap, {len(self._gaps):,} in all"
             sheet.warn(message, (row, column), rows[layout.body.index(row)], layout.headings[column])
         self._check_row_lengths(rows)
+        if rows and self._table.rows is not Axis.BOOK and key(rows[-1]) in _TOTAL_WORDS:
+            message = "is read like any other row; delete it if it adds up the rows above"
+            sheet.warn(message, (layout.body[-1], self._name_column), rows[-1])
         return Grid(rows, columns, values)
 
     def _has_dates(self) -> bool:
@@ -66,11 +72,20 @@ class GridReader:
             self.sheet.error("needs a header row above the first date", (self._layout.header, self._name_column))
         cells = [self.sheet.rows[row][self._name_column] for row in self._layout.body]
         written = sum(map(_is_date, cells))
-        if key(text_of(corner)) == SCENARIO:
+        if key(text_of(corner)) in SCENARIO:
             return written == len(cells) or self.sheet.table in _NEEDS_DATES
         serials = sum(dates.from_serial(cell) is not None for cell in cells)
         counts_from_one = any(text_of(cell) == "1" for cell in cells)
         return self.sheet.table in _NEEDS_DATES or (2 * (written + serials) >= len(cells) and not counts_from_one)
+
+    def _drop_remarks(self, known: Names) -> None:
+        """Leave out columns of words, such as a description, unless they are headed by a book or an instrument."""
+        for column, heading in list(self._layout.headings.items()):
+            cells = (self.sheet.rows[row][column] for row in self._layout.body)
+            filled = (cell for cell in cells if cell != "")
+            if heading not in known and _is_remark(next(filled, "")) and all(map(_is_remark, filled)):
+                self.sheet.warn("holds no numbers and is left out", (self._layout.header, column), column=heading)
+                del self._layout.headings[column]
 
     def _row_name(self, row: int, notation: Notation) -> str:
         at = (row, self._name_column)
@@ -103,6 +118,10 @@ class GridReader:
 
 def _is_date(cell: Cell) -> bool:
     return isinstance(cell, date) or bool(dates.readings(text_of(cell)))
+
+
+def _is_remark(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell[:1].isalpha() and cell.lower() not in _GAP_WORDS and not number_readings(cell)
 
 
 def _matched(given: list[str], known: Names | None) -> list[str]:

@@ -22,7 +22,7 @@ def write_guide(workbook: Workbook) -> None:
     for heading, width in {"sheet": 20, "column or setting": 22, "meaning": 85, "values": 36}.items():
         sheet.add_column(heading, width)
     sheet.write_header()
-    sheet.append([sheet.text("Start here", bold=True), None, sheet.text(_START)])
+    sheet.append_wrapped([sheet.text("Start here", bold=True), None, sheet.text(_START)])
     _write_table(sheet, "settings", "One value for each setting. A blank value means the default.", SETTINGS)
     for name, table in ROW_TABLES.items():
         _write_table(sheet, name, table.help, table.columns)
@@ -32,9 +32,9 @@ def write_guide(workbook: Workbook) -> None:
 
 def _write_table(sheet: Worksheet, name: str, help: str, fields: dict[str, Field], shape: str = "") -> None:
     sheet.append([])
-    sheet.append([sheet.text(name, bold=True), None, sheet.text(help), sheet.text(shape)])
+    sheet.append_wrapped([sheet.text(name, bold=True), None, sheet.text(help), sheet.text(shape)])
     for heading, field in fields.items():
-        sheet.append([None, sheet.text(heading), sheet.text(field.help), sheet.text(_values(field))])
+        sheet.append_wrapped([None, sheet.text(heading), sheet.text(field.help), sheet.text(_values(field))])
 
 
 def _shape(grid: GridTable) -> str:

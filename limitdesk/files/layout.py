@@ -7,9 +7,11 @@ from statistics import median_high
 from ..faults import Fault, InputError, listed
 from ..study.study import Axis
 from .names import did_you_mean, key
+from .notation import number_readings
+from .schema import SCENARIO
 from .sheet import Cell, Sheet, Unreadable, text_of
 
-AXIS_HEADINGS = {Axis.BOOK: ("book",), Axis.DATE: ("dates", "datum", "scenario")}  # besides the axis's own value
+AXIS_HEADINGS = {Axis.BOOK: ("book",), Axis.DATE: ("dates", "datum", *SCENARIO)}  # besides the axis's own value
 NAME_HEADINGS = {"setting", *(axis.value for axis in Axis), *(h for some in AXIS_HEADINGS.values() for h in some)}
 
 _SEARCHED_ROWS = 60
@@ -56,17 +58,7 @@ def record_layout(sheet: Sheet, known: Mapping[str, str], needed: Sequence[str])
 
 def grid_layout(sheet: Sheet, axis: Axis) -> tuple[Layout, int]:
     """For a table whose headings are the user's names; also the column that names its rows."""
-    top = filled_rows(sheet)[:_SEARCHED_ROWS]
-    filled = {row: [column for column, cell in enumerate(sheet.rows[row]) if cell != ""] for row in top}
-    # A title stops short of the table's right edge.
-    edge = median_high(columns[-1] for columns in filled.values())
-    wide = [row for row in top if filled[row][-1] >= edge]
-    corners = [(row, column) for row in wide for column in filled[row] if _heads(sheet.rows[row][column], axis)]
-    if corners:
-        header, names = max(corners, key=lambda at: len(filled[at[0]]))
-    else:
-        header = wide[0]
-        names = min(filled[row][0] for row in top if row >= header)
+    header, names = _corner(sheet, axis)
     layout = _layout(sheet, header)
     layout.headings.pop(names, None)
     for row, column in _unheaded(sheet, layout):
@@ -75,6 +67,33 @@ def grid_layout(sheet: Sheet, axis: Axis) -> tuple[Layout, int]:
         elif column < names:
             sheet.warn("a column without a heading is left out", (row, column))
     return layout, names
+
+
+def _corner(sheet: Sheet, axis: Axis) -> tuple[int, int]:
+    """The header row and the column of row names: at a heading such as 'date', or else top left."""
+    top = filled_rows(sheet)[:_SEARCHED_ROWS]
+    filled = {row: [column for column, cell in enumerate(sheet.rows[row]) if cell != ""] for row in top}
+    # A title stops short of the table's right edge.
+    edge = median_high(columns[-1] for columns in filled.values())
+    wide = [row for row in top if filled[row][-1] >= edge]
+    # A row that merely starts with the word is no header: a book named Book, or a title like "Date, 1 May".
+    if _has_numbers(sheet, wide[0], filled[wide[0]][1:]):
+        likely = [row for row in top if row <= wide[0] and len(filled[row]) > 1]
+    else:
+        likely = [row for row in wide if not _has_numbers(sheet, row, filled[row][1:])]
+    corners = [(row, column) for row in likely for column in filled[row] if _heads(sheet.rows[row][column], axis)]
+    header, named = max(corners, key=lambda at: len(filled[at[0]]), default=(wide[0], None))
+    left = min(filled[row][0] for row in top if row >= header)
+    if named is None:
+        return header, left
+    below = [row for row in top if row > header and named in filled[row]]
+    heads_figures = axis is not Axis.DATE and all(_has_numbers(sheet, row, [named]) for row in below)
+    return header, left if heads_figures and left < filled[header][0] else named
+
+
+def _has_numbers(sheet: Sheet, row: int, columns: Sequence[int]) -> bool:
+    cells = (sheet.rows[row][column] for column in columns)
+    return bool(columns) and all(number_readings(text_of(cell)) for cell in cells)
 
 
 def _heads(cell: Cell, axis: Axis) -> bool:

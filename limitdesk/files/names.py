@@ -24,6 +24,9 @@ class Names:
     def __init__(self) -> None:
         self._spellings: dict[str, set[str]] = {}
 
+    def __contains__(self, name: str) -> bool:
+        return _folded(name) in self._spellings
+
     def add(self, names: Iterable[str]) -> None:
         for name in names:
             self._spellings.setdefault(_folded(name), set()).add(name)

@@ -44,7 +44,7 @@ class Votes:
         # 25.03.2023 says nothing about how 03/04/2023 is meant, but 03.25.2023 does about 03.04.2023.
         readings = ((dates.readings(cell), cell) for cell in days if isinstance(cell, str))
         orders = (found for found, cell in readings if "dmy" not in found or not dates.is_dotted(cell))
-        return cls(_sole(map(_number_readings, telling)), _sole(orders))
+        return cls(_sole(map(number_readings, telling)), _sole(orders))
 
 
 class Notation:
@@ -87,7 +87,7 @@ class Notation:
         return cell if isinstance(cell, float) else self._number(field, cell, at)
 
     def _number(self, field: Field, text: str, at: tuple[int, int]) -> Value:
-        if self.mark is None and len(set((found := _number_readings(text)).values())) > 1:
+        if self.mark is None and len(set((found := number_readings(text)).values())) > 1:
             message = (
                 f"'{text}' is ambiguous: it is {found['.']:.15g} if the decimal mark is a point and "
                 f"{found[',']:.15g} if it is a comma; say which with --decimal-mark point|comma"
@@ -125,7 +125,7 @@ class _Ambiguous(Exception):
     pass
 
 
-def _number_readings(text: str) -> dict[str, float]:
+def number_readings(text: str) -> dict[str, float]:
     found = {}
     for mark in MARKS:
         with suppress(ValueError):

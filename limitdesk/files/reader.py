@@ -68,8 +68,8 @@ def _study(source: Source, mark: str | None, order: str | None) -> Study:
 def _reader(sheet: Sheet) -> _TableReader | None:
     """None for a sheet that is empty or has no usable header."""
     if not filled_rows(sheet):
-        if sheet.table == "portfolios":
-            sheet.errors.append(Fault(f"{sheet.source} is empty", sheet.table))
+        faults = sheet.errors if sheet.table == "portfolios" else sheet.warnings
+        faults.append(Fault(f"{sheet.source} is empty", sheet.table))
         return None
     try:
         if sheet.table == "settings":

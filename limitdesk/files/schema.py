@@ -55,7 +55,7 @@ ROW_TABLES = {
 TABLES = ("settings", *ROW_TABLES, *GRIDS)
 SETTINGS_HEADINGS = ("setting", "value", "meaning")
 GUIDE_SHEET = "guide"
-SCENARIO = "scenario"  # heads a history's first column when its rows are not dates
+SCENARIO = ("scenario", "szenario", "scénario")  # heads a history's first column when its rows are not dates
 
 
 def table_named(name: str) -> str | None:

@@ -1,5 +1,6 @@
 """One formatted worksheet, written row by row so that a large history needs little memory."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 
 from openpyxl import Workbook
@@ -34,7 +35,7 @@ class Worksheet:
         """Returns the column's letter. The format is for cells that the user fills in later."""
         cell = self.cell(heading)
         cell.font, cell.fill = _HEADER_FONT, _HEADER_FILL
-        cell.alignment = Alignment(horizontal="right" if right else "left")
+        cell.alignment = Alignment(horizontal="right", indent=1) if right else Alignment(horizontal="left")
         self._headings.append(cell)
         letter = get_column_letter(len(self._headings))
         self._sheet.column_dimensions[letter].width = max(width, min(len(heading), 40) * 1.1 + 2)
@@ -64,6 +65,16 @@ class Worksheet:
     def append(self, cells: Sequence[Cell | None]) -> None:
         self._sheet.append(cells)
         self.rows += 1
+
+    def append_wrapped(self, cells: Sequence[Cell | None]) -> None:
+        """With a height that shows every line; not every spreadsheet program works it out on opening."""
+        lines = [
+            len(textwrap.wrap(str(cell.value), int(self._sheet.column_dimensions[get_column_letter(column)].width)))
+            for column, cell in enumerate(cells, 1)
+            if cell is not None
+        ]
+        self._sheet.row_dimensions[self.rows + 1].height = 15 * max([1, *lines]) + 3
+        self.append(cells)
 
     def assist(self, cells: str, field: Field) -> None:
         """Show the field's help when one of these cells is selected, and offer its choices."""

@@ -1,0 +1,44 @@
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from limitdesk.study import Grid, Portfolio, ProfitPoint, Settings, Study
+
+
+@pytest.fixture
+def folder(tmp_path: Path) -> Callable[..., Path]:
+    """Writes tables as CSV files; `portfolios` is Total with the books A and B unless it is given."""
+
+    def write(**tables: str | bytes) -> Path:
+        for name, text in ({"portfolios": "portfolio,parent\nTotal,\nA,Total\nB,Total\n"} | tables).items():
+            (tmp_path / f"{name}.csv").write_bytes(text if isinstance(text, bytes) else text.encode("utf-8"))
+        return tmp_path
+
+    return write
+
+
+@pytest.fixture
+def whole_study() -> Study:
+    """The content of samples/version-1.limitdesk, which must never be written again."""
+    return Study(
+        settings=Settings(
+            title="=Révision", currency="EUR", capital=1e7 / 3, guarantee="full_use", valid_from=date(2027, 3, 4)
+        ),
+        portfolios=(
+            Portfolio("001", "Total", owner="Müller", limit=0.1 + 0.2, profit_curve="table"),
+            Portfolio("Total", max_limit=5e6),
+            Portfolio("=1+1", "Total", expected_profit=-2.5, elasticity=0.5, hurdle_rate=0.123),
+        ),
+        profit_points=(ProfitPoint("001", 2.0, 1.5), ProfitPoint("001", 1.0)),
+        positions=Grid(["NA", "#N/A"], ["=1+1", "001"], [[1.0, np.nan], [0.0, -1 / 3]]),
+        instruments=Grid(["NA"], ["volatility", "price"], [[0.02, 101.25]]),
+        correlations=Grid(["NA", "#N/A"], ["NA", "#N/A"], [[1.0, 0.304], [np.nan, 1.0]]),
+        covariance=Grid(["NA"], ["NA"]),
+        prices=Grid(["2023-01-03", "2023-01-02"], ["NA"], [[101.25], [np.nan]]),
+        returns=Grid([], ["NA"]),
+        pnl=Grid(["45000", "Lehman", "2008-09-15"], ["001"], [[1.0], [-2.0], [3.0]]),
+        book_correlations=Grid(["001"], []),
+    )

@@ -1,0 +1,30 @@
+import errno
+from pathlib import Path
+
+import pytest
+
+from limitdesk.files.atomic import write_atomically
+
+
+def test_replaces_the_file_and_leaves_nothing_else(tmp_path):
+    for data in (b"old", b"new"):
+        write_atomically(tmp_path / "a.xlsx", data)
+    assert [(path.name, path.read_bytes()) for path in tmp_path.iterdir()] == [("a.xlsx", b"new")]
+
+
+def test_a_missing_folder_is_named(tmp_path):
+    with pytest.raises(FileNotFoundError, match="the folder does not exist"):
+        write_atomically(tmp_path / "gone" / "a.xlsx", b"")
+
+
+@pytest.mark.parametrize(("step", "words"), [("replace", "open in Excel"), ("open", "folder is read-only")])
+def test_a_refusal_keeps_the_old_file(tmp_path, monkeypatch, step, words):
+    def deny(*_):
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    (tmp_path / "a.xlsx").write_bytes(b"old")
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, step, deny)
+        with pytest.raises(PermissionError, match=words):
+            write_atomically(tmp_path / "a.xlsx", b"new")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
