@@ -24,7 +24,7 @@ class IsoRiskResult:
     today: Spot
     optimum: Spot
     curves: dict[float, Floats]  # by correlation, the design's first
-    caps: dict[str, Floats]  # of parents above an axis
+    bounds: list[Floats]  # the lines of other caps, and of floors
     indifference: dict[float, Floats]  # by gain, the proposal's first
 
 
@@ -63,7 +63,7 @@ def iso_risk(result: LimitResult, first: str, second: str, *, progress: Progress
         today,
         optimum,
         {correlation: plane.iso_risk(correlation) for correlation in correlations},
-        {cap.portfolio: plane.iso_risk(cap=cap) for cap in plane.caps[1:]},
+        [plane.iso_risk(cap=cap) for cap in plane.caps[1:]] + _straight_bounds(*axes),
         {best + k * step: plane.indifference(best + k * step) for k in (0, -2, -1, 1)},
     )
 
@@ -73,6 +73,11 @@ def position(result: LimitResult, book_limits: Floats, first: str, second: str) 
     members = result.study.hierarchy.members
     x, y = (result.problem.guaranteed(book_limits, members[name]).found for name in (first, second))
     return x, y
+
+
+def _straight_bounds(across: Axis, up: Axis) -> list[Floats]:
+    upright = [np.array([[x, 0], [x, up.end]]) for x in (across.least, across.most) if 0 < x <= across.end]
+    return upright + [np.array([[0, y], [across.end, y]]) for y in (up.least, up.most) if 0 < y <= up.end]
 
 
 def _axis(result: LimitResult, name: str, end: float) -> Axis:

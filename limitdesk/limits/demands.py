@@ -56,13 +56,13 @@ def check_demands(
         (not _over(total, capital), f"The limits allow {amount(total)} against capital of {amount(capital)}."),
         _consistent(above, reached),
         _independent(hierarchy, above, reached),
-        (share >= FULLY, f"The books' limits take up {share:.1%} of capital."),
+        (bool(share >= FULLY), f"The books' limits take up {share:.1%} of capital."),
     )
     return tuple(Demand(demand, *verdict) for demand, verdict in zip(DEMANDS, verdicts, strict=True))
 
 
 def _over(risk: float, limit: float) -> bool:
-    return risk > limit * (1 + 2 * TOLERANCE)
+    return bool(risk > limit * (1 + 2 * TOLERANCE))
 
 
 def _consistent(above: Mapping[str, float], reached: Aggregation) -> tuple[bool | None, str]:
@@ -89,7 +89,8 @@ def _independent(hierarchy: Hierarchy, above: Mapping[str, float], reached: Aggr
         if _over(worst.found, limit):
             idle = [hierarchy.books[book] for book in hierarchy.members[name] if book not in worst.use]
             return False, f"The limit of {name} holds only while {listed(idle, 4)} stay{'s' * (len(idle) == 1)} in use."
-        unproven += [name] * _over(worst.bound, limit)
+        if _over(worst.bound, limit):
+            unproven.append(name)
     if unproven:
         return None, f"No reliance on a hedge was found under {listed(unproven, 4)}, but that is not proven."
     return True, "Every book has its own limit, and none counts on another book's hedge."

@@ -140,7 +140,8 @@ def _caps(study: Study) -> Iterator[Cap]:
     capital = Bound(study.settings.capital or 0.0, "capital", "settings", "capital", "value")
     for name in hierarchy.names:
         bounds = [] if hierarchy.is_book(name) else _bounds(hierarchy.portfolios[name], "pinned_limit", "max_limit")
-        bounds += [capital] * (name == hierarchy.top)
+        if name == hierarchy.top:
+            bounds.append(capital)
         for pin in (bound for bound in bounds if bound.column == "pinned_limit"):
             if pin.value > (tightest := min(bounds, key=by_value)).value:
                 raise NoSolutionError([pin.fault(f"{pin} is {amount(pin.value - tightest.value)} above {tightest}")])

@@ -1,7 +1,10 @@
 """The sentences that go with the figures, the same on screen and on paper."""
 
+import numpy as np
+
+from ..analyses.isorisk import IsoRiskResult
 from ..faults import listed
-from ..formats import amount, percent
+from ..formats import amount, amount_decimals, percent
 from ..limits.demands import FULLY
 from ..limits.problem import TOLERANCE
 from ..results import LimitResult, RiskResult
@@ -103,6 +106,18 @@ def remarks(result: LimitResult) -> list[str]:
     if result.shortfall > 1e-6 * abs(result.objective):
         said.append(f"The limits hold, but others might earn up to {money(study, result.shortfall)} a year more.")
     return said
+
+
+def iso_risk_point(result: IsoRiskResult, x: float, y: float, correlation: float | None = None) -> str:
+    plane, study = result.plane, result.limits.study
+    risk, gain = plane.risk_at(x, y, correlation), float(plane.gain(np.array([x, y])))
+    more = round(gain - result.limits.objective, amount_decimals(abs(result.limits.objective)))
+    against = f"{amount(abs(more))} {'more' if more > 0 else 'less'} than" if more else "the same as"
+    return (
+        f"With {plane.axes[0].portfolio} at {amount(x)} and {plane.axes[1].portfolio} at {amount(y)}, "
+        f"total {measure_name(study)} is {money(study, risk)} ({risk / (study.settings.capital or 1):.1%} of capital) "
+        f"and profit after the hurdle is {money(study, gain)}, {against} the proposal."
+    )
 
 
 def _why_unused(result: LimitResult) -> str:

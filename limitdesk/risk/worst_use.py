@@ -17,7 +17,8 @@ from .normal import NormalRisk
 
 ENUMERATED_BOOKS = 20
 PROOF_EFFORT = 200_000  # nodes times books squared; a count and not a time, so that results repeat
-SAME = 1e-12
+NOISE = 1e-12
+PROVEN = 1 + 5e-10  # a bound within this factor of a corner's variance closes the proof
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +40,8 @@ def worst_use(model: NormalRisk, limits: Floats, members: Indices) -> WorstUse:
         return WorstUse(members, risk, risk)
     corner, bound = _branch_and_bound(variances)
     found = model.risk(limits, members[corner])
-    proven = bound <= _variance(variances, corner) * (1 + SAME)
-    return WorstUse(members[corner], found, found if proven else unit * bound**0.5)
+    proven = bound <= _variance(variances, corner) * PROVEN
+    return WorstUse(members[corner], found, found if proven else float(unit * bound**0.5))
 
 
 def bad_uses(model: NormalRisk, limits: Floats, members: Indices) -> list[Indices]:
@@ -80,7 +81,7 @@ def _climb(variances: Floats, starts: Flags) -> Flags:
         signs = np.where(corners, -1.0, 1.0)
         gains = 2 * signs * pull + own
         best = gains.argmax(axis=1)
-        moving = rows[gains[rows, best] > SAME]
+        moving = rows[gains[rows, best] > NOISE]
         if not moving.size:
             return corners
         pull[moving] += signs[moving, best[moving], None] * variances[best[moving]]
@@ -94,7 +95,7 @@ def _branch_and_bound(variances: Floats) -> tuple[Flags, float]:
     order = count()
     nodes = [(-np.inf, next(order), np.zeros(books, dtype=bool), np.ones(books, dtype=bool))]
     for _ in range(max(1, min(200, PROOF_EFFORT // books**2))):
-        if not nodes or -nodes[0][0] <= _variance(variances, best):
+        if not nodes or -nodes[0][0] <= _variance(variances, best) * PROVEN:
             break
         inherited, _, full, free = heapq.heappop(nodes)
         full, free = _settle(variances, full, free)

@@ -141,20 +141,38 @@ def set_cells(study: Study, table: str, cells: Mapping[tuple[str, str], float | 
     return set_grid(study, table, grid.with_cells(changed)) if changed else study
 
 
+def add_row(study: Study, table: str, name: str) -> Study:
+    """A date or scenario."""
+    _check_name(name, study.grid(table).rows, table, "date")
+    return set_grid(study, table, study.grid(table).extended(rows=[name]))
+
+
+def rename_line(study: Study, table: str, axis: Axis, old: str, new: str) -> Study:
+    """Rename a row or column in this table alone, as when it is misspelt."""
+    layout, grid = GRIDS[table], study.grid(table)
+    rows, columns = ({old: new} if side is axis else {} for side in (layout.rows, layout.columns))
+    if new != old:
+        _check_name(new, (grid.rows if rows else ()) + (grid.columns if columns else ()), table, "")
+    return set_grid(study, table, grid.renamed(rows, columns))
+
+
+def delete_lines(study: Study, table: str, axis: Axis, names: Collection[str]) -> Study:
+    """Remove rows or columns from this table alone."""
+    layout = GRIDS[table]
+    rows, columns = (names if side is axis else () for side in (layout.rows, layout.columns))
+    return set_grid(study, table, study.grid(table).without(rows, columns))
+
+
 def _renamed(study: Study, axis: Axis, old: str, new: str) -> Study:
-    for name, table in GRIDS.items():
-        grid = study.grid(name)
-        rows, columns = ({old: new} if side is axis else {} for side in (table.rows, table.columns))
-        if (rows and {old, new} <= set(grid.rows)) or (columns and {old, new} <= set(grid.columns)):
-            _refuse(f"already has both '{old}' and '{new}'", name)
-        study = set_grid(study, name, grid.renamed(rows, columns))
+    for table in GRIDS:
+        if old in study.grid(table).row_index or old in study.grid(table).column_index:
+            study = rename_line(study, table, axis, old, new)
     return study
 
 
 def _without(study: Study, axis: Axis, names: Collection[str]) -> Study:
-    for name, table in GRIDS.items():
-        rows, columns = (names if side is axis else () for side in (table.rows, table.columns))
-        study = set_grid(study, name, study.grid(name).without(rows, columns))
+    for table in GRIDS:
+        study = delete_lines(study, table, axis, names)
     return study
 
 

@@ -1,0 +1,118 @@
+"""The strips around the pages: the headline, a notice, and the list of faults."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QUrl, Signal
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem
+
+from limitdesk.faults import Fault
+from limitdesk.reports import wording
+
+from . import theme
+from .figures import Figures
+from .widgets import button, label, row, tip
+
+MOST_LINES = 12
+
+
+class Headline(QFrame):
+    """One line that says what the proposal gains and guarantees, or why there is none."""
+
+    apply_asked = Signal()
+    export_asked = Signal()
+
+    def __init__(self, figures: Figures) -> None:
+        super().__init__()
+        self.setObjectName("headline")
+        self._figures = figures
+        self.text = label(size=1.1)
+        self.text.setMinimumHeight(2 * self.text.fontMetrics().lineSpacing())
+        self.outdated = label("Outdated", "tag", wrap=False)
+        self.outdated.setFixedHeight(self.outdated.sizeHint().height() + 4)
+        self.retry = button("Recalculate", figures.recalculate)
+        self.apply = button("Apply proposal", self.apply_asked.emit)
+        self.apply.setToolTip(tip("Make the proposed limits today's limits. Undo brings the old ones back."))
+        self.export = button("Export limit sheet…", self.export_asked.emit, "primary")
+        self.setLayout(row(self.text, self.outdated, self.retry, self.apply, self.export, margin=10, grow=self.text))
+        figures.changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        figures = self._figures
+        current, stopped = figures.current_limits, not (figures.pending or figures.errors or figures.current_limits)
+        if figures.errors and not figures.pending:
+            risk = f"{wording.risk_headline(figures.current_risk)} " if figures.current_risk else ""
+            why = "No limits meet every bound" if figures.no_solution else "The study is not ready for a proposal"
+            self.text.setText(f"{risk}{why}; see the list below.")
+        elif figures.limits:
+            self.text.setText(wording.headline(figures.limits))
+        else:
+            self.text.setText("Calculating…" if figures.pending else "The calculation was cancelled.")
+        self.text.setEnabled(bool(current) or not figures.limits or bool(figures.errors and not figures.pending))
+        self.outdated.setVisible(not current and figures.limits is not None)
+        self.retry.setVisible(stopped)
+        self.apply.setEnabled(current is not None)
+        self.export.setEnabled(current is not None)
+
+
+class Notice(QFrame):
+    """A message in the page instead of a dialog."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("notice")
+        self._path: Path | None = None
+        self.text = label()
+        self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._open = button("Open", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._path))))
+        self.setLayout(row(self.text, self._open, button("Dismiss", self.hide), margin=8, grow=self.text))
+        self.hide()
+
+    def say(self, message: str, path: Path | None = None, *, trouble: bool = False) -> None:
+        lines = message.splitlines()
+        more = [f"… and {len(lines) - MOST_LINES} more"] if len(lines) > MOST_LINES else []
+        self.text.setText("\n".join(lines[:MOST_LINES] + more))
+        self._path = path
+        self._open.setVisible(path is not None)
+        self.setProperty("trouble", trouble)
+        self.style().polish(self)
+        self.show()
+
+    def warn(self, message: str) -> None:
+        self.say(message, trouble=True)
+
+
+class FaultList(QListWidget):
+    """Errors, then warnings; a click leads to the cell. Hidden while there are none."""
+
+    chosen = Signal(object)
+
+    def __init__(self, figures: Figures) -> None:
+        super().__init__()
+        self.setWordWrap(True)
+        self.setSpacing(1)
+        self._figures = figures
+        self.faults: Sequence[Fault] = ()
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setResizeMode(QListWidget.ResizeMode.Adjust)
+        for signal in (self.itemClicked, self.itemActivated):
+            signal.connect(lambda item: self.chosen.emit(self.faults[self.row(item)]))
+        figures.changed.connect(self._refresh)
+        self.hide()
+
+    def _refresh(self) -> None:
+        errors = self._figures.errors
+        if (faults := (*errors, *self._figures.warnings)) == self.faults:
+            return
+        self.faults = faults
+        self.clear()
+        for place, fault in enumerate(faults):
+            item = QListWidgetItem(theme.icon("error" if place < len(errors) else "warning"), str(fault), self)
+            item.setToolTip(tip("Click to go there" if fault.table else ""))
+        metrics = self.fontMetrics()
+        lines = sum(
+            1 + metrics.horizontalAdvance(str(fault)) // max(600, self.window().width() - 260) for fault in faults
+        )
+        self.setFixedHeight(min(lines, 5) * (metrics.lineSpacing() + 5) + 8)
+        self.setVisible(bool(faults))

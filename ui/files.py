@@ -1,0 +1,171 @@
+"""Opening, saving and exporting."""
+
+import re
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSettings, Signal
+from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
+
+import limitdesk
+from limitdesk.study import Study
+from limitdesk.study.edits import new_study
+
+from . import jobs, widgets
+from .bars import Notice
+from .figures import Figures, faults_of
+from .worker import Job
+
+SUFFIX = ".limitdesk"
+OPENABLE = "Studies and workbooks (*.limitdesk *.xlsx *.xlsm *.xlsb *.xls *.ods *.csv);;All files (*)"
+FILTERS = {SUFFIX: "LimitDesk study (*.limitdesk)", ".xlsx": "Excel workbook (*.xlsx)"}
+MOST_RECENT = 8
+READINGS = {  # what the reader may need to be told: the question, and each answer's value
+    "decimal_mark": ("How are numbers written?", {"1,234.56": ".", "1.234,56": ","}),
+    "date_order": ("How are dates written?", {"Day first": "dmy", "Month first": "mdy"}),
+}
+
+
+class Files(QObject):
+    recent_changed = Signal()
+    saved = Signal()
+
+    def __init__(self, window: QWidget, figures: Figures, notice: Notice, preferences: QSettings) -> None:
+        super().__init__(window)
+        self._window, self._notice, self._preferences = window, notice, preferences
+        self._figures, self._document, self._worker = figures, figures.document, figures.worker
+
+    @property
+    def recent(self) -> list[Path]:
+        return [Path(line) for line in str(self._preferences.value("recent", "")).splitlines()]
+
+    def new(self) -> None:
+        if self.may_discard():
+            self._document.load(new_study())
+
+    def open_example(self) -> None:
+        if self.may_discard():
+            self._document.load(limitdesk.example_study())
+
+    def open(self, path: Path | None = None) -> None:
+        name = path or QFileDialog.getOpenFileName(self._window, "Open", str(self._folder()), OPENABLE)[0]
+        if name:
+            self._read(Path(name).absolute(), {})
+
+    def import_folder(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self._window, "Import a folder of CSV files", str(self._folder())):
+            self.open(Path(name))
+
+    def save(self) -> bool:
+        return self._save(self._document.path) if self._document.path else self.save_as()
+
+    def save_as(self) -> bool:
+        path = self._ask_target("Save study", self._document.name, SUFFIX)
+        return path is not None and self._save(path)
+
+    def save_template(self) -> None:
+        self._export("Save an empty template", "LimitDesk template", "files.writer.write_template")
+
+    def export_study(self) -> None:
+        commit_typing()
+        self.export("tables", "files.writer.write_study", self._document.study)
+
+    def export_limit_sheet(self) -> None:
+        self._export_result("limit sheet", "reports.limit_sheet.write_limit_sheet", "current_limits")
+
+    def export_risk_report(self) -> None:
+        self._export_result("risk report", "reports.workbooks.write_risk_report", "current_risk")
+
+    def export(self, what: str, writer: str, content: object) -> None:
+        self._export(f"Export {what}", f"{self._document.name} - {what}", writer, content)
+
+    def may_discard(self) -> bool:
+        commit_typing()
+        if self._document.history.isClean():
+            return True
+        answer = widgets.ask(self._window, f"Save the changes to {self._document.name}?", ["Save", "Don't save"])
+        return self.save() if answer == "Save" else answer is not None
+
+    def _read(self, path: Path, options: dict[str, str]) -> None:
+        def opened(study: Study) -> None:
+            if self.may_discard():  # asked only now, since the old study stays editable while the file is read
+                native = path.suffix.lower() == SUFFIX
+                self._document.load(study, path=path if native else None, source=None if native else path)
+                self._remember(path)
+
+        def failed(error: Exception) -> None:
+            reasons = "\n".join(map(str, faults_of(error)))
+            if (option := getattr(error, "option", "")) in READINGS:
+                question, answers = READINGS[option]
+                cause = re.sub(r"[;.]?[^;.]*--[a-z-]+.*", ".", reasons)  # without the command line's remedy
+                if answer := widgets.ask(self._window, f"{cause}\n\n{question}", list(answers)):
+                    self._read(path, options | {option: answers[answer]})
+            else:
+                self._notice.warn(f"{path.name} was not opened.\n{reasons}")
+
+        self._worker.submit(Job("open", f"Reading {path.name}", jobs.read, (path, options), opened, failed))
+
+    def _save(self, path: Path) -> bool:
+        commit_typing()
+        try:
+            limitdesk.write_study(self._document.study, path)
+        except (OSError, limitdesk.StudyError) as error:
+            self._not_written(path, error)
+            return False
+        self._document.path = path
+        self._document.history.setClean()
+        self._remember(path)
+        self.saved.emit()
+        return True
+
+    def _export_result(self, what: str, writer: str, result: str) -> None:
+        commit_typing()
+        if content := getattr(self._figures, result):
+            self.export(what, writer, content)
+        else:
+            self._notice.warn(
+                f"There is no {what} for the study as it stands; export it once the figures are up to date."
+            )
+
+    def _export(self, title: str, name: str, writer: str, *content: object) -> None:
+        if path := self._ask_target(title, name, ".xlsx"):
+            job = Job(
+                f"write {path}",
+                f"Writing {path.name}",
+                jobs.write,
+                (writer, *content, path),
+                lambda _: self._notice.say(f"Written to {path}", path),
+                lambda error: self._not_written(path, error),
+            )
+            self._worker.submit(job)
+
+    def _not_written(self, path: Path, error: Exception) -> None:
+        self._notice.warn("\n".join([f"{path.name} was not written.", *map(str, faults_of(error))]))
+
+    def _ask_target(self, title: str, name: str, suffix: str) -> Path | None:
+        suggestion = self._folder() / (re.sub(r'[<>:"/\\|?*\x00-\x1f]', " ", name)[:120].strip() + suffix)
+        chosen = QFileDialog.getSaveFileName(self._window, title, str(suggestion), FILTERS[suffix])[0]
+        if not chosen:
+            return None
+        path, source = Path(chosen if chosen.lower().endswith(suffix) else chosen + suffix), self._document.source
+        if source and source.exists() and path.exists() and path.samefile(source):
+            self._notice.warn(
+                f"{path.name} is where this study was imported from and is never overwritten; choose another name."
+            )
+            return None
+        unconfirmed = path != Path(chosen) and path.exists()  # the dialog asked about another name
+        return None if unconfirmed and not widgets.ask(self._window, f"Replace {path.name}?", ["Replace"]) else path
+
+    def _folder(self) -> Path:
+        near = self._document.path or self._document.source or next(iter(self.recent), None)
+        return near.parent if near else Path.home()
+
+    def _remember(self, path: Path) -> None:
+        paths = list(dict.fromkeys([path, *self.recent]))[:MOST_RECENT]
+        self._preferences.setValue("recent", "\n".join(map(str, paths)))
+        self.recent_changed.emit()
+
+
+def commit_typing() -> None:
+    """A figure that is still being typed counts; editors commit when they lose the focus."""
+    if (focused := QApplication.focusWidget()) and focused.inherits("QLineEdit"):
+        focused.clearFocus()

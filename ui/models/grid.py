@@ -1,0 +1,94 @@
+"""Any of the study's grids as a table. Correlations are coloured and mirrored."""
+
+from dataclasses import replace
+
+from limitdesk.formats import Kind, fixed
+from limitdesk.study import Grid, Study, edits
+from limitdesk.study.study import GRIDS, INSTRUMENT_FIGURES, Axis
+
+from .. import theme
+from ..figures import Figures
+from .base import NUMBER, ROOT, Cell, Index, StudyModel, Typed, input_cell, parsed_number
+
+RATE = replace(NUMBER, kind=Kind.RATE)
+
+
+class GridModel(StudyModel):
+    """It has a row or column for every book and instrument, also where the grid has none yet."""
+
+    def __init__(self, figures: Figures, table: str) -> None:
+        super().__init__(figures.document)
+        self.figures, self.table, self.layout = figures, table, GRIDS[table]
+        self.grid = Grid()
+        self.rows: list[str] = []
+        self.columns: list[str] = []
+        self._estimate: Grid | None = None
+        figures.changed.connect(self.refresh)
+        self.refresh()
+
+    def refresh(self) -> None:
+        study, risk = self.document.study, self.figures.risk
+        grid = study.grid(self.table)
+        rows = _names(study, self.layout.rows, grid.rows + grid.columns * self.layout.symmetric)
+        columns = rows if self.layout.symmetric else _names(study, self.layout.columns, grid.columns)
+        estimated = self.table == "book_correlations" and not grid and risk and risk.source != "limits"
+        books = risk.study.hierarchy.books if risk else ()
+        self._estimate = Grid(books, books, risk.book_correlations) if risk and estimated else None
+        resized = (len(rows), len(columns)) != (len(self.rows), len(self.columns))
+        if resized:
+            self.beginResetModel()
+        self.grid, self.rows, self.columns = grid, rows, columns
+        self.endResetModel() if resized else self.redraw()
+
+    @property
+    def is_estimate(self) -> bool:
+        return self._estimate is not None
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def header(self, section: int) -> Cell:
+        name = self.columns[section]
+        return (
+            Cell(name.replace("_", " ").capitalize()) if self.layout.columns is Axis.FIGURE else Cell(name, help=name)
+        )
+
+    def row_header(self, section: int) -> str:
+        return self.rows[section]
+
+    def describe(self, index: Index) -> Cell:
+        row, column = self.rows[index.row()], self.columns[index.column()]
+        grid = self._estimate or self.grid
+        value = grid.cell(row, column)
+        if value is None and self.layout.symmetric:
+            value = grid.cell(column, row)
+        if not self.table.endswith("correlations"):
+            is_rate = self.table == "returns" or (self.layout.columns is Axis.FIGURE and column != "price")
+            field = RATE if is_rate else NUMBER
+            short = None if value is None else input_cell(field, float(f"{value:.{4 if is_rate else 9}g}")).text
+            return input_cell(field, value, short)
+        if row == column and value in (None, 1):
+            return Cell("1", colour=theme.MUTED, background=theme.PANEL)
+        if value is None:
+            return input_cell(NUMBER, None)
+        cell = input_cell(NUMBER, value, fixed(value, 2))
+        cell.background, cell.help = theme.correlation_colour(value), f"{row} with {column}: {value:.4f}"
+        if self._estimate:
+            cell.typed, cell.colour, cell.outdated = fixed(value, 4), None, not self.figures.current_risk
+        return cell
+
+    def edited(self, study: Study, cells: Typed) -> Study:
+        places = {(self.rows[index.row()], self.columns[index.column()]): text for index, text in cells}
+        values = {place: parsed_number(text, self.table, *place) for place, text in places.items()}
+        if self._estimate:  # the first typed figure starts the user's own matrix from the estimates
+            kept = self._estimate.without(*[set(self._estimate.rows) - set(self.rows)] * 2)
+            study = edits.set_grid(study, self.table, kept)
+        return edits.set_cells(study, self.table, values)
+
+
+def _names(study: Study, axis: Axis, present: tuple[str, ...]) -> list[str]:
+    known = {Axis.BOOK: study.hierarchy.books, Axis.INSTRUMENT: study.instrument_names, Axis.FIGURE: INSTRUMENT_FIGURES}
+    return list(dict.fromkeys([*known.get(axis, ()), *present]))

@@ -1,0 +1,139 @@
+"""The hierarchy as a Qt tree with one column of names; other trees add their columns to it."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtCore import QMimeData, QModelIndex, Qt
+
+from limitdesk.study import Study, edits
+
+from .. import theme
+from ..document import Document
+from .base import ROOT, Cell, Index, StudyModel, Typed
+
+DRAGGED = "application/x-limitdesk-portfolios"
+
+
+class HierarchyModel(StudyModel):
+    """An index's id is the portfolio's place in the study, which a rename does not change."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._take(document.study)
+        document.changed.connect(self.refresh)
+
+    def refresh(self) -> None:
+        study = self.document.study
+        if self.shape(study) == self._shape:
+            self._take(study)
+            self.redraw()
+        else:
+            self.beginResetModel()
+            self._take(study)
+            self.endResetModel()
+
+    def shape(self, study: Study) -> object:
+        """While this stays equal, indexes stay valid and views keep their place."""
+        places = {name: place for place, name in enumerate(study.hierarchy.portfolios)}
+        return [places.get(parent or "") for parent in study.hierarchy.parent.values()]
+
+    def redraw(self) -> None:
+        super().redraw()
+        for name, children in self.hierarchy.children.items():
+            if name is not None and children:
+                self.dataChanged.emit(self.index_of(children[0]), self.index_of(children[-1], self.columnCount() - 1))
+
+    def name(self, index: Index) -> str:
+        return self._names[index.internalId()]
+
+    def index_of(self, name: str | None, column: int = 0) -> QModelIndex:
+        if name is None or name not in self._places:
+            return QModelIndex()
+        return self.createIndex(self._rows[name], column, self._places[name])
+
+    def index(self, row: int, column: int, parent: Index = ROOT) -> QModelIndex:
+        children = self._children(parent)
+        valid = 0 <= row < len(children) and 0 <= column < self.columnCount()
+        return self.index_of(children[row], column) if valid else QModelIndex()
+
+    def parent(self, index: Index = ROOT) -> Any:
+        return self.index_of(self.hierarchy.parent[self.name(index)]) if index.isValid() else QModelIndex()
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return len(self._children(parent))
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return 1
+
+    def header(self, section: int) -> Cell:
+        return Cell("Portfolio", figure=False)
+
+    def describe(self, index: Index) -> Cell:
+        name = self.name(index)
+        cell = self.figure(name, index.column()) if index.column() else Cell(name, name, figure=False)
+        if not self.hierarchy.is_book(name):
+            cell.bold, cell.background = True, cell.background or theme.PARENT_ROW
+        return cell
+
+    def figure(self, name: str, column: int) -> Cell:
+        raise NotImplementedError
+
+    def edited(self, study: Study, cells: Typed) -> Study:
+        figures = [(self.name(index), index.column(), text) for index, text in cells if index.column()]
+        study = self.with_figures(study, figures)
+        for index, text in cells:
+            if not index.column():
+                study = edits.rename_portfolio(study, self.name(index), text.strip())
+        return study
+
+    def with_figures(self, study: Study, cells: Sequence[tuple[str, int, str]]) -> Study:
+        return study
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        movable = Qt.ItemFlag.ItemIsDragEnabled | Qt.ItemFlag.ItemIsDropEnabled
+        return super().flags(index) | movable if index.isValid() and not index.column() else super().flags(index)
+
+    def supportedDropActions(self) -> Qt.DropAction:
+        return Qt.DropAction.MoveAction
+
+    def mimeTypes(self) -> list[str]:
+        return [DRAGGED]
+
+    def mimeData(self, indexes: Sequence[QModelIndex]) -> QMimeData:
+        dragged = {self.name(index) for index in indexes}
+        names = [
+            name
+            for name in self.hierarchy.names
+            if name in dragged and dragged.isdisjoint(self.hierarchy.ancestors(name))
+        ]
+        data = QMimeData()
+        data.setData(DRAGGED, json.dumps(names).encode())
+        return data
+
+    def dropMimeData(self, data: QMimeData, action: Qt.DropAction, row: int, column: int, parent: Index) -> bool:
+        names = json.loads(bytes(data.data(DRAGGED).data()) or b"[]")
+        if not parent.isValid() or not names or not all(name in self._places for name in names):
+            return False
+        target = self.name(parent)
+        later = self.hierarchy.children[target][row:] if row >= 0 else []
+        before = next((sibling for sibling in later if sibling not in names), None)
+
+        def moved(study: Study) -> Study:
+            for name in names:
+                study = edits.move_portfolio(study, name, target, before)
+            return study
+
+        return self.document.edit("Move", moved)
+
+    def _children(self, parent: Index) -> list[str]:
+        if not parent.isValid():
+            return self.hierarchy.children[None]
+        return [] if parent.column() else self.hierarchy.children[self.name(parent)]
+
+    def _take(self, study: Study) -> None:
+        self._forget()
+        self.study, self.hierarchy, self._shape = study, study.hierarchy, self.shape(study)
+        self._names = list(self.hierarchy.portfolios)
+        self._places = {name: place for place, name in enumerate(self._names)}
+        self._rows = {name: row for children in self.hierarchy.children.values() for row, name in enumerate(children)}

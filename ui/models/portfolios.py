@@ -1,0 +1,109 @@
+"""The hierarchy with each portfolio's inputs and results."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from limitdesk.formats import Kind
+from limitdesk.reports import tables, wording
+from limitdesk.reports.table import Column, Table
+from limitdesk.study import Study, edits
+from limitdesk.study.portfolio import BOOK_COLUMNS, COLUMNS
+
+from .. import theme
+from ..figures import Figures
+from .base import ROOT, Cell, Index, input_cell, parsed
+from .hierarchy import HierarchyModel
+
+PROPOSAL = "proposal"  # shows the proposed limit; typing into it sets `pinned_limit`
+RISK = {column.key: column for column in tables.RISK_COLUMNS}
+LIMITS = {column.key: column for column in tables.LIMIT_COLUMNS}
+VIEWS = {
+    "Limits": ("owner", "risk", "limit", "use", PROPOSAL, "change", "rapm", "dual_price", "held_by"),
+    "Risk": ("limit", "use", "var", "es", "component", "parent_component", "diversification"),
+    "Profit": ("limit", "expected_profit", "reference_risk", "elasticity", "profit_curve", "hurdle_rate"),
+    "Bounds": ("limit", PROPOSAL, "min_limit", "max_limit", "dual_price", "held_by", "full_use", "any_use"),
+}
+KEYS = ("portfolio", *dict.fromkeys(key for view in VIEWS.values() for key in view))
+
+
+class PortfolioModel(HierarchyModel):
+    def __init__(self, figures: Figures) -> None:
+        self.figures = figures
+        self._risk: Table | None = None
+        self._limits: Table | None = None
+        self._faults: dict[tuple[str, str], str] = {}
+        super().__init__(figures.document)
+        figures.changed.connect(self._show_figures)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return len(KEYS)
+
+    def header(self, section: int) -> Cell:
+        key = KEYS[section]
+        if key == "risk":
+            return Cell(f"{wording.measure_name(self.study)} today", help=LIMITS[key].help)
+        if key == PROPOSAL:
+            return Cell(
+                "Proposed limit", help="Type over a limit to pin it and solve the rest again; Delete unpins it."
+            )
+        described = COLUMNS.get(key) or RISK.get(key) or LIMITS[key]
+        return Cell(described.label, figure=described.kind not in (Kind.TEXT, Kind.CHOICE), help=described.help)
+
+    def describe(self, index: Index) -> Cell:
+        cell = super().describe(index)
+        key = {PROPOSAL: "pinned_limit"}.get(KEYS[index.column()], KEYS[index.column()])
+        if message := self._faults.get((self.name(index), key)):
+            cell.background, cell.help = "#fbd9cf", message
+        return cell
+
+    def figure(self, name: str, column: int) -> Cell:
+        key = KEYS[column]
+        if key == PROPOSAL:
+            return self._proposal(name)
+        if key in COLUMNS:
+            return self._input(name, key)
+        if key == "risk":
+            key = self.figures.risk.study.settings.measure if self.figures.risk else "var"
+        if key not in RISK:
+            return self._result(self._limits, name, LIMITS[key], outdated=not self.figures.current_limits)
+        cell = self._result(self._risk, name, RISK[key], outdated=not self.figures.current_risk)
+        if key == "use" and self._risk and isinstance(use := self._risk.cell(name, key), float):
+            warned = use >= self.study.settings.warning_level
+            cell.bar = use, theme.RED if use > 1 + 1e-9 else theme.ORANGE if warned else theme.SKY
+        return cell
+
+    def with_figures(self, study: Study, cells: Sequence[tuple[str, int, str]]) -> Study:
+        for name, column, text in cells:
+            key = "pinned_limit" if KEYS[column] == PROPOSAL else KEYS[column]
+            study = edits.set_portfolio(study, name, key, parsed(COLUMNS[key], text, "portfolios", name, key))
+        return study
+
+    def _input(self, name: str, key: str) -> Cell:
+        field, value = COLUMNS[key], getattr(self.hierarchy.portfolios[name], key)
+        if key in BOOK_COLUMNS and value is None and not self.hierarchy.is_book(name):
+            return Cell()
+        rounded = self._risk and field.kind is Kind.AMOUNT and value and abs(value) * 1000 >= self._risk.scale
+        return input_cell(field, value, self._risk.text(value, RISK["var"]) if self._risk and rounded else None)
+
+    def _proposal(self, name: str) -> Cell:
+        if self.hierarchy.portfolios[name].pinned_limit is not None:
+            return replace(self._input(name, "pinned_limit"), icon="pin", help="Pinned. Delete unpins it.")
+        cell = self._result(self._limits, name, LIMITS["limit"], outdated=not self.figures.current_limits)
+        return replace(cell, typed=cell.text)
+
+    def _result(self, table: Table | None, name: str, column: Column, *, outdated: bool) -> Cell:
+        if table is None:
+            return Cell()
+        value = table.cell(name, column.key)
+        cell = Cell(table.text(value, column), figure=column.is_figure, outdated=outdated)
+        if column.key == "dual_price" and isinstance(value, float):
+            cell.help = tables.price_in_words(value)
+            cell.colour = None if value else theme.OUTDATED
+        return cell
+
+    def _show_figures(self) -> None:
+        figures = self.figures
+        self._risk = tables.risk_table(figures.risk) if figures.risk else None
+        self._limits = tables.limit_table(figures.limits) if figures.limits else None
+        self._faults = {(f.row, f.column): f.message for f in figures.errors if f.table == "portfolios"}
+        self.redraw()

@@ -1,0 +1,139 @@
+"""The everyday page: the hierarchy with its risk, limits and inputs."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QAbstractItemView, QSplitter, QTabBar
+
+from limitdesk.faults import Fault
+from limitdesk.reports import wording
+from limitdesk.study import Study, edits
+
+from ..figures import Figures
+from ..models.portfolios import KEYS, PROPOSAL, VIEWS, PortfolioModel
+from ..views import TreeView
+from ..widgets import action, column, label, row, tool
+from .page import MARGIN, Page
+from .profit_panel import ProfitPanel
+
+
+class HierarchyPage(Page):
+    title = "Hierarchy"
+
+    def __init__(self, figures: Figures) -> None:
+        super().__init__(figures)
+        self.model = PortfolioModel(figures)
+        self.tree = tree = TreeView(self.model)
+        tree.setDragDropMode(QAbstractItemView.DragDropMode.InternalMove)
+        tree.setDefaultDropAction(Qt.DropAction.MoveAction)
+        self.views = QTabBar(drawBase=False)
+        for name in VIEWS:
+            self.views.addTab(name)
+        self.views.currentChanged.connect(self._show_columns)
+        self.profit = ProfitPanel(figures)
+        tree.selectionModel().currentChanged.connect(self._follow_selection)
+        self._units = label("", "hint")
+        self.add = action(tree, "Add book", self._add, "Ins", "A new book in the selected portfolio, or beside a book")
+        self.group = action(tree, "Group", self._group, "Ctrl+G", "A new parent above the selected portfolios")
+        self.rename = action(tree, "Rename", self._rename)
+        self.delete = action(tree, "Delete", self._delete, "Ctrl+Del", "The selected portfolios and all below them")
+        self.pin = action(tree, "Pin", self._pin, "Ctrl+P", "Hold the selected proposed limits as they are")
+        self.unpin = action(tree, "Unpin all", self._unpin)
+        tools = [tool(each) for each in (self.add, self.group, self.rename, self.delete, self.pin, self.unpin)]
+        splitter = QSplitter(childrenCollapsible=False)
+        splitter.addWidget(tree)
+        splitter.addWidget(self.profit)
+        splitter.setStretchFactor(0, 1)
+        splitter.setSizes([900, 300])
+        self.setLayout(column(row(self.views, None, *tools), splitter, self._units, margin=MARGIN, grow=splitter))
+        self.model.modelReset.connect(self._show_columns)
+        self.document.replaced.connect(self._start_afresh)
+        self._show_columns()
+
+    def refresh(self) -> None:
+        study, risk = self.document.study, self.figures.risk
+        currency = f" in {study.settings.currency}" if study.settings.currency else ""
+        units = f"Risk and limits are {wording.risk_in_words(risk)}{currency}. " if risk else ""
+        self._units.setText(
+            f"{units}Blue figures are inputs. Type over a proposed limit to pin it; drag a name to move it."
+        )
+        self.unpin.setEnabled(any(row.pinned_limit is not None for row in study.portfolios))
+        self.pin.setEnabled(self.figures.current_limits is not None)
+        self._follow_selection()
+        self._widen()
+
+    def lead_to(self, fault: Fault) -> bool:
+        if fault.table not in ("portfolios", "profit_points"):
+            return False
+        key = {"pinned_limit": PROPOSAL}.get(fault.column, fault.column)
+        key = "profit_curve" if fault.table == "profit_points" else key
+        showing = [place for place, keys in enumerate(VIEWS.values()) if key in keys]
+        if showing and self.views.currentIndex() not in showing:
+            self.views.setCurrentIndex(showing[0])
+        self.tree.reveal(fault.row, KEYS.index(key) if showing else 0)
+        self.tree.setFocus()
+        return True
+
+    def _start_afresh(self) -> None:
+        self.views.setCurrentIndex(0)
+        for place in range(len(KEYS)):
+            self.tree.setColumnWidth(place, 40)
+
+    def _show_columns(self) -> None:
+        name, keys = list(VIEWS.items())[self.views.currentIndex()]
+        for place, key in enumerate(KEYS[1:], 1):
+            self.tree.setColumnHidden(place, key not in keys)
+        self.profit.setVisible(name == "Profit")
+        self._follow_selection()
+        self._widen()
+
+    def _widen(self) -> None:
+        """Never narrow: columns that jump with every result are hard to read."""
+        for place, key in enumerate(KEYS):
+            if not self.tree.isColumnHidden(place):
+                least = self.fontMetrics().averageCharWidth() * {"portfolio": 24, "use": 19}.get(key, 0)
+                needed = max(self.tree.sizeHintForColumn(place), self.tree.header().sectionSizeHint(place), least)
+                self.tree.setColumnWidth(place, max(min(needed, 420), self.tree.columnWidth(place)))
+
+    def _follow_selection(self) -> None:
+        if self.profit.isVisibleTo(self):
+            self.profit.show_book(self.tree.current_name())
+
+    def _add(self) -> None:
+        hierarchy = self.document.study.hierarchy
+        parent = self.tree.current_name() or next(iter(hierarchy.names), None)
+        if parent is not None and hierarchy.is_book(parent):
+            parent = hierarchy.parent[parent] or parent
+        name = edits.unused_name("New book", hierarchy.portfolios)
+        if self.document.edit("Add book", partial(edits.add_portfolio, name=name, parent=parent)):
+            self._rename(name)
+
+    def _group(self) -> None:
+        names, group = self.tree.selected_names(), edits.unused_name("New desk", self.model.hierarchy.portfolios)
+        if names and self.document.edit("Group", partial(edits.group_portfolios, names=names, group=group)):
+            self._rename(group)
+
+    def _rename(self, name: str | None = None) -> None:
+        if name := name or self.tree.current_name():
+            self.tree.setFocus()
+            self.tree.edit(self.tree.reveal(name))
+
+    def _delete(self) -> None:
+        self.document.edit("Delete", partial(edits.delete_portfolios, names=self.tree.selected_names()))
+
+    def _pin(self) -> None:
+        if result := self.figures.current_limits:
+            self._set_pins("Pin", {name: result.portfolios[name].limit for name in self.tree.selected_names()})
+
+    def _unpin(self) -> None:
+        self._set_pins(
+            "Unpin all", {row.name: None for row in self.document.study.portfolios if row.pinned_limit is not None}
+        )
+
+    def _set_pins(self, undo_label: str, pins: dict[str, float | None]) -> None:
+        def pinned(study: Study) -> Study:
+            for name, limit in pins.items():
+                study = edits.set_portfolio(study, name, "pinned_limit", limit)
+            return study
+
+        self.document.edit(undo_label, pinned)

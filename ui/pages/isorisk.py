@@ -1,0 +1,161 @@
+"""For any two portfolios: where capital is used up, where profit is equal, and where the two curves touch."""
+
+import math
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QSlider
+
+from limitdesk.analyses.isorisk import IsoRiskResult, can_pair, iso_risk
+from limitdesk.formats import fixed
+from limitdesk.reports import wording
+from limitdesk.results import LimitResult
+from limitdesk.study.hierarchy import Hierarchy
+
+from .. import theme
+from ..figures import Figures, faults_of
+from ..files import Files
+from ..plots import DASHED, DOTTED, Plot
+from ..widgets import button, column, label, row
+from ..worker import Job
+from .page import MARGIN, Page
+
+OTHER_CORRELATIONS = ("#9cc7e6", "#8fb3a3", "#c9a9c0", "#b9a37a")
+
+
+class IsoRiskPage(Page):
+    title = "Iso-risk"
+
+    def __init__(self, figures: Figures, files: Files) -> None:
+        super().__init__(figures)
+        self.result: IsoRiskResult | None = None
+        self._asked: tuple[LimitResult, str, str] | None = None
+        self.first, self.second = QComboBox(minimumContentsLength=16), QComboBox(minimumContentsLength=16)
+        for box in (self.first, self.second):
+            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            box.activated.connect(self.refresh)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setMinimumWidth(160)
+        self.slider.valueChanged.connect(self._slide)
+        self._correlation = label(wrap=False)
+        self._correlation.setMinimumWidth(self.fontMetrics().horizontalAdvance("-0.000"))
+        self.export = button(
+            "Export…", lambda: files.export("iso-risk", "reports.workbooks.write_iso_risk", self.result)
+        )
+        self.plot, self.readout = Plot(), label()
+        self.readout.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
+        self.point: Any = None
+        self._what_if: Any = None
+        across, up, between = (label(text, wrap=False) for text in ("Across", "Up", "Their correlation"))
+        tools = row(across, self.first, up, self.second, between, self.slider, self._correlation, None, self.export)
+        self.setLayout(column(tools, self.plot.widget, self.readout, margin=MARGIN, grow=self.plot.widget))
+        self.document.replaced.connect(self._forget)
+        self.worker.cancelled.connect(self._give_up)
+
+    def refresh(self) -> None:
+        hierarchy, limits = self.document.study.hierarchy, self.figures.current_limits
+        self._offer(hierarchy)
+        first, second = self.first.currentData(), self.second.currentData()
+        if limits is None:
+            self._suspend(self.waiting_hint())
+        elif second is None:
+            self._suspend("The plot needs two portfolios that share no book.")
+        elif (limits, first, second) != self._asked:
+            self._suspend("Calculating…")
+            self._asked = limits, first, second
+            self.worker.submit(
+                Job("isorisk", "Tracing iso-risk curves", iso_risk, self._asked, self._draw, self._failed)
+            )
+
+    def _offer(self, hierarchy: Hierarchy) -> None:
+        """List the portfolios that can be paired. At first, the top two of the highest fork."""
+        fork = next((children for name in hierarchy.names if len(children := hierarchy.children[name]) > 1), [None] * 2)
+        firsts = [name for name in hierarchy.names if len(hierarchy.members[name]) < len(hierarchy.books)]
+        _list(self.first, hierarchy, firsts, fork[0])
+        first = self.first.currentData()
+        _list(self.second, hierarchy, [name for name in firsts if can_pair(hierarchy, first, name)], fork[1])
+
+    def _suspend(self, why: str) -> None:
+        self.worker.withdraw("isorisk")
+        self._asked = None
+        self.readout.setText(f"{why} The curves shown are outdated." if self.result else why)
+        self._enable(False)
+
+    def _enable(self, current: bool) -> None:
+        for widget in (self.plot.widget, self.slider, self.export):
+            widget.setEnabled(current)
+        self.plot.item.setOpacity(1 if current else 0.35)
+
+    def _forget(self) -> None:
+        self.result = None
+        self.first.clear()
+        self.second.clear()
+        self.plot.reset()
+
+    def _give_up(self) -> None:
+        if self._asked and not self.export.isEnabled():
+            self._suspend("Cancelled.")
+
+    def _failed(self, error: Exception) -> None:
+        self.readout.setText(str(faults_of(error)[0]))
+
+    def _draw(self, result: IsoRiskResult) -> None:
+        plane, plot, study = result.plane, self.plot, result.limits.study
+        across, up = plane.axes
+        unit = f" ({study.settings.currency})" if study.settings.currency else ""
+        self.result = result
+        plot.reset(f"Limit of {across.portfolio}{unit}", f"Limit of {up.portfolio}{unit}")
+        (_, design), *others = result.curves.items()
+        plot.line(design, theme.BLUE, f"Capital used up, correlation {fixed(plane.correlation, 2)}", width=3).setZValue(
+            5
+        )
+        for (correlation, curve), colour in zip(others, OTHER_CORRELATIONS, strict=False):
+            plot.line(curve, colour, f"… at correlation {fixed(correlation, 2)}")
+        self._what_if = plot.line(np.empty((0, 2)), theme.PURPLE, "… at the slider's correlation", width=2.5)
+        for place, curve in enumerate(result.indifference.values()):
+            name = ("The proposal's profit", "Other levels of profit", "", "")[place]
+            plot.line(curve, theme.GREEN, name, 1 if place else 2, DOTTED if place else DASHED)
+        for place, curve in enumerate(result.bounds):
+            plot.line(curve, theme.RED, "" if place else "Caps and floors", style=DASHED)
+        plot.marker(*result.today, theme.ORANGE, "Today", "s")
+        plot.marker(*result.optimum, theme.GREEN, "Proposal")
+        self.point = plot.handle(*result.optimum)
+        self.point.sigPositionChanged.connect(self._read_point)
+        plot.item.setRange(xRange=(0, across.end), yRange=(0, up.end), padding=0)
+        low, high = plane.correlation_range
+        design_mark = round(100 * plane.correlation)
+        self.slider.setRange(
+            min(math.ceil(100 * low - 1e-6), design_mark), max(math.floor(100 * high + 1e-6), design_mark)
+        )
+        self.slider.setValue(design_mark)
+        self._enable(True)
+        self._slide()
+
+    def _slider_correlation(self) -> float | None:
+        """None while the slider stands on the correlation of the design."""
+        at_design = self.result and self.slider.value() == round(100 * self.result.plane.correlation)
+        return None if at_design else self.slider.value() / 100
+
+    def _slide(self) -> None:
+        if self.result:
+            correlation = self._slider_correlation()
+            self._correlation.setText(fixed(self.slider.value() / 100, 2))
+            curve = np.empty((0, 2)) if correlation is None else self.result.plane.iso_risk(correlation)
+            self._what_if.setData(curve[:, 0], curve[:, 1])
+            self._read_point()
+
+    def _read_point(self) -> None:
+        if self.result:
+            x, y = (max(0.0, part) for part in self.point.pos())
+            words = wording.iso_risk_point(self.result, x, y, self._slider_correlation())
+            self.readout.setText(f"{words} Drag the crosshair; all other books stay at their proposed limits.")
+
+
+def _list(box: QComboBox, hierarchy: Hierarchy, names: list[str], default: str | None) -> None:
+    if names != [box.itemData(place) for place in range(box.count())]:
+        chosen = box.currentData()
+        box.clear()
+        for name in names:
+            box.addItem("  " * (hierarchy.depth[name] - 1) + name, name)
+        box.setCurrentIndex(max(0, box.findData(chosen if chosen in names else default)))

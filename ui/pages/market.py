@@ -1,0 +1,66 @@
+"""Market data, and the correlations between books."""
+
+from PySide6.QtWidgets import QTabWidget
+
+from limitdesk.faults import Fault
+from limitdesk.study.study import GRIDS
+
+from ..figures import Figures
+from ..widgets import caption, column, label
+from .grid_editor import GridEditor
+from .page import MARGIN, Page
+
+TABLES = ("prices", "returns", "instruments", "correlations", "covariance", "pnl", "positions")
+
+
+class MarketPage(Page):
+    title = "Market data"
+
+    def __init__(self, figures: Figures) -> None:
+        super().__init__(figures)
+        self.editors = {table: GridEditor(figures, table) for table in TABLES}
+        self.tabs = QTabWidget()
+        for table, editor in self.editors.items():
+            self.tabs.addTab(editor, caption(GRIDS[table].label))
+        self.tabs.currentChanged.connect(self.refresh)
+        self._basis = label("", "hint")
+        self.setLayout(column(self.tabs, self._basis, margin=MARGIN, grow=self.tabs))
+        self.document.replaced.connect(self._open_first_filled)
+
+    def refresh(self) -> None:
+        for place, table in enumerate(TABLES):
+            filled = " •" if self.document.study.grid(table) else ""
+            self.tabs.setTabText(place, caption(GRIDS[table].label) + filled)
+        self.editors[TABLES[self.tabs.currentIndex()]].refresh()
+        basis = f"Risk comes from: {self.figures.risk.basis}. " if self.figures.risk else ""
+        self._basis.setText(f"{basis}A dot marks a table with figures. Right-click a name to rename or delete it.")
+
+    def lead_to(self, fault: Fault) -> bool:
+        if editor := self.editors.get(fault.table):
+            self.tabs.setCurrentWidget(editor)
+            editor.lead_to(fault)
+        return editor is not None
+
+    def _open_first_filled(self) -> None:
+        self.tabs.setCurrentWidget(self.editors[next(filter(self.document.study.grid, TABLES), "instruments")])
+
+
+class CorrelationsPage(Page):
+    title = "Correlations"
+
+    def __init__(self, figures: Figures) -> None:
+        super().__init__(figures)
+        self.editor = GridEditor(figures, "book_correlations")
+        self.setLayout(column(self.editor, margin=MARGIN - 6))
+
+    def refresh(self) -> None:
+        editor, study = self.editor, self.document.study
+        editor.refresh()
+        editor.clear.setText("Use the estimates" if study.positions or study.pnl else "Clear table")
+        estimated = "Estimated correlations of the books' losses. Type over one to design limits with your own matrix."
+        editor.hint.setText(estimated if editor.model.is_estimate else editor.model.layout.help)
+
+    def lead_to(self, fault: Fault) -> bool:
+        if fault.table == self.editor.table:
+            self.editor.lead_to(fault)
+        return fault.table == self.editor.table

@@ -1,0 +1,95 @@
+"""The study's settings as a form."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit
+
+from limitdesk.faults import Fault
+from limitdesk.formats import Kind, exact
+from limitdesk.study import Study, edits
+from limitdesk.study.fields import Field
+from limitdesk.study.settings import SETTINGS
+
+from ..figures import Figures
+from ..models.base import parsed
+from ..widgets import column, heading, label
+from .page import MARGIN, Page, scrolling
+
+GROUPS = {
+    "Limits": ("capital", "guarantee", "correlation_stress", "hurdle_rate", "capital_factor", "rounding"),
+    "Risk": ("measure", "confidence", "horizon", "mean", "source", "estimator", "ewma_decay"),
+    "Limit sheet": ("title", "currency", "warning_level", "valid_from", "valid_until"),
+}
+
+
+class _Choice(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling the page must not change a setting
+
+
+class SettingsPage(Page):
+    title = "Settings"
+
+    def __init__(self, figures: Figures) -> None:
+        super().__init__(figures)
+        self.editors: dict[str, QLineEdit | QComboBox] = {}
+        form = QGridLayout()
+        form.setHorizontalSpacing(14)
+        form.setColumnStretch(2, 1)
+        for group, names in GROUPS.items():
+            title = heading(group)
+            title.setContentsMargins(0, 10 * bool(self.editors), 0, 0)
+            form.addWidget(title, form.rowCount(), 0, 1, 3)
+            for name in names:
+                field, line = SETTINGS[name], form.rowCount()
+                self.editors[name] = editor = self._choice(field) if field.kind is Kind.CHOICE else self._line(field)
+                editor.setFixedWidth(34 * self.fontMetrics().averageCharWidth())
+                editor.setAccessibleName(field.label)
+                for place, widget in enumerate((label(field.label, wrap=False), editor, label(field.help, "hint"))):
+                    form.addWidget(widget, line, place)
+        self._area = scrolling(column(form, None, margin=MARGIN))
+        self.setLayout(column(self._area))
+
+    def refresh(self) -> None:
+        for name, editor in self.editors.items():
+            value = getattr(self.document.study.settings, name)
+            if isinstance(editor, QComboBox):
+                editor.setCurrentIndex(0 if value is None else editor.findData(value))
+            elif not editor.isModified() and editor.text() != (text := exact(value, SETTINGS[name].kind)):
+                editor.setText(text)
+                editor.setCursorPosition(0)
+
+    def lead_to(self, fault: Fault) -> bool:
+        editor = self.editors.get(fault.row) if fault.table == "settings" else None
+        if editor:
+            self._area.ensureWidgetVisible(editor)
+            editor.setFocus(Qt.FocusReason.TabFocusReason)
+        return editor is not None
+
+    def _choice(self, field: Field) -> QComboBox:
+        box = _Choice()
+        if field.default is None:
+            box.addItem("Automatic")
+        for value, text in field.choices.items():
+            box.addItem(text, value)
+        box.activated.connect(lambda: self._set(field, box.currentData() or ""))
+        return box
+
+    def _line(self, field: Field) -> QLineEdit:
+        line = QLineEdit(placeholderText="YYYY-MM-DD" if field.kind is Kind.DATE else "Not set")
+        line.editingFinished.connect(partial(self._commit, field, line))
+        return line
+
+    def _commit(self, field: Field, line: QLineEdit) -> None:
+        if line.isModified():
+            line.setModified(False)
+            self._set(field, line.text())
+            self.refresh()
+
+    def _set(self, field: Field, text: str) -> None:
+        def changed(study: Study) -> Study:
+            return edits.set_setting(study, field.name, parsed(field, text, "settings", field.name, "value"))
+
+        self.document.edit(f"Set {field.label.lower()}", changed)

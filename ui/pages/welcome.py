@@ -1,0 +1,52 @@
+"""The first page: where to start."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCommandLinkButton, QListWidget, QListWidgetItem, QWidget
+
+from .. import theme
+from ..files import Files
+from ..widgets import column, heading, label, panel, row, tip
+
+
+class WelcomePage(QWidget):
+    def __init__(self, files: Files) -> None:
+        super().__init__()
+        self._files = files
+        starts = {
+            "Open the example": ("A trading division with 25 books, on synthetic data.", files.open_example),
+            "Open a study or workbook": ("Workbooks are imported and never changed.", files.open),
+            "Import a folder of CSV files": ("One file per table.", files.import_folder),
+            "New study": ("Type a hierarchy and its figures here.", files.new),
+            "Save an empty template": ("A workbook that explains every table, to fill in Excel.", files.save_template),
+        }
+        self.buttons = {text: QCommandLinkButton(text, description) for text, (description, _) in starts.items()}
+        for text, (_, start) in starts.items():
+            self.buttons[text].clicked.connect(lambda _checked=False, start=start: start())
+            self.buttons[text].setMinimumWidth(420)
+        self.recent = QListWidget()
+        self.recent.setSpacing(3)
+        self.recent.setMinimumWidth(360)
+        self.recent.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.recent.itemActivated.connect(self._open)
+        self._no_recent = label("Studies that you open or save will be listed here.", "hint")
+        logo = label(wrap=False)
+        logo.setPixmap(theme.icon("limitdesk").pixmap(56))
+        title = column(label("LimitDesk", size=2.2, bold=True), label("Design risk limits that provably hold.", "hint"))
+        left = column(heading("Start"), *self.buttons.values(), None)
+        right = column(heading("Recent"), self._no_recent, self.recent, None)
+        middle = column(row(logo, title, grow=title), row(left, right, margin=12))
+        self.setLayout(column(None, row(None, panel(middle), None), None, None))
+        files.recent_changed.connect(self._list_recent)
+        self._list_recent()
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for path in self._files.recent:
+            item = QListWidgetItem(f"{path.name}\n{path.parent}", self.recent)
+            item.setData(Qt.ItemDataRole.UserRole, path)
+            item.setToolTip(tip(str(path)))
+        self.recent.setVisible(self.recent.count() > 0)
+        self._no_recent.setVisible(self.recent.count() == 0)
+
+    def _open(self, item: QListWidgetItem) -> None:
+        self._files.open(item.data(Qt.ItemDataRole.UserRole))

@@ -1,0 +1,173 @@
+"""Tree and table views with the keys of a spreadsheet: Delete, copy and paste."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+
+from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView, QTreeView
+
+from .delegate import ROW_PADDING, CellDelegate, cell_at
+from .models.base import CellModel, StudyModel
+from .models.hierarchy import HierarchyModel
+from .widgets import action
+
+Trigger = QAbstractItemView.EditTrigger
+
+
+class TreeView(QTreeView):
+    """Keeps its collapsed branches and its current cell when the hierarchy changes shape."""
+
+    def __init__(self, model: HierarchyModel) -> None:
+        super().__init__(uniformRowHeights=True, indentation=16, expandsOnDoubleClick=False)
+        self.setTabKeyNavigation(True)
+        self.tree = model
+        self._collapsed: set[str] = set()
+        self._current: tuple[str | None, int] = None, 0
+        _spreadsheet(self, model)
+        self.header().setStretchLastSection(False)
+        self.header().setSectionsMovable(False)
+        model.modelAboutToBeReset.connect(self._remember)
+        model.modelReset.connect(self._restore)
+        model.document.replaced.connect(self.expandAll)
+
+    def current_name(self) -> str | None:
+        return self.tree.name(self.currentIndex()) if self.currentIndex().isValid() else None
+
+    def selected_names(self) -> list[str]:
+        chosen = {self.tree.name(index) for index in self.selectedIndexes()}
+        return [name for name in self.tree.hierarchy.names if name in chosen]
+
+    def reveal(self, name: str, column: int = 0) -> QModelIndex:
+        index = self.tree.index_of(name, column)
+        for parent in self.tree.hierarchy.ancestors(name) if index.isValid() else ():
+            self.expand(self.tree.index_of(parent))
+        self.setCurrentIndex(index)
+        self.scrollTo(index)
+        return index
+
+    def _remember(self) -> None:
+        parents = (name for name in self.tree.hierarchy.names if not self.tree.hierarchy.is_book(name))
+        self._collapsed = {name for name in parents if not self.isExpanded(self.tree.index_of(name))}
+        self._current = self.current_name(), self.currentIndex().column()
+
+    def _restore(self) -> None:
+        self.expandAll()
+        for name in self._collapsed:
+            self.collapse(self.tree.index_of(name))
+        current, column = self._current
+        self.setCurrentIndex(self.tree.index_of(current, min(column, self.tree.columnCount() - 1)))
+
+
+class TableView(QTableView):
+    def __init__(self, model: CellModel, *, row_names: bool = False) -> None:
+        super().__init__(wordWrap=False)
+        _spreadsheet(self, model)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setResizeContentsPrecision(50)
+        self.verticalHeader().setVisible(row_names)
+        self.verticalHeader().setHighlightSections(False)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + ROW_PADDING)
+
+
+class ResultView(TableView):
+    """Columns fit their contents. With `whole`, it is as tall as its rows and leaves scrolling to the page."""
+
+    def __init__(self, model: CellModel, *, whole: bool = False) -> None:
+        super().__init__(model)
+        model.modelReset.connect(self.resizeColumnsToContents)
+        if whole:
+            self.setWordWrap(True)
+            self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+            self.horizontalHeader().setStretchLastSection(True)
+            self.horizontalHeader().sectionResized.connect(self._fit)
+            model.modelReset.connect(self._fit)
+
+    def stretch(self, *columns: int) -> None:
+        for column in columns:
+            if column < self.model().columnCount():
+                self.horizontalHeader().setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)
+
+    def _fit(self) -> None:
+        self.resizeRowsToContents()
+        header = self.horizontalHeader().sizeHint().height()
+        self.setFixedHeight(header + self.verticalHeader().length() + 2 * self.frameWidth())
+
+
+def _spreadsheet(view: QTreeView | QTableView, model: CellModel) -> None:
+    view.setModel(model)
+    model.modelReset.connect(lambda: view.setProperty("fitted", None))
+    view.setItemDelegate(CellDelegate(view))
+    view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectItems)
+    view.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+    view.setEditTriggers(Trigger.DoubleClicked | Trigger.EditKeyPressed | Trigger.AnyKeyPressed)
+    view.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+    view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+    action(view, "Copy", lambda: _copy(view), "Ctrl+C")
+    if isinstance(model, StudyModel):
+        action(view, "Paste", lambda: _paste(view, model), "Ctrl+V")
+        action(view, "Clear cells", lambda: _clear(view, model), "Del")
+
+
+def _clear(view: QTreeView | QTableView, model: StudyModel) -> None:
+    names = isinstance(view, QTreeView)  # a portfolio keeps its name
+    cells = [index for index in view.selectedIndexes() if cell_at(index).typed and (index.column() or not names)]
+    if cells:
+        model.enter("Clear cells", [(index, "") for index in cells])
+
+
+def _copy(view: QTreeView | QTableView) -> None:
+    chosen = set(view.selectedIndexes())
+    columns = sorted({index.column() for index in chosen})
+    top = view.model().index(0, 0)
+    rows = [[row.siblingAtColumn(column) for column in columns] for row in _downwards(view, top)] if chosen else []
+    text = io.StringIO()
+    csv.writer(text, dialect="excel-tab", lineterminator="\n").writerows(
+        [(cell_at(index).typed or cell_at(index).text) if index in chosen else "" for index in row]
+        for row in rows
+        if not chosen.isdisjoint(row)
+    )
+    QApplication.clipboard().setText(text.getvalue())
+
+
+def _paste(view: QTreeView | QTableView, model: StudyModel) -> None:
+    block = list(csv.reader(io.StringIO(QApplication.clipboard().text()), dialect="excel-tab"))
+    if not block or not (chosen := view.selectedIndexes()):
+        return
+    if len(block) == 1 and len(block[0]) == 1:  # one value fills the selection
+        cells = [(index, block[0][0]) for index in chosen if cell_at(index).typed is not None]
+    else:
+        corner = min(chosen, key=lambda index: (view.visualRect(index).top(), index.column()))
+        rows = [row for row, _ in zip(_downwards(view, corner), block, strict=False)]
+        columns = [c for c in range(corner.column(), model.columnCount()) if not view.isColumnHidden(c)]
+        if len(rows) < len(block) or len(columns) < max(map(len, block)):
+            model.document.refused.emit("Nothing was pasted: the block runs over the edge of the table.")
+            return
+        cells = [
+            (row.siblingAtColumn(column), text)
+            for row, texts in zip(rows, block, strict=True)
+            for column, text in zip(columns, texts or [""], strict=False)
+        ]
+        if any(cell_at(index).typed is None and text.strip() not in ("", cell_at(index).text) for index, text in cells):
+            model.document.refused.emit("Nothing was pasted: the block covers cells that are calculated.")
+            return
+        cells = [(index, text) for index, text in cells if cell_at(index).typed is not None]
+    model.enter("Paste", cells)
+
+
+def _downwards(view: QTreeView | QTableView, start: QModelIndex) -> Iterator[QModelIndex]:
+    """The visible rows from this one on."""
+    row = start.siblingAtColumn(0)
+    while row.isValid():
+        yield row
+        row = view.indexBelow(row) if isinstance(view, QTreeView) else row.siblingAtRow(row.row() + 1)
+
+
+def fit_columns(view: QTreeView | QTableView, names: Sequence[str], widest: str, first: int = 0) -> None:
+    """Wide enough for each name and for a figure like `widest`, without measuring thousands of cells."""
+    if view.property("fitted") != [*names, widest]:
+        view.setProperty("fitted", [*names, widest])
+        metrics = view.fontMetrics()
+        least = metrics.horizontalAdvance(widest)
+        for place, name in enumerate(names, first):
+            view.setColumnWidth(place, 16 + min(260, max(least, metrics.horizontalAdvance(name))))

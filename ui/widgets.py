@@ -1,0 +1,126 @@
+"""Small building blocks. Qt guesses whether a string is HTML, so all text passes through here and stays text."""
+
+import html
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QHBoxLayout,
+    QInputDialog,
+    QLabel,
+    QLayout,
+    QLineEdit,
+    QMessageBox,
+    QPushButton,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+Part = QWidget | QLayout | None  # None is a spring
+Widget = TypeVar("Widget", bound=QWidget)
+
+
+def styled(widget: Widget, name: str) -> Widget:
+    """With the look that the style sheet has under this name."""
+    widget.setObjectName(name)
+    return widget
+
+
+def label(text: str = "", name: str = "", *, wrap: bool = True, size: float = 0, bold: bool = False) -> QLabel:
+    widget = styled(QLabel(wordWrap=wrap, textFormat=Qt.TextFormat.PlainText), name)
+    widget.setText(text)
+    if size or bold:
+        font = widget.font()
+        font.setPointSizeF(font.pointSizeF() * (size or 1))
+        font.setBold(bold)
+        widget.setFont(font)
+    return widget
+
+
+def heading(text: str) -> QLabel:
+    return label(text, size=1.1, bold=True)
+
+
+def tip(text: str) -> str:
+    """A tool tip that wraps and shows the text as it is."""
+    return f"<p>{html.escape(text)}</p>" if text else ""
+
+
+def caption(text: str) -> str:
+    """For a button or menu, where & marks a shortcut."""
+    return text.replace("&", "&&")
+
+
+def button(text: str, clicked: Callable[[], object], name: str = "") -> QPushButton:
+    widget = styled(QPushButton(text), name)
+    widget.clicked.connect(lambda: clicked())
+    return widget
+
+
+def action(parent: QWidget, text: str, triggered: Callable[[], object], keys: str = "", help: str = "") -> QAction:
+    """Its shortcut works while `parent` has the focus."""
+    made = QAction(text, parent, toolTip=tip(f"{help} ({keys})" if help and keys else help))
+    made.setShortcut(keys)
+    made.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+    made.triggered.connect(lambda: triggered())
+    parent.addAction(made)
+    return made
+
+
+def tool(default: QAction) -> QToolButton:
+    widget = QToolButton()
+    widget.setDefaultAction(default)
+    return widget
+
+
+def search_box(placeholder: str, changed: Callable[[], object]) -> QLineEdit:
+    widget = QLineEdit(placeholderText=placeholder, clearButtonEnabled=True)
+    widget.setMaximumWidth(220)
+    widget.textChanged.connect(lambda: changed())
+    return widget
+
+
+def row(*parts: Part, margin: int = 0, grow: Part = None) -> QBoxLayout:
+    return _fill(QHBoxLayout(), parts, margin, grow)
+
+
+def column(*parts: Part, margin: int = 0, grow: Part = None) -> QBoxLayout:
+    return _fill(QVBoxLayout(), parts, margin, grow)
+
+
+def panel(layout: QLayout) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
+
+
+def ask(parent: QWidget, question: str, answers: list[str]) -> str | None:
+    """The answer chosen, or None for Cancel."""
+    box = QMessageBox(QMessageBox.Icon.Question, "LimitDesk", "", QMessageBox.StandardButton.Cancel, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(question)
+    buttons = [box.addButton(caption(answer), QMessageBox.ButtonRole.AcceptRole) for answer in answers]
+    box.setDefaultButton(buttons[0])
+    box.exec()
+    return next((answer for answer, each in zip(answers, buttons, strict=True) if each is box.clickedButton()), None)
+
+
+def ask_text(parent: QWidget, prompt: str, text: str = "") -> str | None:
+    answer, accepted = QInputDialog.getText(parent, "LimitDesk", prompt, text=text)
+    return answer.strip() if accepted else None
+
+
+def _fill(layout: QBoxLayout, parts: tuple[Part, ...], margin: int, grow: Part) -> QBoxLayout:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    for part in parts:
+        if part is None:
+            layout.addStretch(1)
+        elif isinstance(part, QLayout):
+            layout.addLayout(part, int(part is grow))
+        else:
+            layout.addWidget(part, int(part is grow))
+    return layout
