@@ -102,18 +102,19 @@ def _native(chart: Chart, series: list[Series]) -> Any:
     if chart.kind == "bar":
         native = BarChart(barDir="bar", gapWidth=60)
         native.x_axis.scaling.orientation, native.x_axis.tickLblSkip = "maxMin", 1  # every name, the first on top
-        native.y_axis.crosses = "max"
+        native.x_axis.axPos, native.y_axis.axPos, native.y_axis.crosses = "l", "b", "max"
     else:
         native = LineChart() if chart.kind == "line" else ScatterChart(scatterStyle="lineMarker")
         native.x_axis.title, native.x_axis.axPos = _title(table.columns[0].label), "b"
     native.series, native.varyColors, native.roundedCorners = series, False, False
     native.y_axis.title = _title(chart.value_title)
-    native.legend.position, native.legend.overlay = "b" if len(series) > 3 else "t", False
+    native.legend.position, native.legend.overlay = "t", False
     native.graphical_properties = GraphicalProperties(ln=LineProperties(noFill=True))
     for axis, columns in ((native.x_axis, table.columns[:1]), (native.y_axis, table.columns[1:])):
-        axis.delete, axis.tickLblPos = False, "low"  # Excel hides the axes unless told
+        axis.delete, axis.crosses = False, axis.crosses or "autoZero"  # Excel hides the axes unless told
+        axis.tickLblPos = "nextTo" if axis.crosses == "max" else "low"  # at the edge, also with negative figures
         axis.spPr = GraphicalProperties(ln=LineProperties(solidFill="A6A6A6"))
-        axis.txPr = RichText(p=[Paragraph(pPr=ParagraphProperties(defRPr=CharacterProperties(sz=900)))])
+        axis.txPr = RichText(p=[Paragraph(pPr=ParagraphProperties(defRPr=CharacterProperties(sz=900)), r=[])])
         if axis.majorGridlines:
             axis.majorGridlines.spPr = GraphicalProperties(ln=LineProperties(solidFill="E5E5E5"))
         if axis.tagname == "valAx":

@@ -65,6 +65,7 @@ def add_formula_sheet(workbook: Workbook, result: LimitResult) -> None:
         NOTE,
     )
     capital_row = write_table(page, table)
+    page.sheet.freeze_panes = f"A{capital_row + 1}"
     rows = {name: row for row, name in enumerate(hierarchy.names, capital_row + 1)}
     inputs = [f"'{NAME}'!$C${rows[book]}" for book in hierarchy.books]
     risks = add_workings(workbook, result, uses, inputs, (amount_format, width))
@@ -76,8 +77,7 @@ def add_formula_sheet(workbook: Workbook, result: LimitResult) -> None:
             formulas = risk, f"=B{row}-D{row}", _verdict(row, own, uses[name])
             for column, formula in enumerate(formulas, 4):
                 page.cell(row, column).value = formula
-            page.cell(row, 4).number_format = amount_format
-            page.cell(row, 5).number_format = f"{amount_format};-{amount_format}"
+            page.cell(row, 4).number_format = page.cell(row, 5).number_format = amount_format
     _colour_verdicts(page, f"F{capital_row}:F{page.row - 1}")
     write_section(page, "How to read it", _explanation(result, uses))
     page.avoid_short_last_page()

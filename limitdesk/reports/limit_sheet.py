@@ -59,7 +59,7 @@ def _add_board_sheet(workbook: Workbook, result: LimitResult, table: Table) -> N
     # All of this is frozen with the header, so it must stay low.
     page.paragraph(f"Limit sheet: {title}" if title else "Limit sheet", TITLE, most_lines=1)
     page.paragraph(_terms(result), NOTE, most_lines=2)
-    page.paragraph(wording.headline(result), most_lines=2)
+    page.paragraph(wording.headline(result), most_lines=3)
     write_table(page, table, stress="limit")
     write_legend(page, table)
     unmet = dict.fromkeys(
@@ -91,7 +91,7 @@ def _terms(result: LimitResult) -> str:
 
 def _write_approval(page: Page, columns: int) -> None:
     page.heading("Approval")
-    fields = (("Name", 2, 3), ("Date", 4, 5), ("Signature", 6, columns))
+    fields = (("Name", 2, 4), ("Date", 5, 6), ("Signature", 7, columns))
     for label, first, last in fields:
         page.put(first, label, NOTE, last=last)
     page.next_row()

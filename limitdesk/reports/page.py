@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import accumulate, count
+from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.cell import Cell
@@ -20,9 +21,10 @@ from .text_size import caption, shortened, text_width, wrapped
 
 NAVY = "1F3864"
 INDENT, PADDING = 1.4, 2.0  # in column widths
-MOST_CHARACTERS, MOST_HEIGHT, MOST_WIDTH = 32_767, 409, 255  # Excel's
-MOST_FROZEN = 125  # points; about a third of the rows that Excel shows on a 768-pixel screen
-LEAST_WIDTH, PORTRAIT_WIDTH, SCREEN_WIDTH = 90, 145, 175
+MOST_HEIGHT, MOST_WIDTH = 409, 255  # Excel's
+MOST_CHARACTERS = 32_760  # Excel's, less room for an escape that is cut in two
+MOST_FROZEN = 135  # points, or 180 pixels
+LEAST_WIDTH, PORTRAIT_WIDTH, SCREEN_WIDTH = 90, 150, 175
 _LINE = 15  # points
 
 
@@ -43,7 +45,7 @@ class Style:
         """How much wider its letters are than plain ones."""
         return self.size / 11 * (1.04 if self.bold else 1)
 
-    @cached_property
+    @property
     def parts(self) -> tuple[Font, PatternFill, Border]:
         return (
             Font(name="Calibri", size=self.size, bold=self.bold, color=self.colour),
@@ -70,6 +72,7 @@ class Page:
         self.row = 1
         self.height = 0.0  # of the finished rows, in points
         self._row_height = 0.0
+        self._looks: dict[tuple[Style, int, bool], object] = {}
         for column, width in enumerate(self.widths, 1):
             self.sheet.column_dimensions[get_column_letter(column)].width = width
         self.text_columns = max(1, sum(edge <= SCREEN_WIDTH for edge in accumulate(self.widths)))
@@ -80,6 +83,7 @@ class Page:
     def put(self, column: int, value: Value, style: Style = PLAIN, *, last: int = 0, indent: int = 0) -> Cell:
         """Into one cell, or across the columns up to `last`."""
         cell, last = self.cell(self.row, column), max(column, last)
+        self._dress(cell, style, indent, isinstance(value, str))
         lines = 1
         if isinstance(value, str) and value:
             value = shortened(value, MOST_CHARACTERS)
@@ -87,8 +91,6 @@ class Page:
             lines = len(wrapped(value, self._room(column, last, style, indent)))
         else:
             set_value(cell, value)
-        cell.font, cell.fill, cell.border = style.parts
-        cell.alignment = Alignment(style.align, "center", wrap_text=isinstance(value, str), indent=indent)
         if last > column:
             self.sheet.merge_cells(start_row=self.row, end_row=self.row, start_column=column, end_column=last)
         self._row_height = max(self._row_height, lines * _LINE * style.size / 11 + 2)
@@ -126,13 +128,21 @@ class Page:
 
     def print_down_to_here(self) -> None:
         self.sheet.print_area = f"A1:{get_column_letter(self.text_columns)}{self.row - 1}"
-        self.sheet.page_setup.fitToHeight = 1
+        self.sheet.page_setup.fitToWidth = self.sheet.page_setup.fitToHeight = 1
 
     def avoid_short_last_page(self) -> None:
         """Shrink a little rather than leave a few rows on a second page."""
         shape = 1.45 if self.sheet.page_setup.orientation == "portrait" else 0.63
         if self.height < 1.2 * shape * 5.25 * max(sum(self.widths), 100):  # a column width is 5.25 points
             self.sheet.page_setup.fitToHeight = 1
+
+    def _dress(self, cell: Any, style: Style, indent: int, wraps: bool) -> None:
+        """Copying a cell's look is many times quicker than having openpyxl look its parts up again."""
+        if (look := (style, indent, wraps)) not in self._looks:
+            cell.font, cell.fill, cell.border = style.parts
+            cell.alignment = Alignment(style.align, "center", wrap_text=wraps, indent=indent)
+            self._looks[look] = cell._style
+        cell._style = copy(self._looks[look])
 
     def _room(self, first: int, last: int, style: Style, indent: int = 0) -> float:
         return (sum(self.widths[first - 1 : last]) - INDENT * indent - PADDING / 2) / style.stretch
@@ -143,8 +153,6 @@ class Page:
         sheet.page_setup.paperSize = 9  # A4
         sheet.page_setup.orientation = "portrait" if width <= PORTRAIT_WIDTH else "landscape"
         sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight = 1 + int(width // 280), 0
-        if sheet.page_setup.fitToWidth > 1:
-            sheet.print_title_cols = "A:A"
         sheet.page_margins = PageMargins(left=0.5, right=0.5, top=0.6, bottom=0.7, footer=0.35)
         assert sheet.oddFooter is not None
         sheet.oddFooter.left.text = caption(footer, 60).replace("&", "&&")

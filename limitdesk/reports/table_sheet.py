@@ -1,17 +1,20 @@
 """Any table as a well-formatted part of a worksheet."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import zip_longest
 
 from openpyxl import Workbook
 
 from ..formats import Kind, Value
+from ..limits.problem import TOLERANCE
 from .page import HEADER, INDENT, NOTE, TITLE, Page, Style, width_for
 from .table import Column, Table
 
 MOST_OUTLINE, MOST_DECIMALS = 7, 30  # Excel's
 MOST_INDENT = 15
-TEXT_WIDTH = 42  # longer text wraps
+LABEL_WIDTH, TEXT_WIDTH = 15, 42  # anything longer wraps
+USES = ("use", "proposed_use")  # red above 100%
 
 _ROW = Style(rule="D9D9D9")
 _PARENTS = (Style(bold=True, fill="D6DFEF", rule="D9D9D9"), Style(bold=True, fill="EEF2F9", rule="D9D9D9"))
@@ -52,6 +55,8 @@ def write_table(page: Page, table: Table, *, main: bool = True, stress: str = ""
     if main:
         page.freeze()
         page.sheet.print_title_rows = f"{first - 1}:{first - 1}"
+        if page.sheet.page_setup.fitToWidth != 1:
+            page.sheet.print_title_cols = "A:A"
     for index, row in enumerate(table.rows):
         depth = table.depth(index)
         page.sheet.row_dimensions[page.row].outlineLevel = min(depth, MOST_OUTLINE)
@@ -90,6 +95,8 @@ def _write_row(
             indent=_indent(table, place, depth),
         )
         if isinstance(value, int | float):
+            if column.key in USES and value > 1 + TOLERANCE:
+                cell.font = replace(style, colour="C00000", bold=True).parts[0]
             cell.number_format = number_format(table, column, value)
     page.next_row()
 
@@ -107,7 +114,9 @@ def _width(table: Table, place: int) -> float:
     indents = [_indent(table, place, min(table.depth(row), MOST_INDENT)) for row in range(len(texts))]
     widest = max((width_for(text, HEADER, indent) for text, indent in zip(texts, indents, strict=True)), default=0)
     words = max(width_for(word, HEADER, _indent(table, place, 0)) for word in column.label.split(" "))
-    label = min(max(words, width_for(column.label, HEADER) * 0.6), TEXT_WIDTH)  # on about two lines
+    label = width_for(column.label, HEADER, _indent(table, place, 0))
+    if label > LABEL_WIDTH:
+        label = min(max(words, 0.6 * label), TEXT_WIDTH)
     if column.is_figure:  # a figure cannot wrap, and a fallback font may be wider
         return max(label, widest * 1.08)
     return max(label, min(widest, TEXT_WIDTH + INDENT * max(indents, default=0)))
