@@ -22,7 +22,7 @@ def example_study() -> Study:
     books = {name: row for name, row in portfolios.items() if "mix" in row}
     return Study(
         settings=Settings(
-            title="Example trading division (synthetic data)",
+            title="Trading division (synthetic example)",
             currency="EUR",
             capital=1e3 * portfolios["Trading"]["limit"],
             hurdle_rate=0.12,

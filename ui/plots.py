@@ -40,8 +40,8 @@ class Plot:
             axis.setStyle(maxTickLevel=1)
             axis.setPen(theme.MUTED)
             axis.setTextPen(theme.TEXT)
-        self.legend: Any = pg.LegendItem(labelTextColor=theme.TEXT, verSpacing=-4) if legend else None
-        if legend:  # beside the curves, never on top of them
+        self.legend: Any = pg.LegendItem(labelTextColor=theme.TEXT) if legend else None
+        if self.legend is not None:  # beside the curves, never on top of them
             self.item.layout.addItem(self.legend, 2, 3)
             self.item.layout.setAlignment(self.legend, PySide6.QtCore.Qt.AlignmentFlag.AlignTop)
 
@@ -60,7 +60,7 @@ class Plot:
 
     def marker(self, x: float, y: float, colour: str, name: str = "", symbol: str = "o", size: int = 12) -> Any:
         item = pg.ScatterPlotItem([x], [y], symbol=symbol, size=size, brush=colour, pen="white")
-        item.setZValue(10)
+        item.setZValue(11 if symbol == "o" else 10)
         return self._add(item, name)
 
     def handle(self, x: float, y: float) -> Any:
@@ -73,4 +73,5 @@ class Plot:
         self.item.addItem(item)
         if name and self.legend is not None:
             self.legend.addItem(item, html.escape(name))
+            self.legend.setMaximumHeight(24 * len(self.legend.items))
         return item

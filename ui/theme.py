@@ -15,7 +15,7 @@ TYPED = "#0b4fc4"  # inputs are blue, as in a financial model
 
 STYLE = f"""
 QListWidget#pages {{ background: {PANEL}; border: none; border-right: 1px solid {LINE}; outline: none; }}
-QListWidget#pages::item {{ padding: 8px 12px; }}
+QListWidget#pages::item {{ padding: 0 12px; }}
 QListWidget#pages::item:selected {{ background: {BLUE}; color: white; }}
 QFrame#headline {{ background: white; border-bottom: 1px solid {LINE}; }}
 QFrame#notice {{ background: #e7f1fb; }}
@@ -36,6 +36,7 @@ def apply(application: QApplication) -> None:
     palette = QPalette(QColor(PANEL), QColor("#fafbfc"))
     palette.setColor(QPalette.ColorRole.Highlight, QColor("#cfe2f5"))
     palette.setColor(QPalette.ColorRole.HighlightedText, QColor(TEXT))
+    palette.setColor(QPalette.ColorRole.AlternateBase, QColor("#f8f9fb"))
     application.setPalette(palette)
     application.setStyleSheet(STYLE)
     application.setWindowIcon(icon("limitdesk"))

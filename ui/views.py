@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterator, Sequence
 
 from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView, QTreeView
 
 from .delegate import ROW_PADDING, CellDelegate, cell_at
@@ -46,6 +47,18 @@ class TreeView(QTreeView):
         self.scrollTo(index)
         return index
 
+    def widest(self, column: int) -> int:
+        """The width that the column needs; Qt's own hint sees only the rows in view."""
+        bold = self.font()
+        bold.setBold(True)
+        metrics, hierarchy = {False: self.fontMetrics(), True: QFontMetrics(bold)}, self.tree.hierarchy
+        widths = [0]
+        for name in hierarchy.names:
+            cell = self.tree.cell(self.tree.index_of(name, column))
+            indent = 0 if column else self.indentation() * (hierarchy.depth[name] + 1)
+            widths.append(metrics[cell.bold].horizontalAdvance(cell.text) + indent + 24 * bool(cell.icon))
+        return max(widths) + 18
+
     def _remember(self) -> None:
         parents = (name for name in self.tree.hierarchy.names if not self.tree.hierarchy.is_book(name))
         self._collapsed = {name for name in parents if not self.isExpanded(self.tree.index_of(name))}
@@ -75,7 +88,7 @@ class ResultView(TableView):
 
     def __init__(self, model: CellModel, *, whole: bool = False) -> None:
         super().__init__(model)
-        model.modelReset.connect(self.resizeColumnsToContents)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         if whole:
             self.setWordWrap(True)
             self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

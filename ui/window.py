@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QSettings, QSize, Qt
 from PySide6.QtGui import QAction, QCloseEvent, QKeySequence
-from PySide6.QtWidgets import QListWidget, QMainWindow, QMenu, QProgressBar, QStackedWidget
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMainWindow, QMenu, QProgressBar, QStackedWidget
 
 from limitdesk.analyses.limits import apply_proposal
 from limitdesk.faults import Fault
@@ -80,7 +80,8 @@ class MainWindow(QMainWindow):
 
     def _lay_out(self) -> None:
         self._page_list, stack = styled(QListWidget(), "pages"), QStackedWidget()
-        self._page_list.addItems(list(self.pages))
+        for title in self.pages:
+            QListWidgetItem(title, self._page_list).setSizeHint(QSize(0, 2 * self.fontMetrics().height() + 4))
         self._page_list.setFixedWidth(self.fontMetrics().horizontalAdvance(max(self.pages, key=len)) + 50)
         self._page_list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         for page in self.pages.values():

@@ -55,6 +55,7 @@ def iso_risk(result: LimitResult, first: str, second: str, *, progress: Progress
         plane.correlation,
         *(value for value in (-0.5, 0.0, 0.5, 1.0) if low - 1e-9 <= value <= high + 1e-9),
     ]
+    correlations[1:] = [value for value in correlations[1:] if abs(value - plane.correlation) > 0.05]
     best = float(plane.gain(np.array(optimum)))
     step = (best - float(plane.gain(np.zeros(2)))) / 6
     return IsoRiskResult(

@@ -138,7 +138,7 @@ def _dual_prices(study: Study, problem: Problem, optimum: Optimum) -> dict[str, 
     for index, price in enumerate(optimum.book_prices.tolist()):
         bound, book = problem.floors[index] if price < 0 else problem.ceilings[index], problem.books[index]
         if price and bound.row in ("", book):
-            prices[book] = price, bound.column or None
+            prices[book] = price, bound.column or ("min_limit" if price < 0 else None)  # no limit is below 0
         elif price and bound.table == "portfolios":  # closed by a parent's cap of 0
             prices[bound.row] = math.nan, bound.column
     for cap, price in zip(problem.caps, optimum.cap_prices.tolist(), strict=True):

@@ -51,12 +51,12 @@ def check_demands(
     above = {name: limit for name, limit in limits.items() if limit is not None and not hierarchy.is_book(name)}
     above.setdefault(top, capital)
     total = max(reached.guaranteed[top], stated or 0)
-    share = reached.guaranteed[top] / capital
+    share = float(reached.guaranteed[top] / capital)
     verdicts = (
         (not _over(total, capital), f"The limits allow {amount(total)} against capital of {amount(capital)}."),
         _consistent(above, reached),
         _independent(hierarchy, above, reached),
-        (bool(share >= FULLY), f"The books' limits take up {share:.1%} of capital."),
+        (share >= FULLY and not _over(share, 1), f"The books' limits take up {share:.1%} of capital."),
     )
     return tuple(Demand(demand, *verdict) for demand, verdict in zip(DEMANDS, verdicts, strict=True))
 

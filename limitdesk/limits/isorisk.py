@@ -15,6 +15,7 @@ from ..risk.worst_use import bad_uses
 from .problem import Cap, Problem
 
 RAYS = 160  # per side of the window
+SEARCH_EFFORT = 200_000  # points searched per curve times books squared; keeps the slider smooth
 Surface = Callable[[Floats], Floats]  # points by (x, y) -> a value for each
 
 
@@ -45,7 +46,8 @@ class Plane:
         self._corners: dict[str, dict[bytes, Floats]] = {}
         self.caps = [cap for cap in problem.caps if self._crosses(cap)]
         for cap in self.caps:
-            self._learn(cap)
+            self._add(cap, cap.members)
+            self._search(cap, self._grid(3), None)
 
     def limits(self, points: Floats) -> Floats:
         """Every book's limit at each point."""
@@ -73,7 +75,14 @@ class Plane:
     def iso_risk(self, correlation: float | None = None, cap: Cap | None = None) -> Floats:
         """The points at which the risk equals its cap; NaN separates pieces."""
         cap = cap or self.caps[0]
-        return self._level_curve(lambda points: self.risk(points, correlation, cap), cap.bound.value)
+        probes = max(3, min(40, SEARCH_EFFORT // len(cap.members) ** 2))
+        for _ in range(8):  # until no point of the curve has a worse corner than those known
+            curve = self._level_curve(lambda points: self.risk(points, correlation, cap), cap.bound.value)
+            points = curve[~np.isnan(curve[:, 0])]
+            spread = np.linspace(0, len(points) - 1, min(probes, len(points))).astype(int)
+            if not self._search(cap, points[spread], correlation):
+                break
+        return curve
 
     def indifference(self, gain: float) -> Floats:
         """The points of equal gain. It is a sum of two curves, tabulated once each."""
@@ -100,17 +109,6 @@ class Plane:
 
     def _spans(self, cap: Cap) -> bool:
         return all(axis.mix[cap.members].any() for axis in self.axes)
-
-    def _learn(self, cap: Cap) -> None:
-        """Collect the corners that are worst somewhere on the curves."""
-        self._add(cap, cap.members)
-        for correlation in (None, *self.correlation_range) if self.problem.any_use else ():
-            self._search(cap, self._grid(3), correlation)
-            for _ in range(3):
-                curve = self.iso_risk(correlation, cap)
-                curve = curve[~np.isnan(curve[:, 0])]
-                if not self._search(cap, curve[:: max(1, len(curve) // 12)], correlation):
-                    break
 
     def _search(self, cap: Cap, points: Floats, correlation: float | None) -> bool:
         """Whether any of the points has a worse corner than those known."""

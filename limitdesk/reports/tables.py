@@ -57,6 +57,8 @@ LIMIT_COLUMNS = (
     Column("full_use", "At full use", help="Risk if every book uses its whole proposed limit."),
     Column("any_use", "At worst use", help="No use of the books' proposed limits gives more risk than this."),
 )
+PARENT_BOUNDS = ("pinned_limit", "max_limit")
+BOOK_BOUNDS = ("min_limit", *PARENT_BOUNDS)
 VERDICTS = {True: "Met", False: "Not met", None: "Unknown"}
 
 
@@ -119,15 +121,16 @@ def demands_table(result: LimitResult) -> Table:
 
 def dual_price_table(result: LimitResult) -> Table:
     """Every bound that the user set, binding or not."""
-    study, problem = result.study, result.problem
-    bounds = [(cap.portfolio, cap.bound) for cap in problem.caps]
-    for book, floor, ceiling in zip(problem.books, problem.floors, problem.ceilings, strict=True):
-        bounds += [(book, bound) for bound in dict.fromkeys((floor, ceiling)) if bound.row == book]
+    study, hierarchy = result.study, result.study.hierarchy
     rows = []
-    for name, bound in sorted(bounds, key=lambda pair: study.hierarchy.names.index(pair[0])):
-        row, column = result.portfolios[name], "capital" if bound.table == "settings" else bound.column
-        price = row.dual_price if row.held_by == column else 0.0
-        rows.append((name, _bound_label(column), bound.value, row.limit, price, price_in_words(price)))
+    for name, row in result.portfolios.items():
+        bounds = {"capital": study.settings.capital} if name == hierarchy.top else {}
+        for column in BOOK_BOUNDS if hierarchy.is_book(name) else PARENT_BOUNDS:
+            bounds[column] = getattr(hierarchy.portfolios[name], column)
+        for column, value in bounds.items():
+            price = row.dual_price if row.held_by == column else 0.0
+            if value is not None:
+                rows.append((name, _bound_label(column), value, row.limit, price, price_in_words(price)))
     columns = (
         PORTFOLIO,
         Column("bound", "Bound", Kind.TEXT),
@@ -179,11 +182,13 @@ def profit_inputs_table(result: LimitResult) -> Table:
         quoted = curve != "table" and bool(row.expected_profit)
         reference = float(result.problem.gain.profits.reference[index])
         terms = (row.expected_profit, reference, row.elasticity or 1.0) if quoted else (None, None, None)
-        rows.append(
-            (book, COLUMNS["profit_curve"].choices[curve], *terms, charges[index], row.min_limit, row.max_limit)
-        )
-    keys = ("profit_curve", "expected_profit", "reference_risk", "elasticity", "hurdle_rate", "min_limit", "max_limit")
-    columns = [Column(key, COLUMNS[key].label, COLUMNS[key].kind, COLUMNS[key].help) for key in keys]
+        bounds = (getattr(row, column) for column in BOOK_BOUNDS)
+        rows.append((book, COLUMNS["profit_curve"].choices[curve], *terms, charges[index], *bounds))
+    fields = [
+        COLUMNS[key]
+        for key in ("profit_curve", "expected_profit", "reference_risk", "elasticity", "hurdle_rate", *BOOK_BOUNDS)
+    ]
+    columns = [Column(f.name, f.label, f.kind, f.help, decimals=None if f.kind is Kind.AMOUNT else 2) for f in fields]
     return Table("Books", (Column("portfolio", "Book", Kind.TEXT), *columns), tuple(rows), amount_scale(result.risk))
 
 
@@ -210,7 +215,7 @@ def iso_risk_table(result: IsoRiskResult, points: int = 12) -> Table:
     plane = result.plane
     rows: list[tuple[Value, ...]] = [
         (label, plane.correlation, *spot, plane.risk_at(*spot), float(plane.gain(np.array(spot))))
-        for label, spot in (("Today", result.today), ("Proposal", result.optimum))
+        for label, spot in (("Today's two limits", result.today), ("Proposal", result.optimum))
     ]
     for correlation, curve in result.curves.items():
         curve = curve[~np.isnan(curve[:, 0])]

@@ -94,9 +94,8 @@ def remarks(result: LimitResult) -> list[str]:
     if reached < FULLY * capital:
         said.append(f"{money(study, capital - reached)} of the capital stays unused: {_why_unused(result)}.")
     if step := study.settings.rounding:
-        said.append(
-            f"Limits are multiples of {amount(step)}; rounding costs {money(study, result.rounding_cost)} a year."
-        )
+        cost = round(result.rounding_cost, amount_decimals(abs(result.objective)))
+        said.append(f"Limits are multiples of {amount(step)}; rounding costs {money(study, cost)} a year.")
     gap, name = max((row.proof_gap, name) for name, row in result.portfolios.items())
     if problem.any_use and gap:
         said.append(

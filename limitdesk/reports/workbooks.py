@@ -77,7 +77,7 @@ def _iso_risk_chart(result: IsoRiskResult, table: Table) -> Chart:
     design, *others = result.curves
     series = {
         "Proposal": np.array([result.optimum]),
-        "Today": np.array([result.today]),
+        "Today's two limits": np.array([result.today]),
         f"Correlation {fixed(design, 2)} (design)": result.curves[design],
         **{f"Correlation {fixed(other, 2)}": result.curves[other] for other in others},
     }

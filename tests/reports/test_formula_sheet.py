@@ -4,7 +4,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from openpyxl import load_workbook
-from workbook_support import all_text, awkward_study, deep_study, recalculate, table_cells
 
 from limitdesk import Portfolio
 from limitdesk.analyses.limits import design_limits
@@ -13,6 +12,7 @@ from limitdesk.reports import formula_sheet, listed_uses
 from limitdesk.reports.formula_sheet import ABOVE_CAP, BELOW_FLOOR, BREAKS, HOLDS, INVALID, NAME, UNPROVEN
 from limitdesk.reports.limit_sheet import write_limit_sheet
 from support import corner_risks, flat_study, limits_of, random_study
+from workbook_support import all_text, awkward_study, deep_study, recalculate, table_cells
 
 EARNING = {"expected_profit": 1.0, "elasticity": 0.5}
 STUDIES = {

@@ -3,13 +3,13 @@ from dataclasses import replace
 import pytest
 from openpyxl import load_workbook
 from python_calamine import CalamineWorkbook
-from workbook_support import AWKWARD, all_text, awkward_study, deep_study, table_cells, xml_parts
 
 from limitdesk.analyses.limits import design_limits
 from limitdesk.example import example_study
 from limitdesk.reports import tables, wording
 from limitdesk.reports.limit_sheet import write_limit_sheet
 from support import flat_study, random_study
+from workbook_support import AWKWARD, all_text, awkward_study, deep_study, table_cells, xml_parts
 
 
 def written(study, folder):

@@ -1,7 +1,6 @@
 import pytest
 from openpyxl import load_workbook
 from openpyxl.utils import range_to_tuple
-from workbook_support import AWKWARD, awkward_study, table_cells, xml_parts
 
 from limitdesk.analyses.isorisk import iso_risk
 from limitdesk.analyses.limits import design_limits
@@ -13,6 +12,7 @@ from limitdesk.reports.table import Column, Table
 from limitdesk.reports.text_size import text_width, wrapped
 from limitdesk.reports.workbooks import write_iso_risk, write_risk_report, write_tables
 from support import random_study
+from workbook_support import AWKWARD, awkward_study, table_cells, xml_parts
 
 NAME = Column("name", "Name", Kind.TEXT)
 

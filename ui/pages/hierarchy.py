@@ -92,7 +92,7 @@ class HierarchyPage(Page):
         for place, key in enumerate(KEYS):
             if not self.tree.isColumnHidden(place):
                 least = self.fontMetrics().averageCharWidth() * {"portfolio": 24, "use": 19}.get(key, 0)
-                needed = max(self.tree.sizeHintForColumn(place), self.tree.header().sectionSizeHint(place), least)
+                needed = max(self.tree.widest(place), self.tree.header().sectionSizeHint(place), least)
                 self.tree.setColumnWidth(place, max(min(needed, 420), self.tree.columnWidth(place)))
 
     def _follow_selection(self) -> None:

@@ -69,12 +69,13 @@ class IsoRiskPage(Page):
             )
 
     def _offer(self, hierarchy: Hierarchy) -> None:
-        """List the portfolios that can be paired. At first, the top two of the highest fork."""
-        fork = next((children for name in hierarchy.names if len(children := hierarchy.children[name]) > 1), [None] * 2)
+        """List the portfolios that can be paired. At first, two unbounded children of the highest fork."""
+        fork = next((children for name in hierarchy.names if len(children := hierarchy.children[name]) > 1), [])
+        fork = sorted(fork, key=lambda name: _is_bounded(hierarchy, name))
         firsts = [name for name in hierarchy.names if len(hierarchy.members[name]) < len(hierarchy.books)]
-        _list(self.first, hierarchy, firsts, fork[0])
+        _list(self.first, hierarchy, firsts, fork[:1])
         first = self.first.currentData()
-        _list(self.second, hierarchy, [name for name in firsts if can_pair(hierarchy, first, name)], fork[1])
+        _list(self.second, hierarchy, [name for name in firsts if can_pair(hierarchy, first, name)], fork[1:2])
 
     def _suspend(self, why: str) -> None:
         self.worker.withdraw("isorisk")
@@ -118,7 +119,7 @@ class IsoRiskPage(Page):
             plot.line(curve, theme.GREEN, name, 1 if place else 2, DOTTED if place else DASHED)
         for place, curve in enumerate(result.bounds):
             plot.line(curve, theme.RED, "" if place else "Caps and floors", style=DASHED)
-        plot.marker(*result.today, theme.ORANGE, "Today", "s")
+        plot.marker(*result.today, theme.ORANGE, "Today's two limits", "s")
         plot.marker(*result.optimum, theme.GREEN, "Proposal")
         self.point = plot.handle(*result.optimum)
         self.point.sigPositionChanged.connect(self._read_point)
@@ -152,10 +153,15 @@ class IsoRiskPage(Page):
             self.readout.setText(f"{words} Drag the crosshair; all other books stay at their proposed limits.")
 
 
-def _list(box: QComboBox, hierarchy: Hierarchy, names: list[str], default: str | None) -> None:
+def _is_bounded(hierarchy: Hierarchy, name: str) -> bool:
+    rows = (hierarchy.portfolios[below] for below in hierarchy.subtree(name))
+    return any(row.min_limit or row.max_limit or row.pinned_limit for row in rows)
+
+
+def _list(box: QComboBox, hierarchy: Hierarchy, names: list[str], default: list[str]) -> None:
     if names != [box.itemData(place) for place in range(box.count())]:
         chosen = box.currentData()
         box.clear()
         for name in names:
             box.addItem("  " * (hierarchy.depth[name] - 1) + name, name)
-        box.setCurrentIndex(max(0, box.findData(chosen if chosen in names else default)))
+        box.setCurrentIndex(max(0, box.findData(chosen if chosen in names else next(iter(default), None))))

@@ -31,6 +31,10 @@ class MarketPage(Page):
         for place, table in enumerate(TABLES):
             filled = " •" if self.document.study.grid(table) else ""
             self.tabs.setTabText(place, caption(GRIDS[table].label) + filled)
+        study = self.document.study  # positions have their own page, unless a column there belongs to no book
+        self.tabs.setTabVisible(
+            TABLES.index("positions"), not set(study.positions.columns) <= set(study.hierarchy.books)
+        )
         self.editors[TABLES[self.tabs.currentIndex()]].refresh()
         basis = f"Risk comes from: {self.figures.risk.basis}. " if self.figures.risk else ""
         self._basis.setText(f"{basis}A dot marks a table with figures. Right-click a name to rename or delete it.")
@@ -42,7 +46,7 @@ class MarketPage(Page):
         return editor is not None
 
     def _open_first_filled(self) -> None:
-        self.tabs.setCurrentWidget(self.editors[next(filter(self.document.study.grid, TABLES), "instruments")])
+        self.tabs.setCurrentWidget(self.editors[next(filter(self.document.study.grid, TABLES[:-1]), "instruments")])
 
 
 class CorrelationsPage(Page):

@@ -27,6 +27,7 @@ class PositionsPage(Page):
         self.names.setDragDropMode(QAbstractItemView.DragDropMode.InternalMove)
         self.names.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         for view, other in ((self.names, self.matrix), (self.matrix, self.names)):
+            view.setAlternatingRowColors(True)
             view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
             view.verticalScrollBar().valueChanged.connect(other.verticalScrollBar().setValue)
             view.expanded.connect(partial(self._mirror, view, other, True))

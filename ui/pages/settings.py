@@ -45,7 +45,7 @@ class SettingsPage(Page):
             for name in names:
                 field, line = SETTINGS[name], form.rowCount()
                 self.editors[name] = editor = self._choice(field) if field.kind is Kind.CHOICE else self._line(field)
-                editor.setFixedWidth(34 * self.fontMetrics().averageCharWidth())
+                editor.setFixedWidth(40 * self.fontMetrics().averageCharWidth())
                 editor.setAccessibleName(field.label)
                 for place, widget in enumerate((label(field.label, wrap=False), editor, label(field.help, "hint"))):
                     form.addWidget(widget, line, place)

@@ -23,6 +23,7 @@ class WelcomePage(QWidget):
         for text, (_, start) in starts.items():
             self.buttons[text].clicked.connect(lambda _checked=False, start=start: start())
             self.buttons[text].setMinimumWidth(420)
+            self.buttons[text].setIcon(theme.icon("start"))
         self.recent = QListWidget()
         self.recent.setSpacing(3)
         self.recent.setMinimumWidth(360)

@@ -1,0 +1,40 @@
+import pytest
+from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QFileDialog
+
+from limitdesk.ui import theme, widgets
+from limitdesk.ui.window import MainWindow
+from window_support import settle
+
+
+@pytest.fixture(scope="session")
+def shared_window(qapp, tmp_path_factory):
+    """One window and one real worker for all tests, since a worker takes seconds to warm up."""
+    theme.apply(qapp)
+    window = MainWindow(QSettings(str(tmp_path_factory.mktemp("user") / "settings.ini"), QSettings.Format.IniFormat))
+    window.resize(1366, 730)
+    window.show()
+    yield window
+    window.document.history.setClean()
+    window.close()
+
+
+@pytest.fixture
+def answers(monkeypatch):
+    """What the user will say to the next dialogs. A dialog that nobody expects fails the test."""
+    queue = []
+    monkeypatch.setattr(widgets, "ask", lambda *_: queue.pop(0))
+    monkeypatch.setattr(widgets.QInputDialog, "getText", lambda *_, **__: (queue.pop(0), True))
+    for dialog in ("getSaveFileName", "getOpenFileName"):
+        monkeypatch.setattr(QFileDialog, dialog, lambda *_: (str(queue.pop(0)), ""))
+    yield queue
+    assert queue == []
+
+
+@pytest.fixture
+def window(shared_window, qtbot, answers):
+    shared_window.document.history.setClean()
+    shared_window.files.open_example()
+    shared_window.activateWindow()
+    settle(qtbot, shared_window)
+    return shared_window

@@ -1,0 +1,60 @@
+import openpyxl
+
+import limitdesk
+from window_support import begin_typing, settle, tree_index, type_setting
+
+
+def test_saving_takes_the_figure_being_typed_and_opens_equal(window, qtbot, answers, tmp_path):
+    begin_typing(qtbot, window.pages["Hierarchy"].tree, tree_index(window, "Inflation", "limit"), "123k")
+    answers.append(tmp_path / "Plan ä")
+    window.commands["Save"].trigger()
+    study = window.document.study
+    assert study.hierarchy.portfolios["Inflation"].limit == 123_000
+    assert not window.isWindowModified()
+    window.files.new()
+    window.welcome.recent.itemActivated.emit(window.welcome.recent.item(0))
+    settle(qtbot, window)
+    assert (window.document.study, window.document.path) == (study, tmp_path / "Plan ä.limitdesk")
+
+
+def test_changes_are_never_dropped_unasked(window, qtbot, answers, tmp_path):
+    type_setting(qtbot, window, "currency", "CHF")
+    answers.append(None)
+    assert not window.close()
+    answers += ["Save", tmp_path / "missing" / "plan.limitdesk"]
+    window.files.new()
+    assert "was not written" in window.notice.text.text()
+    assert window.document.study.settings.currency == "CHF"
+    answers.append("Don't save")
+    window.files.new()
+    assert window.document.study.settings.currency == ""
+
+
+def test_a_bad_file_is_explained_and_the_study_stays(window, qtbot, tmp_path):
+    (tmp_path / "portfolios.csv").write_text("portfolio,parent,limit\nTop,,\nA,Top,lots\n", encoding="utf-8")
+    study = window.document.study
+    window.files.open(tmp_path)
+    settle(qtbot, window)
+    assert "row 'A', column 'limit'" in window.notice.text.text()
+    assert window.document.study is study
+
+
+def test_an_ambiguous_number_is_asked_about(window, qtbot, answers, tmp_path):
+    (tmp_path / "portfolios.csv").write_text("portfolio;parent;limit\nTop;;\nA;Top;1.234\n", encoding="utf-8")
+    answers.append("1.234,56")
+    window.files.open(tmp_path)
+    settle(qtbot, window)
+    assert window.document.study.hierarchy.portfolios["A"].limit == 1234
+
+
+def test_the_other_exports(window, qtbot, answers, tmp_path):
+    answers += [tmp_path / f"{name}.xlsx" for name in ("study", "risk", "template", "iso")]
+    for command in ("Export study as workbook", "Export risk report", "Save an empty template"):
+        window.commands[command].trigger()
+    window.show_page("Iso-risk")
+    settle(qtbot, window)
+    window.pages["Iso-risk"].export.click()
+    settle(qtbot, window)
+    assert limitdesk.read_study(tmp_path / "study.xlsx") == window.document.study
+    for name, sheet in (("risk", "Risk"), ("template", "portfolios"), ("iso", "Iso-risk")):
+        assert sheet in openpyxl.load_workbook(tmp_path / f"{name}.xlsx").sheetnames

@@ -1,0 +1,78 @@
+"""Driving the real window as a user would."""
+
+import time
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtGui import QColor, QImage, QMouseEvent
+from PySide6.QtWidgets import QApplication, QLineEdit
+
+from limitdesk.ui.models.portfolios import KEYS
+
+PATIENCE_MS = 90_000
+
+
+def settle(qtbot, window):
+    """Wait until the worker has nothing left to do."""
+    qtbot.waitUntil(lambda: not window.worker.busy and not window.figures.pending, timeout=PATIENCE_MS)
+
+
+def begin_typing(qtbot, view, index, text):
+    view.setFocus()
+    view.setCurrentIndex(index)
+    qtbot.keyClick(view, Qt.Key.Key_F2)
+    editor = view.indexWidget(index)
+    assert isinstance(editor, QLineEdit)
+    editor.selectAll()
+    qtbot.keyClicks(editor, text)
+    return editor
+
+
+def type_into(qtbot, view, index, text):
+    qtbot.keyClick(begin_typing(qtbot, view, index, text), Qt.Key.Key_Return)
+    QApplication.processEvents()
+
+
+def type_setting(qtbot, window, name, text):
+    window.show_page("Settings")
+    editor = window.pages["Settings"].editors[name]
+    editor.selectAll()
+    qtbot.keyClicks(editor, text)
+    qtbot.keyClick(editor, Qt.Key.Key_Return)
+
+
+def tree_index(window, name, key):
+    return window.pages["Hierarchy"].model.index_of(name, KEYS.index(key))
+
+
+def drag(qtbot, widget, start, end):
+    left, none, kind = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton, QEvent.Type
+    for event, at, button, held in (
+        (kind.MouseMove, start, none, none),
+        (kind.MouseButtonPress, start, left, left),
+        (kind.MouseMove, (start + end) / 2, none, left),
+        (kind.MouseMove, end, none, left),
+        (kind.MouseButtonRelease, end, left, none),
+    ):
+        qtbot.wait(30)  # pyqtgraph drops moves that come faster than a hand
+        on_screen = QPointF(widget.mapToGlobal(at))
+        QApplication.sendEvent(
+            widget, QMouseEvent(event, QPointF(at), on_screen, button, held, Qt.KeyboardModifier.NoModifier)
+        )
+
+
+def pixels_of(widget, colour):
+    """Where the widget, as drawn, has this colour: rows of (x, y)."""
+    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
+    pixels = np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), image.width(), 4)[..., :3].astype(int)
+    return np.argwhere(np.abs(pixels - QColor(colour).getRgb()[:3]).max(axis=2) < 12)[:, ::-1]
+
+
+def stall(*, progress):
+    """A job that is stuck, as inside a solver."""
+    progress("Stalling")
+    time.sleep(600)
+
+
+def answer(value, *, progress):
+    return value
