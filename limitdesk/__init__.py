@@ -16,13 +16,15 @@ if TYPE_CHECKING:
     from .files.reader import read_study
     from .files.writer import write_study
     from .reports.limit_sheet import write_limit_sheet
-    from .study import Grid, Portfolio, ProfitPoint, Settings, Study
+    from .study import Constraint, Grid, PathPlan, Portfolio, ProfitPoint, Settings, Study
 
 __all__ = [
+    "Constraint",
     "Fault",
     "Grid",
     "InputError",
     "NoSolutionError",
+    "PathPlan",
     "Portfolio",
     "ProfitPoint",
     "Settings",
@@ -46,7 +48,7 @@ _HOMES = {
     "files.reader": ("read_study",),
     "files.writer": ("write_study",),
     "reports.limit_sheet": ("write_limit_sheet",),
-    "study": ("Grid", "Portfolio", "ProfitPoint", "Settings", "Study"),
+    "study": ("Constraint", "Grid", "PathPlan", "Portfolio", "ProfitPoint", "Settings", "Study"),
 }
 
 

@@ -16,6 +16,8 @@ PORTFOLIO_NAMES = ("portfolio", "parent")  # in any row table, the columns that 
 _PLAIN_HELP = {
     ("portfolios", "portfolio"): "The portfolio's name, used once. A portfolio without children is a book.",
     ("portfolios", "parent"): "The portfolio above it. Blank for the one top portfolio.",
+    ("constraints", "name"): "The constraint's name, used once.",
+    ("paths", "name"): "The path's name, used once.",
     ("profit_points", "portfolio"): "The book that the estimate is for; it takes one row for each limit.",
     ("profit_points", "limit"): "A limit that the book might get.",
     ("profit_points", "profit"): "The book's yearly profit at that limit.",

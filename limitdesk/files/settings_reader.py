@@ -16,12 +16,10 @@ from .sheet import Cell, Sheet, text_of
 
 # Settings of the input format that this version does not apply. An entry in SETTINGS takes precedence.
 _REFUSED_UNLESS_DEFAULT = {
-    "funding": Field("funding", Kind.AMOUNT, ""),
-    "funding_rate": Field("funding_rate", Kind.RATE, "", default=0.0),
     "regulation": Field("regulation", Kind.CHOICE, "", choices={"none": "None"}, default="none"),
 }
 # These act only through one of the above or through a scenario model, which is refused in its turn.
-_WITHOUT_EFFECT = ("quantile", "funding_rule", "tier1", "tier2", "tier3", "market_multiplier")
+_WITHOUT_EFFECT = ("quantile", "tier1", "tier2", "tier3", "market_multiplier")
 _FIELDS = _REFUSED_UNLESS_DEFAULT | SETTINGS
 _KNOWN = {key(name): name for name in _WITHOUT_EFFECT} | by_key(_FIELDS)
 

@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
 from ..faults import Fault
 from .portfolio import BOOK_COLUMNS, COLUMNS
 from .settings import SETTINGS
+from .strategy import RECORD_FIELDS
 from .study import GRIDS, Study
 
 
@@ -23,6 +25,13 @@ def table_faults(study: Study) -> Iterator[Fault]:
         for name, field in COLUMNS.items():
             if objection := field.objection(getattr(portfolio, name)):
                 yield Fault(objection, "portfolios", portfolio.name, name)
+    for table, fields in RECORD_FIELDS.items():
+        records = getattr(study, table)
+        names = Counter(record.name for record in records)
+        yield from (Fault("the name is used twice", table, name, "name") for name, n in names.items() if n > 1)
+        for record, (name, field) in product(records, fields.items()):
+            if objection := field.objection(getattr(record, name)):
+                yield Fault(objection, table, record.name, name)
     for table in GRIDS:
         grid = study.grid(table)
         yield from (Fault("appears twice", table, row=name) for name, n in Counter(grid.rows).items() if n > 1)

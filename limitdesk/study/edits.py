@@ -10,6 +10,7 @@ from ..formats import Value
 from .grid import Grid
 from .portfolio import BOOK_COLUMNS, COLUMNS, Portfolio
 from .settings import SETTINGS
+from .strategy import RECORD_FIELDS, split_names
 from .study import GRIDS, Axis, Study
 
 
@@ -94,7 +95,14 @@ def rename_portfolio(study: Study, old: str, new: str) -> Study:
         for row in study.portfolios
     )
     points = tuple(replace(p, portfolio=new) if p.portfolio == old else p for p in study.profit_points)
-    return _renamed(replace(study, portfolios=rows, profit_points=points), Axis.BOOK, old, new)
+    constraints = tuple(
+        replace(each, books="; ".join(new if name == old else name for name in names))
+        if old in (names := split_names(each.books))
+        else each
+        for each in study.constraints
+    )
+    study = replace(study, portfolios=rows, profit_points=points, constraints=constraints)
+    return _renamed(study, Axis.BOOK, old, new)
 
 
 def delete_portfolios(study: Study, names: Collection[str]) -> Study:
@@ -105,6 +113,27 @@ def delete_portfolios(study: Study, names: Collection[str]) -> Study:
         _refuse("the top portfolio cannot be deleted", "portfolios", study.hierarchy.top)
     points = tuple(point for point in study.profit_points if point.portfolio not in gone)
     return _without(replace(study, portfolios=rows, profit_points=points), Axis.BOOK, gone)
+
+
+def set_record(study: Study, table: str, name: str, column: str, value: Value) -> Study:
+    """One cell of `constraints` or `paths`. None blanks it."""
+    records = getattr(study, table)
+    if column == "name":
+        if value != name:
+            _check_name(str(value or ""), [record.name for record in records], table, column)
+    else:
+        value = RECORD_FIELDS[table][column].default if value is None else value
+        if objection := RECORD_FIELDS[table][column].objection(value):
+            _refuse(objection, table, name, column)
+    changes: dict[str, Any] = {column: value}
+    if table == "paths" and column in ("step", "periods") and value is not None:
+        changes = {"step": None, "periods": None} | changes  # one replaces the other
+    return set_records(study, table, [replace(r, **changes) if r.name == name else r for r in records])
+
+
+def set_records(study: Study, table: str, records: Sequence[object]) -> Study:
+    changes: dict[str, Any] = {table: tuple(records)}
+    return replace(study, **changes)
 
 
 def add_instrument(study: Study, name: str) -> Study:

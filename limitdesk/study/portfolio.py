@@ -29,7 +29,7 @@ class Portfolio:
     reference_risk: float | None = described(
         "Reference risk",
         Kind.AMOUNT,
-        "The limit at which the expected profit is quoted. Blank: today's limit, or else today's risk.",
+        "The limit at which expected profit and exposure are quoted. Blank: today's limit, or else today's risk.",
         rule=POSITIVE,
     )
     elasticity: float | None = described(
@@ -47,10 +47,37 @@ class Portfolio:
     hurdle_rate: float | None = described(
         "Hurdle rate", Kind.RATE, "Replaces the study's hurdle rate for this book.", rule=NOT_NEGATIVE
     )
+    exposure: float | None = described(
+        "Exposure",
+        Kind.AMOUNT,
+        "The funds that a book ties up at its reference risk; they grow in proportion to its limit.",
+        rule=NOT_NEGATIVE,
+    )
+    min_exposure: float | None = described(
+        "Least exposure", Kind.AMOUNT, "The least exposure that a portfolio must have.", rule=NOT_NEGATIVE
+    )
+    max_exposure: float | None = described(
+        "Most exposure", Kind.AMOUNT, "The most exposure that a portfolio may have.", rule=NOT_NEGATIVE
+    )
+    tags: str = described(
+        "Tags",
+        Kind.TEXT,
+        "Labels such as a region, separated by semicolons, by which a constraint picks books across the tree. "
+        "A parent's tags apply to all its books.",
+        default="",
+    )
 
 
 COLUMNS = fields_of(Portfolio)
-BOOK_COLUMNS = ("min_limit", "expected_profit", "reference_risk", "elasticity", "profit_curve", "hurdle_rate")
+BOOK_COLUMNS = (
+    "min_limit",
+    "expected_profit",
+    "reference_risk",
+    "elasticity",
+    "profit_curve",
+    "hurdle_rate",
+    "exposure",
+)
 
 
 @dataclass(frozen=True)

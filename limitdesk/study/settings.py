@@ -5,6 +5,7 @@ from datetime import date
 
 from ..formats import Kind
 from .fields import NOT_NEGATIVE, POSITIVE, Rule, described, fields_of
+from .strategy import SIZES
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,9 +110,39 @@ class Settings:
     objective: str = described(
         "Objective",
         Kind.CHOICE,
-        "The limits maximise yearly profit after the hurdle.",
+        "Profit: yearly profit after the hurdle and other costs. RAROC: that profit per unit of capital at risk.",
         default="profit",
-        choices={"profit": "Profit"},
+        choices={"profit": "Profit", "raroc": "RAROC"},
+    )
+    funding: float | None = described(
+        "Funding", Kind.AMOUNT, "The budget for the books' summed exposure.", rule=POSITIVE
+    )
+    funding_rule: str = described(
+        "Funding rule",
+        Kind.CHOICE,
+        "Whether the funding is a ceiling, or must all be placed.",
+        default="at_most",
+        choices={"at_most": "At most", "exactly": "Exactly"},
+    )
+    funding_rate: float = described("Funding rate", Kind.RATE, "The yearly charge per unit of exposure.", default=0.0)
+    move_cost: float = described(
+        "Cost of moving",
+        Kind.RATE,
+        "Taken off the yearly profit for each unit that a book's size differs from today's.",
+        default=0.0,
+        rule=NOT_NEGATIVE,
+    )
+    size_basis: str | None = described(
+        "Size of a book",
+        Kind.CHOICE,
+        "What constraints, shares and the cost of moving count. Unless set: exposure if there is funding, else limit.",
+        choices=SIZES,
+    )
+    equity: float | None = described(
+        "Equity",
+        Kind.AMOUNT,
+        "What ROE is a return on. Unless set: the funding, or else capital times the capital factor.",
+        rule=POSITIVE,
     )
 
 

@@ -9,6 +9,7 @@ from .grid import Grid
 from .hierarchy import Hierarchy
 from .portfolio import Portfolio, ProfitPoint
 from .settings import Settings
+from .strategy import Constraint, PathPlan
 
 
 class Axis(Enum):
@@ -89,6 +90,8 @@ class Study:
     settings: Settings = field(default_factory=Settings)
     portfolios: tuple[Portfolio, ...] = ()
     profit_points: tuple[ProfitPoint, ...] = ()
+    constraints: tuple[Constraint, ...] = ()
+    paths: tuple[PathPlan, ...] = ()
     positions: Grid = field(default_factory=Grid)
     instruments: Grid = field(default_factory=Grid)
     correlations: Grid = field(default_factory=Grid)

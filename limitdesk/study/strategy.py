@@ -1,0 +1,98 @@
+"""Rows of the `constraints` and `paths` tables."""
+
+from dataclasses import KW_ONLY, dataclass
+
+from ..formats import Kind
+from .fields import NOT_NEGATIVE, POSITIVE, Rule, described, fields_of
+
+SIZES = {"limit": "Limit", "exposure": "Exposure"}
+AMOUNT_RULES = ("sum", "turnover")  # their min and max are amounts; the other rules' are rates
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """A strategic constraint on a set of books, each with a dual price."""
+
+    name: str
+    _: KW_ONLY
+    rule: str = described(
+        "Rule",
+        Kind.CHOICE,
+        "Band: each book's change from today, such as -20% to 20%. Share band: the change in each book's share of "
+        "the total, in points. Sum: the books added up. Sum band: that sum's change from today. Share: that sum's "
+        "share of the total. Turnover: all changes added up. ROE: the books' yearly profit over equity.",
+        default="sum",
+        choices={
+            "band": "Band",
+            "share_band": "Share band",
+            "sum": "Sum",
+            "sum_band": "Sum band",
+            "share": "Share",
+            "turnover": "Turnover",
+            "roe": "ROE",
+        },
+    )
+    books: str = described(
+        "Books", Kind.TEXT, "Portfolios or tags, separated by semicolons. Blank: all books.", default=""
+    )
+    size: str | None = described(
+        "Of", Kind.CHOICE, "What a book's size is. Blank: the study's size_basis.", choices=SIZES
+    )
+    min: float | None = described("Min", Kind.NUMBER, "The least allowed: an amount for sum, else a rate.")
+    max: float | None = described("Max", Kind.NUMBER, "The most allowed: an amount for sum and turnover, else a rate.")
+
+
+@dataclass(frozen=True)
+class PathPlan:
+    """A way from today's limits to the optimum, to be compared with others."""
+
+    name: str
+    _: KW_ONLY
+    method: str = described(
+        "Method",
+        Kind.CHOICE,
+        "Dual prices: each step moves limit between the two books with the best prices. "
+        "Sequential: each step is the best move of its size among all books.",
+        default="dual_prices",
+        choices={"dual_prices": "Dual prices", "sequential": "Sequential"},
+    )
+    step: float | None = described(
+        "Step", Kind.AMOUNT, "The most that one step moves, increases and cuts added up.", rule=POSITIVE
+    )
+    periods: float | None = described(
+        "Periods",
+        Kind.NUMBER,
+        "In place of a step: reach the end in this many moves of about equal size. Both blank: 8.",
+        rule=Rule(lambda value: 1 <= value <= 1000 and value.is_integer(), "a whole number from 1 to 1,000"),
+    )
+    return_decay: float | None = described(
+        "Return decay",
+        Kind.NUMBER,
+        "A book that has grown earns its return over 1 + this * new share / today's share.",
+        rule=NOT_NEGATIVE,
+    )
+    entry_decay: float | None = described(
+        "Entry decay", Kind.NUMBER, "A new book earns its return over 1 + this * its share.", rule=NOT_NEGATIVE
+    )
+    risk_growth: float | None = described(
+        "Risk growth",
+        Kind.NUMBER,
+        "A book's risk is multiplied by 1 + this * the change in its share.",
+        rule=NOT_NEGATIVE,
+    )
+    step_cost: float | None = described(
+        "Step cost", Kind.RATE, "Charged on every unit moved, and added up along the path.", rule=NOT_NEGATIVE
+    )
+
+    @property
+    def inputs_move(self) -> bool:
+        return any((self.return_decay, self.entry_decay, self.risk_growth, self.step_cost))
+
+
+RECORD_FIELDS = {"constraints": fields_of(Constraint), "paths": fields_of(PathPlan)}
+USUAL_PATHS = (PathPlan("Dual prices"), PathPlan("Sequential", method="sequential"))
+
+
+def split_names(text: str) -> list[str]:
+    """The entries of a `books` or `tags` cell."""
+    return [name for part in text.split(";") if (name := part.strip())]
