@@ -11,7 +11,9 @@ from .version import VERSION as __version__
 
 if TYPE_CHECKING:
     from .analyses.limits import apply_proposal, design_limits
+    from .analyses.reallocation import apply_step, plan_path
     from .analyses.risk import assess_risk
+    from .business_lines import business_line_study
     from .example import example_study
     from .files.reader import read_study
     from .files.writer import write_study
@@ -32,9 +34,12 @@ __all__ = [
     "StudyError",
     "__version__",
     "apply_proposal",
+    "apply_step",
     "assess_risk",
+    "business_line_study",
     "design_limits",
     "example_study",
+    "plan_path",
     "read_study",
     "write_limit_sheet",
     "write_study",
@@ -44,6 +49,8 @@ __all__ = [
 _HOMES = {
     "analyses.limits": ("apply_proposal", "design_limits"),
     "analyses.risk": ("assess_risk",),
+    "analyses.reallocation": ("apply_step", "plan_path"),
+    "business_lines": ("business_line_study",),
     "example": ("example_study",),
     "files.reader": ("read_study",),
     "files.writer": ("write_study",),

@@ -20,6 +20,8 @@ CALCULATIONS = {  # each is a function of commands.py: what it does, and what --
     "risk": ("VaR, ES and components for every portfolio", "the risk report"),
     "limits": ("optimal limits that keep the guarantee", "the limit sheet"),
     "isorisk": ("iso-risk curves for two portfolios", "the curves and their chart"),
+    "signals": ("whom to give more limit and whom to take it from", "the signals and the frontier"),
+    "path": ("steps from today's limits to the proposal", "the transfers, steps and charts"),
     "repair": ("the nearest valid matrix to impossible correlations", "the study with that matrix"),
 }
 WRITERS = {
@@ -90,7 +92,20 @@ def _parser() -> argparse.ArgumentParser:
             command.add_argument("file", type=Path, help="where to write")
     added["isorisk"].add_argument("first", help="the portfolio on the horizontal axis")
     added["isorisk"].add_argument("second", help="the portfolio on the vertical axis")
+    added["example"].add_argument("--business-lines", action="store_true", help="the bank, not the trading division")
+    _add_path_options(added["path"])
     return parser
+
+
+def _add_path_options(command: argparse.ArgumentParser) -> None:
+    from .study.strategy import RECORD_FIELDS
+
+    stored, length = command.add_mutually_exclusive_group(), command.add_mutually_exclusive_group()
+    stored.add_argument("--plan", metavar="NAME", help="a row of the study's paths table")
+    stored.add_argument("--all", action="store_true", help="compare all the study's paths")
+    for name, field in RECORD_FIELDS["paths"].items():
+        group = length if name in ("step", "periods") else command
+        group.add_argument(f"--{name.replace('_', '-')}", metavar="|".join(field.choices) or "X", help=field.help)
 
 
 def _calculate(arguments: argparse.Namespace) -> None:
@@ -114,6 +129,7 @@ def _calculate(arguments: argparse.Namespace) -> None:
 
 
 def _write(arguments: argparse.Namespace) -> None:
+    from .business_lines import business_line_study
     from .example import example_study
     from .files.writer import write_study, write_template
 
@@ -126,7 +142,7 @@ def _write(arguments: argparse.Namespace) -> None:
     elif arguments.file.exists():
         raise InputError([Fault(f"{arguments.file} already exists and may hold work; choose another name")])
     elif arguments.command == "example":
-        write_study(example_study(), arguments.file)
+        write_study(business_line_study() if arguments.business_lines else example_study(), arguments.file)
     else:
         write_template(arguments.file)
 

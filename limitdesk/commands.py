@@ -2,18 +2,22 @@
 
 from argparse import Namespace
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from .analyses.isorisk import iso_risk
 from .analyses.limits import design_limits
+from .analyses.reallocation import outlook, plan_paths
 from .analyses.repair import repair_correlations
 from .analyses.risk import assess_risk
-from .faults import Fault
+from .faults import Fault, InputError
+from .files.values import parse_value
 from .files.writer import write_study
-from .reports import payloads, tables, wording
+from .reports import payloads, reallocation, tables, wording
 from .reports.text import paragraph, table_text
-from .study import Study
+from .study import PathPlan, Study
+from .study.edits import set_record
+from .study.strategy import RECORD_FIELDS, USUAL_PATHS
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,7 @@ def limits(study: Study, _arguments: Namespace) -> Output:
     blocks = [
         paragraph(wording.headline(result)),
         table_text(tables.limit_table(result).only(*shown)),
+        table_text(tables.constraints_table(result)) if study.constraints else "",
         table_text(demands.only("demand", "today", "proposal")),
         "\n".join(dict.fromkeys(unmet)),
         paragraph(wording.guarantee(result)),
@@ -66,6 +71,56 @@ def isorisk(study: Study, arguments: Namespace) -> Output:
     blocks = [paragraph(table.note), table_text(table)]
     payload = payloads.iso_risk_payload(result)
     return Output(blocks, payload, lambda path: write_iso_risk(result, path), result.limits.warnings)
+
+
+def signals(study: Study, _arguments: Namespace) -> Output:
+    from .reports.path_workbook import write_reallocation
+
+    found = outlook(design_limits(study))
+    table = reallocation.signals_table(found)
+    blocks = [
+        reallocation.signals_headline(found),
+        table_text(table.only("portfolio", "grow", "shrink", "advice")),
+        paragraph(table.note),
+    ]
+    payload = payloads.outlook_payload(found)
+    return Output(blocks, payload, lambda file: write_reallocation(found, (), file), found.limits.warnings)
+
+
+def path(study: Study, arguments: Namespace) -> Output:
+    from .reports.path_workbook import write_reallocation
+
+    plans = _plans(study, arguments)
+    result = design_limits(study)
+    paths = plan_paths(result, plans)
+    if arguments.all:
+        blocks = [
+            table_text(reallocation.comparison_table(paths)),
+            *map(paragraph, map(reallocation.path_headline, paths)),
+        ]
+        payload = {"paths": {each.plan.name: payloads.path_payload(each) for each in paths}}
+    else:
+        blocks = [paragraph(reallocation.path_headline(paths[0])), table_text(reallocation.transfers_table(paths[0]))]
+        payload = payloads.path_payload(paths[0])
+    notes = [Fault(note) for note in dict.fromkeys(note for each in paths for note in each.notes) if arguments.json]
+    return Output(
+        blocks, payload, lambda file: write_reallocation(outlook(result), paths, file), [*result.warnings, *notes]
+    )
+
+
+def _plans(study: Study, arguments: Namespace) -> Sequence[PathPlan]:
+    """The study's paths that were asked for, or else a new one, each with the flags laid over it."""
+    plans = (study.paths or USUAL_PATHS) if arguments.all else [PathPlan("Path")]
+    if arguments.plan and not (plans := [plan for plan in study.paths if plan.name == arguments.plan]):
+        raise InputError([Fault("there is no such path", "paths", arguments.plan)])
+    study = replace(study, paths=tuple(plans))
+    for name, field in RECORD_FIELDS["paths"].items():
+        for plan in plans if (text := getattr(arguments, name)) is not None else ():
+            try:
+                study = set_record(study, "paths", plan.name, name, parse_value(field, text))
+            except ValueError as error:
+                raise InputError([Fault(str(error), f"--{name.replace('_', '-')}")]) from None
+    return study.paths
 
 
 def repair(study: Study, _arguments: Namespace) -> Output:

@@ -35,6 +35,13 @@ def amount(value: float) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def abbreviated(value: float, like: float | None = None) -> str:
+    """Such as 2.5m, with the suffix that suits `like`."""
+    size = abs(value if like is None else like)
+    unit, suffix = next((pair for pair in ((1e9, "bn"), (1e6, "m"), (1e3, "k")) if size >= pair[0]), (1, ""))
+    return amount(value / unit) + suffix
+
+
 def percent(value: float) -> str:
     """A rate that somebody set, such as 97.5%."""
     return f"{value * 100:z.6g}%"

@@ -1,12 +1,13 @@
 """Frozen answers. Each carries the study that it came from, so old figures never meet new inputs."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from .arrays import Floats
 from .faults import Fault
 from .limits.demands import Demand
-from .limits.problem import Problem
+from .limits.problem import Cell, Problem
 from .study import Study
 
 
@@ -39,12 +40,13 @@ class RiskResult:
 class PortfolioLimit:
     limit: float
     change: float | None  # from today's limit
+    exposure: float | None  # None where no book has one
     profit: float  # yearly, at the proposed limits
-    gain: float  # profit after the hurdle
+    gain: float  # profit after the hurdle, funding and moving
     today_gain: float
     rapm: float | None  # gain per unit of capital behind the limit
-    dual_price: float | None  # None where the first unit of room is worth an infinite amount
-    held_by: str | None  # the setting or column that keeps the limit where it is
+    dual_price: float | None  # None where the objective has no derivative
+    held_by: str | None  # the setting, column or constraint that keeps the limit where it is
     full_use: float  # risk with every book at its limit
     any_use: float  # no use of the books' limits gives more risk than this
     proof_gap: float  # how far `any_use` lies above the worst use found; 0 when it is exact
@@ -61,8 +63,9 @@ class LimitResult:
     today_risk: float  # what the guarantee allows the top portfolio under today's limits
     demands_today: tuple[Demand, ...]
     demands: tuple[Demand, ...]
-    rounding_cost: float  # gain given up for round figures
+    rounding_cost: float  # of the objective, given up for round figures
     shortfall: float  # no unrounded limits gain more than this above the unrounded proposal
+    bound_prices: Mapping[Cell, float | None]  # by the bound's cell; 0 where absent, None where undefined
     warnings: tuple[Fault, ...]
     problem: Problem
     book_limits: Floats
@@ -71,6 +74,12 @@ class LimitResult:
     @property
     def study(self) -> Study:
         return self.risk.study
+
+    @property
+    def lot(self) -> float:
+        """A round amount of limit to quote prices for."""
+        largest = float(self.today_sizes.max() or self.book_limits.max()) or self.problem.capital
+        return float(10.0 ** math.floor(math.log10(largest) - 0.5))
 
     @property
     def top(self) -> PortfolioLimit:

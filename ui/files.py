@@ -46,6 +46,10 @@ class Files(QObject):
         if self.may_discard():
             self._document.load(limitdesk.example_study())
 
+    def open_business_lines(self) -> None:
+        if self.may_discard():
+            self._document.load(limitdesk.business_line_study())
+
     def open(self, path: Path | None = None) -> None:
         name = path or QFileDialog.getOpenFileName(self._window, "Open", str(self._folder()), OPENABLE)[0]
         if name:
@@ -75,8 +79,8 @@ class Files(QObject):
     def export_risk_report(self) -> None:
         self._export_result("risk report", "reports.workbooks.write_risk_report", "current_risk")
 
-    def export(self, what: str, writer: str, content: object) -> None:
-        self._export(f"Export {what}", f"{self._document.name} - {what}", writer, content)
+    def export(self, what: str, writer: str, *content: object) -> None:
+        self._export(f"Export {what}", f"{self._document.name} - {what}", writer, *content)
 
     def may_discard(self) -> bool:
         commit_typing()

@@ -7,22 +7,26 @@ from typing import Any
 import PySide6.QtCore  # before pyqtgraph, which picks the binding that is already loaded
 
 # isort: split
+import numpy as np
 import pyqtgraph as pg
 
 from limitdesk.arrays import Floats
-from limitdesk.formats import amount
+from limitdesk.formats import abbreviated
+from limitdesk.study import Study
 
 from . import theme
 
 PenStyle = PySide6.QtCore.Qt.PenStyle
 SOLID, DASHED, DOTTED = PenStyle.SolidLine, PenStyle.DashLine, PenStyle.DotLine
-UNITS = ((1e9, "bn"), (1e6, "m"), (1e3, "k"))
 
 
 def short_amounts(values: Sequence[float], _scale: float, _spacing: float) -> list[str]:
     largest = max(map(abs, values), default=0)
-    unit, suffix = next((pair for pair in UNITS if largest >= 2 * pair[0]), (1, ""))
-    return [amount(value / unit) + suffix if abs(value) > 1e-9 * largest else "0" for value in values]
+    return [abbreviated(value, largest) if abs(value) > 1e-9 * largest else "0" for value in values]
+
+
+def in_currency(study: Study, name: str) -> str:
+    return f"{name} ({study.settings.currency})" if study.settings.currency else name
 
 
 class Plot:
@@ -53,10 +57,46 @@ class Plot:
         self.item.setLabel("left", html.escape(y_label))
         self.item.enableAutoRange()
 
-    def line(self, points: Floats, colour: str, name: str = "", width: float = 1.5, style: PenStyle = SOLID) -> Any:
+    def line(
+        self,
+        points: Floats,
+        colour: str,
+        name: str = "",
+        width: float = 1.5,
+        style: PenStyle = SOLID,
+        *,
+        dots: bool = False,
+    ) -> Any:
         """`points` is n by 2; NaN breaks the line."""
         pen = pg.mkPen(colour, width=width, style=style)
-        return self._add(pg.PlotDataItem(points[:, 0], points[:, 1], pen=pen, connect="finite", antialias=True), name)
+        marks = {"symbol": "o", "symbolSize": 6, "symbolBrush": colour, "symbolPen": None} if dots else {}
+        return self._add(pg.PlotDataItem(*points.T, pen=pen, connect="finite", antialias=True, **marks), name)
+
+    def bars(self, names: Sequence[str], values: Floats) -> None:
+        """Lying, the first on top: blue to the right and orange to the left."""
+        places = -np.arange(len(names))
+        brushes = [theme.BLUE if value > 0 else theme.ORANGE for value in values]
+        self._add(pg.BarGraphItem(x0=0, width=values, y=places, height=0.7, brushes=brushes, pen=pg.mkPen(None)), "")
+        metrics, axis = self.widget.fontMetrics(), self.item.getAxis("left")
+        names = [metrics.elidedText(name, PySide6.QtCore.Qt.TextElideMode.ElideRight, 170) for name in names]
+        axis.setTicks([list(zip(places.tolist(), names, strict=True))])
+        axis.setWidth(12 + max(map(metrics.horizontalAdvance, names)))
+        self.item.showGrid(x=True, y=False)
+
+    def count_across(self, last: int) -> None:
+        """Whole numbers only on the horizontal axis."""
+        spacing = next(size for size in (1, 2, 5, 10, 20, 50, 100, 200, 500, last) if last <= 14 * size)
+        self.item.getAxis("bottom").setTicks([[(tick, str(tick)) for tick in range(0, last + 1, spacing)]])
+
+    def cursor(self) -> Any:
+        """An upright line, placed with `setValue`."""
+        return self._add(pg.InfiniteLine(0, pen=pg.mkPen(theme.TEXT, style=DASHED)), "")
+
+    def ring(self) -> Any:
+        """A circle round a point, placed with `setData`."""
+        item = pg.ScatterPlotItem(size=22, brush=(0, 0, 0, 0), pen=pg.mkPen(theme.TEXT, width=2))
+        item.setZValue(15)
+        return self._add(item, "")
 
     def marker(self, x: float, y: float, colour: str, name: str = "", symbol: str = "o", size: int = 12) -> Any:
         item = pg.ScatterPlotItem([x], [y], symbol=symbol, size=size, brush=colour, pen="white")
@@ -73,5 +113,5 @@ class Plot:
         self.item.addItem(item)
         if name and self.legend is not None:
             self.legend.addItem(item, html.escape(name))
-            self.legend.setMaximumHeight(24 * len(self.legend.items))
+            self.legend.setMaximumHeight(20 * len(self.legend.items))
         return item

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#1b62a5", "#e69f00", "#00875f", "#c8401a", "#b0629a", "#56a8dc"
 SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, "#6b6b6b", "#8a6d1f")
 TEXT, MUTED, OUTDATED, LINE, PANEL, PARENT_ROW = "#1d2733", "#5c6875", "#9aa3ad", "#d5dae0", "#f3f5f7", "#eef2f6"
+FAULTY = "#fbd9cf"
 TYPED = "#0b4fc4"  # inputs are blue, as in a financial model
 
 STYLE = f"""

@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterator, Sequence
 
-from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtCore import QModelIndex, Qt, QTimer
 from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView, QTreeView
 
@@ -88,13 +88,15 @@ class ResultView(TableView):
 
     def __init__(self, model: CellModel, *, whole: bool = False) -> None:
         super().__init__(model)
+        self._model = model
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self._refit = QTimer(self, singleShot=True, interval=0)  # once the columns have found their widths
         if whole:
             self.setWordWrap(True)
             self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-            self.horizontalHeader().setStretchLastSection(True)
-            self.horizontalHeader().sectionResized.connect(self._fit)
-            model.modelReset.connect(self._fit)
+            self._refit.timeout.connect(self._fit)
+            for signal in (self.horizontalHeader().sectionResized, model.modelReset, model.dataChanged):
+                signal.connect(lambda *_: self._refit.start())
 
     def stretch(self, *columns: int) -> None:
         for column in columns:
@@ -102,9 +104,14 @@ class ResultView(TableView):
                 self.horizontalHeader().setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)
 
     def _fit(self) -> None:
+        last, header = self._model.columnCount() - 1, self.horizontalHeader()
+        if last > 0 and not self._model.header(last).figure:  # words at the end take the room that is left
+            self.stretch(last)
         self.resizeRowsToContents()
-        header = self.horizontalHeader().sizeHint().height()
-        self.setFixedHeight(header + self.verticalHeader().length() + 2 * self.frameWidth())
+        slider = self.horizontalScrollBar().sizeHint().height() * (header.length() > self.viewport().width())
+        self.setFixedHeight(
+            header.sizeHint().height() + self.verticalHeader().length() + 2 * self.frameWidth() + slider
+        )
 
 
 def _spreadsheet(view: QTreeView | QTableView, model: CellModel) -> None:

@@ -14,12 +14,15 @@ from .bars import FaultList, Headline, Notice
 from .document import Document
 from .figures import Figures
 from .files import Files
+from .pages.constraints import ConstraintsPage
 from .pages.guarantee import GuaranteePage
 from .pages.hierarchy import HierarchyPage
 from .pages.isorisk import IsoRiskPage
 from .pages.market import CorrelationsPage, MarketPage
 from .pages.page import Page
+from .pages.peers import PeersPage
 from .pages.positions import PositionsPage
+from .pages.reallocation import ReallocationPage
 from .pages.settings import SettingsPage
 from .pages.welcome import WelcomePage
 from .widgets import action, button, caption, column, label, panel, row, styled
@@ -37,9 +40,12 @@ class MainWindow(QMainWindow):
             HierarchyPage(figures),
             GuaranteePage(figures),
             IsoRiskPage(figures, self.files),
+            ReallocationPage(figures, self.files),
+            ConstraintsPage(figures),
             PositionsPage(figures),
             MarketPage(figures),
             CorrelationsPage(figures),
+            PeersPage(figures, self.files),
             SettingsPage(figures),
         ]
         self.pages: dict[str, Page] = {page.title: page for page in pages}
@@ -123,6 +129,7 @@ class MainWindow(QMainWindow):
                 self._recent.menuAction(),
                 action(self, "&Import CSV folder…", files.import_folder),
                 action(self, "Open the e&xample", files.open_example),
+                action(self, "Open the &business-line example", files.open_business_lines),
                 None,
                 action(self, "&Save", files.save, "Ctrl+S"),
                 action(self, "Save &as…", files.save_as, "Ctrl+Shift+S"),
@@ -142,7 +149,7 @@ class MainWindow(QMainWindow):
                 action(self, "&Recalculate", self.figures.recalculate, "F9"),
             ],
             "&View": [
-                action(self, title, partial(self.show_page, title), f"Ctrl+{place}")
+                action(self, title, partial(self.show_page, title), f"Ctrl+{place % 10}" if place <= 10 else "")
                 for place, title in enumerate(self.pages, 1)
             ],
             "&Help": [

@@ -7,11 +7,13 @@ import numpy as np
 
 from ..arrays import Floats
 from ..faults import Fault, InputError, refuse
+from ..limits.demands import FULLY
 from ..limits.isorisk import Axis, Plane
 from ..progress import Progress, silently
 from ..results import LimitResult
 from ..study.hierarchy import Hierarchy
 
+MOST_EDGES = 12
 Spot = tuple[float, float]
 
 
@@ -24,7 +26,8 @@ class IsoRiskResult:
     today: Spot
     optimum: Spot
     curves: dict[float, Floats]  # by correlation, the design's first
-    bounds: list[Floats]  # the lines of other caps, and of floors
+    proposal_curve: Floats | None  # at the proposal's total risk, where that leaves capital unused
+    bounds: list[Floats]  # the lines of other caps, floors and constraints
     indifference: dict[float, Floats]  # by gain, the proposal's first
 
 
@@ -64,7 +67,8 @@ def iso_risk(result: LimitResult, first: str, second: str, *, progress: Progress
         today,
         optimum,
         {correlation: plane.iso_risk(correlation) for correlation in correlations},
-        [plane.iso_risk(cap=cap) for cap in plane.caps[1:]] + _straight_bounds(*axes),
+        plane.iso_risk(level=used) if (used := plane.risk_at(*optimum)) < FULLY * problem.capital else None,
+        [plane.iso_risk(cap=cap) for cap in plane.caps[1:]] + _straight_bounds(*axes) + _edges(plane),
         {best + k * step: plane.indifference(best + k * step) for k in (0, -2, -1, 1)},
     )
 
@@ -74,6 +78,13 @@ def position(result: LimitResult, book_limits: Floats, first: str, second: str) 
     members = result.study.hierarchy.members
     x, y = (result.problem.guaranteed(book_limits, members[name]).found for name in (first, second))
     return x, y
+
+
+def _edges(plane: Plane) -> list[Floats]:
+    """Of the requirements that have least room at the proposal's other limits."""
+    middle = plane.limits(np.array([axis.end / 2 for axis in plane.axes]))
+    tightest = sorted(plane.problem.requirements, key=lambda requirement: abs(requirement.shortfall(middle)))
+    return [plane.edge(requirement) for requirement in tightest[:MOST_EDGES]]
 
 
 def _straight_bounds(across: Axis, up: Axis) -> list[Floats]:

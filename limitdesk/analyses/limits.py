@@ -1,7 +1,8 @@
 """Optimal limits for a study, and putting them into force."""
 
 import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +10,15 @@ import numpy as np
 from ..arrays import Floats
 from ..faults import NoSolutionError
 from ..limits.demands import Aggregation, aggregate, check_demands
-from ..limits.problem import TOLERANCE, Problem
+from ..limits.problem import TOLERANCE, Bound, Cell, Problem
 from ..limits.profit import curve_of, reference_risk
+from ..limits.ratio import optimise
 from ..limits.relaxation import Relaxation
 from ..limits.rounding import multiple, on_grid, round_limits
-from ..limits.solve import UNCONFIRMED, Optimum, maximise_gain
-from ..limits.statement import design_warnings, refuse_if_nothing_earns, state_problem, today_sizes
+from ..limits.sizes import book_sizes, today_sizes
+from ..limits.solve import UNCONFIRMED, Optimum
+from ..limits.statement import design_warnings, refuse_if_nothing_earns, state_problem
+from ..limits.strategy import constraint_level
 from ..progress import Progress, silently
 from ..results import LimitResult, PortfolioLimit, RiskResult
 from ..study import Study
@@ -27,31 +31,33 @@ def design_limits(study: Study, *, progress: Progress = silently) -> LimitResult
     risk = assess_risk(study)
     problem, hierarchy, step = state_problem(risk), study.hierarchy, study.settings.rounding
     relaxation = Relaxation(problem)
-    optimum = maximise_gain(relaxation, progress)
+    optimum = optimise(relaxation, progress)
     refuse_if_nothing_earns(problem, optimum.limits)
     limits = optimum.limits
     if step:
         progress("Rounding")
         gridded = on_grid(problem, step)
         if (gridded.floors, gridded.ceilings) != (problem.floors, problem.ceilings):
-            limits = maximise_gain(relaxation.restated(gridded), progress).limits
-        limits = round_limits(relaxation.restated(gridded), limits, step)
+            limits = optimise(relaxation.restated(gridded), progress).limits
+        limits = round_limits(relaxation.restated(gridded), limits, step, nearest=problem.ratio)
     progress("Checking every portfolio")
     today = today_sizes(risk)
     reached, reached_today = aggregate(problem, hierarchy, limits), aggregate(problem, hierarchy, today)
-    _recheck(problem, limits, reached)
+    if problem.broken(limits, step=step):  # the last word, from figures that share nothing with the solver's
+        raise NoSolutionError([UNCONFIRMED])
     stated = portfolio_limits(study, problem, limits, reached.guaranteed, step)
     capital = study.settings.capital or 0.0
     limits_today = {name: hierarchy.portfolios[name].limit for name in hierarchy.names}
     return LimitResult(
         risk=risk,
         portfolios=_rows(study, problem, optimum, stated, reached, today),
-        objective=problem.gain(limits),
-        today_objective=problem.gain(today),
+        objective=problem.objective(limits),
+        today_objective=problem.objective(today),
         today_risk=reached_today.guaranteed[hierarchy.top],
         demands_today=check_demands(hierarchy, limits_today, reached_today, capital),
         demands=check_demands(hierarchy, stated, reached, capital),
-        rounding_cost=max(0.0, problem.gain(optimum.limits) - problem.gain(limits)),
+        rounding_cost=max(0.0, problem.objective(optimum.limits) - problem.objective(limits)),
+        bound_prices=_bound_prices(problem, optimum),
         shortfall=optimum.shortfall,
         warnings=(*risk.warnings, *design_warnings(study)),
         problem=problem,
@@ -60,18 +66,30 @@ def design_limits(study: Study, *, progress: Progress = silently) -> LimitResult
     )
 
 
+def constraint_levels(result: LimitResult) -> list[tuple[float | None, float | None]]:
+    """What each strategic constraint measures, today and under the proposal."""
+    study, sizes, profits = result.study, book_sizes(result.risk), result.problem.gain.profits
+    return [
+        (
+            constraint_level(study, each, sizes, profits, result.today_sizes),
+            constraint_level(study, each, sizes, profits, result.book_limits),
+        )
+        for each in study.constraints
+    ]
+
+
 def apply_proposal(result: LimitResult) -> Study:
     """The study with the proposed limits as today's."""
     return with_limits(result.risk, {name: row.limit for name, row in result.portfolios.items()})
 
 
 def with_limits(risk: RiskResult, limits: Mapping[str, float]) -> Study:
-    """A profit quoted at the old limit keeps that limit as its reference, or new limits would change the curves."""
+    """Figures quoted at the old limit keep it as their reference, or new limits would change the profit curves."""
     study = risk.study
     risks = dict(zip(study.hierarchy.books, risk.book_risks.tolist(), strict=True))
     rows = []
     for row in study.portfolios:
-        quoted = row.name in risks and row.expected_profit and curve_of(study, row) != "table"
+        quoted = row.name in risks and (row.exposure or (row.expected_profit and curve_of(study, row) != "table"))
         reference = reference_risk(row, risks[row.name]) if quoted else row.reference_risk
         rows.append(replace(row, limit=limits[row.name], reference_risk=reference))
     return replace(study, portfolios=tuple(rows))
@@ -95,14 +113,6 @@ def portfolio_limits(
     return {name: limits[name] for name in hierarchy.names}
 
 
-def _recheck(problem: Problem, limits: Floats, reached: Aggregation) -> None:
-    """The last word on an answer, from figures that share nothing with the solver's."""
-    within_bounds = ((problem.lower <= limits) & (limits <= problem.upper)).all()
-    within_caps = all(reached.guaranteed[cap.portfolio] <= cap.bound.value * (1 + TOLERANCE) for cap in problem.caps)
-    if not (within_bounds and within_caps):
-        raise NoSolutionError([UNCONFIRMED])
-
-
 def _rows(
     study: Study, problem: Problem, optimum: Optimum, stated: Mapping[str, float], reached: Aggregation, today: Floats
 ) -> dict[str, PortfolioLimit]:
@@ -110,7 +120,8 @@ def _rows(
     limits = np.array([stated[book] for book in hierarchy.books])
     profits, gains = problem.gain.profits.at(limits), problem.gain.by_book(limits)
     today_gains = problem.gain.by_book(today)
-    prices = _dual_prices(study, problem, optimum)
+    prices = _holding_bounds(problem, optimum)
+    quoted = np.array([hierarchy.portfolios[book].exposure is not None for book in hierarchy.books])
     rows = {}
     for name, limit in stated.items():
         members, limit_today = hierarchy.members[name], hierarchy.portfolios[name].limit
@@ -119,6 +130,7 @@ def _rows(
         rows[name] = PortfolioLimit(
             limit=limit,
             change=None if limit_today is None else limit - limit_today,
+            exposure=float((problem.exposure * limits)[members].sum()) if quoted[members].any() else None,
             profit=float(profits[members].sum()),
             gain=gain,
             today_gain=float(today_gains[members].sum()),
@@ -132,16 +144,41 @@ def _rows(
     return rows
 
 
-def _dual_prices(study: Study, problem: Problem, optimum: Optimum) -> dict[str, tuple[float, str | None]]:
-    """For each portfolio that a bound holds: the price, and the bound's setting or column."""
-    prices: dict[str, tuple[float, str | None]] = {}
-    for index, price in enumerate(optimum.book_prices.tolist()):
-        bound, book = problem.floors[index] if price < 0 else problem.ceilings[index], problem.books[index]
-        if price and bound.row in ("", book):
-            prices[book] = price, bound.column or ("min_limit" if price < 0 else None)  # no limit is below 0
-        elif price and bound.table == "portfolios":  # closed by a parent's cap of 0
-            prices[bound.row] = math.nan, bound.column
+def _priced_bounds(problem: Problem, optimum: Optimum) -> Iterator[tuple[str | None, Bound, float]]:
+    """Each bound, with the portfolio whose limit it holds and its price."""
+    for book, price in enumerate(optimum.book_prices.tolist()):
+        yield problem.books[book], problem.floors[book] if price < 0 else problem.ceilings[book], price
     for cap, price in zip(problem.caps, optimum.cap_prices.tolist(), strict=True):
-        if price:
-            prices[cap.portfolio] = price, "capital" if cap.bound.table == "settings" else cap.bound.column
-    return prices
+        yield cap.portfolio, cap.bound, price
+    for requirement, price in zip(problem.requirements, optimum.requirement_prices.tolist(), strict=True):
+        side = (
+            requirement.exact
+            and price > 0
+            and {"min": "max", "min_exposure": "max_exposure"}.get(requirement.bound.column)
+        )
+        yield None, replace(requirement.bound, column=side) if side else requirement.bound, price
+
+
+def _bound_prices(problem: Problem, optimum: Optimum) -> dict[Cell, float | None]:
+    """Per unit of the typed figure. A band bounds many books at once, so their prices add up."""
+    prices: dict[Cell, float] = defaultdict(float)
+    for name, bound, price in _priced_bounds(problem, optimum):
+        if price and bound.table:
+            prices[bound.cell] += math.nan if _closed_from_above(name, bound) else price * bound.per_typed
+    return {cell: None if math.isnan(price) else price for cell, price in prices.items()}
+
+
+def _holding_bounds(problem: Problem, optimum: Optimum) -> dict[str, tuple[float, str | None]]:
+    """For each portfolio that a bound holds: the price per unit of limit, and the bound's name."""
+    held: dict[str, tuple[float, str | None]] = {}
+    for name, bound, price in _priced_bounds(problem, optimum):
+        if price and _closed_from_above(name, bound):
+            held[bound.row] = math.nan, bound.column
+        elif price and name:
+            names = {"settings": bound.row, "portfolios": bound.column, "constraints": f"constraint {bound.row}"}
+            held[name] = price, names.get(bound.table, "min_limit" if price < 0 else None)  # no limit is below 0
+    return held
+
+
+def _closed_from_above(name: str | None, bound: Bound) -> bool:
+    return bound.table == "portfolios" and name not in (None, bound.row)

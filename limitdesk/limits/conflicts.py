@@ -27,12 +27,20 @@ def typical_limit(relaxation: Relaxation) -> float:
 
 def refuse_crossed_bounds(problem: Problem) -> None:
     faults = [
-        floor.fault(f"{floor} is {amount(_tidy(floor.value - ceiling.value))} above {ceiling}")
-        for floor, ceiling in zip(problem.floors, problem.ceilings, strict=True)
+        floor.fault(_crossed(book, floor, ceiling))
+        for book, floor, ceiling in zip(problem.books, problem.floors, problem.ceilings, strict=True)
         if floor.value > ceiling.value
     ]
     if faults:
         raise NoSolutionError(faults)
+
+
+def _crossed(book: str, floor: Bound, ceiling: Bound) -> str:
+    if floor.typed is None and ceiling.typed is None:
+        return f"{floor} is {amount(_tidy(floor.value - ceiling.value))} above {ceiling}"
+    return (
+        f"{floor} needs a limit of {amount(floor.value)} for {book}, but {ceiling} allows only {amount(ceiling.value)}"
+    )
 
 
 def refuse_endless_limits(relaxation: Relaxation, limits: Floats) -> None:

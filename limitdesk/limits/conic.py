@@ -8,7 +8,7 @@ import cvxpy
 import numpy as np
 from scipy.linalg.lapack import dpstrf
 
-from ..arrays import Floats
+from ..arrays import Floats, Indices
 from .book_sum import BookSum
 from .relaxation import ENDLESS, Point, Relaxation
 
@@ -49,7 +49,8 @@ class Programme:
         ):
             if books.any():
                 self.constraints.append(side(self.sizes[books] - bound[books] / unit))
-        self._curved = self._curved_profit(~fixed)
+        self._free = ~fixed
+        self._curved = self._curved_profit()
         self._scales = np.array([each.size(self._typical) for each in problem.requirements])
 
     def maximise(self, **options: Any) -> Point | None:
@@ -81,15 +82,9 @@ class Programme:
 
     def _solve(self, objective: Any, scale: float, ceilings: Any, easier: Any, options: Any) -> Point | None:
         problem = self.problem
-        corners = [
-            cp.norm(_factor(problem.model.among(corner.use)) @ self.sizes[corner.use]) <= ceilings[corner.cap]
-            for corner in self.relaxation.corners
-        ]
-        rows = []
-        for index, (requirement, size) in enumerate(zip(problem.requirements, self._scales, strict=True)):
-            missing = requirement.needed / size - self._sum(requirement.total, size) - easier[index]
-            rows.append(missing == 0 if requirement.exact else missing <= 0)
-        programme = cp.Problem(cp.Maximize(objective), self.constraints + corners + rows)
+        corners = [self._risk(corner.use) <= ceilings[corner.cap] for corner in self.relaxation.corners]
+        rows = self._requirement_rows(easier)
+        programme = cp.Problem(cp.Maximize(objective), self.constraints + corners + [row for _, row in rows])
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about accuracy, which the caller measures
             try:
@@ -100,43 +95,74 @@ class Programme:
             raise InfeasibleError
         if self.sizes.value is None or not np.isfinite(self.sizes.value).all():
             return None
+        prices = np.zeros(len(self._scales))
+        for places, row in rows:
+            prices[places] = row.dual_value
         return Point(
             np.clip(self.sizes.value * self.unit, problem.lower, self.relaxation.box),
             np.maximum([np.asarray(corner.dual_value).item() for corner in corners], 0) * scale / self.unit,
-            np.array([np.asarray(row.dual_value).item() for row in rows]) * scale / self._scales,
+            prices * scale / self._scales,
         )
 
+    def _risk(self, use: Indices) -> Any:
+        """Books with a fixed limit count as one, so a problem with few free books stays small."""
+        free, correlation = self._free[use], self.problem.model.among(use)
+        if free.all() or not free.any():
+            return cp.norm(_factor(correlation) @ self.sizes[use])
+        fixed = np.where(free, 0, self.problem.lower[use] / self.unit)
+        pull = correlation @ fixed
+        factor = _factor(np.block([[correlation[np.ix_(free, free)], pull[free, None]], [pull[free], fixed @ pull]]))
+        return cp.norm(factor[:, :-1] @ self.sizes[use[free]] + factor[:, -1])
+
+    def _requirement_rows(self, easier: Any) -> list[tuple[list[int], Any]]:
+        """Constraints with the requirements that each stands for; the linear ones go in as matrices."""
+        requirements, scales = self.problem.requirements, self._scales
+        groups: dict[object, list[int]] = {}
+        for place, requirement in enumerate(requirements):
+            groups.setdefault(("linear", requirement.exact) if requirement.total.is_linear else place, []).append(place)
+        rows = []
+        for places in groups.values():
+            first = requirements[places[0]]
+            if first.total.is_linear:
+                total = np.array([requirements[p].total.linear * self.unit / scales[p] for p in places]) @ self.sizes
+            else:
+                total = self._sum(first.total, scales[places[0]])
+            missing = np.array([requirements[p].needed / scales[p] for p in places]) - total - easier[places]
+            rows.append((places, missing == 0 if first.exact else missing <= 0))
+        return rows
+
     def _sum(self, total: BookSum, scale: float) -> Any:
-        linear = total.linear + total.profit_weight * total.profits.linear
-        expression = (linear * self.unit / scale) @ self.sizes
-        for weights, terms in self._curved if total.profit_weight else ():
-            expression += (weights * total.profit_weight / scale) @ terms
+        weight = total.profit_weight * np.ones(len(total.linear))
+        expression = ((total.linear + weight * total.profits.linear) * self.unit / scale) @ self.sizes
+        for books, sizes, terms in self._curved if total.has_profit else ():
+            expression += (weight[books] * sizes / scale) @ terms
         for move in total.moves:
             expression -= (move.cost * self.unit / scale) @ cp.abs(self.sizes - move.anchor / self.unit)
         return expression
 
-    def _curved_profit(self, free: Any) -> list[tuple[Floats, Any]]:
-        """The profit beyond its linear part, as weights in money on concave terms of about 1."""
-        profits, unit = self.problem.gain.profits, self.unit
-        fixed = np.where(free, 0, self.problem.lower)
-        parts = [((profits.at(fixed) - profits.linear * fixed)[~free].sum(keepdims=True), cp.Constant(np.ones(1)))]
+    def _curved_profit(self) -> list[tuple[Any, Floats, Any]]:
+        """The profit beyond its linear part: books, their sizes in money, and concave terms of about 1."""
+        profits, unit, free, lower = self.problem.gain.profits, self.unit, self._free, self.problem.lower
+        parts: list[tuple[Any, Floats, Any]] = []
+        if not free.all():
+            parts.append((~free, (profits.at(lower) - profits.linear * lower)[~free], np.ones((~free).sum())))
         if (books := free & (profits.square > 0)).any():
-            parts.append((profits.square[books] * unit**2, -cp.square(self.sizes[books])))
-        weights = profits.power * (unit / profits.reference) ** profits.elasticity
+            parts.append((books, profits.square[books] * unit**2, -cp.square(self.sizes[books])))
+        sizes = profits.power * (unit / profits.reference) ** profits.elasticity
         if (powered := free & (profits.power > 0)).any() and self._power_cones:
             terms = cp.Variable(int(powered.sum()))
             self.constraints.append(
                 cp.PowCone3D(self.sizes[powered], np.ones(terms.size), terms, profits.elasticity[powered])
             )
-            parts.append((weights[powered], terms))
+            parts.append((powered, sizes[powered], terms))
         else:  # second-order cones: more of them, but solvers stall less
             for elasticity in np.unique(profits.elasticity[powered]):
                 books = powered & (profits.elasticity == elasticity)
-                parts.append((weights[books], cp.power(self.sizes[books], min(max(elasticity, 1e-3), 0.999))))
+                parts.append((books, sizes[books], cp.power(self.sizes[books], min(max(elasticity, 1e-3), 0.999))))
         for book, table in profits.tables.items():
             if free[book] and (size := np.abs(table.profits).max()):
                 lines = table.profits + cp.multiply(table.slopes, unit * self.sizes[book] - table.limits)
-                parts.append((np.array([size]), cp.min(lines / size, keepdims=True)))
+                parts.append(([book], np.array([size]), cp.min(lines / size, keepdims=True)))
         return parts
 
 

@@ -12,7 +12,8 @@ import numpy as np
 from ..arrays import Floats, Indices
 from ..risk.normal import NormalRisk
 from ..risk.worst_use import bad_uses
-from .problem import Cap, Problem
+from .book_sum import BookSum
+from .problem import Cap, Problem, Requirement
 
 RAYS = 160  # per side of the window
 SEARCH_EFFORT = 200_000  # points searched per curve times books squared; keeps the slider smooth
@@ -72,30 +73,39 @@ class Plane:
         self._search(self.caps[0], np.array([[x, y]]), correlation)
         return float(self.risk(np.array([x, y]), correlation))
 
-    def iso_risk(self, correlation: float | None = None, cap: Cap | None = None) -> Floats:
-        """The points at which the risk equals its cap; NaN separates pieces."""
+    def iso_risk(self, correlation: float | None = None, cap: Cap | None = None, level: float = 0) -> Floats:
+        """The points at which the risk equals the level, or else its cap; NaN separates pieces."""
         cap = cap or self.caps[0]
         probes = max(3, min(40, SEARCH_EFFORT // len(cap.members) ** 2))
         for _ in range(8):  # until no point of the curve has a worse corner than those known
-            curve = self._level_curve(lambda points: self.risk(points, correlation, cap), cap.bound.value)
+            curve = self._level_curve(lambda points: self.risk(points, correlation, cap), level or cap.bound.value)
             points = curve[~np.isnan(curve[:, 0])]
             spread = np.linspace(0, len(points) - 1, min(probes, len(points))).astype(int)
             if not self._search(cap, points[spread], correlation):
                 break
         return curve
 
-    def indifference(self, gain: float) -> Floats:
-        """The points of equal gain. It is a sum of two curves, tabulated once each."""
-        steps = [np.linspace(0, 1, 1500) ** 2 * axis.end for axis in self.axes]
-        origin = self.gain(np.zeros(2))
-        along = [self.gain(np.outer(steps[side], np.eye(2)[side])) - origin for side in (0, 1)]
+    def edge(self, requirement: Requirement) -> Floats:
+        """The points at which a requirement is just met."""
+        return self._level_curve(self._negated(requirement.total), -requirement.needed)
 
-        def loss(points: Floats) -> Floats:
-            return (
+    def indifference(self, gain: float) -> Floats:
+        """The points of equal gain."""
+        return self._level_curve(self._negated(self.problem.gain), -gain)
+
+    def _negated(self, total: BookSum) -> Surface:
+        """A sum over books is a sum of two curves here, which are tabulated once each."""
+        steps = [np.linspace(0, 1, 1500) ** 2 * axis.end for axis in self.axes]
+        origin = total(self.limits(np.zeros(2)))
+        along = [total.by_book(self.limits(np.outer(steps[s], np.eye(2)[s]))).sum(axis=1) - origin for s in (0, 1)]
+
+        def surface(points: Floats) -> Floats:
+            heights: Floats = (
                 -origin - np.interp(points[..., 0], steps[0], along[0]) - np.interp(points[..., 1], steps[1], along[1])
             )
+            return heights
 
-        return self._level_curve(loss, -gain)
+        return surface
 
     def _crosses(self, cap: Cap) -> bool:
         """Whether the cap's portfolio lies above one of the axes."""

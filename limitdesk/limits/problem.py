@@ -4,7 +4,7 @@ Everything here is in the study's currency and in the order of `books`, and is p
 solver sees has its twin here, by which answers are checked.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,27 +17,34 @@ from ..risk.worst_use import WorstUse, worst_use
 from .book_sum import BookSum
 
 TOLERANCE = 1e-9  # relative; a figure this close to its bound keeps it
+Cell = tuple[str, str, str]  # table, row, column
 
 
 @dataclass(frozen=True)
 class Bound:
     """A number that the user set, and the cell where."""
 
-    value: float
+    value: float  # for a bound on one book, in units of its limit
     words: str  # such as "the max_limit of Rates"
     table: str = ""
     row: str = ""
     column: str = ""
     kind: Kind = Kind.AMOUNT
+    typed: float | None = None  # the user's figure, where `value` is derived from it
+    per_typed: float = 1.0  # how `value` grows with that figure
+
+    @property
+    def cell(self) -> Cell:
+        return self.table, self.row, self.column
 
     def __str__(self) -> str:
-        return f"{self.words} ({self.shown(self.value)})"
+        return f"{self.words} ({self.shown(self.value if self.typed is None else self.typed)})"
 
     def shown(self, value: float) -> str:
         return percent(value) if self.kind is Kind.RATE else amount(value)
 
     def fault(self, message: str) -> Fault:
-        return Fault(message, self.table, self.row, self.column)
+        return Fault(message, *self.cell)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +71,10 @@ class Requirement:
         missing = (self.needed - self.total(limits)) / self.size(limits)
         return abs(missing) if self.exact else missing
 
+    def rounding_room(self, step: float | None) -> float:
+        """Multiples of a step can meet an equation only to within this much."""
+        return step * float(np.abs(self.total.linear).max()) / 2 if step and self.exact else 0.0
+
     def size(self, limits: Floats) -> float:
         return max(abs(self.needed), self.total.size(limits)) or 1.0
 
@@ -80,7 +91,11 @@ class Problem:
     floors: tuple[Bound, ...]  # by book
     ceilings: tuple[Bound, ...]  # by book; infinite where none is set
     caps: tuple[Cap, ...]  # the top portfolio's first
-    requirements: tuple[Requirement, ...] = ()
+    requirements: tuple[Requirement, ...]
+    exposure: Floats  # per unit of limit
+    capital_factor: float
+    ratio: bool  # the objective is the gain over the capital at risk, not the gain itself
+    sunk_cost: float = 0.0  # of moves already made
     risk_charge: float = 0.0  # taken off the gain per unit of the top portfolio's risk
 
     @cached_property
@@ -94,6 +109,47 @@ class Problem:
     @property
     def capital(self) -> float:
         return self.caps[0].bound.value
+
+    @property
+    def scale_is_fixed(self) -> bool:
+        """Whether anything keeps all limits from shrinking to zero."""
+        return bool(self.lower.any()) or any(each.shortfall(self.lower) > 0 for each in self.requirements)
+
+    def net_gain(self, limits: Floats) -> float:
+        return self.gain(limits) - self.sunk_cost
+
+    def top_risk(self, limits: Floats) -> float:
+        return self.guaranteed(limits, self.caps[0].members).bound
+
+    def objective(self, limits: Floats) -> float:
+        """A ratio without any risk counts as 0."""
+        if not self.ratio:
+            return self.net_gain(limits)
+        risk = self.top_risk(limits)
+        return self.net_gain(limits) / (self.capital_factor * risk) if risk else 0.0
+
+    def broken(self, limits: Floats, tolerance: float = TOLERANCE, step: float | None = None) -> list[Bound]:
+        """The bounds that these limits, rounded to `step`, do not provably keep."""
+        bounds = [self.floors[book] for book in np.flatnonzero(limits < self.lower * (1 - tolerance))]
+        bounds += [self.ceilings[book] for book in np.flatnonzero(limits > self.upper * (1 + tolerance))]
+        bounds += [
+            cap.bound
+            for cap in self.caps
+            if self.guaranteed(limits, cap.members).bound > cap.bound.value * (1 + tolerance)
+        ]
+        return bounds + [
+            each.bound
+            for each in self.requirements
+            if each.shortfall(limits) > 100 * TOLERANCE + tolerance + each.rounding_room(step) / each.size(limits)
+        ]
+
+    def within(self, lower: Floats, upper: Floats) -> "Problem":
+        """With each book confined to a range. The bounds lose their names, so its conflicts are not for showing."""
+        return replace(
+            self,
+            floors=tuple(Bound(value, "") for value in lower.tolist()),
+            ceilings=tuple(Bound(value, "") for value in upper.tolist()),
+        )
 
     def guaranteed(self, limits: Floats, members: Indices) -> WorstUse:
         """The risk that the guarantee allows the books in `members` to reach."""

@@ -60,6 +60,19 @@ class ProfitCurves:
             slopes[..., book] += table.slopes[table.segment(limits[..., book])]
         return slopes
 
+    @property
+    def are_linear(self) -> bool:
+        return not (self.square.any() or self.power.any() or self.tables)
+
+    def drifted(self, returns: Floats, risks: Floats) -> "ProfitCurves":
+        """When the same positions earn `returns` times as much and need `risks` times the limit. Costs stay."""
+        returns = np.where(self.linear < 0, 1, returns)
+        tables = {
+            j: ProfitTable(table.limits * risks[j], table.profits * returns[j]) for j, table in self.tables.items()
+        }
+        linear, square = self.linear * returns / risks, self.square * returns / risks**2
+        return ProfitCurves(linear, square, self.power * returns, self.reference * risks, self.elasticity, tables)
+
     def curvature(self, limits: Floats) -> Floats:
         share = np.maximum(limits / self.reference, 1e-100)
         bend = self.power * self.elasticity * (self.elasticity - 1) / self.reference**2

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..faults import Fault, NoSolutionError
-from ..formats import amount
+from ..formats import Kind, amount
 from .problem import TOLERANCE, Bound, Problem
 from .relaxation import MOST_ROUNDS, Relaxation
 
@@ -29,7 +29,7 @@ def on_grid(problem: Problem, step: float) -> Problem:
     def inward(bound: Bound, *, up: bool) -> Bound:
         value = multiple(bound.value, step, up=up)
         words = f"{bound.words} after rounding {'up' if up else 'down'} to {amount(step)}"
-        return bound if value == bound.value else replace(bound, value=value, words=words)
+        return bound if value == bound.value else replace(bound, value=value, words=words, typed=None, kind=Kind.AMOUNT)
 
     bounds = [
         (floor, ceiling) if floor.value == ceiling.value else (inward(floor, up=True), inward(ceiling, up=False))
@@ -38,15 +38,15 @@ def on_grid(problem: Problem, step: float) -> Problem:
     return replace(problem, floors=tuple(low for low, _ in bounds), ceilings=tuple(high for _, high in bounds))
 
 
-def round_limits(relaxation: Relaxation, exact: Floats, step: float) -> Floats:
-    """Multiples near the exact optimum of a problem that is `on_grid`."""
+def round_limits(relaxation: Relaxation, exact: Floats, step: float, *, nearest: bool) -> Floats:
+    """Multiples near the exact limits, for a problem that is `on_grid`. Unless `nearest`, spare room is filled."""
     for _ in range(MOST_ROUNDS + 20):
         search = _GridSearch(relaxation, step)
         starts = (search.repaired(search.below(exact * shrink)) for shrink in SHRINKS)
         feasible = next((limits for limits in starts if limits is not None), None)
         if feasible is None:
             break
-        limits = search.filled(feasible, exact)
+        limits = search.filled(feasible, exact, nearest=nearest)
         if relaxation.admits(limits):
             return limits
     message = f"no multiples of {amount(step)} were found that keep every bound; round to a smaller amount"
@@ -73,12 +73,12 @@ class _GridSearch:
             limits, breach = self._moved(limits, int(book), steps[way, book]), breaches[way, book]
         return limits
 
-    def filled(self, limits: Floats, exact: Floats) -> Floats:
-        """Round up, most gainful book first, while there is room."""
+    def filled(self, limits: Floats, exact: Floats, *, nearest: bool) -> Floats:
+        """Round up, the most gainful book first or else only to the nearest multiple, while there is room."""
         steps, gain = np.full(len(limits), self.step), self.problem.gain
         while True:
             gains = gain.by_book(limits + steps) - gain.by_book(limits)
-            if self.problem.risk_charge:  # a ratio: growth is no gain in itself, so go to the nearest multiple
+            if nearest:
                 gains = exact - limits - steps / 2
             gains[(limits >= exact) | (self._breaches(limits, steps) > 0)] = 0
             if gains.max() <= 0:
@@ -101,7 +101,7 @@ class _GridSearch:
         for requirement in problem.requirements:
             total = requirement.total
             missing = requirement.needed - total(limits) - (total.by_book(moved) - total.by_book(limits))
-            if requirement.exact:  # multiples can meet an equation only to within a step
-                missing = np.abs(missing) - self.step * np.abs(total.linear).max() / 2
+            if requirement.exact:
+                missing = np.abs(missing) - requirement.rounding_room(self.step)
             breaches += np.maximum(missing / requirement.size(limits) - TOLERANCE, 0)
         return breaches

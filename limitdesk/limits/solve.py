@@ -26,17 +26,21 @@ class Optimum:
     cap_prices: Floats
     requirement_prices: Floats
     shortfall: float  # at most this much more gain is possible
+    point: Point
 
 
-def maximise_gain(relaxation: Relaxation, progress: Progress = silently) -> Optimum:
+def maximise_gain(relaxation: Relaxation, progress: Progress = silently, *, start: Point | None = None) -> Optimum:
+    """`start` is the answer to a problem with the same bounds and nearly the same gain."""
     problem = relaxation.problem
     conflicts.refuse_crossed_bounds(problem)
-    point = _admitted_point(relaxation, progress)
+    point = _admitted_point(relaxation, progress, start)
     conflicts.refuse_endless_limits(relaxation, point.limits)
     limits = point.limits
     slopes = relaxation.priced(problem.gain, point).slope(limits)
     held = ((limits <= problem.lower) & (slopes < 0)) | ((limits >= problem.upper) & (slopes > 0))
-    book_prices = np.where(held, slopes, 0.0)
+    noise = PROVEN * problem.gain.size(limits)
+    book_prices = np.where(held & (np.abs(slopes) * (limits.max() or 1.0) > noise), slopes, 0.0)
+    sizes = np.array([requirement.size(limits) for requirement in problem.requirements])
     book_prices[(limits == 0) & (problem.upper == 0) & (problem.gain.profits.power > 0)] = np.nan
     per_bound = np.array([requirement.per_bound(limits) for requirement in problem.requirements])
     shortfall = relaxation.best_possible(point, with_margins=False) - relaxation.value(limits)
@@ -44,18 +48,19 @@ def maximise_gain(relaxation: Relaxation, progress: Progress = silently) -> Opti
         limits,
         book_prices,
         np.where(relaxation.ceilings > 0, relaxation.cap_prices(point) * relaxation.margins, np.nan),
-        0.0 - point.requirement_prices * per_bound,
-        shortfall if shortfall > PROVEN * problem.gain.size(limits) else 0.0,
+        np.where(np.abs(point.requirement_prices) * sizes > noise, -point.requirement_prices * per_bound, 0.0),
+        shortfall if shortfall > noise else 0.0,
+        point,
     )
 
 
-def _admitted_point(relaxation: Relaxation, progress: Progress) -> Point:
+def _admitted_point(relaxation: Relaxation, progress: Progress, start: Point | None) -> Point:
     from .conic import InfeasibleError  # not at the top: the window's process must start without cvxpy
 
     for round_number in range(1, MOST_ROUNDS + 20):
         progress("Solving" if round_number == 1 else f"Solving against worse uses of the limits, round {round_number}")
         try:
-            point = _best_point(relaxation)
+            point = _best_point(relaxation, start)
         except InfeasibleError:
             break
         if point is None:
@@ -67,10 +72,10 @@ def _admitted_point(relaxation: Relaxation, progress: Progress) -> Point:
     raise NoSolutionError(conflicts.explain(relaxation) or [UNCONFIRMED])
 
 
-def _best_point(relaxation: Relaxation) -> Point | None:
+def _best_point(relaxation: Relaxation, start: Point | None) -> Point | None:
     """A solver's "optimal" is a claim: take the first point whose feasibility and optimality numpy confirms."""
     best, least = None, np.inf
-    for point in _attempts(relaxation):
+    for point in _attempts(relaxation, start):
         if relaxation.excess(point.limits) > 100 * TOLERANCE:
             continue
         size = relaxation.problem.gain.size(point.limits) or relaxation.problem.gain.size(relaxation.box) or 1.0
@@ -82,19 +87,29 @@ def _best_point(relaxation: Relaxation) -> Point | None:
     return best
 
 
-def _attempts(relaxation: Relaxation) -> Iterator[Point]:
+def _attempts(relaxation: Relaxation, start: Point | None) -> Iterator[Point]:
     from .conic import Programme
 
+    if start and len(start.corner_prices) == len(relaxation.corners):
+        yield from _polished(relaxation, start)
     unit = conflicts.typical_limit(relaxation)
     for power_cones, step in ((True, 0.99), (True, 0.8), (False, 0.99), (False, 0.8)):
         point = Programme(relaxation, unit, power_cones=power_cones).maximise(max_step_fraction=step)
         if point is not None:
-            with np.errstate(all="ignore"):  # a polish that runs wild is dropped below
-                polished = polish(relaxation, point)
-            if np.isfinite(polished.limits).all() and np.isfinite(polished.corner_prices).all():
-                yield polished
+            yield from _polished(relaxation, point)
             yield point
             unit = float(np.sqrt((point.limits**2).mean())) or unit
+
+
+def _polished(relaxation: Relaxation, start: Point) -> Iterator[Point]:
+    """Nothing, if the Newton steps run wild."""
+    try:
+        with np.errstate(all="ignore"):
+            point = polish(relaxation, start)
+    except np.linalg.LinAlgError:
+        return
+    if all(np.isfinite(figures).all() for figures in (point.limits, point.corner_prices, point.requirement_prices)):
+        yield point
 
 
 def _without_idle_limit(relaxation: Relaxation, point: Point) -> Point:

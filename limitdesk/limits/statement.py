@@ -16,14 +16,16 @@ from ..study import Portfolio, Study
 from .book_sum import BookSum
 from .problem import Bound, Cap, Problem
 from .profit import curve_of, profit_curves
+from .sizes import Drift, book_sizes, exposure_faults, size_basis
+from .strategy import Strategy, constraint_faults
 
 by_value = attrgetter("value")
 
 
-def state_problem(risk: RiskResult) -> Problem:
+def state_problem(risk: RiskResult, drift: Drift | None = None) -> Problem:
     study = risk.study
     settings, hierarchy = study.settings, study.hierarchy
-    faults = list(_missing_inputs(study))
+    faults = [*_missing_inputs(study), *exposure_faults(risk), *constraint_faults(study)]
     try:
         profits = profit_curves(study, risk.book_risks)
     except InputError as error:
@@ -33,17 +35,27 @@ def state_problem(risk: RiskResult) -> Problem:
     except InputError as error:
         faults += error.faults
     refuse(faults)
-    books = [hierarchy.portfolios[book] for book in hierarchy.books]
+    profits = profits.drifted(drift.returns, drift.risks) if drift else profits
+    sizes = book_sizes(risk, drift)
+    strategy = Strategy(study, profits, sizes)
+    exposure, moved = sizes["exposure"].per_limit, sizes[size_basis(study)]
+    charges = hurdle_charges(study) + settings.funding_rate * exposure
+    books = list(enumerate(hierarchy.portfolios[book] for book in hierarchy.books))
     return Problem(
         books=hierarchy.books,
         model=NormalRisk(stressed(correlation, settings.correlation_stress)),
         any_use=settings.guarantee == "any_use",
-        gain=BookSum(profits, -hurdle_charges(study), profit_weight=1.0),
+        gain=BookSum(profits, -charges, 1.0, (moved.move(settings.move_cost),) if settings.move_cost else ()),
         floors=tuple(
-            max([*_bounds(book, "pinned_limit", "min_limit"), Bound(0.0, "zero")], key=by_value) for book in books
+            max([*_bounds(book, "pinned_limit", "min_limit"), Bound(0.0, "zero"), *strategy.floors[j]], key=by_value)
+            for j, book in books
         ),
-        ceilings=tuple(_ceiling(risk, index, book) for index, book in enumerate(books)),
+        ceilings=tuple(min([_ceiling(risk, j, book), *strategy.ceilings[j]], key=by_value) for j, book in books),
         caps=tuple(_caps(study)),
+        requirements=tuple(strategy.requirements),
+        exposure=exposure,
+        capital_factor=settings.capital_factor,
+        ratio=settings.objective == "raroc",
     )
 
 
@@ -54,18 +66,16 @@ def hurdle_charges(study: Study) -> Floats:
     return settings.capital_factor * np.array([settings.hurdle_rate if rate is None else rate for rate in rates])
 
 
-def today_sizes(risk: RiskResult) -> Floats:
-    """Each book's limit today, or else its risk."""
-    hierarchy = risk.study.hierarchy
-    limits = np.array([hierarchy.portfolios[book].limit for book in hierarchy.books], dtype=float)
-    return np.where(np.isnan(limits), risk.book_risks, limits)
-
-
 def design_warnings(study: Study) -> Iterator[Fault]:
     hierarchy = study.hierarchy
     if blank := [book for book in hierarchy.books if not _has_profit(study, hierarchy.portfolios[book])]:
         message = f"is blank for {listed(blank)}, so no profit is counted there"
         yield Fault(message, "portfolios", blank[0], "expected_profit")
+    unfunded = [book for book in hierarchy.books if hierarchy.portfolios[book].exposure is None]
+    if unfunded and (study.settings.funding or study.settings.funding_rate):
+        yield Fault(
+            f"is blank for {listed(unfunded)}, so no funding is counted there", "portfolios", unfunded[0], "exposure"
+        )
     with_points = {point.portfolio for point in study.profit_points}
     for book in hierarchy.books:
         portfolio = hierarchy.portfolios[book]
@@ -77,7 +87,9 @@ def design_warnings(study: Study) -> Iterator[Fault]:
 
 def refuse_if_nothing_earns(problem: Problem, limits: Floats) -> None:
     if not limits.any() and not (problem.gain.slope(limits) > 0).any():
-        message = "no book's expected_profit covers its hurdle_rate at any size, so the best limits are all 0"
+        message = (
+            "no book's expected_profit covers its hurdle_rate and other costs at any size, so the best limits are all 0"
+        )
         raise NoSolutionError([Fault(message, "portfolios", column="expected_profit")])
 
 

@@ -37,12 +37,14 @@ def write_limit_sheet(result: LimitResult, path: str | PathLike[str]) -> None:
     """Raises OSError with a message for the user."""
     limits = tables.limit_table(result)
     further = [column.key for column in limits.columns if column.key not in BOARD_COLUMNS]
+    if result.top.exposure is None:
+        further.remove("proposed_exposure")
     with saved_workbook(path, result.study.settings.title) as workbook:
         _add_board_sheet(workbook, result, limits.only(*BOARD_COLUMNS))
         add_chart_sheet(workbook, _limit_chart(result, limits))
         add_table_sheet(workbook, tables.demands_table(result))
         add_table_sheet(workbook, replace(limits.only("portfolio", "limit", *further), title="Details"))
-        add_table_sheet(workbook, tables.dual_price_table(result))
+        add_table_sheet(workbook, tables.dual_price_table(result), tables.constraints_table(result))
         add_table_sheet(workbook, tables.risk_table(result.risk))
         add_table_sheet(
             workbook,

@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..analyses.isorisk import IsoRiskResult
+from ..analyses.limits import constraint_levels
+from ..analyses.reallocation import Outlook, PathResult
+from ..analyses.transfers import transfers
 from ..results import LimitResult, RiskResult
 from . import wording
 
@@ -25,7 +28,8 @@ def risk_payload(risk: RiskResult) -> Payload:
 
 
 def limits_payload(result: LimitResult) -> Payload:
-    unmodelled = {"exposure": None, "regulatory_capital": None}
+    unmodelled = {"regulatory_capital": None}
+    constraints = zip(result.study.constraints, constraint_levels(result), strict=True)
     return {
         **_header(result.risk),
         "guarantee": result.study.settings.guarantee,
@@ -34,7 +38,16 @@ def limits_payload(result: LimitResult) -> Payload:
         "rounding_cost": result.rounding_cost,
         "shortfall": result.shortfall,
         "portfolios": {name: unmodelled | asdict(row) for name, row in result.portfolios.items()},
-        "dual_prices": dict.fromkeys(("funding", "tier1", "tier2", "tier3"), 0.0),
+        "dual_prices": {"funding": result.bound_prices.get(("settings", "funding", "value"), 0.0)}
+        | dict.fromkeys(("tier1", "tier2", "tier3"), 0.0),
+        "constraints": {
+            each.name: {"today": today, "proposal": proposed}
+            | {
+                f"{side}_dual_price": result.bound_prices.get(("constraints", each.name, side), 0.0)
+                for side in ("min", "max")
+            }
+            for each, (today, proposed) in constraints
+        },
         "demands": {
             "today": [asdict(demand) for demand in result.demands_today],
             "proposal": [asdict(demand) for demand in result.demands],
@@ -55,4 +68,38 @@ def iso_risk_payload(result: IsoRiskResult) -> Payload:
             {"correlation": correlation, "points": curve[~np.isnan(curve[:, 0])].tolist()}
             for correlation, curve in result.curves.items()
         ],
+    }
+
+
+def outlook_payload(outlook: Outlook) -> Payload:
+    signals, result = outlook.signals, outlook.limits
+    figures = ("grow", "shrink", "can_grow", "can_shrink")
+    return {
+        **_header(result.risk),
+        "objective": result.today_objective,
+        "books": {
+            book: {name: getattr(signals, name)[place].item() for name in figures}
+            for place, book in enumerate(result.problem.books)
+        },
+        "today": outlook.today,
+        "proposal": outlook.proposal,
+        "tangent": outlook.tangent,
+        "frontier": outlook.frontier.tolist(),
+    }
+
+
+def path_payload(path: PathResult) -> Payload:
+    books = path.limits.problem.books
+    steps = [
+        vars(step)
+        | {"limits": {book: step.limits[book] for book in books}}
+        | {"parent_limits": {name: limit for name, limit in step.limits.items() if name not in books}}
+        for step in path.steps
+    ]
+    return {
+        **_header(path.limits.risk),
+        "method": path.plan.method,
+        "steps": steps,
+        "transfers": [asdict(transfer) for transfer in transfers(path)],
+        "notes": path.notes,
     }

@@ -5,14 +5,17 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..analyses.isorisk import IsoRiskResult
-from ..formats import Kind, Value, amount, exact, percent
+from ..analyses.limits import constraint_levels
+from ..formats import Kind, Value, abbreviated, amount, exact, percent
 from ..limits.profit import curve_of
+from ..limits.sizes import size_basis
 from ..limits.statement import hurdle_charges
 from ..results import LimitResult, RiskResult
 from ..risk.matrices import Repair
 from ..study import Study
 from ..study.portfolio import COLUMNS
 from ..study.settings import SETTINGS
+from ..study.strategy import AMOUNT_RULES, RECORD_FIELDS, SIZES
 from . import wording
 from .table import Column, Table
 
@@ -47,9 +50,10 @@ LIMIT_COLUMNS = (
     Column("change_share", "Change %", Kind.RATE, "The change as a share of today's limit.", signed=True, decimals=0),
     Column("proposed_use", "Use of proposal", Kind.RATE, "Today's risk as a share of the proposed limit.", decimals=0),
     Column("warning", "Warning level", help="The risk at which a warning is due under the proposed limit."),
+    Column("proposed_exposure", "Proposed exposure", help="The funds that the proposed limits tie up."),
     Column("profit", "Profit", help="Expected yearly profit at the proposed limits."),
     Column(
-        "gain", "Profit after hurdle", help="Expected yearly profit less the charge on the capital behind the limit."
+        "gain", "Profit after hurdle", help="Expected yearly profit less the charges for capital, funding and moving."
     ),
     Column("rapm", "RAPM", Kind.RATE, "Profit after the hurdle per unit of the capital behind the proposed limit."),
     DUAL_PRICE,
@@ -59,6 +63,7 @@ LIMIT_COLUMNS = (
 )
 PARENT_BOUNDS = ("pinned_limit", "max_limit")
 BOOK_BOUNDS = ("min_limit", *PARENT_BOUNDS)
+EXPOSURE_BOUNDS = ("min_exposure", "max_exposure")
 VERDICTS = {True: "Met", False: "Not met", None: "Unknown"}
 
 
@@ -85,7 +90,7 @@ def risk_table(risk: RiskResult) -> Table:
 
 
 def limit_table(result: LimitResult) -> Table:
-    study = result.study
+    study, (prices, factor) = result.study, price_column(result)
 
     def figures(name: str) -> dict[str, Value]:
         row, risk, portfolio = result.portfolios[name], result.risk.portfolios[name], study.hierarchy.portfolios[name]
@@ -97,10 +102,13 @@ def limit_table(result: LimitResult) -> Table:
             "change_share": row.limit / portfolio.limit - 1 if portfolio.limit else None,
             "proposed_use": risk.risk / row.limit if row.limit else None,
             "warning": study.settings.warning_level * row.limit,
+            "proposed_exposure": row.exposure,
+            "dual_price": row.dual_price and row.dual_price * factor,
             "held_by": _bound_label(row.held_by),
         }
 
-    return hierarchy_table("Limits", result.risk, LIMIT_COLUMNS, figures, wording.headline(result))
+    columns = [prices if column is DUAL_PRICE else column for column in LIMIT_COLUMNS]
+    return hierarchy_table("Limits", result.risk, columns, figures, wording.headline(result))
 
 
 def demands_table(result: LimitResult) -> Table:
@@ -119,36 +127,73 @@ def demands_table(result: LimitResult) -> Table:
     return Table("Four demands", tuple(Column(key, label, Kind.TEXT) for key, label in columns), rows, note=note)
 
 
+def price_column(result: LimitResult) -> tuple[Column, float]:
+    """The column of dual prices, and the factor on them: a ratio's price per unit is too small to read."""
+    if not result.problem.ratio:
+        return DUAL_PRICE, 1.0
+    lot = result.lot
+    meaning = f"Basis points of RAROC gained if the bound rises by {amount(lot)}: negative at a floor."
+    return Column("dual_price", f"Dual price (bp per {abbreviated(lot)})", Kind.NUMBER, meaning, decimals=2), 1e4 * lot
+
+
 def dual_price_table(result: LimitResult) -> Table:
-    """Every bound that the user set, binding or not."""
+    """Every bound that the user set on an amount, binding or not."""
     study, hierarchy = result.study, result.study.hierarchy
+    column, factor = price_column(result)
     rows = []
     for name, row in result.portfolios.items():
-        bounds = {"capital": study.settings.capital} if name == hierarchy.top else {}
-        for column in BOOK_BOUNDS if hierarchy.is_book(name) else PARENT_BOUNDS:
-            bounds[column] = getattr(hierarchy.portfolios[name], column)
-        for column, value in bounds.items():
-            price = row.dual_price if row.held_by == column else 0.0
-            if value is not None:
-                rows.append((name, _bound_label(column), value, row.limit, price, price_in_words(price)))
+        bounds = [("settings", key, "value", study.settings) for key in ("capital", "funding") if name == hierarchy.top]
+        keys = (*(BOOK_BOUNDS if hierarchy.is_book(name) else PARENT_BOUNDS), *EXPOSURE_BOUNDS)
+        for table, place, heading, record in [
+            *bounds,
+            *(("portfolios", name, key, hierarchy.portfolios[name]) for key in keys),
+        ]:
+            key = place if table == "settings" else heading
+            if (value := getattr(record, key)) is not None:
+                price = result.bound_prices.get((table, place, heading), 0.0)
+                level = row.exposure if key in ("funding", *EXPOSURE_BOUNDS) else row.limit
+                rows.append(
+                    (
+                        name,
+                        _bound_label(key),
+                        value,
+                        level,
+                        price and price * factor,
+                        wording.price_in_words(result, price),
+                    )
+                )
     columns = (
         PORTFOLIO,
         Column("bound", "Bound", Kind.TEXT),
         Column("value", "Set at"),
-        Column("limit", "Proposed limit"),
-        DUAL_PRICE,
+        Column("limit", "Proposed"),
+        column,
         Column("meaning", "Meaning", Kind.TEXT),
     )
-    note = "Yearly profit after the hurdle from raising each bound by one unit, at the unrounded optimum."
+    note = "What the objective gains as each bound rises, at the unrounded optimum. It holds for small changes."
     return Table("Dual prices", columns, tuple(rows), amount_scale(result.risk), note=note)
 
 
-def price_in_words(price: float | None) -> str:
-    if price is None:
-        return "The first unit of room is worth more than any price."
-    if price == 0:
-        return "Does not bind."
-    return f"Raising it by 1 {'earns' if price > 0 else 'costs'} {amount(float(f'{abs(price):.3g}'))} a year."
+def constraints_table(result: LimitResult) -> Table:
+    """Rates and amounts share its columns, so they are text."""
+    rows = []
+    for each, (today, proposed) in zip(result.study.constraints, constraint_levels(result), strict=True):
+        is_rate = each.rule not in AMOUNT_RULES
+        prices = {side: result.bound_prices.get(("constraints", each.name, side), 0.0) for side in ("min", "max")}
+        said = [
+            f"{side.title()}: {wording.price_in_words(result, p, is_rate=is_rate)}"
+            for side, p in prices.items()
+            if p != 0
+        ]
+        figures = [
+            None if v is None else percent(round(v, 4)) if is_rate else amount(v)
+            for v in (each.min, each.max, today, proposed)
+        ]
+        rule = RECORD_FIELDS["constraints"]["rule"].choices[each.rule]
+        rows.append((each.name, rule, each.books or "All", *figures, " ".join(said) or "Does not bind."))
+    labels = ("Constraint", "Rule", "Books", "Min", "Max", "Today", "Proposal", "Dual price")
+    columns = tuple(Column(f"{label.lower().replace(' ', '_')}_text", label, Kind.TEXT) for label in labels)
+    return Table("Strategic constraints", columns, tuple(rows), note="A band shows the book that moves most.")
 
 
 def assumptions_table(risk: RiskResult) -> Table:
@@ -162,7 +207,18 @@ def assumptions_table(risk: RiskResult) -> Table:
         ("Correlation stress", percent(settings.correlation_stress)),
         ("Guarantee", SETTINGS["guarantee"].choices[settings.guarantee]),
     ]
-    for name in ("capital", "hurdle_rate", "capital_factor", "rounding", "warning_level"):
+    rows.append(("Objective", SETTINGS["objective"].choices[settings.objective]))
+    if settings.funding:
+        rows.append(
+            (
+                "Funding",
+                f"{SETTINGS['funding_rule'].choices[settings.funding_rule]} {wording.money(risk.study, settings.funding)}",
+            )
+        )
+    if settings.move_cost or risk.study.constraints:
+        rows.append((SETTINGS["size_basis"].label, SIZES[size_basis(risk.study)]))
+    further = [name for name in ("funding_rate", "move_cost", "equity") if getattr(settings, name)]
+    for name in ("capital", "hurdle_rate", "capital_factor", *further, "rounding", "warning_level"):
         field, value = SETTINGS[name], getattr(settings, name)
         money = field.kind is Kind.AMOUNT and value is not None
         rows.append((field.label, wording.money(risk.study, value) if money else exact(value, field.kind) or "Not set"))
@@ -235,4 +291,5 @@ def iso_risk_table(result: IsoRiskResult, points: int = 12) -> Table:
 
 
 def _bound_label(column: str | None) -> str | None:
-    return column and (SETTINGS | COLUMNS)[column].label
+    field = (SETTINGS | COLUMNS).get(column or "")
+    return field.label if field else column and column[0].upper() + column[1:]

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..analyses.isorisk import IsoRiskResult
 from ..faults import listed
-from ..formats import amount, amount_decimals, percent
+from ..formats import abbreviated, amount, amount_decimals, percent
 from ..limits.demands import FULLY
 from ..limits.problem import TOLERANCE
 from ..results import LimitResult, RiskResult
@@ -39,12 +39,36 @@ def risk_headline(risk: RiskResult) -> str:
     )
 
 
+def objective_name(study: Study) -> str:
+    return "RAROC" if study.settings.objective == "raroc" else "Profit after hurdle"
+
+
+def objective_change(result: LimitResult, change: float) -> str:
+    """Its size, without a sign."""
+    if result.problem.ratio:
+        return f"{amount(float(f'{abs(change) * 1e4:.3g}'))} basis points of RAROC"
+    return f"{money(result.study, float(f'{abs(change):.3g}'))} a year"
+
+
+def price_in_words(result: LimitResult, price: float | None, *, is_rate: bool = False) -> str:
+    """`price` is per unit of the bound."""
+    if price is None:
+        return "Binds, but has no price here."
+    if price == 0:
+        return "Does not bind."
+    rise = 0.01 if is_rate else result.lot
+    by = "one point" if is_rate else abbreviated(rise)
+    return f"Raising it by {by} {'earns' if price > 0 else 'costs'} about {objective_change(result, price * rise)}."
+
+
 def headline(result: LimitResult) -> str:
     """What the proposal gains and what it guarantees, in one sentence."""
     study, today = result.study, result.today_objective
     more = result.objective - today
     if abs(more) <= 1e-9 * abs(today):
         gains = "earns the same as today"
+    elif result.problem.ratio:
+        gains = f"{'lifts' if more > 0 else 'takes'} RAROC from {today:.2%} to {result.objective:.2%}"
     else:
         share = f" ({more / today:+.1%})" if today > 0 else ""
         gains = f"earns {money(study, abs(more))} a year {'more' if more > 0 else 'less'} than today{share}"
@@ -94,15 +118,22 @@ def remarks(result: LimitResult) -> list[str]:
     if reached < FULLY * capital:
         said.append(f"{money(study, capital - reached)} of the capital stays unused: {_why_unused(result)}.")
     if step := study.settings.rounding:
-        cost = round(result.rounding_cost, amount_decimals(abs(result.objective)))
-        said.append(f"Limits are multiples of {amount(step)}; rounding costs {money(study, cost)} a year.")
+        said.append(
+            f"Limits are multiples of {amount(step)}; rounding costs {objective_change(result, result.rounding_cost)}."
+        )
+    if problem.ratio and not problem.scale_is_fixed:
+        said.append(
+            "Nothing but the capital fixes the size of the limits, so the best RAROC is the best profit within it."
+        )
+    if step and any(each.exact and each.shortfall(result.book_limits) > 1e-6 for each in problem.requirements):
+        said.append("Round limits meet an exact funding or constraint only to within half a rounding step.")
     gap, name = max((row.proof_gap, name) for name, row in result.portfolios.items())
     if problem.any_use and gap:
         said.append(
             "There are too many books to try every use of their limits, so the limits above them rest on a proven "
             f"bound. It lies at most {max(gap, 1e-4):.2%} above the worst use found ({name})."
         )
-    if result.shortfall > 1e-6 * abs(result.objective):
+    if result.shortfall > 1e-6 * abs(result.top.gain):
         said.append(f"The limits hold, but others might earn up to {money(study, result.shortfall)} a year more.")
     return said
 
@@ -110,7 +141,7 @@ def remarks(result: LimitResult) -> list[str]:
 def iso_risk_point(result: IsoRiskResult, x: float, y: float, correlation: float | None = None) -> str:
     plane, study = result.plane, result.limits.study
     risk, gain = plane.risk_at(x, y, correlation), float(plane.gain(np.array([x, y])))
-    more = round(gain - result.limits.objective, amount_decimals(abs(result.limits.objective)))
+    more = round(gain - result.limits.top.gain, amount_decimals(abs(result.limits.top.gain)))
     against = f"{amount(abs(more))} {'more' if more > 0 else 'less'} than" if more else "the same as"
     return (
         f"With {plane.axes[0].portfolio} at {amount(x)} and {plane.axes[1].portfolio} at {amount(y)}, "
@@ -121,8 +152,13 @@ def iso_risk_point(result: IsoRiskResult, x: float, y: float, correlation: float
 
 def _why_unused(result: LimitResult) -> str:
     held = [name for name, row in result.portfolios.items() if row.held_by and (row.dual_price or 0) > 0]
-    if result.study.hierarchy.top in held and result.top.held_by == "capital":
+    if result.top.held_by == "capital":
         return "rounding and the proof of the guarantee leave it over"
+    if result.problem.ratio and result.problem.scale_is_fixed:
+        return "within the bounds, more risk would lower RAROC"
+    held += dict.fromkeys(
+        row for (table, row, _), price in result.bound_prices.items() if table != "portfolios" and price
+    )
     if held:
-        return f"the caps or pins of {listed(held, 4)} bind first, and elsewhere more limit earns less than its hurdle"
+        return f"the bounds on {listed(held, 4)} bind first, and elsewhere more limit earns less than its hurdle"
     return "more limit would earn less than its hurdle"

@@ -62,7 +62,8 @@ def test_header_is_frozen_and_repeats_in_print(example):
 def test_further_sheets(example):
     result, workbook = example
     shown = {*table_cells(workbook["Limits"])["Trading"], *table_cells(workbook["Details"])["Trading"]}
-    assert shown >= {column.label for column in tables.limit_table(result).columns}
+    missing = {column.label for column in tables.limit_table(result).columns} - shown
+    assert missing == {"Proposed exposure"}  # the example has no exposures
     assert table_cells(workbook["Dual prices"])["Trading"]["Dual price"].value == result.top.dual_price
     assert table_cells(workbook["Risk"])["Rates"]["VaR"].value == result.risk.portfolios["Rates"].var
     assert list(table_cells(workbook["Four demands"], "Demand")) == [demand.statement for demand in result.demands]
@@ -135,3 +136,11 @@ def test_chart_of_many_books_shows_the_largest_changes(tmp_path):
     result, workbook = written(random_study(4, 35, guarantee="full_use"), tmp_path)
     by_change = sorted(result.study.hierarchy.books, key=lambda book: -abs(result.portfolios[book].change))
     assert list(table_cells(workbook["Chart"], "Book")) == by_change[:30]
+
+
+def test_a_raroc_study_shows_exposures_constraints_and_readable_prices(tmp_path):
+    write_limit_sheet(design_limits(business_line_study()), tmp_path / "bank.xlsx")
+    workbook = load_workbook(tmp_path / "bank.xlsx")
+    details, prices = ({cell for row in workbook[name].values for cell in row} for name in ("Details", "Dual prices"))
+    assert {"Proposed exposure", "Dual price (bp per 100m)"} <= details
+    assert {"Funding", 1e10, "Core franchise"} <= prices

@@ -22,6 +22,16 @@ VIEWS = {
     "Risk": ("limit", "use", "var", "es", "component", "parent_component", "diversification"),
     "Profit": ("limit", "expected_profit", "reference_risk", "elasticity", "profit_curve", "hurdle_rate"),
     "Bounds": ("limit", PROPOSAL, "min_limit", "max_limit", "dual_price", "held_by", "full_use", "any_use"),
+    "Exposure": (
+        "tags",
+        "limit",
+        "reference_risk",
+        "exposure",
+        "min_exposure",
+        "max_exposure",
+        PROPOSAL,
+        "proposed_exposure",
+    ),
 }
 KEYS = ("portfolio", *dict.fromkeys(key for view in VIEWS.values() for key in view))
 
@@ -46,14 +56,14 @@ class PortfolioModel(HierarchyModel):
             return Cell(
                 "Proposed limit", help="Type over a limit to pin it and solve the rest again; Delete unpins it."
             )
-        described = COLUMNS.get(key) or RISK.get(key) or LIMITS[key]
+        described = COLUMNS.get(key) or RISK.get(key) or (self._limits.column(key) if self._limits else LIMITS[key])
         return Cell(described.label, figure=described.kind not in (Kind.TEXT, Kind.CHOICE), help=described.help)
 
     def describe(self, index: Index) -> Cell:
         cell = super().describe(index)
         key = {PROPOSAL: "pinned_limit"}.get(KEYS[index.column()], KEYS[index.column()])
         if message := self._faults.get((self.name(index), key)):
-            cell.background, cell.help = "#fbd9cf", message
+            cell.background, cell.help = theme.FAULTY, message
         return cell
 
     def figure(self, name: str, column: int) -> Cell:
@@ -94,10 +104,12 @@ class PortfolioModel(HierarchyModel):
     def _result(self, table: Table | None, name: str, column: Column, *, outdated: bool) -> Cell:
         if table is None:
             return Cell()
-        value = table.cell(name, column.key)
+        column, value = table.column(column.key), table.cell(name, column.key)
         cell = Cell(table.text(value, column), figure=column.is_figure, outdated=outdated)
         if column.key == "dual_price" and isinstance(value, float):
-            cell.help = tables.price_in_words(value)
+            limits = self.figures.limits
+            row = limits.portfolios.get(name) if limits else None
+            cell.help = wording.price_in_words(limits, row.dual_price) if limits and row else ""
             cell.colour = None if value else theme.OUTDATED
         return cell
 

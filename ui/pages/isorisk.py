@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QSlider
 
 from limitdesk.analyses.isorisk import IsoRiskResult, can_pair, iso_risk
+from limitdesk.analyses.reallocation import PathResult
 from limitdesk.formats import fixed
 from limitdesk.reports import wording
 from limitdesk.results import LimitResult
@@ -16,7 +17,7 @@ from limitdesk.study.hierarchy import Hierarchy
 from .. import theme
 from ..figures import Figures, faults_of
 from ..files import Files
-from ..plots import DASHED, DOTTED, Plot
+from ..plots import DASHED, DOTTED, Plot, in_currency
 from ..widgets import button, column, label, row
 from ..worker import Job
 from .page import MARGIN, Page
@@ -27,8 +28,12 @@ OTHER_CORRELATIONS = ("#9cc7e6", "#8fb3a3", "#c9a9c0", "#b9a37a")
 class IsoRiskPage(Page):
     title = "Iso-risk"
 
-    def __init__(self, figures: Figures, files: Files) -> None:
+    def __init__(self, figures: Figures, files: Files, *, embedded: bool = False) -> None:
         super().__init__(figures)
+        self._kind = f"isorisk {embedded}"
+        self._overlay: tuple[PathResult | None, int] = None, 0
+        self._way: Any = None
+        self._ring: Any = None
         self.result: IsoRiskResult | None = None
         self._asked: tuple[LimitResult, str, str] | None = None
         self.first, self.second = QComboBox(minimumContentsLength=16), QComboBox(minimumContentsLength=16)
@@ -49,6 +54,9 @@ class IsoRiskPage(Page):
         self._what_if: Any = None
         across, up, between = (label(text, wrap=False) for text in ("Across", "Up", "Their correlation"))
         tools = row(across, self.first, up, self.second, between, self.slider, self._correlation, None, self.export)
+        for widget in (between, self.slider, self._correlation, self.export) if embedded else ():
+            widget.hide()
+        self._embedded = embedded
         self.setLayout(column(tools, self.plot.widget, self.readout, margin=MARGIN, grow=self.plot.widget))
         self.document.replaced.connect(self._forget)
         self.worker.cancelled.connect(self._give_up)
@@ -65,8 +73,18 @@ class IsoRiskPage(Page):
             self._suspend("Calculating…")
             self._asked = limits, first, second
             self.worker.submit(
-                Job("isorisk", "Tracing iso-risk curves", iso_risk, self._asked, self._draw, self._failed)
+                Job(self._kind, "Tracing iso-risk curves", iso_risk, self._asked, self._draw, self._failed)
             )
+
+    def overlay(self, path: PathResult | None, number: int) -> None:
+        """Lay a path over the curves, with a ring round this step."""
+        self._overlay = path, number
+        if self.result and self._way is not None:
+            names = [axis.portfolio for axis in self.result.plane.axes]
+            steps = path.steps if path and path.limits.study is self.result.limits.study else ()
+            way = np.array([[step.limits[name] for name in names] for step in steps]).reshape(-1, 2)
+            self._way.setData(*way.T)
+            self._ring.setData(*way[number : number + 1].T)
 
     def _offer(self, hierarchy: Hierarchy) -> None:
         """List the portfolios that can be paired. At first, two unbounded children of the highest fork."""
@@ -78,7 +96,7 @@ class IsoRiskPage(Page):
         _list(self.second, hierarchy, [name for name in firsts if can_pair(hierarchy, first, name)], fork[1:2])
 
     def _suspend(self, why: str) -> None:
-        self.worker.withdraw("isorisk")
+        self.worker.withdraw(self._kind)
         self._asked = None
         self.readout.setText(f"{why} The curves shown are outdated." if self.result else why)
         self._enable(False)
@@ -95,7 +113,7 @@ class IsoRiskPage(Page):
         self.plot.reset()
 
     def _give_up(self) -> None:
-        if self._asked and not self.export.isEnabled():
+        if self._asked and not self.plot.widget.isEnabled():
             self._suspend("Cancelled.")
 
     def _failed(self, error: Exception) -> None:
@@ -104,21 +122,27 @@ class IsoRiskPage(Page):
     def _draw(self, result: IsoRiskResult) -> None:
         plane, plot, study = result.plane, self.plot, result.limits.study
         across, up = plane.axes
-        unit = f" ({study.settings.currency})" if study.settings.currency else ""
         self.result = result
-        plot.reset(f"Limit of {across.portfolio}{unit}", f"Limit of {up.portfolio}{unit}")
+        plot.reset(*(in_currency(study, f"Limit of {axis.portfolio}") for axis in plane.axes))
         (_, design), *others = result.curves.items()
         plot.line(design, theme.BLUE, f"Capital used up, correlation {fixed(plane.correlation, 2)}", width=3).setZValue(
             5
         )
-        for (correlation, curve), colour in zip(others, OTHER_CORRELATIONS, strict=False):
+        for (correlation, curve), colour in zip(() if self._embedded else others, OTHER_CORRELATIONS, strict=False):
             plot.line(curve, colour, f"… at correlation {fixed(correlation, 2)}")
-        self._what_if = plot.line(np.empty((0, 2)), theme.PURPLE, "… at the slider's correlation", width=2.5)
+        if result.proposal_curve is not None:
+            plot.line(result.proposal_curve, theme.BLUE, "The proposal's total risk", 2, DASHED)
+        self._what_if = plot.line(
+            np.empty((0, 2)), theme.PURPLE, "" if self._embedded else "… at the slider's correlation", 2.5
+        )
+        if self._embedded:
+            self._way, self._ring = plot.line(np.empty((0, 2)), theme.PURPLE, "Path", 2, dots=True), plot.ring()
+            self.overlay(*self._overlay)
         for place, curve in enumerate(result.indifference.values()):
             name = ("The proposal's profit", "Other levels of profit", "", "")[place]
             plot.line(curve, theme.GREEN, name, 1 if place else 2, DOTTED if place else DASHED)
         for place, curve in enumerate(result.bounds):
-            plot.line(curve, theme.RED, "" if place else "Caps and floors", style=DASHED)
+            plot.line(curve, theme.RED, "" if place else "Other bounds", style=DASHED)
         plot.marker(*result.today, theme.ORANGE, "Today's two limits", "s")
         plot.marker(*result.optimum, theme.GREEN, "Proposal")
         self.point = plot.handle(*result.optimum)

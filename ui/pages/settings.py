@@ -18,9 +18,10 @@ from ..widgets import column, heading, label
 from .page import MARGIN, Page, scrolling
 
 GROUPS = {
-    "Limits": ("capital", "guarantee", "correlation_stress", "hurdle_rate", "capital_factor", "rounding"),
+    "Limits": ("capital", "objective", "guarantee", "correlation_stress", "hurdle_rate", "capital_factor", "rounding"),
     "Risk": ("measure", "confidence", "horizon", "mean", "source", "estimator", "ewma_decay"),
     "Limit sheet": ("title", "currency", "warning_level", "valid_from", "valid_until"),
+    "Funding and strategy": ("funding", "funding_rule", "funding_rate", "move_cost", "size_basis", "equity"),
 }
 
 

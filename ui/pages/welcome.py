@@ -14,6 +14,10 @@ class WelcomePage(QWidget):
         self._files = files
         starts = {
             "Open the example": ("A trading division with 25 books, on synthetic data.", files.open_example),
+            "Open the business-line example": (
+                "A bank that reallocates for the best RAROC.",
+                files.open_business_lines,
+            ),
             "Open a study or workbook": ("Workbooks are imported and never changed.", files.open),
             "Import a folder of CSV files": ("One file per table.", files.import_folder),
             "New study": ("Type a hierarchy and its figures here.", files.new),

@@ -1,0 +1,131 @@
+"""Paths from today's limits: to the proposal, or as far as moving inputs let them go (Baud et al., section 4.3)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from ..arrays import Floats
+from ..faults import NoSolutionError
+from ..progress import Progress
+from ..results import LimitResult
+from ..study import PathPlan
+from .drift import Drifting
+from .moves import best_step, distance, nearest_feasible, pair_step, straight_line
+from .problem import Problem
+from .relaxation import Relaxation
+
+MOST_STEPS = 5000
+AS_TYPED = 1e-6  # today's limits are typed to few digits; within this they keep a bound
+PATIENCE = 8  # steps in which a path with moving inputs must get somewhere
+
+
+@dataclass(frozen=True, eq=False)
+class Stop:
+    """Limits on a path, the problem in force there, and the kind of move that led there."""
+
+    limits: Floats
+    problem: Problem
+    move: str  # today, restore, pair, best, line or revalue
+    feasible: bool = True
+
+
+def climbs_gain_instead(result: LimitResult) -> bool:
+    """Where only the capital fixes a ratio's scale, smaller limits may have a better ratio than the optimum."""
+    problem = result.problem
+    in_proportion = problem.gain.profits.are_linear and not problem.gain.moves
+    only_capital_binds = set(result.bound_prices) <= {problem.caps[0].bound.cell}
+    return problem.ratio and not problem.scale_is_fixed and not (in_proportion and only_capital_binds)
+
+
+class Walk:
+    def __init__(self, result: LimitResult, plan: PathPlan, step: float, progress: Progress) -> None:
+        self._result, self._plan, self._step, self._progress = result, plan, step, progress
+        self._ratio = result.problem.ratio and not climbs_gain_instead(result)
+        self.relaxation = Relaxation(result.problem)
+        problem, today = result.problem, result.today_sizes
+        self.broken_today = problem.broken(today, AS_TYPED, result.study.settings.rounding)
+        self.stops = [Stop(today, problem, "today", not self.broken_today)]
+        if self.broken_today:
+            way = straight_line(today, nearest_feasible(self.relaxation, problem, today), step)
+            self.stops += [Stop(limits, problem, "restore", limits is way[-1]) for limits in way]
+        self._follow_inputs() if plan.inputs_move else self._climb()
+
+    def _advance(self, problem: Problem, limits: Floats, *, pairs: bool = True) -> tuple[Floats, str]:
+        self._progress(f"{self._plan.name}: step {len(self.stops)}")
+        by_prices = pairs and self._plan.method == "dual_prices"
+        moved = pair_step(self.relaxation, problem, limits, self._step) if by_prices else None
+        return (best_step(self.relaxation, problem, limits, self._step), "best") if moved is None else (moved, "pair")
+
+    def _climb(self) -> None:
+        problem, target = replace(self._result.problem, ratio=self._ratio), self._result.book_limits
+        first, summit = len(self.stops) - 1, problem.objective(target)
+        limits, noise = self.stops[-1].limits, 1e-9 * abs(summit)
+        while distance(limits, target) > self._step and len(self.stops) < MOST_STEPS:
+            try:
+                moved, kind = self._advance(problem, limits)
+            except NoSolutionError:  # as from rounded limits, which meet an equation only roughly
+                break
+            if not problem.objective(limits) + noise < problem.objective(moved) <= summit + noise:
+                break
+            limits = moved
+            self.stops.append(Stop(limits, self._result.problem, kind))
+        # The proposal is rounded, or one optimum of several. Leave for it from the last stop that keeps rising.
+        while True:
+            way = [self.stops[-1].limits, *straight_line(self.stops[-1].limits, target, self._step)]
+            rises = all(after >= before - noise for before, after in pairwise(map(problem.objective, way)))
+            if rises or len(self.stops) == first + 1:
+                break
+            self.stops.pop()
+        self.stops += [Stop(limits, self._result.problem, "line") for limits in way[1:]]
+
+    def _follow_inputs(self) -> None:
+        """Problem (35): each step takes its returns and risks from the positions reached by the step before."""
+        result, step = self._result, self._step
+        trail, heading = [self.stops[-1].limits], np.zeros(len(result.book_limits))
+        paid = float(
+            Drifting(result, self._plan, result.today_sizes, 0).step_cost @ np.abs(trail[0] - result.today_sizes)
+        )
+        while len(self.stops) < MOST_STEPS and (
+            len(trail) <= PATIENCE or distance(trail[-1], trail[-PATIENCE]) > step / 2
+        ):
+            now = Drifting(result, self._plan, trail[-1], paid)
+            moved, kind = self._drifting_step(now, heading)
+            if moved is None:
+                self.stops += [Stop(now.limits, now.problem, "revalue")] if len(trail) > 1 else []
+                return
+            change = moved - now.limits
+            paid += float(now.step_cost @ np.abs(change))
+            heading = np.where((heading == 0) & (np.abs(change) > 1e-3 * step), np.sign(change), heading)
+            trail.append(moved / now.drift.risks)
+            self.stops.append(Stop(moved, replace(now.problem, sunk_cost=paid), kind))
+
+    def _drifting_step(self, now: Drifting, heading: Floats) -> tuple[Floats | None, str]:
+        """No book turns back, or the jump in (37) would send limit to and fro for ever."""
+        problem, start = now.problem, now.limits
+        feasible, here = not problem.broken(start, AS_TYPED), np.clip(start, problem.lower, problem.upper)
+        lower, upper = np.where(heading > 0, here, problem.lower), np.where(heading < 0, here, problem.upper)
+        onward = replace(now.with_foresight().within(lower, upper), ratio=self._ratio)
+        try:
+            moved, kind = self._advance(onward, start, pairs=feasible)
+        except NoSolutionError:
+            return (None if feasible else nearest_feasible(self.relaxation, problem, start)), "restore"
+        gains = onward.objective(moved) - onward.objective(start) > 1e-9 * abs(onward.objective(start))
+        return (moved if gains or not feasible else None), kind
+
+
+def by_periods(stops: Sequence[Stop], periods: int) -> list[Stop]:
+    """The stops that cut the way into this many stretches of about equal length."""
+    if len(stops) <= periods + 1:
+        return list(stops)
+    travelled = np.cumsum([0, *(distance(before.limits, after.limits) for before, after in pairwise(stops))])
+    places = [0]
+    for period in range(1, periods):
+        nearest = int(np.abs(travelled - travelled[-1] * period / periods).argmin())
+        places.append(min(max(nearest, places[-1] + 1), len(stops) - 1 - (periods - period)))
+    places.append(len(stops) - 1)
+    return [stops[0]] + [
+        replace(stops[place], move="period" if stops[before].feasible else "restore")
+        for before, place in pairwise(places)
+    ]

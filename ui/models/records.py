@@ -1,0 +1,94 @@
+"""A table of the study with one named record per row: `constraints` or `paths`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from limitdesk.formats import Kind
+from limitdesk.reports import tables
+from limitdesk.reports.table import Table
+from limitdesk.study import Study, edits
+from limitdesk.study.strategy import AMOUNT_RULES, RECORD_FIELDS, USUAL_PATHS
+
+from .. import theme
+from ..figures import Figures
+from .base import ROOT, Cell, Index, StudyModel, Typed, input_cell, parsed
+
+
+class RecordModel(StudyModel):
+    def __init__(self, figures: Figures, table: str) -> None:
+        super().__init__(figures.document)
+        self.figures, self.table, self.fields = figures, table, RECORD_FIELDS[table]
+        self.keys = ["name", *self.fields]
+        self.records: Sequence[Any] = ()
+        figures.changed.connect(self.refresh)
+
+    def refresh(self) -> None:
+        records = getattr(self.document.study, self.table) or (USUAL_PATHS if self.table == "paths" else ())
+        resized = len(records) != len(self.records)
+        if resized:
+            self.beginResetModel()
+        self.records = records
+        self.endResetModel() if resized else self.redraw()
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.records)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.keys)
+
+    def header(self, section: int) -> Cell:
+        field = self.fields.get(self.keys[section])
+        return (
+            replace(input_cell(field, None, field.label), colour=None, help=field.help)
+            if field
+            else Cell("Name", figure=False)
+        )
+
+    def describe(self, index: Index) -> Cell:
+        record, key = self.records[index.row()], self.keys[index.column()]
+        if key == "name":
+            cell = Cell(record.name, record.name, figure=False)
+        else:
+            is_rate = key in ("min", "max") and record.rule not in AMOUNT_RULES
+            cell = input_cell(
+                replace(self.fields[key], kind=Kind.RATE) if is_rate else self.fields[key], getattr(record, key)
+            )
+        for fault in self.figures.errors:
+            if (fault.table, fault.row, fault.column) == (self.table, record.name, key):
+                cell.background, cell.help = theme.FAULTY, fault.message
+        return cell
+
+    def edited(self, study: Study, cells: Typed) -> Study:
+        study = edits.set_records(study, self.table, self.records)
+        for index, text in sorted(cells, key=lambda cell: -cell[0].column()):  # the name last, as it finds the row
+            name, key = self.records[index.row()].name, self.keys[index.column()]
+            value = text.strip() if key == "name" else parsed(self.fields[key], text, self.table, name, key)
+            study = edits.set_record(study, self.table, name, key, value)
+        return study
+
+
+class ConstraintModel(RecordModel):
+    """With what each constraint measures today and under the proposal, and its dual price."""
+
+    RESULTS = ("today_text", "proposal_text", "dual_price_text")
+
+    def __init__(self, figures: Figures) -> None:
+        super().__init__(figures, "constraints")
+        self.keys += self.RESULTS
+        self._results: Table | None = None
+
+    def refresh(self) -> None:
+        self._results = tables.constraints_table(self.figures.limits) if self.figures.limits else None
+        super().refresh()
+
+    def header(self, section: int) -> Cell:
+        if (key := self.keys[section]) not in self.RESULTS:
+            return super().header(section)
+        return Cell(("Today", "Proposal", "Dual price")[self.RESULTS.index(key)], figure=key != self.RESULTS[-1])
+
+    def describe(self, index: Index) -> Cell:
+        if (key := self.keys[index.column()]) not in self.RESULTS:
+            return super().describe(index)
+        text = str(self._results.cell(self.records[index.row()].name, key) or "") if self._results else ""
+        return Cell(text, figure=key != self.RESULTS[-1], outdated=not self.figures.current_limits, help=text)

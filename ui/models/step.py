@@ -1,0 +1,41 @@
+"""The hierarchy at one step of a path."""
+
+from limitdesk.analyses.reallocation import PathResult
+from limitdesk.formats import amount_decimals, fixed
+from limitdesk.reports.tables import amount_scale
+
+from .. import theme
+from ..document import Document
+from .base import ROOT, Cell, Index
+from .hierarchy import HierarchyModel
+
+
+class StepModel(HierarchyModel):
+    def __init__(self, document: Document) -> None:
+        self._path: PathResult | None = None
+        self._number = 0
+        super().__init__(document)
+
+    def show(self, path: PathResult | None, number: int) -> None:
+        self._path, self._number = path, number
+        self.redraw()
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return 3
+
+    def header(self, section: int) -> Cell:
+        if section == 0:
+            return super().header(0)
+        return (
+            Cell(f"Limit at step {self._number}") if section == 1 else Cell("Last move", help="Since the step before.")
+        )
+
+    def figure(self, name: str, column: int) -> Cell:
+        if self._path is None or name not in self._path.steps[0].limits:
+            return Cell()
+        result, steps = self._path.limits, self._path.steps
+        limit, decimals = steps[self._number].limits[name], amount_decimals(amount_scale(result.risk))
+        move = round(limit - steps[max(0, self._number - 1)].limits[name], decimals)
+        text = fixed(limit, decimals) if column == 1 else fixed(move, decimals, signed=True) if move else ""
+        colour = None if column == 1 else theme.GREEN if move > 0 else theme.RED
+        return Cell(text, colour=colour, outdated=result.study is not self.study)

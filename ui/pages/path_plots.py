@@ -1,0 +1,73 @@
+"""The plots of the Reallocation page."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from limitdesk.analyses.reallocation import Outlook, PathResult
+from limitdesk.reports import reallocation, wording
+from limitdesk.reports.table import Table
+
+from .. import theme
+from ..plots import DASHED, DOTTED, Plot, in_currency
+
+MOST_BARS = 30
+PATH_COLOURS = (theme.PURPLE, theme.RED, theme.SKY, "#8a6d1f", "#6b6b6b")
+
+
+def draw_signals(plot: Plot, outlook: Outlook, table: Table) -> None:
+    """With many books, the two ends of the ranking."""
+    rows = table.only("portfolio", "signal").rows
+    rows = rows if len(rows) <= MOST_BARS else rows[: MOST_BARS // 2] + rows[-MOST_BARS // 2 :]
+    unit = reallocation.price_unit(outlook.limits)[1]
+    plot.reset(unit[0].upper() + unit[1:])
+    plot.bars([str(name) for name, _ in rows], np.array([value for _, value in rows], dtype=float))
+
+
+def draw_plane(plot: Plot, outlook: Outlook, paths: Sequence[PathResult], *, whole: bool) -> Any:
+    """Returns the marker for the current step."""
+    study, capital = outlook.limits.study, outlook.limits.problem.capital
+    plot.reset(
+        in_currency(study, f"Total {wording.measure_name(study)}"), in_currency(study, "Yearly profit after hurdle")
+    )
+    plot.line(outlook.frontier, theme.BLUE, "Efficient frontier", width=2.5)
+    if outlook.free_frontier is not None:
+        plot.line(outlook.free_frontier, theme.BLUE, "… without constraints", style=DOTTED)
+    ways = [np.array([(step.risk, step.gain) for step in path.steps]) for path in paths]
+    near = np.vstack([outlook.today, outlook.proposal, *ways])
+    everything = np.vstack([near, outlook.frontier, (0, 0)])
+    if outlook.tangent:
+        reach = 2 * everything[:, 0].max() / outlook.tangent[0]
+        plot.line(np.outer([0, reach], outlook.tangent), theme.MUTED, "Capital line", style=DASHED)
+        plot.marker(*outlook.tangent, theme.TEXT, "Tangent portfolio", "d", size=20)
+    height = 2 * np.abs(everything[:, 1]).max()
+    plot.line(np.array([(capital, -height), (capital, height)]), theme.RED, "Capital", style=DOTTED)
+    for place, (path, way) in enumerate(zip(paths, ways, strict=True)):
+        plot.line(way, PATH_COLOURS[place % len(PATH_COLOURS)], path.plan.name, width=2, dots=len(way) <= 60)
+    plot.marker(*outlook.today, theme.ORANGE, "Today", "s")
+    plot.marker(*outlook.proposal, theme.GREEN, "Proposal")
+    shown = everything if whole else near
+    low, high = shown.min(axis=0), shown.max(axis=0)
+    room = 0.04 * (high - low) if whole else np.maximum(0.3 * (high - low), 0.01 * np.abs(high))
+    plot.item.setRange(
+        xRange=(low[0] - room[0], high[0] + room[0]), yRange=(low[1] - room[1], high[1] + room[1]), padding=0
+    )
+    return plot.ring()
+
+
+def draw_by_step(plot: Plot, table: Table, y_label: str, books: Sequence[int]) -> Any:
+    """`books` are named in the legend and the rest are grey. Returns the line that marks the current step."""
+    values = np.array(table.rows, dtype=float)
+    plot.reset("Step", y_label)
+    for book in sorted(set(range(values.shape[1] - 1)) - set(books)):
+        plot.line(values[:, [0, book + 1]], theme.LINE, width=1)
+    for colour, book in zip(theme.SERIES, books, strict=False):
+        plot.line(values[:, [0, book + 1]], colour, table.columns[book + 1].label, width=2)
+    plot.count_across(len(values) - 1)
+    return plot.cursor()
+
+
+def largest_movers(path: PathResult) -> list[int]:
+    limits = np.array([[step.limits[book] for book in path.limits.problem.books] for step in path.steps])
+    return sorted(np.argsort(-np.ptp(limits, axis=0), kind="stable")[: len(theme.SERIES)].tolist())

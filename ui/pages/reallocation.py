@@ -1,0 +1,262 @@
+"""From today's limits to the proposal: signals, paths and transfers."""
+
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QComboBox, QSlider, QSplitter, QTabWidget, QWidget
+
+from limitdesk.analyses.reallocation import Outlook, PathResult, apply_step, outlook, plan_paths
+from limitdesk.faults import Fault
+from limitdesk.reports import reallocation
+from limitdesk.results import LimitResult
+from limitdesk.study import PathPlan
+from limitdesk.study.strategy import USUAL_PATHS
+
+from ..figures import Figures, faults_of
+from ..files import Files
+from ..models.records import RecordModel
+from ..models.step import StepModel
+from ..models.table import TableModel
+from ..plots import Plot, in_currency
+from ..views import ResultView, TreeView
+from ..widgets import button, column, heading, label, panel, row
+from ..worker import Job
+from . import path_plots
+from .isorisk import IsoRiskPage
+from .page import MARGIN, Page, scrolling
+from .record_editor import RecordEditor
+
+PLANS_HINT = (
+    "Give each path a step or a number of periods. The last four columns make inputs move with the path; "
+    "the paper's figures are 0.5, 200, 10 and 20%."
+)
+NOT_RUN = "Run the paths to see the steps from today's limits to the proposal."
+
+
+class ReallocationPage(Page):
+    title = "Reallocation"
+
+    def __init__(self, figures: Figures, files: Files) -> None:
+        super().__init__(figures)
+        self._files = files
+        self.outlook: Outlook | None = None
+        self.paths: list[PathResult] = []
+        self._asked: LimitResult | None = None  # whose outlook is on its way, or here
+        self._run_wanted = False
+        self._trouble = ""
+        self._marks: dict[str, Any] = {}
+        self.summary = label()
+        self.summary.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
+        self.run, self.export = button("Run paths", self._run, "primary"), button("Export…", self._export)
+        self.tabs = QTabWidget()
+        self._add_tabs()
+        self.tabs.currentChanged.connect(self.refresh)
+        self._stepper = self._make_stepper()
+        splitter = QSplitter(childrenCollapsible=False)
+        splitter.addWidget(self.tabs)
+        splitter.addWidget(self._stepper)
+        splitter.setStretchFactor(0, 1)
+        splitter.setSizes([900, 300])
+        top = row(self.summary, self.run, self.export, grow=self.summary)
+        self.setLayout(column(top, splitter, margin=MARGIN, grow=splitter))
+        self.document.replaced.connect(self._forget)
+        self.document.changed.connect(self._withdraw)
+        self.worker.cancelled.connect(self._give_up)
+
+    @property
+    def path(self) -> PathResult | None:
+        return self.paths[self.choice.currentIndex()] if self.paths else None
+
+    def refresh(self) -> None:
+        limits = self.figures.current_limits
+        if limits and limits is not self._asked:
+            self._asked = limits
+            self.worker.submit(
+                Job("outlook", "Pricing today's limits", outlook, (limits,), self._show_outlook, self._failed)
+            )
+        if limits and self._run_wanted:
+            self._run_wanted = False
+            arguments = limits, limits.study.paths or USUAL_PATHS
+            self.worker.submit(
+                Job("paths", "Following the paths", plan_paths, arguments, self._show_paths, self._failed)
+            )
+        priced, followed = self._is_current(self.outlook), self._is_current(self.path)
+        tab = self.tabs.tabText(self.tabs.currentIndex())
+        self.summary.setText(self._trouble or self._summary(tab, priced=priced, followed=followed))
+        self.run.setEnabled(self.figures.pending or limits is not None)
+        self.export.setEnabled(priced and (followed or not self.paths))
+        self.apply.setEnabled(followed and self.slider.value() > 0)
+        self._stepper.setVisible(bool(self.paths) and tab not in ("Signals", "Paths"))
+        for plot, current in (
+            (self.bars, priced),
+            (self.plane, priced),
+            (self.by_limit, followed),
+            (self.by_price, followed),
+        ):
+            plot.item.setOpacity(1 if current else 0.35)
+        for model, current in ((self.signals, priced), (self.transfers, followed), (self.comparison, followed)):
+            model.show(model.table, outdated=not current)
+        for name in ("By step", "Transfers"):
+            self.tabs.setTabEnabled(self._tab_names.index(name), bool(self.paths))
+        self._comparison.setVisible(bool(self.paths))
+        self._show_step()
+
+    def lead_to(self, fault: Fault) -> bool:
+        if fault.table == "paths":
+            self.show_tab("Paths")
+        return self.plans.lead_to(fault)
+
+    def show_tab(self, name: str) -> None:
+        self.tabs.setCurrentIndex(self._tab_names.index(name))
+
+    def _add_tabs(self) -> None:
+        self.bars, self.plane, self.by_limit, self.by_price = Plot(legend=False), Plot(), Plot(), Plot()
+        self.signals, self.transfers, self.comparison = TableModel(self), TableModel(self), TableModel(self)
+        self._signals_note, self._transfers_view = label("", "hint"), ResultView(self.transfers)
+        ranking = ResultView(self.signals)
+        ranking.horizontalHeader().setStretchLastSection(True)
+        signals = row(self.bars.widget, ranking)
+        signals.setStretch(0, 2)
+        signals.setStretch(1, 3)
+        self.whole = QCheckBox("Show the whole frontier")
+        self.whole.toggled.connect(self._draw_plane)
+        self.iso_risk = IsoRiskPage(self.figures, self._files, embedded=True)
+        self.plans = RecordEditor(RecordModel(self.figures, "paths"), "path", PathPlan, PLANS_HINT)
+        self._comparison = panel(column(heading("Compared"), ResultView(self.comparison, whole=True)))
+        tabs = {
+            "Signals": panel(column(signals, self._signals_note, margin=6, grow=signals)),
+            "Paths": scrolling(column(self.plans, self._comparison, None, margin=6)),
+            "Risk and return": panel(column(self.plane.widget, self.whole, margin=6)),
+            "By step": panel(column(self.by_limit.widget, self.by_price.widget, margin=6)),
+            "Iso-risk": self.iso_risk,
+            "Transfers": self._transfers_view,
+        }
+        self._tab_names = list(tabs)
+        for name, widget in tabs.items():
+            self.tabs.addTab(widget, name)
+
+    def _make_stepper(self) -> QWidget:
+        self.choice, self.slider = QComboBox(), QSlider(Qt.Orientation.Horizontal)
+        self.choice.activated.connect(self._choose_path)
+        self.slider.setPageStep(1)
+        self.slider.valueChanged.connect(self._show_step)
+        self.apply = button("Apply this step", self._apply)
+        self.step_words = label("", "hint")
+        self.step_words.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
+        self.step_model = StepModel(self.document)
+        self.tree = TreeView(self.step_model)
+        return panel(
+            column(
+                row(self.choice, self.apply, grow=self.choice), self.slider, self.step_words, self.tree, grow=self.tree
+            )
+        )
+
+    def _is_current(self, answer: Outlook | PathResult | None) -> bool:
+        return answer is not None and answer.limits.study is self.document.study
+
+    def _summary(self, tab: str, *, priced: bool, followed: bool) -> str:
+        if not self.figures.current_limits:
+            return self.waiting_hint()
+        if tab == "Signals":
+            return reallocation.signals_headline(self.outlook) if self.outlook and priced else "Calculating…"
+        if self.path is None:
+            return NOT_RUN
+        return reallocation.path_headline(self.path) if followed else "The study has changed; run the paths again."
+
+    def _run(self) -> None:
+        self._run_wanted, self._trouble = True, ""
+        if not self._is_current(self.outlook):
+            self._asked = None
+        self.refresh()
+
+    def _show_outlook(self, found: Outlook) -> None:
+        self.outlook, table = found, reallocation.signals_table(found)
+        self.signals.show(table.only("portfolio", "grow", "shrink", "advice"))
+        self._signals_note.setText(table.note)
+        path_plots.draw_signals(self.bars, found, table)
+        self._draw_plane()
+        self.refresh()
+
+    def _show_paths(self, paths: list[PathResult]) -> None:
+        self.paths, chosen = paths, self.choice.currentText()
+        self.choice.clear()
+        self.choice.addItems([path.plan.name for path in paths])
+        self.choice.setCurrentIndex(max(0, self.choice.findText(chosen)))
+        self.comparison.show(reallocation.comparison_table(paths))
+        self._draw_plane()
+        self._choose_path()
+        if self.tabs.currentIndex() == 0:
+            self.show_tab("Risk and return")
+
+    def _draw_plane(self) -> None:
+        if self.outlook:
+            alike = [path for path in self.paths if path.limits.study is self.outlook.limits.study]
+            self._marks["ring"] = path_plots.draw_plane(self.plane, self.outlook, alike, whole=self.whole.isChecked())
+            self._show_step()
+
+    def _choose_path(self) -> None:
+        if path := self.path:
+            books, study = path_plots.largest_movers(path), path.limits.study
+            limits, prices = reallocation.limits_by_step_table(path), reallocation.prices_by_step_table(path)
+            self._marks["limits"] = path_plots.draw_by_step(self.by_limit, limits, in_currency(study, "Limit"), books)
+            unit = reallocation.price_unit(path.limits, short=True)[1]
+            self._marks["prices"] = path_plots.draw_by_step(self.by_price, prices, f"Dual price ({unit})", books)
+            self.transfers.show(reallocation.transfers_table(path))
+            self.slider.setRange(0, len(path.steps) - 1)
+            self.slider.setValue(min(1, len(path.steps) - 1))
+            self.refresh()
+            self._fit_tree()
+
+    def _fit_tree(self) -> None:
+        figures = self.tree.widest(1) + 12
+        widths = [min(self.tree.widest(0), 260), max(figures, self.tree.header().sectionSizeHint(1) + 12), figures]
+        for place, width in enumerate(widths):
+            self.tree.setColumnWidth(place, width)
+        self._stepper.setMinimumWidth(sum(widths) + self.tree.verticalScrollBar().sizeHint().width() + 6)
+
+    def _show_step(self) -> None:
+        path = self.path
+        number = min(self.slider.value(), len(path.steps) - 1) if path else 0
+        self.step_model.show(path, number)
+        self.iso_risk.overlay(path if self._is_current(path) else None, number)
+        if path is None:
+            return
+        step = path.steps[number]
+        self.step_words.setText(reallocation.step_in_words(path, number))
+        self.apply.setEnabled(self._is_current(path) and number > 0)
+        if self.outlook and "ring" in self._marks and path.limits.study is self.outlook.limits.study:
+            self._marks["ring"].setData([step.risk], [step.gain])
+        for cursor in filter(None, map(self._marks.get, ("limits", "prices"))):
+            cursor.setValue(number)
+
+    def _apply(self) -> None:
+        if (path := self.path) and self._is_current(path):
+            self.document.edit("Apply step", lambda _: apply_step(path, self.slider.value()))
+
+    def _export(self) -> None:
+        self._files.export("reallocation", "reports.path_workbook.write_reallocation", self.outlook, self.paths)
+
+    def _failed(self, error: Exception) -> None:
+        self._trouble = str(faults_of(error)[0])
+        self.refresh()
+
+    def _give_up(self) -> None:
+        self._run_wanted = False
+        if self.figures.current_limits and self.isVisible():
+            self._trouble = "Cancelled. Run the paths to start again."
+            self.refresh()
+        elif not self._is_current(self.outlook):
+            self._asked = None
+
+    def _withdraw(self) -> None:
+        self._trouble, self._asked = "", None
+        for kind in ("outlook", "paths"):
+            self.worker.withdraw(kind)
+
+    def _forget(self) -> None:
+        self.outlook, self.paths, self._marks, self._run_wanted = None, [], {}, False
+        for plot in (self.bars, self.plane, self.by_limit, self.by_price):
+            plot.reset()
+        for model in (self.signals, self.transfers, self.comparison):
+            model.show(None)
+        self.show_tab("Signals")
