@@ -28,7 +28,14 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
 
 def read_csv(path: Path, table: str) -> Sheet:
     sheet = Sheet(table, path.name, [])
-    text = _decoded(path.read_bytes(), sheet)
+    return _filled(sheet, _decoded(path.read_bytes(), sheet))
+
+
+def read_text(text: str, table: str, source: str) -> Sheet:
+    return _filled(Sheet(table, source, []), text.translate(_INVISIBLE))
+
+
+def _filled(sheet: Sheet, text: str) -> Sheet:
     if declared := re.match(r'"?sep=(.)"?[,;\t]*[\r\n]+', text, re.IGNORECASE):
         sheet.separator, text = declared[1], text[declared.end() :]
     else:
@@ -39,7 +46,7 @@ def read_csv(path: Path, table: str) -> Sheet:
         try:  # spaces after a closing quote do no harm
             rows = _split(re.sub(rf'" +(?=[{re.escape(sheet.separator)}\r\n]|$)', '"', text), sheet.separator)
         except ValueError as error:
-            raise InputError([Fault(f"{path.name}, {error}", table)]) from None
+            raise InputError([Fault(f"{sheet.source}, {error}", sheet.table)]) from None
     if '="' in text:  # how other programs stop Excel from turning 001 into 1
         rows = [[re.sub(r'^="(.*)"$', r"\1", str(cell)) for cell in row] for row in rows]
     sheet.lengths = [len(row) for row in rows]

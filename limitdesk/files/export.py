@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike
 from openpyxl import Workbook
 
 from ..faults import Fault, refuse
-from ..formats import Kind
+from ..formats import Kind, Value
 from ..study import Grid, Settings, Study
 from ..study.fields import Field
+from ..study.peer_mix import bank_and_start
 from ..study.settings import SETTINGS
 from ..study.study import GRIDS, INSTRUMENT_FIGURES, Axis
 from .excel import workbook_bytes
@@ -90,6 +91,12 @@ def _write_grid(workbook: Workbook, name: str, grid: Grid) -> None:
     corner = SCENARIO[0] if table.rows is Axis.DATE and days is None else table.rows.value
     sheet.add_column(corner, width_for(grid.rows), _FORMATS[Kind.TEXT if days is None else Kind.DATE], right=bool(days))
     sheet.assist("A1", Field(table.label, Kind.TEXT, table.help))
+    labels: Sequence[tuple[Value, ...]] = [(label,) for label in days or grid.rows]
+    if name == "peer_mix":
+        dated = [bank_and_start(row) for row in grid.rows]
+        if not dated or any(start for _, start in dated):  # the template offers the column
+            sheet.add_column("date", 13, _FORMATS[Kind.DATE], right=True)
+            labels = dated
     # A price history mixes sizes, as do an instrument's figures; other tables read best in one format.
     by_column = table.columns is Axis.FIGURE or name == "prices"
     shared = _number_format(grid.values)
@@ -97,10 +104,9 @@ def _write_grid(workbook: Workbook, name: str, grid: Grid) -> None:
     for heading, column, shown in zip(grid.columns, grid.values.T, formats, strict=True):
         sheet.add_column(heading, _number_width(column), shown, right=True)
     sheet.write_header()
-    labels: Sequence[str | date] = days or grid.rows
     for label, values in zip(labels, grid.values, strict=True):
         cells = (None if math.isnan(v) else sheet.cell(v, f) for v, f in zip(values.tolist(), formats, strict=True))
-        sheet.append([sheet.cell(label), *cells])
+        sheet.append([*map(sheet.cell, label), *cells])
 
 
 def _dates(rows: Sequence[str]) -> list[date] | None:

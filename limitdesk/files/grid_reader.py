@@ -8,12 +8,14 @@ from datetime import date
 import numpy as np
 
 from ..arrays import Floats
+from ..faults import Fault, InputError
 from ..formats import Kind
 from ..study import Grid
 from ..study.fields import Field
+from ..study.peer_mix import mix_row
 from ..study.study import GRIDS, INSTRUMENT_FIGURES, Axis
 from . import dates
-from .layout import grid_layout, record_layout
+from .layout import NAME_HEADINGS, grid_layout, record_layout
 from .names import Names, key
 from .notation import Notation, Votes, number_readings
 from .schema import SCENARIO
@@ -21,6 +23,7 @@ from .sheet import Cell, Sheet, text_of
 
 _NUMBER, _DATE = Field("", Kind.NUMBER, ""), Field("", Kind.DATE, "")
 _NEEDS_DATES = ("prices",)
+_START_HEADINGS = ("date", "dates", "datum", "from", "validfrom", "asof")
 _GAP_WORDS = ("na", "n/a", "n.a.", "nan", "null", "none", "#n/a n/a")
 _TOTAL_WORDS = ("total", "grandtotal", "sum", "summe", "gesamt", "somme")
 _PLAIN_ROW = {mark: re.compile(rf"[-+0-9eE;{mark}]*") for mark in ("", ".", ",")}
@@ -49,7 +52,7 @@ class GridReader:
         sheet, layout = self.sheet, self._layout
         if self._table.columns in names:
             self._drop_remarks(names[self._table.columns])
-        rows = _matched([self._row_name(row, notation) for row in layout.body], names.get(self._table.rows))
+        rows = self._row_names(notation, names.get(self._table.rows))
         columns = _matched(list(layout.headings.values()), names.get(self._table.columns))
         sheet.refuse_repeats({(r, self._name_column): n for r, n in zip(layout.body, rows, strict=True)}, self._corner)
         if self._table.columns is not Axis.FIGURE:
@@ -87,6 +90,9 @@ class GridReader:
                 self.sheet.warn("holds no numbers and is left out", (self._layout.header, column), column=heading)
                 del self._layout.headings[column]
 
+    def _row_names(self, notation: Notation, known: Names | None) -> list[str]:
+        return _matched([self._row_name(row, notation) for row in self._layout.body], known)
+
     def _row_name(self, row: int, notation: Notation) -> str:
         at = (row, self._name_column)
         name = self.sheet.name_at(at, self._corner)
@@ -114,6 +120,39 @@ class GridReader:
             if lengths and lengths[row] < width and not self._table.symmetric:
                 self.sheet.warn("the row ends early; its remaining cells are read as blank", (row, lengths[row]), name)
                 return
+
+
+class MixReader(GridReader):
+    """`peer_mix`, whose rows are named by a bank and, if there is such a column, a date."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        super().__init__(sheet)
+        header, headings = self._layout.header, self._layout.headings
+        corner, *banks = (text_of(sheet.rows[row][self._name_column]) for row in (header, *self._layout.body))
+        holds_shares = corner and key(corner) not in NAME_HEADINGS and banks and all(map(number_readings, banks))
+        if holds_shares or key(corner) in _START_HEADINGS:
+            message = f"{sheet.source} needs a header row with the heading 'bank'"
+            raise InputError([Fault(message, sheet.table, column="bank")])
+        self._start_column = next((column for column, h in headings.items() if key(h) in _START_HEADINGS), None)
+        if self._start_column is not None:
+            del headings[self._start_column]
+
+    def votes(self) -> Votes:
+        column = self._start_column
+        days = () if column is None else (self.sheet.rows[row][column] for row in self._layout.body)
+        return Votes(super().votes().marks, Votes.count((), days).orders)
+
+    def _row_names(self, notation: Notation, known: Names | None) -> list[str]:
+        if (column := self._start_column) is None:
+            return super()._row_names(notation, known)
+        names, banks = [], known or Names()
+        for row in self._layout.body:
+            banks.add([bank := banks.match(self._row_name(row, notation))])  # a bank's rows may differ in spelling
+            if isinstance(start := notation.value(_DATE, (row, column), bank, "date"), date):
+                names.append(bank and mix_row(bank, start))
+            else:  # a faulty date has been noted; as the bare bank, its row would also count as a repeat
+                names.append(bank if self.sheet.rows[row][column] == "" else "")
+        return names
 
 
 def _is_date(cell: Cell) -> bool:

@@ -12,6 +12,7 @@ from .worksheet import Worksheet
 _START = (
     "Fill in portfolios, the settings that you need, and one source of risk: positions with market data "
     "(prices, returns, or instruments with correlations or covariance), or pnl, or book_correlations alone. "
+    "To estimate correlations from other banks, add peer_returns and peer_mix. "
     "Leave the other sheets as they are, or delete them."
 )
 _NOUNS = {Axis.BOOK: "book"}
@@ -41,6 +42,8 @@ def _shape(grid: GridTable) -> str:
     down, across = (_NOUNS.get(axis, axis.value) for axis in (grid.rows, grid.columns))
     if grid.columns is Axis.FIGURE:
         return f"A row for each {down}, with its {', '.join(INSTRUMENT_FIGURES)}"
+    if grid.rows is Axis.BANK:
+        return "A row for each bank and date, which may be blank; name each line in row 1, from C1 on"
     return f"A row for each {down}; name each {across} in row 1, from B1 on"
 
 

@@ -11,7 +11,11 @@ from .notation import number_readings
 from .schema import SCENARIO
 from .sheet import Cell, Sheet, Unreadable, text_of
 
-AXIS_HEADINGS = {Axis.BOOK: ("book",), Axis.DATE: ("dates", "datum", *SCENARIO)}  # besides the axis's own value
+AXIS_HEADINGS = {  # besides the axis's own value
+    Axis.BOOK: ("book",),
+    Axis.DATE: ("dates", "datum", *SCENARIO),
+    Axis.BANK: ("banks", "banque", "peer"),
+}
 NAME_HEADINGS = {"setting", *(axis.value for axis in Axis), *(h for some in AXIS_HEADINGS.values() for h in some)}
 
 _SEARCHED_ROWS = 60

@@ -1,16 +1,22 @@
 """A study from a .limitdesk file, a workbook or a folder of CSV files."""
 
+import re
 from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from ..faults import Fault, InputError, refuse
 from ..study import Study
+from ..study.edits import set_grid
+from ..study.peer_mix import rows_by_bank
 from ..study.study import GRIDS, Axis
 from . import archive
+from .csv_file import read_text
 from .dates import ORDERS
-from .grid_reader import GridReader
+from .grid_reader import GridReader, MixReader
 from .layout import filled_rows
 from .long_positions import LongPositionsReader, is_long_form
 from .names import Names
@@ -21,7 +27,7 @@ from .settings_reader import SettingsReader
 from .sheet import Sheet, capped
 from .sources import Source, cannot_read, open_source
 
-__all__ = ["AmbiguousInputError", "read_study"]
+__all__ = ["AmbiguousInputError", "read_pasted", "read_study"]
 
 _TableReader = SettingsReader | RecordReader | GridReader | LongPositionsReader
 
@@ -43,14 +49,36 @@ def read_study(path: str | PathLike[str], *, decimal_mark: str | None = None, da
         source = open_source(path)
     except OSError as error:
         raise InputError([cannot_read(path, error)]) from error
-    return _study(source, mark, date_order)
+    return _study(source, mark, date_order, _new_names())
 
 
-def _study(source: Source, mark: str | None, order: str | None) -> Study:
+def read_pasted(study: Study, table: str, text: str) -> Study:
+    """The study with a peer table replaced by copied cells, headings included. Raises InputError."""
+    names = _new_names()
+    names[Axis.BOOK].add(study.hierarchy.books)
+    names[Axis.BANK].add(rows_by_bank(study.peer_mix) if table == "peer_returns" else study.peer_returns.columns)
+    try:
+        pasted = _study(Source([read_text(text, table, "the clipboard")]), None, None, names)
+    except AmbiguousInputError as error:  # its remedy is an option of the command line
+        advice = "copy it with ISO dates and without thousands separators"
+        raise InputError(
+            replace(f, message=re.sub(r"say which with \S+ \S+", advice, f.message)) for f in error.faults
+        ) from None
+    if not pasted.grid(table):
+        raise InputError([Fault("the clipboard holds no table; copy it with its headings", table)])
+    warnings = *(fault for fault in study.import_warnings if fault.table != table), *pasted.import_warnings
+    return replace(set_grid(study, table, pasted.grid(table)), import_warnings=warnings)
+
+
+def _new_names() -> dict[Axis, Names]:
+    books = Names()  # a line is spelled like its book
+    return {Axis.BOOK: books, Axis.LINE: books, Axis.INSTRUMENT: Names(), Axis.BANK: Names()}
+
+
+def _study(source: Source, mark: str | None, order: str | None, names: Mapping[Axis, Names]) -> Study:
     readers = [reader for sheet in source.sheets if (reader := _reader(sheet))]
     votes = [reader.votes() for reader in readers]
     workbook = Votes(sum((v.marks for v in votes), Counter()), sum((v.orders for v in votes), Counter()))
-    names = {Axis.BOOK: Names(), Axis.INSTRUMENT: Names()}
     tables: dict[str, Any] = {}
     questions: list[tuple[str, Fault]] = []
     for reader, own in zip(readers, votes, strict=True):
@@ -74,6 +102,8 @@ def _reader(sheet: Sheet) -> _TableReader | None:
     try:
         if sheet.table == "settings":
             return SettingsReader(sheet)
+        if sheet.table == "peer_mix":
+            return MixReader(sheet)
         if is_long_form(sheet):
             return LongPositionsReader(sheet)
         return GridReader(sheet) if sheet.table in GRIDS else RecordReader(sheet)

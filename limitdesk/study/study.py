@@ -19,6 +19,8 @@ class Axis(Enum):
     INSTRUMENT = "instrument"
     DATE = "date"
     FIGURE = "figure"
+    BANK = "bank"
+    LINE = "line"
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,20 @@ GRIDS = {
         "Correlations of the books' losses. Alone, each book's risk is its limit; beside positions or P&L, "
         "they replace the estimated correlations in limit design. One triangle is enough.",
     ),
+    "peer_returns": GridTable(
+        "Peer returns",
+        Axis.DATE,
+        Axis.BANK,
+        "The share returns of other banks, from which correlations between business lines are estimated. "
+        "A blank is a gap and is never filled.",
+    ),
+    "peer_mix": GridTable(
+        "Peer mix",
+        Axis.BANK,
+        Axis.LINE,
+        "Each peer's shares of capital by business line, adding up to 100%. Blank is 0. "
+        "A row with a date holds from then until the bank's next row.",
+    ),
 }
 
 
@@ -100,6 +116,8 @@ class Study:
     returns: Grid = field(default_factory=Grid)
     pnl: Grid = field(default_factory=Grid)
     book_correlations: Grid = field(default_factory=Grid)
+    peer_returns: Grid = field(default_factory=Grid)
+    peer_mix: Grid = field(default_factory=Grid)  # peer_mix.py names its dated rows
     import_warnings: tuple[Fault, ...] = field(default=(), compare=False)  # what the reader left out; never saved
 
     @cached_property

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from limitdesk.study import Grid, Portfolio, ProfitPoint, Settings, Study
+from limitdesk.study import Constraint, Grid, PathPlan, Portfolio, ProfitPoint, Settings, Study
 
 
 @pytest.fixture
@@ -33,6 +33,8 @@ def whole_study() -> Study:
             Portfolio("=1+1", "Total", expected_profit=-2.5, elasticity=0.5, hurdle_rate=0.123),
         ),
         profit_points=(ProfitPoint("001", 2.0, 1.5), ProfitPoint("001", 1.0)),
+        constraints=(Constraint("Core", rule="share", books="001; =1+1", min=0.5),),
+        paths=(PathPlan("Slow", method="sequential", periods=12.0),),
         positions=Grid(["NA", "#N/A"], ["=1+1", "001"], [[1.0, np.nan], [0.0, -1 / 3]]),
         instruments=Grid(["NA"], ["volatility", "price"], [[0.02, 101.25]]),
         correlations=Grid(["NA", "#N/A"], ["NA", "#N/A"], [[1.0, 0.304], [np.nan, 1.0]]),
@@ -41,4 +43,10 @@ def whole_study() -> Study:
         returns=Grid([], ["NA"]),
         pnl=Grid(["45000", "Lehman", "2008-09-15"], ["001"], [[1.0], [-2.0], [3.0]]),
         book_correlations=Grid(["001"], []),
+        peer_returns=Grid(["2023-01-02", "2023-01-03"], ["Société", "007"], [[0.01, np.nan], [-0.02, 0.0]]),
+        peer_mix=Grid(
+            ["Société", "007 from 2023-01-03", "Société from 2023-01-03"],
+            ["001", "Retail"],
+            [[0.25, 0.75], [np.nan, 1.0], [1 / 3, 2 / 3]],
+        ),
     )
