@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from limitdesk.formats import Kind, fixed
 from limitdesk.study import Grid, Study, edits
+from limitdesk.study.peer_mix import PEER_TABLES, rows_by_bank
 from limitdesk.study.study import GRIDS, INSTRUMENT_FIGURES, Axis
 
 from .. import theme
@@ -11,6 +12,7 @@ from ..figures import Figures
 from .base import NUMBER, ROOT, Cell, Index, StudyModel, Typed, input_cell, parsed_number
 
 RATE = replace(NUMBER, kind=Kind.RATE)
+RATE_TABLES = ("returns", *PEER_TABLES)
 
 
 class GridModel(StudyModel):
@@ -34,6 +36,9 @@ class GridModel(StudyModel):
         estimated = self.table == "book_correlations" and not grid and risk and risk.source != "limits"
         books = risk.study.hierarchy.books if risk else ()
         self._estimate = Grid(books, books, risk.book_correlations) if risk and estimated else None
+        if self.table == "peer_mix":  # a bank with returns gets a row to fill in
+            listed = rows_by_bank(grid)
+            rows += [bank for bank in study.peer_returns.columns if bank not in listed]
         resized = (len(rows), len(columns)) != (len(self.rows), len(self.columns))
         if resized:
             self.beginResetModel()
@@ -66,9 +71,11 @@ class GridModel(StudyModel):
         if value is None and self.layout.symmetric:
             value = grid.cell(column, row)
         if not self.table.endswith("correlations"):
-            is_rate = self.table == "returns" or (self.layout.columns is Axis.FIGURE and column != "price")
+            is_rate = self.table in RATE_TABLES or (self.layout.columns is Axis.FIGURE and column != "price")
             field = RATE if is_rate else NUMBER
             short = None if value is None else input_cell(field, float(f"{value:.{4 if is_rate else 9}g}")).text
+            if value is not None and self.table in PEER_TABLES:  # columns of like figures, so with equal decimals
+                short = fixed(100 * value, 1 if self.table == "peer_mix" else 2) + "%"
             return input_cell(field, value, short)
         if row == column and value in (None, 1):
             return Cell("1", colour=theme.MUTED, background=theme.PANEL)

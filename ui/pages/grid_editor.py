@@ -3,6 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QHeaderView, QMenu, QWidget
 
 from limitdesk.analyses.repair import apply_repair
@@ -12,6 +13,7 @@ from limitdesk.reports.tables import repair_table
 from limitdesk.risk.history import dates_of
 from limitdesk.risk.matrices import ImpossibleCorrelations, Repair
 from limitdesk.study import Grid, edits
+from limitdesk.study.peer_mix import PEER_TABLES
 from limitdesk.study.study import Axis
 
 from ..figures import Figures
@@ -35,6 +37,7 @@ class GridEditor(QWidget):
             tools.append(self.add_date)
         if Axis.INSTRUMENT in (layout.rows, layout.columns):
             tools.append(action(self.view, "Add instrument", self._add_instrument))
+        tools += self.own_tools()
         self.clear = action(self.view, "Clear table", self._clear)
         for header, axis in ((self.view.verticalHeader(), layout.rows), (self.view.horizontalHeader(), layout.columns)):
             if axis is not Axis.FIGURE:
@@ -52,6 +55,10 @@ class GridEditor(QWidget):
         top = row(self.hint, *map(tool, [*tools, self.clear]), grow=self.hint)
         self.setLayout(column(top, self.offer, self.view, margin=6, grow=self.view))
 
+    def own_tools(self) -> list[QAction]:
+        """What a subclass adds to the tool bar."""
+        return []
+
     def refresh(self) -> None:
         offers = (
             f.repair for f in self.figures.errors if isinstance(f, ImpossibleCorrelations) and f.table == self.table
@@ -64,8 +71,9 @@ class GridEditor(QWidget):
                 f"These correlations cannot all be true at once. Most to blame: {listed(self._repair.blamed)}."
             )
             self._changes.show(repair_table(self._repair))
-        self.clear.setEnabled(bool(self.model.grid.rows))
-        fit_columns(self.view, self.model.columns, "-0.00" if self.table.endswith("correlations") else "-0,000,000.00")
+        self.clear.setEnabled(self.model.grid != Grid())
+        widest = "-0.00" if self.table.endswith("correlations") else "-0,000,000.00"
+        fit_columns(self.view, self.model.columns, "-000.00%" if self.table in PEER_TABLES else widest)
 
     def lead_to(self, fault: Fault) -> None:
         rows, columns = self.model.rows, self.model.columns

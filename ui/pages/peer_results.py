@@ -1,0 +1,104 @@
+"""The tabs that show a peer panel's estimate."""
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from limitdesk.analyses.peers import PeerResult
+from limitdesk.arrays import Floats
+from limitdesk.reports import peers
+from limitdesk.study import Grid
+
+from .. import theme
+from ..models.peers import LineModel
+from ..plots import Plot
+from ..views import ResultView
+from ..widgets import column, label, row
+
+
+class ResultTab(QWidget):
+    title = ""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.model = LineModel(self)
+        self.view, self.note = ResultView(self.model), label("", "hint")
+
+    def present(self, result: PeerResult, *, outdated: bool) -> None:
+        raise NotImplementedError
+
+
+class CorrelationTab(ResultTab):
+    title = "Correlations"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setLayout(column(self.note, self.view, margin=6, grow=self.view))
+
+    def present(self, result: PeerResult, *, outdated: bool) -> None:
+        self.model.errors = Grid(result.lines, result.lines, result.standard_errors)
+        self.model.show(peers.correlation_table(result), outdated=outdated)
+        self.note.setText(f"Each correlation ± its standard error. {peers.error_table(result).note}")
+
+
+class ExplainedTab(ResultTab):
+    title = "Explained shares"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.plot = Plot(legend=False)
+        self.note.setText("How much of each bank's variance comes from its business lines; the rest is its own.")
+        body = row(self.view, self.plot.widget)
+        body.setStretch(0, 4)
+        body.setStretch(1, 5)
+        self.setLayout(column(self.note, body, margin=6, grow=body))
+
+    def present(self, result: PeerResult, *, outdated: bool) -> None:
+        self.model.show(peers.explained_table(result), outdated=outdated)
+        self.view.stretch(0)
+        edges = np.linspace(0, 100, peers.BINS + 1)
+        self.plot.reset("Explained share", "Banks")
+        counts = peers.histogram(result)
+        _columns(self.plot, (edges[:-1] + edges[1:]) / 2, np.array(counts, dtype=float), 0.94 * edges[1], "")
+        _ticks(self.plot, "bottom", {edge: f"{edge:.0f}%" for edge in edges})
+        _ticks(self.plot, "left", {n: str(n) for n in range(0, max(counts) + 1, _spacing(max(counts)))})
+        self.plot.item.setOpacity(0.35 if outdated else 1)
+
+
+class ComponentTab(ResultTab):
+    title = "Principal components"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.plot = Plot()
+        self.plot.widget.setMinimumHeight(150)
+        self.setLayout(layout := column(self.note, self.view, self.plot.widget, margin=6))
+        layout.setStretch(1, 6)
+        layout.setStretch(2, 5)
+
+    def present(self, result: PeerResult, *, outdated: bool) -> None:
+        self.model.show(table := peers.component_table(result), outdated=outdated)
+        self.note.setText(table.note)
+        numbers, shares = np.arange(1.0, len(result.lines) + 1), 100 * result.component_shares
+        self.plot.reset("Component", "Variance")
+        _columns(self.plot, numbers, shares, 0.6, "Share")
+        self.plot.line(np.column_stack([numbers, shares.cumsum()]), theme.ORANGE, "Cumulative", 2.5)
+        _ticks(self.plot, "bottom", {number: f"{number:.0f}" for number in numbers})
+        _ticks(self.plot, "left", {share: f"{share}%" for share in range(0, 101, 25)})
+        self.plot.item.setYRange(0, 100, padding=0.08)
+        self.plot.item.setOpacity(0.35 if outdated else 1)
+
+
+def _columns(plot: Plot, centres: Floats, heights: Floats, width: float, name: str) -> None:
+    """Upright bars, as one filled outline."""
+    across = np.add.outer(centres, np.array([-1, -1, 1, 1]) * width / 2).ravel()
+    outline = plot.line(np.column_stack([across, np.outer(heights, [0, 1, 1, 0]).ravel()]), theme.BLUE, name, 1)
+    outline.setFillLevel(0)
+    outline.setFillBrush(theme.BLUE)
+
+
+def _ticks(plot: Plot, side: str, labels: dict[float, str]) -> None:
+    plot.item.getAxis(side).setTicks([list(labels.items())])
+
+
+def _spacing(most: int) -> int:
+    return next((step for step in (1, 2, 5, 10, 20, 50) if most <= 10 * step), 100)
