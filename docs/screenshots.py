@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QPushButton
 
 from limitdesk.ui import theme
 from limitdesk.ui.window import MainWindow
@@ -35,6 +35,10 @@ def main() -> None:
         window.files.open_example()
         capture(window, "Hierarchy", "window")
         capture(window, "Iso-risk", "iso-risk")
+        window.files.open_business_lines()
+        window.show_page("Reallocation")
+        window.pages["Reallocation"].findChild(QPushButton, "primary").click()
+        capture(window, "Reallocation", "reallocation")
         window.close()
 
 

@@ -11,6 +11,7 @@ from .version import VERSION as __version__
 
 if TYPE_CHECKING:
     from .analyses.limits import apply_proposal, design_limits
+    from .analyses.peers import estimate_peer_correlations, use_peer_correlations
     from .analyses.reallocation import apply_step, plan_path
     from .analyses.risk import assess_risk
     from .business_lines import business_line_study
@@ -38,9 +39,11 @@ __all__ = [
     "assess_risk",
     "business_line_study",
     "design_limits",
+    "estimate_peer_correlations",
     "example_study",
     "plan_path",
     "read_study",
+    "use_peer_correlations",
     "write_limit_sheet",
     "write_study",
 ]
@@ -49,6 +52,7 @@ __all__ = [
 _HOMES = {
     "analyses.limits": ("apply_proposal", "design_limits"),
     "analyses.risk": ("assess_risk",),
+    "analyses.peers": ("estimate_peer_correlations", "use_peer_correlations"),
     "analyses.reallocation": ("apply_step", "plan_path"),
     "business_lines": ("business_line_study",),
     "example": ("example_study",),

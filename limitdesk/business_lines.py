@@ -5,6 +5,7 @@ from importlib.resources import files
 
 import numpy as np
 
+from .risk.peer_simulation import simulate_panel
 from .study import Constraint, Grid, PathPlan, Portfolio, Settings, Study
 
 FUNDING = 10e9
@@ -12,7 +13,7 @@ QUOTED_AT = 1e9  # of exposure
 
 
 def business_line_study() -> Study:
-    """A bank of eight lines that places its equity for the best RAROC. One line is new."""
+    """A bank of eight lines that places its equity for the best RAROC. One line is new; its peers are simulated."""
     figures = tomllib.loads(files("limitdesk.resources").joinpath("business_lines.toml").read_text(encoding="utf-8"))
     lines = list(figures["lines"])
     correlations = np.eye(len(lines))
@@ -30,6 +31,7 @@ def business_line_study() -> Study:
         )
         for name, line in figures["lines"].items()
     ]
+    peer_returns, peer_mix = simulate_panel(lines, correlations, 60, 750, seed=1)
     return Study(
         settings=Settings(
             title="Business lines (example with invented returns)",
@@ -42,6 +44,8 @@ def business_line_study() -> Study:
         ),
         portfolios=(Portfolio("Bank"), *books),
         book_correlations=Grid(lines, lines, correlations),
+        peer_returns=peer_returns,
+        peer_mix=peer_mix,
         constraints=(
             Constraint("Gradual change", rule="share_band", min=-0.15, max=0.15),
             Constraint("Core franchise", rule="share", books="Core", min=0.5),

@@ -22,6 +22,7 @@ CALCULATIONS = {  # each is a function of commands.py: what it does, and what --
     "isorisk": ("iso-risk curves for two portfolios", "the curves and their chart"),
     "signals": ("whom to give more limit and whom to take it from", "the signals and the frontier"),
     "path": ("steps from today's limits to the proposal", "the transfers, steps and charts"),
+    "factors": ("correlations between business lines from a panel of peers", "the estimate and its charts"),
     "repair": ("the nearest valid matrix to impossible correlations", "the study with that matrix"),
 }
 WRITERS = {
@@ -93,6 +94,7 @@ def _parser() -> argparse.ArgumentParser:
     added["isorisk"].add_argument("first", help="the portfolio on the horizontal axis")
     added["isorisk"].add_argument("second", help="the portfolio on the vertical axis")
     added["example"].add_argument("--business-lines", action="store_true", help="the bank, not the trading division")
+    added["factors"].add_argument("--use", type=Path, metavar="FILE", help="write the study with these correlations")
     _add_path_options(added["path"])
     return parser
 
@@ -112,6 +114,7 @@ def _calculate(arguments: argparse.Namespace) -> None:
     from . import commands
 
     _check_target(arguments.xlsx, arguments.study, ".xlsx")
+    _check_target(getattr(arguments, "use", None), arguments.study, ".xlsx", ".limitdesk")
     study = _read(arguments)
     try:
         output: commands.Output = getattr(commands, arguments.command)(study, arguments)

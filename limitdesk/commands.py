@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
+from . import peer_command
 from .analyses.isorisk import iso_risk
 from .analyses.limits import design_limits
 from .analyses.reallocation import outlook, plan_paths
@@ -121,6 +122,10 @@ def _plans(study: Study, arguments: Namespace) -> Sequence[PathPlan]:
             except ValueError as error:
                 raise InputError([Fault(str(error), f"--{name.replace('_', '-')}")]) from None
     return study.paths
+
+
+def factors(study: Study, arguments: Namespace) -> Output:
+    return Output(*peer_command.factors(study, arguments))
 
 
 def repair(study: Study, _arguments: Namespace) -> Output:

@@ -103,3 +103,10 @@ def test_names_survive_a_console_that_is_not_utf8(tmp_path):
 
 def test_every_public_name_exists():
     assert [name for name in limitdesk.__all__ if not hasattr(limitdesk, name)] == []
+
+
+def test_a_report_never_replaces_another_study(run, tmp_path):
+    run("export", TWO_BOOKS, tmp_path / "desk.xlsx")
+    status, _, err = run("limits", TWO_BOOKS, "--xlsx", tmp_path / "desk.xlsx")
+    assert (status, "holds a study" in err) == (2, True)
+    assert [run("limits", TWO_BOOKS, "--xlsx", tmp_path / "sheet.xlsx")[0] for _ in range(2)] == [0, 0]

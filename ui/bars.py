@@ -12,6 +12,7 @@ from limitdesk.reports import wording
 
 from . import theme
 from .figures import Figures
+from .phrasing import phrased
 from .widgets import button, label, row, tip
 
 MOST_LINES = 12
@@ -108,11 +109,11 @@ class FaultList(QListWidget):
         self.faults = faults
         self.clear()
         for place, fault in enumerate(faults):
-            item = QListWidgetItem(theme.icon("error" if place < len(errors) else "warning"), str(fault), self)
+            item = QListWidgetItem(theme.icon("error" if place < len(errors) else "warning"), phrased(fault), self)
             item.setToolTip(tip("Click to go there" if fault.table else ""))
         metrics = self.fontMetrics()
         lines = sum(
-            1 + metrics.horizontalAdvance(str(fault)) // max(600, self.window().width() - 260) for fault in faults
+            1 + metrics.horizontalAdvance(phrased(fault)) // max(600, self.window().width() - 260) for fault in faults
         )
         self.setFixedHeight(min(lines, 5) * (metrics.lineSpacing() + 5) + 8)
         self.setVisible(bool(faults))

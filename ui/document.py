@@ -9,6 +9,8 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from limitdesk.faults import InputError
 from limitdesk.study import Study
 
+from .phrasing import phrased
+
 UNDO_STEPS = 500
 
 
@@ -42,7 +44,7 @@ class Document(QObject):
         try:
             after = change(self.study)
         except InputError as error:
-            self.refused.emit(str(error))
+            self.refused.emit("\n".join(map(phrased, error.faults)))
             return False
         if after != self.study:
             self.history.push(_Edit(label, self._show, self.study, after))

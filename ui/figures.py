@@ -17,6 +17,7 @@ class Figures(QObject):
     """Results outlive an edit, marked as outdated, until new ones arrive."""
 
     changed = Signal()
+    shown = Signal()  # follows `changed`, when the models have taken the figures
 
     def __init__(self, document: Document, worker: Worker) -> None:
         super().__init__(document)
@@ -53,7 +54,7 @@ class Figures(QObject):
         else:
             self.pending = True
             self._settle.start()
-            self.changed.emit()
+            self._announce()
 
     def _measure(self) -> None:
         study = self.document.study
@@ -62,7 +63,7 @@ class Figures(QObject):
     def _measured(self, risk: RiskResult) -> None:
         self.risk = risk
         self.worker.submit(Job("figures", "Solving", design_limits, (risk.study,), self._solved, self._failed))
-        self.changed.emit()
+        self._announce()
 
     def _solved(self, limits: LimitResult) -> None:
         self.risk, self.limits = limits.risk, limits
@@ -78,7 +79,11 @@ class Figures(QObject):
 
     def _finish(self, errors: tuple[Fault, ...], *, no_solution: bool = False) -> None:
         self.errors, self.no_solution, self.pending = errors, no_solution, False
+        self._announce()
+
+    def _announce(self) -> None:
         self.changed.emit()
+        self.shown.emit()
 
     def _forget(self) -> None:
         self.risk = self.limits = None

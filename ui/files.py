@@ -16,7 +16,7 @@ from .figures import Figures, faults_of
 from .worker import Job
 
 SUFFIX = ".limitdesk"
-OPENABLE = "Studies and workbooks (*.limitdesk *.xlsx *.xlsm *.xlsb *.xls *.ods *.csv);;All files (*)"
+OPENABLE = "Studies and workbooks (*.limitdesk *.xlsx *.xlsm *.ods *.csv);;All files (*)"
 FILTERS = {SUFFIX: "LimitDesk study (*.limitdesk)", ".xlsx": "Excel workbook (*.xlsx)"}
 MOST_RECENT = 8
 READINGS = {  # what the reader may need to be told: the question, and each answer's value
@@ -37,6 +37,10 @@ class Files(QObject):
     @property
     def recent(self) -> list[Path]:
         return [Path(line) for line in str(self._preferences.value("recent", "")).splitlines()]
+
+    @property
+    def is_exporting(self) -> bool:
+        return any(job.function is jobs.write for job in self._worker.jobs)
 
     def new(self) -> None:
         if self.may_discard():
@@ -139,6 +143,7 @@ class Files(QObject):
                 (writer, *content, path),
                 lambda _: self._notice.say(f"Written to {path}", path),
                 lambda error: self._not_written(path, error),
+                lambda: self._notice.warn(f"Writing {path.name} was cancelled."),
             )
             self._worker.submit(job)
 

@@ -10,6 +10,7 @@ from limitdesk.analyses.limits import apply_proposal
 from limitdesk.faults import Fault
 from limitdesk.version import VERSION
 
+from . import widgets
 from .bars import FaultList, Headline, Notice
 from .document import Document
 from .figures import Figures
@@ -79,7 +80,9 @@ class MainWindow(QMainWindow):
             self.document.edit("Apply proposal", lambda _: apply_proposal(result))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        event.setAccepted(self.files.may_discard())
+        question = "An export is still being written. Close without it?"
+        exported = not self.files.is_exporting or widgets.ask(self, question, ["Close anyway"]) is not None
+        event.setAccepted(exported and self.files.may_discard())
         if event.isAccepted():
             self.worker.cancelled.emit()
             self.worker.close()

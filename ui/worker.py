@@ -26,6 +26,7 @@ class Job:
     arguments: tuple[Any, ...]
     done: Callable[[Any], object]
     failed: Callable[[Exception], object]
+    dropped: Callable[[], object] = lambda: None  # by Cancel
     wanted: bool = True
     retried: bool = False
 
@@ -98,6 +99,10 @@ class Worker(QObject):
         return bool(self._running or self._waiting)
 
     @property
+    def jobs(self) -> list[Job]:
+        return [job for job in (self._running, *self._waiting.values()) if job and job.wanted]
+
+    @property
     def pid(self) -> int | None:
         return self._line.process.pid if self._line else None
 
@@ -116,9 +121,12 @@ class Worker(QObject):
 
     def cancel(self) -> None:
         """End everything now, even inside a solver."""
+        dropped = self.jobs
         self._waiting.clear()
         if self._running:
             self._replace()
+        for job in dropped:
+            job.dropped()
         self.cancelled.emit()
 
     def close(self) -> None:

@@ -52,7 +52,8 @@ def iso_risk(result: LimitResult, first: str, second: str, *, progress: Progress
     axes = [
         _axis(result, name, 2 * max(today[side], optimum[side], least)) for side, name in enumerate((first, second))
     ]
-    plane = Plane(problem, axes[0], axes[1], others)
+    margins = {name: 1 + row.proof_gap * problem.any_use for name, row in result.portfolios.items()}
+    plane = Plane(problem, axes[0], axes[1], others, margins)
     low, high = plane.correlation_range
     correlations = [
         plane.correlation,

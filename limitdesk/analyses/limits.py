@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
-from ..faults import NoSolutionError
+from ..faults import Fault, NoSolutionError, listed
+from ..formats import amount
 from ..limits.demands import Aggregation, aggregate, check_demands
 from ..limits.problem import TOLERANCE, Bound, Cell, Problem
 from ..limits.profit import curve_of, reference_risk
@@ -21,6 +22,9 @@ from ..limits.statement import design_warnings, refuse_if_nothing_earns, state_p
 from ..limits.strategy import constraint_level
 from ..progress import Progress, silently
 from ..results import LimitResult, PortfolioLimit, RiskResult
+from ..risk.matrices import stressed
+from ..risk.normal import NormalRisk
+from ..risk.worst_use import bad_uses
 from ..study import Study
 from .risk import assess_risk
 
@@ -31,14 +35,15 @@ def design_limits(study: Study, *, progress: Progress = silently) -> LimitResult
     risk = assess_risk(study)
     problem, hierarchy, step = state_problem(risk), study.hierarchy, study.settings.rounding
     relaxation = Relaxation(problem)
-    optimum = optimise(relaxation, progress)
-    refuse_if_nothing_earns(problem, optimum.limits)
+    gridded = on_grid(problem, step) if step else problem
+    # Rounded bounds go first: being the tighter, theirs is the conflict to explain.
+    optimum = optimise(relaxation.restated(gridded), progress)
     limits = optimum.limits
+    if (gridded.floors, gridded.ceilings) != (problem.floors, problem.ceilings):
+        optimum = optimise(relaxation.restated(problem), progress)
+    refuse_if_nothing_earns(problem, optimum.limits)
     if step:
         progress("Rounding")
-        gridded = on_grid(problem, step)
-        if (gridded.floors, gridded.ceilings) != (problem.floors, problem.ceilings):
-            limits = optimise(relaxation.restated(gridded), progress).limits
         limits = round_limits(relaxation.restated(gridded), limits, step, nearest=problem.ratio)
     progress("Checking every portfolio")
     today = today_sizes(risk)
@@ -59,7 +64,7 @@ def design_limits(study: Study, *, progress: Progress = silently) -> LimitResult
         rounding_cost=max(0.0, problem.objective(optimum.limits) - problem.objective(limits)),
         bound_prices=_bound_prices(problem, optimum),
         shortfall=optimum.shortfall,
-        warnings=(*risk.warnings, *design_warnings(study)),
+        warnings=(*risk.warnings, *design_warnings(study), *_contradictions(risk, problem, limits)),
         problem=problem,
         book_limits=limits,
         today_sizes=today,
@@ -111,6 +116,28 @@ def portfolio_limits(
             pinned = hierarchy.portfolios[name].pinned_limit
             limits[name] = pinned if pinned is not None else cap if reached >= cap * (1 - TOLERANCE) else reached
     return {name: limits[name] for name in hierarchy.names}
+
+
+def _contradictions(risk: RiskResult, problem: Problem, limits: Floats) -> Iterator[Fault]:
+    """Warnings where the study's own data say that the guarantee promises too much."""
+    study, top = risk.study, problem.caps[0]
+    if study.book_correlations and risk.source != "limits":
+        estimated = NormalRisk(stressed(risk.book_correlations, study.settings.correlation_stress))
+        use = bad_uses(estimated, limits, top.members)[0] if problem.any_use else top.members
+        if (reach := estimated.risk(limits, use)) > 1.001 * top.bound.value:
+            message = f"the guarantee rests on these; under the estimated ones the proposal allows {amount(reach)}"
+            yield Fault(f"{message}, above {top.bound}", "book_correlations")
+    losing = [
+        book
+        for book, size in zip(problem.books, risk.book_risks, strict=True)
+        if risk.portfolios[book].risk > size * (1 + 1e-9)
+    ]
+    if losing:
+        message = (
+            f"today's risk includes the expected loss of {listed(losing, 4)}, which does not diversify; "
+            "the guarantee covers risk without the mean, so measured with it a total can exceed its limit"
+        )
+        yield Fault(message, "settings", "mean", "value")
 
 
 def _rows(

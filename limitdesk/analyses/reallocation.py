@@ -159,6 +159,10 @@ def _notes(result: LimitResult, plan: PathPlan, walk: Walk, steps: Sequence[Step
         )
     elif len(steps) == 1:
         notes.append("Today's limits are the proposal already.")
-    elif steps[0].feasible and steps[0].objective > steps[-1].objective and not climbs_gain_instead(result):
-        notes.append("Today's limits earn more than the proposal, but are not round figures.")
+    elif max(step.objective for step in steps if step.feasible) > steps[-1].objective + 1e-9 * abs(
+        steps[-1].objective
+    ) and not climbs_gain_instead(result):
+        notes.append("The objective falls a little on the way, since the proposal is in round figures.")
+    if walk.dead_end:
+        notes.append("After the last step, no limits keep every constraint at the risks then reached.")
     return notes

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..faults import refuse
+from ..faults import Fault, refuse
+from ..formats import amount
 from ..results import PortfolioRisk, RiskResult
 from ..risk.matrices import split
 from ..risk.normal import tail_factor
@@ -41,6 +42,11 @@ def assess_risk(study: Study) -> RiskResult:
             diversification=max(0.0, float(stand_alone[members].sum() - risks[index])),
             use=float(risks[index] / limit) if limit else None,
         )
+    closed = [
+        Fault(f"is 0, but today's risk is {amount(row.risk)}", "portfolios", name, "limit")
+        for name, row in portfolios.items()
+        if hierarchy.portfolios[name].limit == 0 and row.risk > 0
+    ]
     return RiskResult(
         study=study,
         portfolios=portfolios,
@@ -49,5 +55,5 @@ def assess_risk(study: Study) -> RiskResult:
         source=gains.source,
         basis=gains.basis,
         period=gains.period,
-        warnings=(*study.import_warnings, *unused_cells(study), *gains.warnings),
+        warnings=(*study.import_warnings, *unused_cells(study), *gains.warnings, *closed),
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..faults import Fault, NoSolutionError, listed
-from ..formats import amount
+from ..formats import amount, exact
 from .book_sum import BookSum
 from .problem import Bound, Problem
 from .relaxation import ENDLESS, MOST_ROUNDS, Relaxation
@@ -104,19 +104,27 @@ def _faults(relaxation: Relaxation, compromise: "Compromise") -> Iterator[Fault]
         for requirement, short in zip(problem.requirements, compromise.requirement_shortfalls, strict=True)
         if abs(short) > NEGLIGIBLE * requirement.size(point.limits)
     ]
-    loosened = [cap.bound for cap, _ in caps] + [requirement.bound for requirement, _ in requirements]
+    if not caps and not requirements:  # short by less than a solver can tell
+        caps = [
+            (cap, cap.bound.value * (1 + 1e-6))
+            for cap, price in zip(problem.caps, cap_prices, strict=True)
+            if price > 1e-2
+        ]
     for cap, needed in caps:
-        yield _too_tight(cap.bound, needed, in_the_way(cap.members, loosened))
+        yield _too_tight(cap.bound, needed, in_the_way(cap.members, [each.bound for each, _ in caps]))
     for requirement, needed in requirements:
-        yield _too_tight(requirement.bound, needed, in_the_way(range(len(problem.books)), loosened))
+        yield _too_tight(requirement.bound, needed, in_the_way(range(len(problem.books)), [requirement.bound]))
 
 
 def _too_tight(bound: Bound, needed: float, obstacles: str) -> Fault:
-    needed = _tidy(needed)
-    miss = f"{bound.shown(_tidy(abs(needed - bound.value)))} too {'low' if needed > bound.value else 'high'}"
-    return bound.fault(f"{bound} is {miss} for {obstacles}; it would have to be {bound.shown(needed)}")
+    """The figure is rounded outward, so that typing it ends the conflict."""
+    up, nearest = needed > bound.value, float(f"{needed:.6g}")
+    if abs(nearest - needed) > 2e-9 * abs(needed) and (nearest < needed) == up:
+        nearest = float(f"{nearest + (1 if up else -1) * 10 ** (np.floor(np.log10(abs(needed))) - 5):.6g}")
+    miss = f"{bound.shown(_tidy(abs(nearest - bound.value)))} too {'low' if up else 'high'}"
+    return bound.fault(f"{bound} is {miss} for {obstacles}; it would have to be {exact(nearest, bound.kind)}")
 
 
 def _tidy(value: float) -> float:
-    """Without the digits that a solver does not know."""
-    return float(f"{value:.7g}")
+    """Without the last digits of a difference of floats."""
+    return float(f"{value:.9g}")

@@ -75,7 +75,9 @@ class Programme:
         if len(self._scales):
             less, more = cp.Variable(len(self._scales), nonneg=True), cp.Variable(len(self._scales), nonneg=True)
             objective, easier = objective - cp.sum(less + more), less - more
-        point = self._solve(objective, 1.0, ceilings + wider, easier, {})
+        point = self._solve(
+            objective, 1.0, ceilings + wider, easier, dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), 1e-11)
+        )
         if point is None:
             return None
         return Compromise(point, wider.value * self.unit, getattr(easier, "value", easier) * self._scales)

@@ -4,7 +4,7 @@ A parent on an axis keeps the mix of its books. Risk is that of the guarantee, s
 several corners' quadratics and the curves have kinks.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,8 +30,11 @@ class Axis:
 
 
 class Plane:
-    def __init__(self, problem: Problem, first: Axis, second: Axis, others: Floats) -> None:
-        self.problem, self.axes = problem, (first, second)
+    def __init__(
+        self, problem: Problem, first: Axis, second: Axis, others: Floats, margins: Mapping[str, float]
+    ) -> None:
+        """`margins` are by portfolio: its proven bound over the worst use found, which the limits were set by."""
+        self.problem, self.axes, self.margins = problem, (first, second), margins
         self._basis = np.array([first.mix, second.mix, others])
         gram = self._basis @ problem.model.correlation @ self._basis.T
         deviations = np.sqrt(np.maximum(np.diag(gram), 1e-300))
@@ -61,7 +64,8 @@ class Plane:
 
     def risk(self, points: Floats, correlation: float | None = None, cap: Cap | None = None) -> Floats:
         """Of the top portfolio, or of a cap's, if the two had this correlation."""
-        corners = np.array(list(self._corners[(cap or self.caps[0]).portfolio].values()))
+        portfolio = (cap or self.caps[0]).portfolio
+        corners = np.array(list(self._corners[portfolio].values())) * self.margins[portfolio] ** 2
         x, y = points[..., 0], points[..., 1]
         moved = 0.0 if correlation is None else (correlation - self.correlation) * self._shift
         terms = np.stack([x * x, y * y, np.ones_like(x), 2 * x * y, 2 * x, 2 * y, 2 * x * y * moved], axis=-1)
@@ -73,15 +77,20 @@ class Plane:
         self._search(self.caps[0], np.array([[x, y]]), correlation)
         return float(self.risk(np.array([x, y]), correlation))
 
-    def iso_risk(self, correlation: float | None = None, cap: Cap | None = None, level: float = 0) -> Floats:
-        """The points at which the risk equals the level, or else its cap; NaN separates pieces."""
+    def iso_risk(
+        self, correlation: float | None = None, cap: Cap | None = None, level: float = 0, *, quick: bool = False
+    ) -> Floats:
+        """The points at which the risk equals the level, or else its cap; NaN separates pieces.
+
+        A `quick` curve uses only the corners known so far.
+        """
         cap = cap or self.caps[0]
         probes = max(3, min(40, SEARCH_EFFORT // len(cap.members) ** 2))
         for _ in range(8):  # until no point of the curve has a worse corner than those known
             curve = self._level_curve(lambda points: self.risk(points, correlation, cap), level or cap.bound.value)
             points = curve[~np.isnan(curve[:, 0])]
             spread = np.linspace(0, len(points) - 1, min(probes, len(points))).astype(int)
-            if not self._search(cap, points[spread], correlation):
+            if quick or not self._search(cap, points[spread], correlation):
                 break
         return curve
 

@@ -46,6 +46,7 @@ class Walk:
         self.relaxation = Relaxation(result.problem)
         problem, today = result.problem, result.today_sizes
         self.broken_today = problem.broken(today, AS_TYPED, result.study.settings.rounding)
+        self.dead_end = False  # moving inputs have left no limits that keep the constraints
         self.stops = [Stop(today, problem, "today", not self.broken_today)]
         if self.broken_today:
             way = straight_line(today, nearest_feasible(self.relaxation, problem, today), step)
@@ -91,7 +92,11 @@ class Walk:
             len(trail) <= PATIENCE or distance(trail[-1], trail[-PATIENCE]) > step / 2
         ):
             now = Drifting(result, self._plan, trail[-1], paid)
-            moved, kind = self._drifting_step(now, heading)
+            try:
+                moved, kind = self._drifting_step(now, heading)
+            except NoSolutionError:
+                self.dead_end = True
+                return
             if moved is None:
                 self.stops += [Stop(now.limits, now.problem, "revalue")] if len(trail) > 1 else []
                 return

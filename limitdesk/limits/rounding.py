@@ -47,10 +47,12 @@ def round_limits(relaxation: Relaxation, exact: Floats, step: float, *, nearest:
         if feasible is None:
             break
         limits = search.filled(feasible, exact, nearest=nearest)
+        if not limits.any():
+            break
         if relaxation.admits(limits):
             return limits
-    message = f"no multiples of {amount(step)} were found that keep every bound; round to a smaller amount"
-    raise NoSolutionError([Fault(message, "settings", "rounding", "value")])
+    message = f"no multiples of {amount(step)} were found that keep every bound and are not all 0"
+    raise NoSolutionError([Fault(f"{message}; round to a smaller amount", "settings", "rounding", "value")])
 
 
 class _GridSearch:

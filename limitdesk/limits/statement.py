@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..faults import Fault, InputError, NoSolutionError, listed, refuse
-from ..formats import amount
+from ..formats import amount, percent
 from ..results import RiskResult
 from ..risk.matrices import stressed, typed_matrix
 from ..risk.normal import NormalRisk
@@ -68,6 +68,14 @@ def hurdle_charges(study: Study) -> Floats:
 
 def design_warnings(study: Study) -> Iterator[Fault]:
     hierarchy = study.hierarchy
+    rates = [
+        ("settings", name, "value", getattr(study.settings, name))
+        for name in ("hurdle_rate", "funding_rate", "move_cost")
+    ]
+    rates += [("portfolios", row.name, "hurdle_rate", row.hurdle_rate or 0) for row in study.portfolios]
+    for table, row, column, rate in rates:
+        if rate > 1:
+            yield Fault(f"is {percent(rate)}; for {rate:g} percent, write {rate:g}%", table, row, column)
     if blank := [book for book in hierarchy.books if not _has_profit(study, hierarchy.portfolios[book])]:
         message = f"is blank for {listed(blank)}, so no profit is counted there"
         yield Fault(message, "portfolios", blank[0], "expected_profit")

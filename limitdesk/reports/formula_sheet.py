@@ -125,7 +125,10 @@ def _verdict(row: int, book_rows: list[int], uses: ListedUses) -> str:
     invalid = f"OR(COUNT({tried})<{len(book_rows)},MIN({tried})<0)"
     # The second term forgives the rounding noise of an exact hedge under a limit of 0.
     over = f"D{row}>MAX(B{row}*{1 + 2 * TOLERANCE:.15G},SUM({tried})/10^7)"
-    return f'=IF({invalid},"{INVALID}",IF({over},"{BREAKS}","{HOLDS if uses.complete else UNPROVEN}"))'
+    # Lower limits allow no use that the proven proposal does not.
+    none_raised = f"SUMPRODUCT(--({tried}>{tried.replace('C', 'B')}))=0"
+    holds = f'"{HOLDS}"' if uses.complete else f'IF({none_raised},"{HOLDS}","{UNPROVEN}")'
+    return f'=IF({invalid},"{INVALID}",IF({over},"{BREAKS}",{holds}))'
 
 
 def _colour_verdicts(page: Page, cells: str) -> None:
@@ -150,6 +153,6 @@ def _explanation(result: LimitResult, uses: Mapping[str, ListedUses]) -> list[st
         said.append(
             f"For {listed(searched)} there are too many uses to list, so the figure is the worst of the listed uses "
             "and not a proof. A break shown is real, but another use may break a limit unseen, above all when several "
-            "limits are changed. The proposal itself is proven; to prove other limits, pin them in LimitDesk."
+            "limits are changed. The proposal and lower limits are proven; to prove higher ones, pin them in LimitDesk."
         )
     return said

@@ -209,12 +209,8 @@ def assumptions_table(risk: RiskResult) -> Table:
     ]
     rows.append(("Objective", SETTINGS["objective"].choices[settings.objective]))
     if settings.funding:
-        rows.append(
-            (
-                "Funding",
-                f"{SETTINGS['funding_rule'].choices[settings.funding_rule]} {wording.money(risk.study, settings.funding)}",
-            )
-        )
+        rule = SETTINGS["funding_rule"].choices[settings.funding_rule]
+        rows.append(("Funding", f"{rule} {wording.money(risk.study, settings.funding)}"))
     if settings.move_cost or risk.study.constraints:
         rows.append((SETTINGS["size_basis"].label, SIZES[size_basis(risk.study)]))
     further = [name for name in ("funding_rate", "move_cost", "equity") if getattr(settings, name)]
@@ -271,7 +267,7 @@ def iso_risk_table(result: IsoRiskResult, points: int = 12) -> Table:
     plane = result.plane
     rows: list[tuple[Value, ...]] = [
         (label, plane.correlation, *spot, plane.risk_at(*spot), float(plane.gain(np.array(spot))))
-        for label, spot in (("Today's two limits", result.today), ("Proposal", result.optimum))
+        for label, spot in (("Today's book limits", result.today), ("Proposal", result.optimum))
     ]
     for correlation, curve in result.curves.items():
         curve = curve[~np.isnan(curve[:, 0])]

@@ -102,7 +102,8 @@ def guarantee(result: LimitResult) -> str:
     moved = f", moved {percent(stress)} of the way to 1," if stress else ""
     origin = "typed" if study.book_correlations else "estimated"
     assumed = f"the {origin} correlations between books{moved} and that no book turns from long to short"
-    return f"{promise} It assumes {assumed}."
+    counted = " Risk is counted without the expected gain or loss." if settings.mean == "include" else ""
+    return f"{promise} It assumes {assumed}.{counted}"
 
 
 def remarks(result: LimitResult) -> list[str]:
@@ -114,6 +115,18 @@ def remarks(result: LimitResult) -> list[str]:
             f"Today's limits allow {money(study, result.today_risk)}, which is more than the capital, "
             "so today's profit is earned on risk that the proposal may not take."
         )
+    measured = result.risk.source != "limits"  # or else a book's risk is only its old limit
+    if over := [
+        name
+        for name, row in result.portfolios.items()
+        if measured and result.risk.portfolios[name].risk > row.limit * (1 + TOLERANCE)
+    ]:
+        said.append(f"Today's risk of {listed(over, 6)} is above the proposed limit and must be cut first.")
+    for name, row in result.portfolios.items():
+        if (usable := row.any_use if problem.any_use else row.full_use) < FULLY * (
+            study.hierarchy.portfolios[name].pinned_limit or 0
+        ):
+            said.append(f"{name} is pinned at {amount(row.limit)}, but its books' limits reach only {amount(usable)}.")
     reached = result.top.any_use if problem.any_use else result.top.full_use
     if reached < FULLY * capital:
         said.append(f"{money(study, capital - reached)} of the capital stays unused: {_why_unused(result)}.")
@@ -143,10 +156,13 @@ def iso_risk_point(result: IsoRiskResult, x: float, y: float, correlation: float
     risk, gain = plane.risk_at(x, y, correlation), float(plane.gain(np.array([x, y])))
     more = round(gain - result.limits.top.gain, amount_decimals(abs(result.limits.top.gain)))
     against = f"{amount(abs(more))} {'more' if more > 0 else 'less'} than" if more else "the same as"
+    proof = f" Risk includes the proof's margin of {plane.margins[plane.caps[0].portfolio] - 1:.1%}." * (
+        plane.margins[plane.caps[0].portfolio] > 1.0005
+    )
     return (
         f"With {plane.axes[0].portfolio} at {amount(x)} and {plane.axes[1].portfolio} at {amount(y)}, "
         f"total {measure_name(study)} is {money(study, risk)} ({risk / (study.settings.capital or 1):.1%} of capital) "
-        f"and profit after the hurdle is {money(study, gain)}, {against} the proposal."
+        f"and profit after the hurdle is {money(study, gain)}, {against} the proposal.{proof}"
     )
 
 

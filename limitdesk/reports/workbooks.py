@@ -7,11 +7,14 @@ from pathlib import Path
 
 import numpy as np
 from openpyxl import Workbook
+from python_calamine import CalamineError, CalamineWorkbook
 
 from ..analyses.isorisk import IsoRiskResult
 from ..arrays import Floats
+from ..faults import Fault, InputError
 from ..files.atomic import write_atomically
 from ..files.excel import workbook_bytes
+from ..files.schema import table_named
 from ..formats import Value, fixed
 from ..results import RiskResult
 from ..study import Study
@@ -26,11 +29,25 @@ from .text_size import caption
 @contextmanager
 def saved_workbook(path: str | PathLike[str], title: str = "") -> Iterator[Workbook]:
     """An empty workbook, saved once it is filled. The title goes into every sheet's footer."""
+    _refuse_to_replace_a_study(Path(path))
     workbook = Workbook()
     workbook.remove(workbook.worksheets[0])
     workbook.properties.creator, workbook.properties.title = "LimitDesk", caption(title, 200) or None
     yield workbook
     write_atomically(Path(path), workbook_bytes(workbook))
+
+
+def _refuse_to_replace_a_study(path: Path) -> None:
+    """A report must never take the place of a desk's input, whichever study it came from."""
+    try:
+        with CalamineWorkbook.from_path(path) as existing:
+            sheets = existing.sheet_names
+    except (OSError, CalamineError):
+        return
+    if "portfolios" in map(table_named, sheets):
+        raise InputError(
+            [Fault(f"{path.name} holds a study and is never overwritten by a report; choose another name")]
+        )
 
 
 def write_tables(
@@ -77,7 +94,7 @@ def _iso_risk_chart(result: IsoRiskResult, table: Table) -> Chart:
     design, *others = result.curves
     series = {
         "Proposal": np.array([result.optimum]),
-        "Today's two limits": np.array([result.today]),
+        "Today's book limits": np.array([result.today]),
         f"Correlation {fixed(design, 2)} (design)": result.curves[design],
         **{f"Correlation {fixed(other, 2)}": result.curves[other] for other in others},
     }

@@ -68,7 +68,7 @@ def _from_pnl(study: Study) -> BookGains:
     books = study.hierarchy.books
     warnings = tuple(_subtotal_columns(study, "pnl"))
     history = read_history(study, "pnl", books)
-    covariance = history.covariance(np.eye(len(books)), study.settings)
+    covariance = _denoised(history.covariance(np.eye(len(books)), study.settings), np.abs(history.values).max(axis=0))
     basis = f"P&L of {_estimate_in_words(study, history)}"
     return BookGains(
         "pnl", history.values.mean(axis=0), covariance, basis, history.period or "day", warnings + history.warnings
@@ -89,14 +89,15 @@ def _from_positions(study: Study) -> BookGains:
     period = "day"
     if study.covariance:
         used, basis = ["covariance"], "a typed covariance"
-        covariance = holdings.T @ typed_matrix(study, "covariance", held) @ holdings
+        typed = typed_matrix(study, "covariance", held)
+        covariance, moves = holdings.T @ typed @ holdings, np.sqrt(np.diag(typed))
     elif (study.correlations and has_volatilities) or not (study.returns or study.prices):
         used, basis = ["instruments", "correlations"], "typed volatilities and correlations"
-        covariance = _from_volatilities(study, held, volatility, holdings)
+        covariance, moves = _from_volatilities(study, held, volatility, holdings), volatility
     else:
         history = read_history(study, "returns" if study.returns else "prices", held)
         used, basis = [history.table], f"returns of {_estimate_in_words(study, history)}"
-        covariance = history.covariance(holdings, study.settings)
+        covariance, moves = history.covariance(holdings, study.settings), np.abs(history.values).max(axis=0)
         mean = np.where(np.isnan(mean), history.values.mean(axis=0), mean)
         period = history.period or period
         warnings += history.warnings
@@ -106,8 +107,14 @@ def _from_positions(study: Study) -> BookGains:
     ]
     if has_volatilities and "instruments" not in used:
         warnings.append(Fault(unused, "instruments", column="volatility"))
-    gain = np.nan_to_num(mean) @ holdings
+    gain, covariance = np.nan_to_num(mean) @ holdings, _denoised(covariance, moves @ np.abs(holdings))
     return BookGains("positions", gain, covariance, f"Positions with {basis}", period, tuple(warnings))
+
+
+def _denoised(covariance: Floats, gross: Floats) -> Floats:
+    """A constant or exactly hedged book has no risk; rounding would give it a trace, and chance correlations."""
+    moving = np.diag(covariance) > (1e-7 * gross) ** 2
+    return np.where(np.outer(moving, moving), covariance, 0)
 
 
 def _prices(study: Study, held: Sequence[str], typed: Floats) -> Floats:

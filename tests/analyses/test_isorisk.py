@@ -3,6 +3,7 @@ import pytest
 
 from limitdesk import design_limits
 from limitdesk.analyses.isorisk import iso_risk
+from limitdesk.risk import worst_use
 from support import corner_risks, flat_study, gain_of, random_study
 
 BOOKS = [{"expected_profit": 1.0, "elasticity": 0.5}, {"expected_profit": 2.0, "elasticity": 0.7}]
@@ -59,3 +60,14 @@ def test_curves_and_dragged_points_agree_with_brute_force(seed, pair):
         assert corner_risks(study, limits_at(point), pair[0]).max() == pytest.approx(point[0])
         assert plane.risk_at(*point) == pytest.approx(corner_risks(study, limits_at(point), "Total").max())
         assert plane.gain(point) == pytest.approx(gain_of(study, limits_at(point)))
+
+
+def test_a_proposal_set_by_a_loose_proof_lies_on_its_curve(monkeypatch):
+    monkeypatch.setattr(worst_use, "ENUMERATED_BOOKS", 2)
+    monkeypatch.setattr(worst_use, "PROOF_EFFORT", 1)
+    limits = design_limits(
+        flat_study(np.corrcoef(np.random.default_rng(1).normal(size=(14, 8))), BOOKS * 7, capital=10.0)
+    )
+    result = iso_risk(limits, "A", "B")
+    assert limits.top.proof_gap > 0.001
+    assert result.plane.risk_at(*result.optimum) == pytest.approx(limits.top.limit)

@@ -1,6 +1,6 @@
 import pytest
 
-from limitdesk import Portfolio, Settings, Study, apply_proposal, design_limits, example_study
+from limitdesk import Grid, Portfolio, Settings, Study, apply_proposal, design_limits, example_study
 from limitdesk.reports import tables, wording
 from limitdesk.study import edits
 from support import limits_of
@@ -44,3 +44,36 @@ def test_a_cap_of_zero_closes_a_desk():
 def test_a_single_book_gets_the_capital():
     study = Study(settings=Settings(capital=9.0), portfolios=(Portfolio("Solo", limit=1.0, expected_profit=2.0),))
     assert (design_limits(study).top.limit, design_limits(study).top.dual_price) == pytest.approx((9, 2))
+
+
+def warnings_of(study):
+    return [str(warning) for warning in design_limits(study).warnings]
+
+
+def test_typed_correlations_that_the_positions_contradict_are_flagged():
+    books = EXAMPLE.hierarchy.books
+    typed = edits.set_grid(
+        EXAMPLE, "book_correlations", Grid(books, books, design_limits(EXAMPLE).risk.book_correlations)
+    )
+    assert warnings_of(typed) == []
+    held = EXAMPLE.positions
+    turned = Grid(held.rows, held.columns, held.values * [-1 if book == "Index hedge" else 1 for book in held.columns])
+    (warning,) = warnings_of(edits.set_grid(typed, "positions", turned))
+    assert "above capital (8,500,000)" in warning
+
+
+def test_expected_losses_are_not_covered_and_it_says_so():
+    result = design_limits(edits.set_setting(EXAMPLE, "mean", "include"))
+    assert "does not diversify" in result.warnings[0].message
+    assert wording.guarantee(result).endswith("without the expected gain or loss.")
+
+
+def test_what_is_probably_a_slip_is_flagged():
+    assert "is 0, but today's risk is 256,781" in warnings_of(edits.set_portfolio(EXAMPLE, "Metals", "limit", 0.0))[0]
+    assert "is 1000%; for 10 percent, write 10%" in warnings_of(edits.set_setting(EXAMPLE, "hurdle_rate", 10.0))[0]
+
+
+def test_remarks_name_a_breach_on_the_first_day_and_a_pin_that_nobody_can_use():
+    remarks = wording.remarks(design_limits(edits.set_portfolio(EXAMPLE, "Currencies", "pinned_limit", 4e6)))
+    assert remarks[0].startswith("Today's risk of Core bonds is above the proposed limit")
+    assert remarks[1].startswith("Currencies is pinned at 4,000,000, but its books' limits reach only 2,0")

@@ -244,3 +244,11 @@ def test_the_commands_print_and_export(tmp_path, capsys):
     assert [cell.data_type for row in workbook["Paths compared"] for cell in row if cell.value == "=1+1"] == ["s"]
     rows = [row for row in workbook["Transfers 1"].values if isinstance(row[0], int | float)]
     assert (rows[-1][0], rows[-1][6]) == (3, pytest.approx(1))
+
+
+def test_a_path_whose_risks_outgrow_the_capital_stops_and_says_so():
+    books = [{"expected_profit": profit, "exposure": 5.0, "limit": 5.0} for profit in (1.0, 9.0)]
+    result = design_limits(flat_study(1.0, books, capital=10.0, funding=10.0, funding_rule="exactly"))
+    path = plan_path(result, PathPlan("p", step=1.0, risk_growth=0.1))
+    assert len(path.steps) == 2
+    assert "no limits keep every constraint" in path.notes[-1]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from limitdesk import InputError, NoSolutionError, ProfitPoint, design_limits, example_study
+from limitdesk import Grid, InputError, NoSolutionError, ProfitPoint, design_limits, example_study
 from limitdesk.study import edits
 from support import flat_study
 
@@ -93,3 +93,32 @@ def test_a_book_without_positions_gets_no_limit_on_guessed_correlations():
     study = edits.add_portfolio(example_study(), "New", "Rates")
     assert design_limits(study).portfolios["New"].limit == 0
     assert "row 'New'" in refusal(edits.set_portfolio(study, "New", "limit", 1e5), InputError)
+
+
+@pytest.mark.parametrize("rounding", [None, 10_000.0])
+@pytest.mark.parametrize("seed", range(8))
+def test_typing_the_figure_that_a_conflict_names_ends_it(seed, rounding):
+    floors = np.random.default_rng(seed).uniform(1e6, 3e6, 3)
+    study = flat_study(0.3, [{**ROOT, "min_limit": floor} for floor in floors], capital=1e6, rounding=rounding)
+    needed = float(refusal(study).rsplit(" ", 1)[1].replace(",", ""))
+    assert design_limits(edits.set_setting(study, "capital", needed)).top.limit <= needed
+    assert "too low" in refusal(edits.set_setting(study, "capital", needed * (1 - 2e-5)))
+
+
+def test_a_conflict_of_a_hairs_breadth_is_still_named():
+    study = flat_study(0.0, [{**ROOT, "min_limit": 6e6}, {**ROOT, "min_limit": 8e6}], capital=1e7 - 0.5)
+    assert "too low for the min_limit of A" in refusal(study)
+
+
+def test_rounding_that_leaves_no_limit_is_refused():
+    assert "round to a smaller amount" in refusal(flat_study(0.0, [ROOT, ROOT], capital=3.0, rounding=5.0))
+
+
+def test_a_constant_pnl_has_no_correlations_to_guarantee_by():
+    pnl = np.column_stack([np.random.default_rng(0).normal(size=50) * 1e4, np.full(50, 1234.1)])
+    study = replace(
+        flat_study(0.0, [ROOT, ROOT], capital=9.0),
+        book_correlations=Grid(),
+        pnl=Grid([str(n) for n in range(50)], "AB", pnl),
+    )
+    assert "row 'B'" in refusal(study, InputError)

@@ -32,6 +32,7 @@ TRIALS = {  # the study, and what is typed over which books' limits
     "any_use_closed": ("any_use", {"Book 0": 0, "Book 3": 0}),
     "full_use_raised": ("full_use", {"Book 1": 4e7}),
     "searched_raised": ("searched", {"Book 2": 9e6}),
+    "searched_mixed": ("searched", {f"Book {book}": 0 for book in range(1, 14)} | {"Book 0": "raised"}),
     "bounds": ("example", {"High yield": 750_001, "Index hedge": 999_999}),
     "text": ("any_use", {"Book 0": "much"}),
     "negative": ("any_use", {"Book 0": -1}),
@@ -52,7 +53,9 @@ def saved(results, tmp_path_factory):
     for name, (study, typed) in TRIALS.items():
         workbook = load_workbook(folder / f"{study}.xlsx")
         for book, limit in typed.items():
-            table_cells(workbook[NAME])[book]["Limit to try"].value = limit
+            table_cells(workbook[NAME])[book]["Limit to try"].value = (
+                limit if limit != "raised" else results[study].portfolios[book].limit + 1
+            )
         workbook.save(folder / f"{name}.xlsx")
     return folder
 
@@ -97,7 +100,8 @@ def test_overtyped_limits_agree_with_brute_force(results, calculated, case):
 
 
 def test_a_searched_figure_is_never_said_to_hold(saved, calculated):
-    rows = calculated("searched")
+    assert calculated("searched")["Total"]["Check"].value == HOLDS  # the proposal itself is proven
+    rows = calculated("searched_mixed")
     assert [rows[name]["Check"].value for name in ("Capital", "Total", "Desk 0")] == [UNPROVEN, UNPROVEN, HOLDS]
     assert "For Total there are too many uses" in all_text(load_workbook(saved / "searched.xlsx")[NAME])
     assert "not a proof" not in all_text(load_workbook(saved / "any_use.xlsx")[NAME])

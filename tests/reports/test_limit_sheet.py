@@ -5,6 +5,7 @@ from openpyxl import load_workbook
 from python_calamine import CalamineWorkbook
 
 from limitdesk.analyses.limits import design_limits
+from limitdesk.business_lines import business_line_study
 from limitdesk.example import example_study
 from limitdesk.reports import tables, wording
 from limitdesk.reports.limit_sheet import write_limit_sheet

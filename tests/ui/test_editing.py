@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtCore import QItemSelectionModel, QModelIndex, QPointF, Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QApplication, QLabel
+from PySide6.QtWidgets import QApplication, QLabel, QTableView
 
 from limitdesk import Study, example_study
 from limitdesk.study import edits
@@ -55,7 +55,7 @@ def test_bad_typing_is_named_and_changes_nothing(window, qtbot):
     for text, words in (("1,5", "1,5"), ("-3", "0 or more"), ("<b>x", "<b>x")):
         type_into(qtbot, tree, tree_index(window, "Energy", "limit"), text)
         assert window.notice.isVisible()
-        assert "portfolios, row 'Energy', column 'limit'" in window.notice.text.text()
+        assert "Hierarchy, Energy, Today's limit: " in window.notice.text.text()
         assert words in window.notice.text.text()
     assert window.document.history.count() == 0
 
@@ -100,7 +100,7 @@ def test_a_block_is_pasted_whole_or_not_at_all(window):
     tree.setCurrentIndex(tree_index(window, "Energy", "limit"))
     clipboard.setText("1\t2\r\n3\toops\r\n")
     trigger(tree, "Paste")
-    assert "row 'Metals', column 'expected_profit'" in window.notice.text.text()
+    assert "Metals, Expected profit" in window.notice.text.text()
     assert window.document.history.count() == 0
     clipboard.setText("1\t2\r\n3\t4,000\r\n")
     trigger(tree, "Paste")
@@ -127,7 +127,7 @@ def test_an_impossible_correlation_leads_to_its_cell_and_the_repair(window, qtbo
     qtbot.mouseClick(editor.accept, LEFT)
     settle(qtbot, window)
     assert window.figures.current_limits
-    assert not window.faults.isVisible()
+    assert window.figures.errors == ()
     editor.clear.trigger()
     assert window.document.study == example_study()
 
@@ -138,7 +138,7 @@ def test_a_conflict_keeps_the_old_figures_marked_and_leads_to_its_bound(window, 
     settle(qtbot, window)
     assert "No limits meet every bound" in window.headline.text.text()
     assert window.headline.outdated.isVisible()
-    assert "Index hedge (1,000,000)" in window.faults.item(0).text()
+    assert "the floor of Index hedge (1,000,000)" in window.faults.item(0).text()
     window.lead_to(window.faults.faults[0])
     assert window.pages["Settings"].editors["capital"].hasFocus()
 
@@ -175,6 +175,8 @@ def test_dragging_the_iso_risk_point_shows_its_risk_and_profit(window, qtbot):
     window.show_page("Iso-risk")
     settle(qtbot, window)
     page = window.pages["Iso-risk"]
+    window.grab()  # the plot finds its size when it is first drawn
+    qtbot.wait(100)
     start, end = (page.plot.item.vb.mapViewToScene(QPointF(*at)).toPoint() for at in (page.result.optimum, (400, 900)))
     drag(qtbot, page.plot.widget.viewport(), start, end)
     assert tuple(page.point.pos()) == pytest.approx((400, 900), abs=8)
@@ -221,3 +223,30 @@ def test_every_page_copes_and_shows_text_as_text(window, qtbot, study):
         settle(qtbot, window)
         window.grab()
     assert {label.textFormat() for label in window.findChildren(QLabel) if label.text()} == {Qt.TextFormat.PlainText}
+
+
+def test_undo_and_redo_keys_reach_the_study_from_a_settings_field(window, qtbot):
+    type_setting(qtbot, window, "confidence", "97.5%")
+    editor = window.pages["Settings"].editors["confidence"]
+    editor.setFocus()
+    for key, text, value in ((Qt.Key.Key_Z, "99%", 0.99), (Qt.Key.Key_Y, "97.5%", 0.975)):
+        qtbot.keyClick(editor, key, Qt.KeyboardModifier.ControlModifier)
+        assert (editor.text(), window.document.study.settings.confidence) == (text, value)
+
+
+def test_no_figure_is_cut_short(window, qtbot):
+    tree = window.pages["Hierarchy"].tree
+    assert [
+        c for c in range(tree.tree.columnCount()) if not tree.isColumnHidden(c) and tree.columnWidth(c) < tree.widest(c)
+    ] == []
+    window.show_page("Guarantee")
+    qtbot.wait(50)
+    for view in window.pages["Guarantee"].findChildren(QTableView):
+        assert view.horizontalHeader().length() <= view.viewport().width()
+        assert view.verticalHeader().length() <= view.viewport().height()
+
+
+def test_risk_against_a_limit_of_zero_shows_as_a_breach(window, qtbot):
+    type_into(qtbot, window.pages["Hierarchy"].tree, tree_index(window, "Metals", "limit"), "0")
+    settle(qtbot, window)
+    assert tree_index(window, "Metals", "use").data() == "Over"

@@ -58,3 +58,11 @@ def test_the_other_exports(window, qtbot, answers, tmp_path):
     assert limitdesk.read_study(tmp_path / "study.xlsx") == window.document.study
     for name, sheet in (("risk", "Risk"), ("template", "portfolios"), ("iso", "Iso-risk")):
         assert sheet in openpyxl.load_workbook(tmp_path / f"{name}.xlsx").sheetnames
+
+
+def test_an_export_is_never_dropped_silently(window, answers, tmp_path):
+    answers += [tmp_path / "sheet.xlsx", None]
+    window.commands["Export limit sheet"].trigger()
+    assert not window.close()
+    window.cancel.click()
+    assert window.notice.text.text() == "Writing sheet.xlsx was cancelled."

@@ -11,6 +11,7 @@ from limitdesk.study.portfolio import BOOK_COLUMNS, COLUMNS
 
 from .. import theme
 from ..figures import Figures
+from ..phrasing import phrased
 from .base import ROOT, Cell, Index, input_cell, parsed
 from .hierarchy import HierarchyModel
 
@@ -18,7 +19,7 @@ PROPOSAL = "proposal"  # shows the proposed limit; typing into it sets `pinned_l
 RISK = {column.key: column for column in tables.RISK_COLUMNS}
 LIMITS = {column.key: column for column in tables.LIMIT_COLUMNS}
 VIEWS = {
-    "Limits": ("owner", "risk", "limit", "use", PROPOSAL, "change", "rapm", "dual_price", "held_by"),
+    "Limits": ("risk", "limit", "use", PROPOSAL, "change", "rapm", "dual_price", "held_by", "owner"),
     "Risk": ("limit", "use", "var", "es", "component", "parent_component", "diversification"),
     "Profit": ("limit", "expected_profit", "reference_risk", "elasticity", "profit_curve", "hurdle_rate"),
     "Bounds": ("limit", PROPOSAL, "min_limit", "max_limit", "dual_price", "held_by", "full_use", "any_use"),
@@ -64,6 +65,8 @@ class PortfolioModel(HierarchyModel):
         key = {PROPOSAL: "pinned_limit"}.get(KEYS[index.column()], KEYS[index.column()])
         if message := self._faults.get((self.name(index), key)):
             cell.background, cell.help = theme.FAULTY, message
+        elif not cell.figure and len(cell.text) > 24:
+            cell.help = cell.text  # the column may cut it short
         return cell
 
     def figure(self, name: str, column: int) -> Cell:
@@ -80,6 +83,8 @@ class PortfolioModel(HierarchyModel):
         if key == "use" and self._risk and isinstance(use := self._risk.cell(name, key), float):
             warned = use >= self.study.settings.warning_level
             cell.bar = use, theme.RED if use > 1 + 1e-9 else theme.ORANGE if warned else theme.SKY
+        elif key == "use" and self._risk and self._risk.cell(name, "today_limit") == 0 and self._risk_of(name) > 0:
+            cell.text, cell.bar = "Over", (1.0, theme.RED)
         return cell
 
     def with_figures(self, study: Study, cells: Sequence[tuple[str, int, str]]) -> Study:
@@ -99,7 +104,14 @@ class PortfolioModel(HierarchyModel):
         if self.hierarchy.portfolios[name].pinned_limit is not None:
             return replace(self._input(name, "pinned_limit"), icon="pin", help="Pinned. Delete unpins it.")
         cell = self._result(self._limits, name, LIMITS["limit"], outdated=not self.figures.current_limits)
+        limit = self._limits.cell(name, "limit") if self._limits else None
+        if isinstance(limit, float) and self._risk_of(name) > limit * (1 + 1e-9):
+            cell.colour, cell.help = theme.RED, "Today's risk is above this limit."
         return replace(cell, typed=cell.text)
+
+    def _risk_of(self, name: str) -> float:
+        row = self.figures.risk.portfolios.get(name) if self.figures.risk else None
+        return row.risk if row else 0.0
 
     def _result(self, table: Table | None, name: str, column: Column, *, outdated: bool) -> Cell:
         if table is None:
@@ -117,5 +129,5 @@ class PortfolioModel(HierarchyModel):
         figures = self.figures
         self._risk = tables.risk_table(figures.risk) if figures.risk else None
         self._limits = tables.limit_table(figures.limits) if figures.limits else None
-        self._faults = {(f.row, f.column): f.message for f in figures.errors if f.table == "portfolios"}
+        self._faults = {(f.row, f.column): phrased(f) for f in figures.errors if f.table == "portfolios"}
         self.redraw()

@@ -93,7 +93,7 @@ class HierarchyPage(Page):
             if not self.tree.isColumnHidden(place):
                 least = self.fontMetrics().averageCharWidth() * {"portfolio": 24, "use": 19}.get(key, 0)
                 needed = max(self.tree.widest(place), self.tree.header().sectionSizeHint(place), least)
-                self.tree.setColumnWidth(place, max(min(needed, 420), self.tree.columnWidth(place)))
+                self.tree.setColumnWidth(place, max(min(needed, 300), self.tree.columnWidth(place)))
 
     def _follow_selection(self) -> None:
         if self.profit.isVisibleTo(self):

@@ -17,6 +17,7 @@ from limitdesk.study.hierarchy import Hierarchy
 from .. import theme
 from ..figures import Figures, faults_of
 from ..files import Files
+from ..phrasing import phrased
 from ..plots import DASHED, DOTTED, Plot, in_currency
 from ..widgets import button, column, label, row
 from ..worker import Job
@@ -43,6 +44,7 @@ class IsoRiskPage(Page):
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setMinimumWidth(160)
         self.slider.valueChanged.connect(self._slide)
+        self.slider.sliderReleased.connect(self._slide)
         self._correlation = label(wrap=False)
         self._correlation.setMinimumWidth(self.fontMetrics().horizontalAdvance("-0.000"))
         self.export = button(
@@ -117,7 +119,7 @@ class IsoRiskPage(Page):
             self._suspend("Cancelled.")
 
     def _failed(self, error: Exception) -> None:
-        self.readout.setText(str(faults_of(error)[0]))
+        self.readout.setText(phrased(faults_of(error)[0]))
 
     def _draw(self, result: IsoRiskResult) -> None:
         plane, plot, study = result.plane, self.plot, result.limits.study
@@ -143,7 +145,7 @@ class IsoRiskPage(Page):
             plot.line(curve, theme.GREEN, name, 1 if place else 2, DOTTED if place else DASHED)
         for place, curve in enumerate(result.bounds):
             plot.line(curve, theme.RED, "" if place else "Other bounds", style=DASHED)
-        plot.marker(*result.today, theme.ORANGE, "Today's two limits", "s")
+        plot.marker(*result.today, theme.ORANGE, "Today's book limits", "s")
         plot.marker(*result.optimum, theme.GREEN, "Proposal")
         self.point = plot.handle(*result.optimum)
         self.point.sigPositionChanged.connect(self._read_point)
@@ -166,7 +168,11 @@ class IsoRiskPage(Page):
         if self.result:
             correlation = self._slider_correlation()
             self._correlation.setText(fixed(self.slider.value() / 100, 2))
-            curve = np.empty((0, 2)) if correlation is None else self.result.plane.iso_risk(correlation)
+            curve = (
+                np.empty((0, 2))
+                if correlation is None
+                else self.result.plane.iso_risk(correlation, quick=self.slider.isSliderDown())
+            )
             self._what_if.setData(curve[:, 0], curve[:, 1])
             self._read_point()
 

@@ -18,7 +18,7 @@ class Page(QWidget):
     def __init__(self, figures: Figures) -> None:
         super().__init__()
         self.figures, self.document, self.worker = figures, figures.document, figures.worker
-        figures.changed.connect(self._refresh_if_shown)
+        figures.shown.connect(self._refresh_if_shown)
 
     def refresh(self) -> None:
         """Follow the study and its figures. Called only while the page is shown."""

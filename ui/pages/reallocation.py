@@ -17,6 +17,7 @@ from ..files import Files
 from ..models.records import RecordModel
 from ..models.step import StepModel
 from ..models.table import TableModel
+from ..phrasing import phrased
 from ..plots import Plot, in_currency
 from ..views import ResultView, TreeView
 from ..widgets import button, column, heading, label, panel, row
@@ -237,7 +238,7 @@ class ReallocationPage(Page):
         self._files.export("reallocation", "reports.path_workbook.write_reallocation", self.outlook, self.paths)
 
     def _failed(self, error: Exception) -> None:
-        self._trouble = str(faults_of(error)[0])
+        self._trouble = phrased(faults_of(error)[0])
         self.refresh()
 
     def _give_up(self) -> None:

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit
 
 from limitdesk.faults import Fault
@@ -28,6 +28,17 @@ GROUPS = {
 class _Choice(QComboBox):
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # scrolling the page must not change a setting
+
+
+class _Line(QLineEdit):
+    def event(self, event: QEvent) -> bool:
+        """Unless the user is in the middle of typing, undo and redo belong to the study."""
+        claiming = event.type() == QEvent.Type.ShortcutOverride and not self.isModified()
+        keys = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
+        if claiming and isinstance(event, QKeyEvent) and (any(map(event.matches, keys)) or event.key() == Qt.Key.Key_Y):
+            event.ignore()
+            return False
+        return super().event(event)
 
 
 class SettingsPage(Page):
@@ -79,7 +90,7 @@ class SettingsPage(Page):
         return box
 
     def _line(self, field: Field) -> QLineEdit:
-        line = QLineEdit(placeholderText="YYYY-MM-DD" if field.kind is Kind.DATE else "Not set")
+        line = _Line(placeholderText="YYYY-MM-DD" if field.kind is Kind.DATE else "Not set")
         line.editingFinished.connect(partial(self._commit, field, line))
         return line
 
@@ -88,6 +99,7 @@ class SettingsPage(Page):
             line.setModified(False)
             self._set(field, line.text())
             self.refresh()
+            line.setText(line.text())  # forgets the field's own undo history
 
     def _set(self, field: Field, text: str) -> None:
         def changed(study: Study) -> Study:
