@@ -37,6 +37,7 @@ def business_line_study() -> Study:
             title="Business lines (example with invented returns)",
             currency="EUR",
             capital=0.6 * FUNDING,
+            period="year",
             objective="raroc",
             funding=FUNDING,
             funding_rule="exactly",

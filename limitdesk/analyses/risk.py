@@ -54,6 +54,6 @@ def assess_risk(study: Study) -> RiskResult:
         book_correlations=correlations,
         source=gains.source,
         basis=gains.basis,
-        period=gains.period,
+        period=settings.period or gains.period,
         warnings=(*study.import_warnings, *unused_cells(study), *gains.warnings, *closed),
     )

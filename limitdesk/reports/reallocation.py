@@ -151,12 +151,10 @@ def transfers_table(path: PathResult) -> Table:
         STEP,
         Column("source", "From", Kind.TEXT),
         Column("target", "To", Kind.TEXT),
-        Column("taken", "Limit taken"),
-        Column("given", "Limit given", help="It differs from the limit taken, as books take up different room."),
-        objective_column(path.limits, "gain", "Gain of the step", signed=True),
-        Column(
-            "share_reached", "Share of total gain", Kind.RATE, "How much of the whole path's gain has been reached."
-        ),
+        Column("taken", "Taken", help="The limit that the first book gives up."),
+        Column("given", "Given", help="It differs from the limit taken, as books take up different room."),
+        objective_column(path.limits, "gain", "Step's gain", signed=True),
+        Column("share_reached", "Reached", Kind.RATE, "The share of the whole path's gain reached so far."),
     )
     rows = tuple(tuple(vars(transfer)[column.key] for column in columns) for transfer in transfers(path))
     return Table("Transfers", columns, rows, amount_scale(path.limits.risk), note=path_headline(path))

@@ -190,7 +190,7 @@ def constraints_table(result: LimitResult) -> Table:
             for v in (each.min, each.max, today, proposed)
         ]
         rule = RECORD_FIELDS["constraints"]["rule"].choices[each.rule]
-        rows.append((each.name, rule, each.books or "All", *figures, " ".join(said) or "Does not bind."))
+        rows.append((each.name, rule, each.books or "All", *figures, " ".join(said) or wording.NO_PRICE))
     labels = ("Constraint", "Rule", "Books", "Min", "Max", "Today", "Proposal", "Dual price")
     columns = tuple(Column(f"{label.lower().replace(' ', '_')}_text", label, Kind.TEXT) for label in labels)
     return Table("Strategic constraints", columns, tuple(rows), note="A band shows the book that moves most.")

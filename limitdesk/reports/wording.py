@@ -11,6 +11,8 @@ from ..results import LimitResult, RiskResult
 from ..study import Study
 from ..study.settings import SETTINGS
 
+NO_PRICE = "A small change would gain nothing."
+
 
 def money(study: Study, value: float) -> str:
     return f"{study.settings.currency} {amount(value)}".strip()
@@ -55,7 +57,7 @@ def price_in_words(result: LimitResult, price: float | None, *, is_rate: bool = 
     if price is None:
         return "Binds, but has no price here."
     if price == 0:
-        return "Does not bind."
+        return NO_PRICE
     rise = 0.01 if is_rate else result.lot
     by = "one point" if is_rate else abbreviated(rise)
     return f"Raising it by {by} {'earns' if price > 0 else 'costs'} about {objective_change(result, price * rise)}."

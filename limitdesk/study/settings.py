@@ -69,6 +69,12 @@ class Settings:
         default=1.0,
         rule=POSITIVE,
     )
+    period: str | None = described(
+        "Period",
+        Kind.CHOICE,
+        "What the horizon counts, for the wording only. Unless set: the spacing of the history's dates, or else days.",
+        choices={name: name.capitalize() for name in ("day", "week", "month", "quarter", "year")},
+    )
     mean: str | None = described(
         "Expected gain",
         Kind.CHOICE,

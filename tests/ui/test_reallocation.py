@@ -75,7 +75,7 @@ def test_constraints_are_edited_priced_and_led_to(bank, qtbot, qtmodeltester):
     def cell(row, key):
         return model.index(row, model.keys.index(key))
 
-    assert cell(2, "dual_price_text").data() == "Does not bind."
+    assert cell(2, "dual_price_text").data() == "A small change would gain nothing."
     type_into(qtbot, view, cell(2, "min"), "14.6%")
     settle(qtbot, bank)
     assert cell(2, "proposal_text").data() == "14.6%"

@@ -110,7 +110,11 @@ class PortfolioModel(HierarchyModel):
         return replace(cell, typed=cell.text)
 
     def _risk_of(self, name: str) -> float:
-        row = self.figures.risk.portfolios.get(name) if self.figures.risk else None
+        row = (
+            self.figures.risk.portfolios.get(name)
+            if self.figures.risk and self.figures.risk.source != "limits"
+            else None
+        )
         return row.risk if row else 0.0
 
     def _result(self, table: Table | None, name: str, column: Column, *, outdated: bool) -> Cell:

@@ -19,7 +19,7 @@ from .page import MARGIN, Page, scrolling
 
 GROUPS = {
     "Limits": ("capital", "objective", "guarantee", "correlation_stress", "hurdle_rate", "capital_factor", "rounding"),
-    "Risk": ("measure", "confidence", "horizon", "mean", "source", "estimator", "ewma_decay"),
+    "Risk": ("measure", "confidence", "horizon", "period", "mean", "source", "estimator", "ewma_decay"),
     "Limit sheet": ("title", "currency", "warning_level", "valid_from", "valid_until"),
     "Funding and strategy": ("funding", "funding_rule", "funding_rate", "move_cost", "size_basis", "equity"),
 }
