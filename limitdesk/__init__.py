@@ -10,6 +10,7 @@ from .faults import Fault, InputError, NoSolutionError, StudyError
 from .version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from .analyses.allocation import allocate_capital
     from .analyses.limits import apply_proposal, design_limits
     from .analyses.peers import estimate_peer_correlations, use_peer_correlations
     from .analyses.reallocation import apply_step, plan_path
@@ -34,6 +35,7 @@ __all__ = [
     "Study",
     "StudyError",
     "__version__",
+    "allocate_capital",
     "apply_proposal",
     "apply_step",
     "assess_risk",
@@ -50,6 +52,7 @@ __all__ = [
 
 # Loaded on first use, so that the window and `--help` do not wait for libraries that they never need.
 _HOMES = {
+    "analyses.allocation": ("allocate_capital",),
     "analyses.limits": ("apply_proposal", "design_limits"),
     "analyses.risk": ("assess_risk",),
     "analyses.peers": ("estimate_peer_correlations", "use_peer_correlations"),

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 BAD_INPUT, NO_SOLUTION = 2, 3
 CALCULATIONS = {  # each is a function of commands.py: what it does, and what --xlsx writes
     "risk": ("VaR, ES and components for every portfolio", "the risk report"),
+    "allocate": ("the top portfolio's risk divided among books and positions", "the risk report with every rule"),
     "limits": ("optimal limits that keep the guarantee", "the limit sheet"),
     "isorisk": ("iso-risk curves for two portfolios", "the curves and their chart"),
     "signals": ("whom to give more limit and whom to take it from", "the signals and the frontier"),
@@ -95,8 +96,17 @@ def _parser() -> argparse.ArgumentParser:
     added["isorisk"].add_argument("second", help="the portfolio on the vertical axis")
     added["example"].add_argument("--business-lines", action="store_true", help="the bank, not the trading division")
     added["factors"].add_argument("--use", type=Path, metavar="FILE", help="write the study with these correlations")
+    _add_allocation_options(added["allocate"])
     _add_path_options(added["path"])
     return parser
+
+
+def _add_allocation_options(command: argparse.ArgumentParser) -> None:
+    from .risk.rules import RULES
+
+    command.add_argument("--method", choices=list(RULES), default="euler", help="the rule behind capital and margin")
+    command.add_argument("--positions", action="store_true", help="print every position too")
+    command.add_argument("--orders", type=int, metavar="N", help="orders to sample where Shapley values are not exact")
 
 
 def _add_path_options(command: argparse.ArgumentParser) -> None:

@@ -11,10 +11,12 @@ from .analyses.limits import design_limits
 from .analyses.reallocation import outlook, plan_paths
 from .analyses.repair import repair_correlations
 from .analyses.risk import assess_risk
-from .faults import Fault, InputError
+from .faults import Fault, InputError, NoSolutionError
+from .analyses.allocation import allocate_capital
+from .analyses.distribution import loss_distributions
 from .files.values import parse_value
 from .files.writer import write_study
-from .reports import payloads, reallocation, tables, wording
+from .reports import allocation, payloads, reallocation, tables, wording
 from .reports.text import paragraph, table_text
 from .study import PathPlan, Study
 from .study.edits import set_record
@@ -30,12 +32,33 @@ class Output:
 
 
 def risk(study: Study, _arguments: Namespace) -> Output:
-    from .reports.workbooks import write_risk_report  # openpyxl is slow to load
+    from .reports.risk_workbook import write_risk_report  # openpyxl is slow to load
 
     result = assess_risk(study)
     table = tables.risk_table(result)
     blocks = [paragraph(table.note), table_text(table)]
-    return Output(blocks, payloads.risk_payload(result), lambda path: write_risk_report(result, path), result.warnings)
+    payload = payloads.risk_payload(result)
+    if study.settings.model != "normal":
+        top, found = study.hierarchy.top, loss_distributions(study)
+        worst = allocation.worst_table(found, [top])
+        blocks.append(table_text(replace(worst, rows=worst.rows[:5])))
+        payload["worst"] = [asdict(scenario) for scenario in found.portfolios[top].worst]
+    return Output(blocks, payload, lambda path: write_risk_report(loss_distributions(study), None, "euler", path), result.warnings)
+
+
+def allocate(study: Study, arguments: Namespace) -> Output:
+    from .reports.risk_workbook import write_risk_report
+
+    if arguments.orders is not None and not 4 <= arguments.orders <= 1_000_000:
+        raise InputError([Fault("must be from 4 to 1,000,000", "--orders")])
+    result, rule = allocate_capital(study, orders=arguments.orders), arguments.method
+    if result.undercuts[rule] is None:
+        raise NoSolutionError([Fault(f"the {rule} rule has no answer: the books' keys add up to 0", "portfolios")])
+    rows = list(allocation.every_part(result, positions=arguments.positions))
+    shown = allocation.rules_table(result, rows), allocation.undercut_table(result), allocation.pricing_table(result, rows, rule)
+    blocks = [f"{paragraph(table.note)}\n{table_text(table)}" for table in shown]
+    payload = allocation.allocation_payload(result, rule)
+    return Output(blocks, payload, lambda path: write_risk_report(loss_distributions(study), result, rule, path), result.warnings)
 
 
 def limits(study: Study, _arguments: Namespace) -> Output:

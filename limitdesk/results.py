@@ -15,6 +15,8 @@ from .study import Study
 class PortfolioRisk:
     var: float
     es: float
+    var_error: float | None  # standard errors, where the figures come from scenarios
+    es_error: float | None
     risk: float  # VaR or ES, whichever is the study's measure; so are the figures below
     component: float  # Euler share of the top portfolio's risk
     parent_component: float | None  # Euler share of the parent's risk
@@ -28,7 +30,7 @@ class RiskResult:
 
     study: Study
     portfolios: Mapping[str, PortfolioRisk]
-    book_risks: Floats  # stand-alone and without the mean, as limits count it
+    book_risks: Floats  # stand-alone, as limits count it: under the normal model without the mean
     book_correlations: Floats
     source: str
     basis: str

@@ -3,10 +3,10 @@
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from limitdesk.analyses.limits import design_limits
+from limitdesk.analyses.risk import assess_risk
 from limitdesk.faults import Fault, NoSolutionError, StudyError
 from limitdesk.results import LimitResult, RiskResult
 
-from . import jobs
 from .document import Document
 from .worker import Job, Worker
 
@@ -58,7 +58,7 @@ class Figures(QObject):
 
     def _measure(self) -> None:
         study = self.document.study
-        self.worker.submit(Job("figures", "Measuring risk", jobs.measure, (study,), self._measured, self._failed))
+        self.worker.submit(Job("figures", "Measuring risk", assess_risk, (study,), self._measured, self._failed))
 
     def _measured(self, risk: RiskResult) -> None:
         self.risk = risk

@@ -81,7 +81,7 @@ class Files(QObject):
         self._export_result("limit sheet", "reports.limit_sheet.write_limit_sheet", "current_limits")
 
     def export_risk_report(self) -> None:
-        self._export_result("risk report", "reports.workbooks.write_risk_report", "current_risk")
+        self._export_result("risk report", "reports.risk_workbook.write_whole_report", "current_risk")
 
     def export(self, what: str, writer: str, *content: object) -> None:
         self._export(f"Export {what}", f"{self._document.name} - {what}", writer, *content)

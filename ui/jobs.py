@@ -10,10 +10,6 @@ from limitdesk.results import RiskResult
 from limitdesk.study import Study
 
 
-def measure(study: Study, *, progress: Progress) -> RiskResult:
-    return limitdesk.assess_risk(study)
-
-
 def read(path: Path, options: dict[str, str], *, progress: Progress) -> Study:
     return limitdesk.read_study(path, **options)
 

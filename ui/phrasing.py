@@ -5,12 +5,12 @@ import re
 from limitdesk.faults import Fault
 from limitdesk.study.portfolio import COLUMNS
 from limitdesk.study.settings import SETTINGS
-from limitdesk.study.strategy import RECORD_FIELDS
-from limitdesk.study.study import GRIDS
+from limitdesk.study.study import GRIDS, RECORDS
 
-FIELDS = SETTINGS | COLUMNS | {name: field for fields in RECORD_FIELDS.values() for name, field in fields.items()}
+FIELDS = {name: field for fields in RECORDS.values() for name, field in fields.items()} | SETTINGS | COLUMNS
 LABELS = (
     {"portfolios": "Hierarchy", "profit_points": "Profit points", "any_use": "Any use", "full_use": "Full use"}
+    | {"monte_carlo": "Monte Carlo"}
     | {name: table.label for name, table in GRIDS.items()}
     | {name: field.label for name, field in FIELDS.items()}
 )
@@ -19,11 +19,16 @@ CODE_NAMES = re.compile(rf"(?<![\w'])({'|'.join(name for name in LABELS if '_' i
 
 
 def phrased(fault: Fault) -> str:
-    message = CODE_NAMES.sub(lambda found: "P&L" if found[0] == "pnl" else LABELS[found[0]].lower(), fault.message)
+    message = CODE_NAMES.sub(lambda found: _in_a_sentence(found[0]), fault.message)
     if fault.table == "settings":
         place = ["Settings", LABELS.get(fault.row, fault.row)]
     else:
-        column = fault.column if fault.table in GRIDS else LABELS.get(fault.column, fault.column.capitalize())
+        field = RECORDS.get(fault.table, COLUMNS).get(fault.column)
+        column = fault.column if fault.table in GRIDS else field.label if field else fault.column.capitalize()
         place = [LABELS.get(fault.table, fault.table.capitalize()), fault.row, column]
     where = ", ".join(filter(None, place))
     return f"{where}: {message}" if where else message
+
+
+def _in_a_sentence(name: str) -> str:
+    return LABELS[name] if name in ("pnl", "monte_carlo", "pd_floor") else LABELS[name].lower()

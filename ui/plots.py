@@ -1,7 +1,7 @@
 """The window's plots look alike: white, with grid, units and a legend, and amounts as people write them."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import PySide6.QtCore  # before pyqtgraph, which picks the binding that is already loaded
@@ -77,6 +77,30 @@ class Plot:
         places = -np.arange(len(names))
         brushes = [theme.BLUE if value > 0 else theme.ORANGE for value in values]
         self._add(pg.BarGraphItem(x0=0, width=values, y=places, height=0.7, brushes=brushes, pen=pg.mkPen(None)), "")
+        self._name_bars(names)
+
+    def columns(self, edges: Floats, heights: Floats, colours: Sequence[str]) -> None:
+        """A histogram."""
+        self._add(pg.BarGraphItem(x0=edges[:-1], x1=edges[1:], height=heights, brushes=colours, pen="white"), "")
+
+    def grouped_bars(self, names: Sequence[str], values: Floats, series: Sequence[str]) -> None:
+        """`values` is names by series."""
+        height = 0.8 / len(series)
+        for place, (name, colour) in enumerate(zip(series, theme.SERIES, strict=False)):
+            middles = -np.arange(len(names)) + 0.4 - (place + 0.5) * height
+            self._add(pg.BarGraphItem(x0=0, width=values[:, place], y=middles, height=height, brush=colour, pen=pg.mkPen(None)), name)
+        self._name_bars(names)
+
+    def on_bar_clicked(self, clicked: Callable[[int], object]) -> None:
+        def find(event: Any) -> None:
+            if self.item.vb.sceneBoundingRect().contains(event.scenePos()):
+                place = round(-self.item.vb.mapSceneToView(event.scenePos()).y())
+                clicked(place) if place >= 0 else None
+
+        self.widget.scene().sigMouseClicked.connect(find)
+
+    def _name_bars(self, names: Sequence[str]) -> None:
+        places = -np.arange(len(names))
         metrics, axis = self.widget.fontMetrics(), self.item.getAxis("left")
         names = [metrics.elidedText(name, PySide6.QtCore.Qt.TextElideMode.ElideRight, 170) for name in names]
         axis.setTicks([list(zip(places.tolist(), names, strict=True))])

@@ -24,6 +24,7 @@ from .pages.page import Page
 from .pages.peers import PeersPage
 from .pages.positions import PositionsPage
 from .pages.reallocation import ReallocationPage
+from .pages.risk import RiskPage
 from .pages.settings import SettingsPage
 from .pages.welcome import WelcomePage
 from .widgets import action, button, caption, column, label, panel, row, styled
@@ -39,6 +40,7 @@ class MainWindow(QMainWindow):
         self.welcome, self.headline, self.faults = WelcomePage(self.files), Headline(figures), FaultList(figures)
         pages = [
             HierarchyPage(figures),
+            RiskPage(figures, self.files),
             GuaranteePage(figures),
             IsoRiskPage(figures, self.files),
             ReallocationPage(figures, self.files),

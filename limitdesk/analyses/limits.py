@@ -32,7 +32,7 @@ from .risk import assess_risk
 def design_limits(study: Study, *, progress: Progress = silently) -> LimitResult:
     """The limits that gain most while keeping the guarantee. Raises InputError or NoSolutionError."""
     progress("Measuring risk")
-    risk = assess_risk(study)
+    risk = assess_risk(study, progress=progress)
     problem, hierarchy, step = state_problem(risk), study.hierarchy, study.settings.rounding
     relaxation = Relaxation(problem)
     gridded = on_grid(problem, step) if step else problem

@@ -99,7 +99,7 @@ def _write_grid(workbook: Workbook, name: str, grid: Grid) -> None:
             labels = dated
     # A price history mixes sizes, as do an instrument's figures; other tables read best in one format.
     by_column = table.columns is Axis.FIGURE or name == "prices"
-    shared = _number_format(grid.values)
+    shared = _FORMATS[Kind.RATE] if table.rows is Axis.RATING else _number_format(grid.values)
     formats = [_number_format(column) if by_column else shared for column in grid.values.T]
     for heading, column, shown in zip(grid.columns, grid.values.T, formats, strict=True):
         sheet.add_column(heading, _number_width(column), shown, right=True)

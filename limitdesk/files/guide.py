@@ -12,10 +12,11 @@ from .worksheet import Worksheet
 _START = (
     "Fill in portfolios, the settings that you need, and one source of risk: positions with market data "
     "(prices, returns, or instruments with correlations or covariance), or pnl, or book_correlations alone. "
+    "For the Monte Carlo model, assets and loans may join that source or take its place. "
     "To estimate correlations from other banks, add peer_returns and peer_mix. "
     "Leave the other sheets as they are, or delete them."
 )
-_NOUNS = {Axis.BOOK: "book"}
+_NOUNS = {Axis.BOOK: "book", Axis.OUTCOME: "rating, and Default,", Axis.YEAR: "number of years"}
 
 
 def write_guide(workbook: Workbook) -> None:

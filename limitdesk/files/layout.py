@@ -14,6 +14,7 @@ from .sheet import Cell, Sheet, Unreadable, text_of
 AXIS_HEADINGS = {  # besides the axis's own value
     Axis.BOOK: ("book",),
     Axis.DATE: ("dates", "datum", *SCENARIO),
+    Axis.LOAN: ("name",),
     Axis.BANK: ("banks", "banque", "peer"),
 }
 NAME_HEADINGS = {"setting", *(axis.value for axis in Axis), *(h for some in AXIS_HEADINGS.values() for h in some)}

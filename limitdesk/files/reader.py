@@ -10,7 +10,6 @@ from typing import Any
 
 from ..faults import Fault, InputError, refuse
 from ..study import Study
-from ..study.edits import set_grid
 from ..study.peer_mix import rows_by_bank
 from ..study.study import GRIDS, Axis
 from . import archive
@@ -53,10 +52,12 @@ def read_study(path: str | PathLike[str], *, decimal_mark: str | None = None, da
 
 
 def read_pasted(study: Study, table: str, text: str) -> Study:
-    """The study with a peer table replaced by copied cells, headings included. Raises InputError."""
+    """The study with one table replaced by copied cells, headings included. Raises InputError."""
     names = _new_names()
     names[Axis.BOOK].add(study.hierarchy.books)
     names[Axis.BANK].add(rows_by_bank(study.peer_mix) if table == "peer_returns" else study.peer_returns.columns)
+    names[Axis.LOAN].add(loan.name for loan in study.loans if table != "loans")
+    names[Axis.RATING].add(study.migration.columns if table != "migration" else ())
     try:
         pasted = _study(Source([read_text(text, table, "the clipboard")]), None, None, names)
     except AmbiguousInputError as error:  # its remedy is an option of the command line
@@ -64,15 +65,15 @@ def read_pasted(study: Study, table: str, text: str) -> Study:
         raise InputError(
             replace(f, message=re.sub(r"say which with \S+ \S+", advice, f.message)) for f in error.faults
         ) from None
-    if not pasted.grid(table):
+    if not getattr(pasted, table):
         raise InputError([Fault("the clipboard holds no table; copy it with its headings", table)])
     warnings = *(fault for fault in study.import_warnings if fault.table != table), *pasted.import_warnings
-    return replace(set_grid(study, table, pasted.grid(table)), import_warnings=warnings)
+    return replace(study, **{table: getattr(pasted, table)}, import_warnings=warnings)
 
 
 def _new_names() -> dict[Axis, Names]:
-    books = Names()  # a line is spelled like its book
-    return {Axis.BOOK: books, Axis.LINE: books, Axis.INSTRUMENT: Names(), Axis.BANK: Names()}
+    names = {axis: Names() for axis in (Axis.BOOK, Axis.INSTRUMENT, Axis.BANK, Axis.RATING, Axis.LOAN)}
+    return names | {Axis.LINE: names[Axis.BOOK], Axis.OUTCOME: names[Axis.RATING]}  # spelled alike
 
 
 def _study(source: Source, mark: str | None, order: str | None, names: Mapping[Axis, Names]) -> Study:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ..formats import Kind
-from ..study import Portfolio
+from ..study import Loan, Portfolio
 from ..study.fields import Field
 from ..study.study import Axis
 from .layout import record_layout
@@ -57,4 +57,7 @@ class RecordReader(RowReader):
             given = {(row, column): text_of(self.sheet.rows[row][column]) for row in self._body}
             self.sheet.refuse_repeats(given, "portfolio")
             names[Axis.BOOK].add(given.values())
-        return tuple(self._table.record(**values) for _, values in self._rows(notation, names[Axis.BOOK]))
+        records = tuple(self._table.record(**values) for _, values in self._rows(notation, names[Axis.BOOK]))
+        if self._table.record is Loan:
+            names[Axis.LOAN].add(loan.name for loan in records)
+        return records

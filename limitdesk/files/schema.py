@@ -8,6 +8,7 @@ from ..faults import Fault
 from ..formats import Kind
 from ..study import Portfolio, Study
 from ..study.fields import Field, fields_of
+from ..study.holdings import HOLDING_TABLES
 from ..study.study import GRIDS
 from .names import key
 
@@ -18,6 +19,8 @@ _PLAIN_HELP = {
     ("portfolios", "parent"): "The portfolio above it. Blank for the one top portfolio.",
     ("constraints", "name"): "The constraint's name, used once.",
     ("paths", "name"): "The path's name, used once.",
+    ("assets", "name"): "The asset's name, used once.",
+    ("loans", "name"): "The loan's name, used once.",
     ("profit_points", "portfolio"): "The book that the estimate is for; it takes one row for each limit.",
     ("profit_points", "limit"): "A limit that the book might get.",
     ("profit_points", "profit"): "The book's yearly profit at that limit.",
@@ -41,7 +44,8 @@ def _row_table(table: str, record: type[Any]) -> RowTable:
         name = attribute.name
         heading = "portfolio" if (record, name) == (Portfolio, "name") else name
         kind = Kind.TEXT if str in (hints[name], *get_args(hints[name])) else Kind.AMOUNT
-        plain = Field(heading, kind, _PLAIN_HELP.get((table, heading), ""), name=name)
+        label = record.__name__ if heading == "name" and table in HOLDING_TABLES else heading  # also heads the column
+        plain = Field(label, kind, _PLAIN_HELP.get((table, heading), ""), name=name)
         columns[heading] = described.get(name, plain)
         if attribute.default is dataclasses.MISSING:
             needed.append(heading)

@@ -107,6 +107,9 @@ def _has_profit(study: Study, book: Portfolio) -> bool:
 
 def _missing_inputs(study: Study) -> Iterator[Fault]:
     hierarchy = study.hierarchy
+    if study.settings.model != "normal":
+        yield Fault("limits are designed under the normal model only", "settings", "model", "value")
+        return
     if study.settings.capital is None:
         yield Fault("is needed for limits: the top portfolio's risk budget", "settings", "capital", "value")
     if not any(_has_profit(study, hierarchy.portfolios[book]) for book in hierarchy.books):

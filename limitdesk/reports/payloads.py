@@ -15,13 +15,16 @@ from . import wording
 Payload = dict[str, Any]
 
 
-def _header(risk: RiskResult) -> Payload:
-    return {name: getattr(risk.study.settings, name) for name in ("currency", "measure", "confidence", "horizon")}
+def header(risk: RiskResult) -> Payload:
+    settings = risk.study.settings
+    return {name: getattr(settings, name) for name in ("currency", "model", "measure", "horizon")} | {
+        "confidence": settings.level
+    }
 
 
 def risk_payload(risk: RiskResult) -> Payload:
     return {
-        **_header(risk),
+        **header(risk),
         "portfolios": {name: asdict(row) for name, row in risk.portfolios.items()},
         "warnings": [str(warning) for warning in risk.warnings],
     }
@@ -31,7 +34,7 @@ def limits_payload(result: LimitResult) -> Payload:
     unmodelled = {"regulatory_capital": None}
     constraints = zip(result.study.constraints, constraint_levels(result), strict=True)
     return {
-        **_header(result.risk),
+        **header(result.risk),
         "guarantee": result.study.settings.guarantee,
         "objective": result.objective,
         "today_objective": result.today_objective,
@@ -59,7 +62,7 @@ def limits_payload(result: LimitResult) -> Payload:
 
 def iso_risk_payload(result: IsoRiskResult) -> Payload:
     return {
-        **_header(result.limits.risk),
+        **header(result.limits.risk),
         "portfolios": [axis.portfolio for axis in result.plane.axes],
         "correlation": result.plane.correlation,
         "today": result.today,
@@ -75,7 +78,7 @@ def outlook_payload(outlook: Outlook) -> Payload:
     signals, result = outlook.signals, outlook.limits
     figures = ("grow", "shrink", "can_grow", "can_shrink")
     return {
-        **_header(result.risk),
+        **header(result.risk),
         "objective": result.today_objective,
         "books": {
             book: {name: getattr(signals, name)[place].item() for name in figures}
@@ -97,7 +100,7 @@ def path_payload(path: PathResult) -> Payload:
         for step in path.steps
     ]
     return {
-        **_header(path.limits.risk),
+        **header(path.limits.risk),
         "method": path.plan.method,
         "steps": steps,
         "transfers": [asdict(transfer) for transfer in transfers(path)],

@@ -26,6 +26,8 @@ RISK_COLUMNS = (
     PORTFOLIO,
     Column("var", "VaR", help="Value at risk: the loss that is not exceeded with the study's confidence."),
     Column("es", "ES", help="Expected shortfall: the average loss when the VaR is exceeded."),
+    Column("var_error", "VaR ±", help="The standard error of a VaR from scenarios."),
+    Column("es_error", "ES ±", help="The standard error of an ES from scenarios."),
     Column("component", "Component", help="Euler share of the top portfolio's risk. The books' shares add up to it."),
     Column("parent_component", "Share of parent", help="Euler share of the parent's risk."),
     Column("diversification", "Diversification", help="The books' stand-alone risks added up, less this portfolio's."),
@@ -86,7 +88,8 @@ def hierarchy_table(
 
 def risk_table(risk: RiskResult) -> Table:
     note = f"{wording.risk_headline(risk)} Components and diversification are in {wording.measure_name(risk.study)}."
-    return hierarchy_table("Risk", risk, RISK_COLUMNS, lambda name: vars(risk.portfolios[name]), note)
+    columns = [column for column in RISK_COLUMNS if risk.study.settings.model != "normal" or "error" not in column.key]
+    return hierarchy_table("Risk", risk, columns, lambda name: vars(risk.portfolios[name]), note)
 
 
 def limit_table(result: LimitResult) -> Table:
@@ -202,7 +205,8 @@ def assumptions_table(risk: RiskResult) -> Table:
         ("Risk", wording.risk_in_words(risk)),
         ("Risk model", SETTINGS["model"].choices[settings.model]),
         ("Basis", risk.basis),
-        ("Expected gain", "Included in today's risk, but not in limits" if settings.mean == "include" else "Excluded"),
+        *([("Quantile", SETTINGS["quantile"].choices[settings.quantile])] if settings.model != "normal" else []),
+        ("Expected gain", "Included in today's risk, but not in limits" if settings.includes_mean else "Excluded"),
         ("Correlations between books", "Typed" if risk.study.book_correlations else "Estimated from the basis"),
         ("Correlation stress", percent(settings.correlation_stress)),
         ("Guarantee", SETTINGS["guarantee"].choices[settings.guarantee]),

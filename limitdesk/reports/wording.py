@@ -29,20 +29,28 @@ def horizon_in_words(risk: RiskResult) -> str:
 
 def risk_in_words(risk: RiskResult) -> str:
     """Such as '99% VaR over 1 day'."""
-    return f"{percent(risk.study.settings.confidence)} {measure_name(risk.study)} over {horizon_in_words(risk)}"
+    return f"{percent(risk.study.settings.level)} {measure_name(risk.study)} over {horizon_in_words(risk)}"
 
 
 def risk_headline(risk: RiskResult) -> str:
     study = risk.study
     top = risk.portfolios[study.hierarchy.top]
-    return (
-        f"Today's {risk_in_words(risk)} is {money(study, top.risk)}; "
-        f"diversification saves {money(study, top.diversification)}."
+    saved = f"diversification {'saves' if top.diversification >= 0 else 'adds'} {money(study, abs(top.diversification))}"
+    return f"Today's {risk_in_words(risk)} is {money(study, top.risk)}; {saved}."
+
+
+def portfolio_risk(risk: RiskResult, name: str) -> str:
+    row, study = risk.portfolios[name], risk.study
+    var, es = (
+        money(study, value) + (f" ± {amount(float(f'{error:.2g}'))}" if error is not None else "")
+        for value, error in ((row.var, row.var_error), (row.es, row.es_error))
     )
+    errors = " The ± is one standard error." if row.var_error is not None else ""
+    return f"{name}: at {percent(study.settings.level)} over {horizon_in_words(risk)}, VaR is {var} and ES is {es}.{errors}"
 
 
-def objective_name(study: Study) -> str:
-    return "RAROC" if study.settings.objective == "raroc" else "Profit after hurdle"
+def losses_in_words(risk: RiskResult) -> str:
+    return f"Losses over {horizon_in_words(risk)}, {'with' if risk.study.settings.includes_mean else 'less'} their mean. {risk.basis}."
 
 
 def objective_change(result: LimitResult, change: float) -> str:
@@ -104,7 +112,7 @@ def guarantee(result: LimitResult) -> str:
     moved = f", moved {percent(stress)} of the way to 1," if stress else ""
     origin = "typed" if study.book_correlations else "estimated"
     assumed = f"the {origin} correlations between books{moved} and that no book turns from long to short"
-    counted = " Risk is counted without the expected gain or loss." if settings.mean == "include" else ""
+    counted = " Risk is counted without the expected gain or loss." if settings.includes_mean else ""
     return f"{promise} It assumes {assumed}.{counted}"
 
 

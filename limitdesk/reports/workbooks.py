@@ -63,12 +63,6 @@ def write_tables(
             add_chart_sheet(workbook, chart)
 
 
-def write_risk_report(risk: RiskResult, path: str | PathLike[str]) -> None:
-    with saved_workbook(path, risk.study.settings.title) as workbook:
-        write_section(add_table_sheet(workbook, tables.risk_table(risk)), "Warnings", risk.warnings)
-        add_table_sheet(workbook, tables.assumptions_table(risk))
-
-
 def write_iso_risk(result: IsoRiskResult, path: str | PathLike[str]) -> None:
     table, risk = tables.iso_risk_table(result), result.limits.risk
     with saved_workbook(path, risk.study.settings.title) as workbook:

@@ -61,6 +61,7 @@ def read_history(study: Study, table: str, series: Sequence[str]) -> History:
         bad = np.argwhere(values <= 0)[:10]
         refuse(Fault("a price must be above 0", table, rows[row], series[column]) for row, column in bad)
         rows, values = rows[1:], values[1:] / values[:-1] - 1
+    rows, values = _in_window(study, table, rows, values, dated=dates is not None)
     gaps = np.isnan(values)
     complete = ~gaps.any(axis=1)
     counts = gaps.sum(axis=0)
@@ -78,6 +79,21 @@ def read_history(study: Study, table: str, series: Sequence[str]) -> History:
         warnings.append(Fault(f"{shared} {noun} give a rough estimate at best", table))
     kept = tuple(rows[row] for row in np.flatnonzero(complete))
     return History(table, kept, values[complete], _period(dates) if dates else None, tuple(warnings))
+
+
+def _in_window(study: Study, table: str, rows: list[str], values: Floats, *, dated: bool) -> tuple[list[str], Floats]:
+    """Both ends count. Today's prices still value the positions."""
+    start, end = study.settings.window_from, study.settings.window_until
+    if not (start or end):
+        return rows, values
+    kept = [place for place, row in enumerate(rows) if str(start or "") <= row <= str(end or "9")]
+    if not dated or len(kept) < 2:
+        found = (
+            f"{len(kept)} of the dates in {table}, which run from {rows[0]} to {rows[-1]}" if dated and rows else None
+        )
+        message = f"the window holds {found}" if found else f"a window needs dates, and {table} has none"
+        raise InputError([Fault(message, "settings", "window_from" if start else "window_until", "value")])
+    return [rows[place] for place in kept], values[kept]
 
 
 def last_prices(prices: Grid, instruments: Sequence[str]) -> Floats:

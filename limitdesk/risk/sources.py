@@ -1,7 +1,8 @@
-"""The three sources of risk, each resolved to the mean and covariance of the books' gains."""
+"""The three sources of market risk, each resolved to what the books hold and how that moves."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,21 +11,38 @@ from ..faults import Fault, InputError, refuse
 from ..study import Study
 from ..study.settings import SETTINGS
 from ..study.study import INSTRUMENT_FIGURES
+from .factors import Factor
 from .history import History, last_prices, read_history
 from .matrices import typed_matrix
 from .normal import tail_factor
 
 
-@dataclass(frozen=True)
-class BookGains:
-    """Per period of the data, in the order of `hierarchy.books`."""
+@dataclass(frozen=True, eq=False)
+class Market:
+    """Figures are per period of the data. The factors are instruments, held in money, or else the books themselves."""
 
     source: str
+    factors: Sequence[Factor]
+    holdings: Floats  # factors by books
     mean: Floats
-    covariance: Floats
+    moves: Floats  # the size of each factor's moves, against which noise is judged
+    estimate: Callable[[Floats], Floats]
     basis: str  # where the figures come from, in words
-    period: str = "day"
+    history: History | None = None
     warnings: tuple[Fault, ...] = ()
+
+    @property
+    def period(self) -> str:
+        return (self.history and self.history.period) or "day"
+
+    def covariance(self, holdings: Floats) -> Floats:
+        """Of the gains of these columns of holdings; the identity gives that of the factors.
+
+        A constant or exactly hedged column has no risk; rounding would give it a trace, and chance correlations.
+        """
+        covariance = self.estimate(holdings)
+        moving = np.diag(covariance) > (1e-7 * self.moves @ np.abs(holdings)) ** 2
+        return np.where(np.outer(moving, moving), covariance, 0)
 
 
 def risk_source(study: Study) -> str:
@@ -41,11 +59,16 @@ def risk_source(study: Study) -> str:
     raise InputError([Fault(message, "positions")])
 
 
-def book_gains(study: Study) -> BookGains:
-    return {"positions": _from_positions, "pnl": _from_pnl, "limits": _from_limits}[risk_source(study)](study)
+def market_of(study: Study) -> Market:
+    source = risk_source(study)
+    histories = {"positions": study.returns or study.prices, "pnl": study.pnl, "limits": None}
+    if study.settings.model == "historical" and not histories[source]:
+        message = "historical needs a pnl table, or positions with prices or returns"
+        raise InputError([Fault(message, "settings", "model", "value")])
+    return {"positions": _from_positions, "pnl": _from_pnl, "limits": _from_limits}[source](study)
 
 
-def _from_limits(study: Study) -> BookGains:
+def _from_limits(study: Study) -> Market:
     hierarchy, settings = study.hierarchy, study.settings
     limits = [hierarchy.portfolios[book].limit for book in hierarchy.books]
     message = "is needed: without positions or pnl, a book's risk is its limit (0 for a new book)"
@@ -57,25 +80,32 @@ def _from_limits(study: Study) -> BookGains:
     except InputError as error:
         faults += error.faults
     refuse(faults)
-    deviations = np.array(limits, dtype=float) / (
-        tail_factor(settings.measure, settings.confidence) * settings.horizon**0.5
+    deviations = np.array(limits, dtype=float) / (tail_factor(settings.measure, settings.level) * settings.horizon**0.5)
+    estimate = partial(_held, correlation * np.outer(deviations, deviations))
+    basis = "Today's limits with typed correlations"
+    return Market(
+        "limits", _whole_books(study), np.eye(len(limits)), np.zeros(len(limits)), deviations, estimate, basis
     )
-    covariance = correlation * np.outer(deviations, deviations)
-    return BookGains("limits", np.zeros(len(limits)), covariance, "Today's limits with typed correlations")
 
 
-def _from_pnl(study: Study) -> BookGains:
+def _from_pnl(study: Study) -> Market:
     books = study.hierarchy.books
     warnings = tuple(_subtotal_columns(study, "pnl"))
     history = read_history(study, "pnl", books)
-    covariance = _denoised(history.covariance(np.eye(len(books)), study.settings), np.abs(history.values).max(axis=0))
-    basis = f"P&L of {_estimate_in_words(study, history)}"
-    return BookGains(
-        "pnl", history.values.mean(axis=0), covariance, basis, history.period or "day", warnings + history.warnings
+    return Market(
+        "pnl",
+        _whole_books(study),
+        np.eye(len(books)),
+        history.values.mean(axis=0),
+        np.abs(history.values).max(axis=0),
+        partial(history.covariance, settings=study.settings),
+        f"P&L of {_estimate_in_words(study, history)}",
+        history,
+        warnings + history.warnings,
     )
 
 
-def _from_positions(study: Study) -> BookGains:
+def _from_positions(study: Study) -> Market:
     books, grid = study.hierarchy.books, study.positions
     warnings = list(_subtotal_columns(study, "positions"))
     quantities = np.nan_to_num(grid.take(grid.rows, books))
@@ -86,35 +116,40 @@ def _from_positions(study: Study) -> BookGains:
     price, volatility, mean = study.instruments.take(held, INSTRUMENT_FIGURES).T
     holdings = quantities[is_held] * _prices(study, held, price)[:, None]
     has_volatilities = not np.isnan(volatility).all()
-    period = "day"
-    if study.covariance:
+    history, typed = None, study.settings.model != "historical"
+    if typed and study.covariance:
         used, basis = ["covariance"], "a typed covariance"
-        typed = typed_matrix(study, "covariance", held)
-        covariance, moves = holdings.T @ typed @ holdings, np.sqrt(np.diag(typed))
-    elif (study.correlations and has_volatilities) or not (study.returns or study.prices):
+        covariance = typed_matrix(study, "covariance", held)
+        estimate, moves = partial(_held, covariance), np.sqrt(np.diag(covariance))
+    elif (typed and study.correlations and has_volatilities) or not (study.returns or study.prices):
         used, basis = ["instruments", "correlations"], "typed volatilities and correlations"
-        covariance, moves = _from_volatilities(study, held, volatility, holdings), volatility
+        estimate, moves = partial(_held, _from_volatilities(study, held, volatility)), volatility
     else:
         history = read_history(study, "returns" if study.returns else "prices", held)
         used, basis = [history.table], f"returns of {_estimate_in_words(study, history)}"
-        covariance, moves = history.covariance(holdings, study.settings), np.abs(history.values).max(axis=0)
+        estimate, moves = partial(history.covariance, settings=study.settings), np.abs(history.values).max(axis=0)
         mean = np.where(np.isnan(mean), history.values.mean(axis=0), mean)
-        period = history.period or period
         warnings += history.warnings
     unused = f"is not used: risk comes from {' and '.join(used)}"
     warnings += [
-        Fault(unused, table) for table in ("correlations", "returns") if study.grid(table) and table not in used
+        Fault(unused, table)
+        for table in ("covariance", "correlations", "returns")
+        if study.grid(table) and table not in used
     ]
     if has_volatilities and "instruments" not in used:
         warnings.append(Fault(unused, "instruments", column="volatility"))
-    gain, covariance = np.nan_to_num(mean) @ holdings, _denoised(covariance, moves @ np.abs(holdings))
-    return BookGains("positions", gain, covariance, f"Positions with {basis}", period, tuple(warnings))
+    factors = [Factor(name, "positions", exposure=1.0) for name in held]
+    basis = f"Positions with {basis}"
+    return Market("positions", factors, holdings, np.nan_to_num(mean), moves, estimate, basis, history, tuple(warnings))
 
 
-def _denoised(covariance: Floats, gross: Floats) -> Floats:
-    """A constant or exactly hedged book has no risk; rounding would give it a trace, and chance correlations."""
-    moving = np.diag(covariance) > (1e-7 * gross) ** 2
-    return np.where(np.outer(moving, moving), covariance, 0)
+def _whole_books(study: Study) -> list[Factor]:
+    return [Factor(book, "") for book in study.hierarchy.books]
+
+
+def _held(covariance: Floats, holdings: Floats) -> Floats:
+    held: Floats = holdings.T @ covariance @ holdings
+    return held
 
 
 def _prices(study: Study, held: Sequence[str], typed: Floats) -> Floats:
@@ -129,7 +164,7 @@ def _prices(study: Study, held: Sequence[str], typed: Floats) -> Floats:
     return prices
 
 
-def _from_volatilities(study: Study, held: Sequence[str], volatility: Floats, holdings: Floats) -> Floats:
+def _from_volatilities(study: Study, held: Sequence[str], volatility: Floats) -> Floats:
     faults = [
         Fault("is held, so it needs a volatility of 0 or more, or else a history", "instruments", name, "volatility")
         for name, value in zip(held, volatility, strict=True)
@@ -140,9 +175,7 @@ def _from_volatilities(study: Study, held: Sequence[str], volatility: Floats, ho
     except InputError as error:
         faults += error.faults
     refuse(faults)
-    deviations = holdings * volatility[:, None]
-    covariance: Floats = deviations.T @ correlation @ deviations
-    return covariance
+    return correlation * np.outer(volatility, volatility)
 
 
 def _subtotal_columns(study: Study, table: str) -> Iterator[Fault]:
@@ -170,5 +203,7 @@ def _subtotal_columns(study: Study, table: str) -> Iterator[Fault]:
 
 def _estimate_in_words(study: Study, history: History) -> str:
     settings = study.settings
+    if settings.model == "historical":
+        return str(history)
     decay = f", decay {settings.ewma_decay:g}" if settings.estimator == "ewma" else ""
     return f"{history} (estimator: {SETTINGS['estimator'].choices[settings.estimator]}{decay})"

@@ -9,8 +9,7 @@ import numpy as np
 from ..faults import Fault
 from .portfolio import BOOK_COLUMNS, COLUMNS
 from .settings import SETTINGS
-from .strategy import RECORD_FIELDS
-from .study import GRIDS, Study
+from .study import GRIDS, RECORDS, Study
 
 
 def table_faults(study: Study) -> Iterator[Fault]:
@@ -25,7 +24,7 @@ def table_faults(study: Study) -> Iterator[Fault]:
         for name, field in COLUMNS.items():
             if objection := field.objection(getattr(portfolio, name)):
                 yield Fault(objection, "portfolios", portfolio.name, name)
-    for table, fields in RECORD_FIELDS.items():
+    for table, fields in RECORDS.items():
         records = getattr(study, table)
         names = Counter(record.name for record in records)
         yield from (Fault("the name is used twice", table, name, "name") for name, n in names.items() if n > 1)

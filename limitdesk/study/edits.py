@@ -8,10 +8,13 @@ from typing import Any, NoReturn
 from ..faults import Fault, InputError
 from ..formats import Value
 from .grid import Grid
+from .holdings import HOLDING_TABLES
 from .portfolio import BOOK_COLUMNS, COLUMNS, Portfolio
 from .settings import SETTINGS
-from .strategy import RECORD_FIELDS, split_names
-from .study import GRIDS, Axis, Study
+from .strategy import split_names
+from .study import GRIDS, RECORDS, Axis, Study
+
+_OF_BOOKS = ("profit_points", *HOLDING_TABLES)  # the tables whose rows belong to a book
 
 
 def new_study() -> Study:
@@ -48,7 +51,7 @@ def can_take_children(study: Study, name: str) -> bool:
     portfolio = study.hierarchy.portfolios[name]
     return not (
         any(getattr(portfolio, column) is not None for column in BOOK_COLUMNS)
-        or any(point.portfolio == name for point in study.profit_points)
+        or any(record.portfolio == name for table in _OF_BOOKS for record in getattr(study, table))
         or any(Grid(grid.rows, [name], grid.take(grid.rows, [name])) for grid in (study.positions, study.pnl))
     )
 
@@ -94,14 +97,18 @@ def rename_portfolio(study: Study, old: str, new: str) -> Study:
         replace(row, name=new if row.name == old else row.name, parent=new if row.parent == old else row.parent)
         for row in study.portfolios
     )
-    points = tuple(replace(p, portfolio=new) if p.portfolio == old else p for p in study.profit_points)
+    for table in _OF_BOOKS:
+        records = [replace(r, portfolio=new) if r.portfolio == old else r for r in getattr(study, table)]
+        study = set_records(study, table, records)
+    if study.settings.market_index == old and old not in study.instrument_names:
+        study = set_setting(study, "market_index", new)
     constraints = tuple(
         replace(each, books="; ".join(new if name == old else name for name in names))
         if old in (names := split_names(each.books))
         else each
         for each in study.constraints
     )
-    study = replace(study, portfolios=rows, profit_points=points, constraints=constraints)
+    study = replace(study, portfolios=rows, constraints=constraints)
     return _renamed(study, Axis.BOOK, old, new)
 
 
@@ -111,8 +118,10 @@ def delete_portfolios(study: Study, names: Collection[str]) -> Study:
     rows = tuple(row for row in study.portfolios if row.name not in gone)
     if not rows:
         _refuse("the top portfolio cannot be deleted", "portfolios", study.hierarchy.top)
-    points = tuple(point for point in study.profit_points if point.portfolio not in gone)
-    return _without(replace(study, portfolios=rows, profit_points=points), Axis.BOOK, gone)
+    study = _without(study, Axis.LOAN, {loan.name for loan in study.loans if loan.portfolio in gone})
+    for table in _OF_BOOKS:
+        study = set_records(study, table, [record for record in getattr(study, table) if record.portfolio not in gone])
+    return _without(replace(study, portfolios=rows), Axis.BOOK, gone)
 
 
 def set_record(study: Study, table: str, name: str, column: str, value: Value) -> Study:
@@ -122,8 +131,8 @@ def set_record(study: Study, table: str, name: str, column: str, value: Value) -
         if value != name:
             _check_name(str(value or ""), [record.name for record in records], table, column)
     else:
-        value = RECORD_FIELDS[table][column].default if value is None else value
-        if objection := RECORD_FIELDS[table][column].objection(value):
+        value = RECORDS[table][column].default if value is None else value
+        if objection := RECORDS[table][column].objection(value):
             _refuse(objection, table, name, column)
     changes: dict[str, Any] = {column: value}
     if table == "paths" and column in ("step", "periods") and value is not None:
@@ -145,6 +154,8 @@ def rename_instrument(study: Study, old: str, new: str) -> Study:
     if new == old:
         return study
     _check_name(new, study.instrument_names, "instruments", "instrument")
+    if study.settings.market_index == old:
+        study = set_setting(study, "market_index", new)
     return _renamed(study, Axis.INSTRUMENT, old, new)
 
 

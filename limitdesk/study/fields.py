@@ -21,6 +21,13 @@ class Rule:
 ANY_NUMBER = Rule(lambda _: True, "a number")
 POSITIVE = Rule(lambda value: value > 0, "above 0")
 NOT_NEGATIVE = Rule(lambda value: value >= 0, "0 or more")
+SHARE = Rule(lambda value: 0 <= value <= 1, "from 0% to 100%")
+UNIT = Rule(lambda value: 0 <= value <= 1, "from 0 to 1")
+
+
+def whole(least: int, most: int) -> Rule:
+    words = f"a whole number from {least:,} to {most:,}"
+    return Rule(lambda value: least <= value <= most and value.is_integer(), words)
 
 
 @dataclass(frozen=True)

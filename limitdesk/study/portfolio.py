@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY, dataclass
 
 from ..formats import Kind
-from .fields import NOT_NEGATIVE, POSITIVE, Rule, described, fields_of
+from .fields import NOT_NEGATIVE, POSITIVE, UNIT, Rule, described, fields_of
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,12 @@ class Portfolio:
         "A parent's tags apply to all its books.",
         default="",
     )
+    asset_correlation: float | None = described(
+        "Asset correlation",
+        Kind.NUMBER,
+        "Between this book's simulated assets and obligors, in place of the study's correlation within books.",
+        rule=UNIT,
+    )
 
 
 COLUMNS = fields_of(Portfolio)
@@ -77,6 +83,7 @@ BOOK_COLUMNS = (
     "profit_curve",
     "hurdle_rate",
     "exposure",
+    "asset_correlation",
 )
 
 

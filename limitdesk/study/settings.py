@@ -4,8 +4,11 @@ from dataclasses import dataclass
 from datetime import date
 
 from ..formats import Kind
-from .fields import NOT_NEGATIVE, POSITIVE, Rule, described, fields_of
+from .fields import NOT_NEGATIVE, POSITIVE, SHARE, UNIT, Rule, described, fields_of, whole
 from .strategy import SIZES
+
+# Sandwall and Ågren, table 1.1
+RATING_CONFIDENCE = {"AAA": 0.99985, "AA": 0.9995, "A": 0.9994, "A-": 0.9993, "BBB+": 0.9989}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +36,7 @@ class Settings:
         Kind.RATE,
         "Moves every correlation between books this share of the way to 1. At 100% limits add up.",
         default=0.0,
-        rule=Rule(lambda value: 0 <= value <= 1, "from 0% to 100%"),
+        rule=SHARE,
     )
     hurdle_rate: float = described(
         "Hurdle rate", Kind.RATE, "The yearly charge on the capital behind a limit.", default=0.0, rule=NOT_NEGATIVE
@@ -78,7 +81,8 @@ class Settings:
     mean: str | None = described(
         "Expected gain",
         Kind.CHOICE,
-        "Whether the expected gain lowers today's risk; left out unless set. Limits are always designed without it.",
+        "Whether the expected gain lowers today's risk; excluding it centres scenarios. Unless set, only the "
+        "historical model includes it.",
         choices={"exclude": "Exclude", "include": "Include"},
     )
     source: str | None = described(
@@ -111,7 +115,94 @@ class Settings:
     valid_from: date | None = described("Valid from", Kind.DATE, "The first day of the proposed limits.")
     valid_until: date | None = described("Valid until", Kind.DATE, "The last day of the proposed limits.")
     model: str = described(
-        "Risk model", Kind.CHOICE, "Losses are normally distributed.", default="normal", choices={"normal": "Normal"}
+        "Risk model",
+        Kind.CHOICE,
+        "Normal losses; the history's own dates as scenarios; or simulated markets, assets and loans.",
+        default="normal",
+        choices={"normal": "Normal", "historical": "Historical", "monte_carlo": "Monte Carlo"},
+    )
+    quantile: str = described(
+        "Quantile",
+        Kind.CHOICE,
+        "Which scenario is the VaR. Of 500 at 99%: lower is the 6th worst, upper the 5th, "
+        "and interpolated is Excel's PERCENTILE.INC.",
+        default="lower",
+        choices={"lower": "Lower", "upper": "Upper", "interpolated": "Interpolated"},
+    )
+    window_from: date | None = described("Window from", Kind.DATE, "The first date of the history that counts.")
+    window_until: date | None = described(
+        "Window until", Kind.DATE, "The last date that counts; with the first, it picks a stressed period."
+    )
+    target_rating: str | None = described(
+        "Target rating",
+        Kind.CHOICE,
+        "Replaces the confidence by the one that this rating needs over a year, such as 99.95% for AA.",
+        choices={rating: rating for rating in RATING_CONFIDENCE},
+    )
+    scenarios: float = described(
+        "Scenarios",
+        Kind.NUMBER,
+        "How many the Monte Carlo model draws. Four times as many halve the sampling error.",
+        default=100_000.0,
+        rule=whole(100, 100_000_000),
+    )
+    seed: float = described(
+        "Seed", Kind.NUMBER, "The same seed draws the same scenarios.", default=1.0, rule=whole(0, 2**32 - 1)
+    )
+    market_distribution: str = described(
+        "Market distribution",
+        Kind.CHOICE,
+        "Of simulated market gains. Student t has the same covariance and fatter tails.",
+        default="normal",
+        choices={"normal": "Normal", "student_t": "Student t"},
+    )
+    copula: str = described(
+        "Copula",
+        Kind.CHOICE,
+        "What joins assets and loans. Under Student t, extreme losses come together more often.",
+        default="gaussian",
+        choices={"gaussian": "Gaussian", "student_t": "Student t"},
+    )
+    degrees_of_freedom: float = described(
+        "Degrees of freedom",
+        Kind.NUMBER,
+        "Of a Student t market or copula; fewer make fatter tails.",
+        default=5.0,
+        rule=Rule(lambda value: value > 2, "above 2"),
+    )
+    within_correlation: float = described(
+        "Correlation within books",
+        Kind.NUMBER,
+        "The copula's correlation between two assets or obligors of one book, unless the book has its own.",
+        default=0.2,
+        rule=UNIT,
+    )
+    between_correlation: float = described(
+        "Correlation between books",
+        Kind.NUMBER,
+        "The copula's correlation between assets or obligors of different books; at most that within.",
+        default=0.1,
+        rule=UNIT,
+    )
+    market_correlation: float = described(
+        "Market correlation",
+        Kind.NUMBER,
+        "Between the market index and the factor common to all assets and loans. Above 0, they lose together.",
+        default=0.0,
+        rule=Rule(lambda value: -1 <= value <= 1, "from -1 to 1"),
+    )
+    market_index: str = described(
+        "Market index",
+        Kind.TEXT,
+        "A held instrument, or a book of the P&L. Unless set: the study's total market gain.",
+        default="",
+    )
+    pd_floor: float = described(
+        "PD floor",
+        Kind.RATE,
+        "The least PD in IRB capital: 0.05% under Basel III, 0.03% under Basel II. The simulation ignores it.",
+        default=0.0005,
+        rule=Rule(lambda value: 1e-4 <= value <= 1, "from 0.01% to 100%"),
     )
     objective: str = described(
         "Objective",
@@ -150,6 +241,15 @@ class Settings:
         "What ROE is a return on. Unless set: the funding, or else capital times the capital factor.",
         rule=POSITIVE,
     )
+
+    @property
+    def level(self) -> float:
+        """The confidence in force."""
+        return RATING_CONFIDENCE[self.target_rating] if self.target_rating else self.confidence
+
+    @property
+    def includes_mean(self) -> bool:
+        return (self.mean or ("include" if self.model == "historical" else "exclude")) == "include"
 
 
 SETTINGS = fields_of(Settings)

@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY, dataclass
 
 from ..formats import Kind
-from .fields import NOT_NEGATIVE, POSITIVE, Rule, described, fields_of
+from .fields import NOT_NEGATIVE, POSITIVE, described, fields_of, whole
 
 SIZES = {"limit": "Limit", "exposure": "Exposure"}
 AMOUNT_RULES = ("sum", "turnover")  # their min and max are amounts; the other rules' are rates
@@ -63,7 +63,7 @@ class PathPlan:
         "Periods",
         Kind.NUMBER,
         "In place of a step: reach the end in this many moves of about equal size. Both blank: 8.",
-        rule=Rule(lambda value: 1 <= value <= 1000 and value.is_integer(), "a whole number from 1 to 1,000"),
+        rule=whole(1, 1000),
     )
     return_decay: float | None = described(
         "Return decay",

@@ -5,11 +5,13 @@ from enum import Enum
 from functools import cached_property
 
 from ..faults import Fault
+from .fields import fields_of
 from .grid import Grid
 from .hierarchy import Hierarchy
+from .holdings import Asset, Loan
 from .portfolio import Portfolio, ProfitPoint
 from .settings import Settings
-from .strategy import Constraint, PathPlan
+from .strategy import RECORD_FIELDS, Constraint, PathPlan
 
 
 class Axis(Enum):
@@ -21,6 +23,10 @@ class Axis(Enum):
     FIGURE = "figure"
     BANK = "bank"
     LINE = "line"
+    RATING = "rating"
+    OUTCOME = "outcome"  # a rating in a year, or default
+    YEAR = "year"
+    LOAN = "loan"
 
 
 @dataclass(frozen=True)
@@ -96,7 +102,28 @@ GRIDS = {
         "Each peer's shares of capital by business line, adding up to 100%. Blank is 0. "
         "A row with a date holds from then until the bank's next row.",
     ),
+    "migration": GridTable(
+        "Migration",
+        Axis.RATING,
+        Axis.OUTCOME,
+        "The chance that the row's rating becomes the column's within a year. Columns run from the best rating "
+        "to the worst, then Default; each row adds up to 100%. Blank is 0.",
+    ),
+    "forward_curves": GridTable(
+        "Forward curves",
+        Axis.RATING,
+        Axis.YEAR,
+        "Each rating's zero rates a year from now, by years from then. They value a loan after a change of rating.",
+    ),
+    "loan_values": GridTable(
+        "Loan values",
+        Axis.LOAN,
+        Axis.OUTCOME,
+        "A loan's value in a year under each rating, in place of the forward curves. "
+        "A blank under Default is the EAD less the loss given default.",
+    ),
 }
+RECORDS = RECORD_FIELDS | {"assets": fields_of(Asset), "loans": fields_of(Loan)}  # the tables of named rows
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,6 +135,8 @@ class Study:
     profit_points: tuple[ProfitPoint, ...] = ()
     constraints: tuple[Constraint, ...] = ()
     paths: tuple[PathPlan, ...] = ()
+    assets: tuple[Asset, ...] = ()
+    loans: tuple[Loan, ...] = ()
     positions: Grid = field(default_factory=Grid)
     instruments: Grid = field(default_factory=Grid)
     correlations: Grid = field(default_factory=Grid)
@@ -118,6 +147,9 @@ class Study:
     book_correlations: Grid = field(default_factory=Grid)
     peer_returns: Grid = field(default_factory=Grid)
     peer_mix: Grid = field(default_factory=Grid)  # peer_mix.py names its dated rows
+    migration: Grid = field(default_factory=Grid)
+    forward_curves: Grid = field(default_factory=Grid)
+    loan_values: Grid = field(default_factory=Grid)
     import_warnings: tuple[Fault, ...] = field(default=(), compare=False)  # what the reader left out; never saved
 
     @cached_property

@@ -167,7 +167,7 @@ def test_all_faults_come_together_and_a_flood_is_cut_short(folder):
         ("postions", "instrument,A\n", "did you mean 'positions'?"),
         ("portfolios", "portfolio,max_limt\nA,1\n", "did you mean 'max_limit'?"),
         ("settings", "setting,value\nregulation,None\n", "is skipped"),
-        ("settings", "setting,value\nquantile,upper\n", "is skipped"),
+        ("settings", "setting,value\ntier1,100\n", "is skipped"),
         ("prices", "", "is empty"),
         ("prices", "date,X\n2023-01-02,NA\n", "read as a gap"),
         ("positions", "instrument,A,Remarks\nX,1,checked\n", "holds no numbers"),

@@ -10,7 +10,8 @@ from limitdesk.formats import Kind
 from limitdesk.reports.charts import Chart
 from limitdesk.reports.table import Column, Table
 from limitdesk.reports.text_size import text_width, wrapped
-from limitdesk.reports.workbooks import write_iso_risk, write_risk_report, write_tables
+from limitdesk.reports.workbooks import write_iso_risk, write_tables
+from limitdesk.reports.risk_workbook import write_whole_report
 from support import random_study
 from workbook_support import AWKWARD, awkward_study, table_cells, xml_parts
 
@@ -29,7 +30,7 @@ def referenced(workbook, reference):
 
 def test_risk_report(path):
     risk = assess_risk(example_study())
-    write_risk_report(risk, str(path))
+    write_whole_report(risk, str(path))
     workbook = load_workbook(path)
     assert workbook.sheetnames == ["Risk", "Assumptions"]
     rows = table_cells(workbook["Risk"])

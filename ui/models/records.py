@@ -8,7 +8,8 @@ from limitdesk.formats import Kind
 from limitdesk.reports import tables
 from limitdesk.reports.table import Table
 from limitdesk.study import Study, edits
-from limitdesk.study.strategy import AMOUNT_RULES, RECORD_FIELDS, USUAL_PATHS
+from limitdesk.study.strategy import AMOUNT_RULES, USUAL_PATHS
+from limitdesk.study.study import RECORDS
 
 from .. import theme
 from ..figures import Figures
@@ -18,7 +19,7 @@ from .base import ROOT, Cell, Index, StudyModel, Typed, input_cell, parsed
 class RecordModel(StudyModel):
     def __init__(self, figures: Figures, table: str) -> None:
         super().__init__(figures.document)
-        self.figures, self.table, self.fields = figures, table, RECORD_FIELDS[table]
+        self.figures, self.table, self.fields = figures, table, RECORDS[table]
         self.keys = ["name", *self.fields]
         self.records: Sequence[Any] = ()
         figures.changed.connect(self.refresh)

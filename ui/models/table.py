@@ -39,7 +39,7 @@ class TableModel(CellModel):
     def describe(self, index: Index) -> Cell:
         column = self.table.columns[index.column()]
         text = self.table.text(self.table.rows[index.row()][index.column()], column)
-        colour = VERDICT_COLOURS.get(text) if column.key in ("today", "proposal") else None
+        colour = VERDICT_COLOURS.get(text) if column.key in ("today", "proposal", "verdict") else None
         bold = bool(colour) or self.table.is_parent(index.row())
         indent = "" if index.column() else "    " * self.table.depth(index.row())
         return Cell(indent + text, figure=column.is_figure, colour=colour, bold=bold, outdated=self._outdated)

@@ -19,7 +19,20 @@ from .page import MARGIN, Page, scrolling
 
 GROUPS = {
     "Limits": ("capital", "objective", "guarantee", "correlation_stress", "hurdle_rate", "capital_factor", "rounding"),
-    "Risk": ("measure", "confidence", "horizon", "period", "mean", "source", "estimator", "ewma_decay"),
+    "Risk": ("model", "measure", "confidence", "target_rating", "horizon", "period", "mean", "source"),
+    "History": ("window_from", "window_until", "quantile", "estimator", "ewma_decay"),
+    "Simulation": (
+        "scenarios",
+        "seed",
+        "market_distribution",
+        "copula",
+        "degrees_of_freedom",
+        "within_correlation",
+        "between_correlation",
+        "market_correlation",
+        "market_index",
+        "pd_floor",
+    ),
     "Limit sheet": ("title", "currency", "warning_level", "valid_from", "valid_until"),
     "Funding and strategy": ("funding", "funding_rule", "funding_rate", "move_cost", "size_basis", "equity"),
 }
@@ -83,7 +96,7 @@ class SettingsPage(Page):
     def _choice(self, field: Field) -> QComboBox:
         box = _Choice()
         if field.default is None:
-            box.addItem("Automatic")
+            box.addItem("Not set")
         for value, text in field.choices.items():
             box.addItem(text, value)
         box.activated.connect(lambda: self._set(field, box.currentData() or ""))

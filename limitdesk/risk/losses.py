@@ -1,0 +1,133 @@
+"""The joint losses of several parts, such as portfolios and positions, under either kind of risk model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from .normal import tail_factor
+from .tails import Tail
+
+CELLS_AT_ONCE = 4_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class NormalLosses:
+    mean: Floats
+    covariance: Floats
+    confidence: float
+
+    def __len__(self) -> int:
+        return len(self.mean)
+
+    @property
+    def effort(self) -> int:
+        """Roughly, the arithmetic in one risk figure."""
+        return 4 * len(self)
+
+    def take(self, parts: Indices) -> NormalLosses:
+        return replace(self, mean=self.mean[parts], covariance=self.covariance[np.ix_(parts, parts)])
+
+    def combined(self, weights: Any) -> NormalLosses:
+        """New parts, one for each row of `weights`, which may be sparse."""
+        covariance = weights @ (weights @ self.covariance).T
+        # An exact hedge leaves rounding noise, whose root would show as risk.
+        moving = np.diag(covariance) > 1e-14 * (abs(weights) @ np.sqrt(np.diag(self.covariance))) ** 2
+        return replace(self, mean=weights @ self.mean, covariance=np.where(np.outer(moving, moving), covariance, 0))
+
+    def each(self, measure: str) -> Floats:
+        return self._risk(self.mean, np.diag(self.covariance), measure)
+
+    def of_groups(self, members: Floats, measure: str) -> Floats:
+        """One figure for each row of 0s and 1s."""
+        return self._risk(members @ self.mean, ((members @ self.covariance) * members).sum(axis=1), measure)
+
+    def euler(self, whole: int, parts: Indices, measure: str) -> Floats:
+        deviation = np.sqrt(self.covariance[whole, whole]) or np.inf
+        shares: Floats = (
+            self.mean[parts] + tail_factor(measure, self.confidence) * self.covariance[whole, parts] / deviation
+        )
+        return shares
+
+    def without_each(self, whole: int, measure: str) -> Floats:
+        variances = self.covariance[whole, whole] - 2 * self.covariance[whole] + np.diag(self.covariance)
+        return self._risk(
+            self.mean[whole] - self.mean, variances * (variances > 1e-14 * self.covariance[whole, whole]), measure
+        )
+
+    def along(self, order: Indices, start: int, measure: str) -> Floats:
+        """The risk of the first `start` parts in this order, then as each further one joins."""
+        covariance = self.covariance[np.ix_(order, order)]
+        variances = np.cumsum([0, *(2 * np.tril(covariance).sum(axis=1) - np.diag(covariance))])
+        return self._risk(np.cumsum([0, *self.mean[order]]), variances, measure)[start:]
+
+    def at_one_quantile(self, total: float) -> Floats:
+        """Each part's loss at the one quantile where they add up to `total`."""
+        deviations = np.sqrt(np.diag(self.covariance))
+        losses: Floats = self.mean + (total - self.mean.sum()) * deviations / (deviations.sum() or np.inf)
+        return losses
+
+    def _risk(self, means: Floats, variances: Floats, measure: str) -> Floats:
+        return means + tail_factor(measure, self.confidence) * np.sqrt(np.maximum(variances, 0))
+
+
+@dataclass(frozen=True, eq=False)
+class ScenarioLosses:
+    """The methods are those of `NormalLosses`."""
+
+    losses: Floats  # parts by scenarios
+    tail: Tail
+
+    def __len__(self) -> int:
+        return len(self.losses)
+
+    @property
+    def effort(self) -> int:
+        return int(self.losses.shape[1])
+
+    def take(self, parts: Indices) -> ScenarioLosses:
+        return replace(self, losses=self.losses[parts])
+
+    def combined(self, weights: Any) -> ScenarioLosses:
+        return replace(self, losses=weights @ self.losses)
+
+    def each(self, measure: str) -> Floats:
+        return np.concatenate([self.tail.measure(rows, measure) for rows in self._in_batches(self.losses)])
+
+    def of_groups(self, members: Floats, measure: str) -> Floats:
+        return np.concatenate([self.tail.measure(rows @ self.losses, measure) for rows in self._in_batches(members)])
+
+    def euler(self, whole: int, parts: Indices, measure: str) -> Floats:
+        weights = self.tail.weights(self.losses[whole], measure)
+        counted = np.flatnonzero(weights)
+        shares: Floats = self.losses[np.ix_(parts, counted)] @ weights[counted]
+        return shares
+
+    def without_each(self, whole: int, measure: str) -> Floats:
+        return np.concatenate(
+            [self.tail.measure(self.losses[whole] - rows, measure) for rows in self._in_batches(self.losses)]
+        )
+
+    def along(self, order: Indices, start: int, measure: str) -> Floats:
+        running = np.empty((len(order) - start + 1, self.effort))
+        running[0] = self.losses[order[:start]].sum(axis=0)
+        for row, part in enumerate(order[start:]):  # by rows: a cumulative sum down the columns is several times slower
+            np.add(running[row], self.losses[part], out=running[row + 1])
+        return self.tail.measure(running, measure)
+
+    def at_one_quantile(self, total: float) -> Floats:
+        ordered = np.sort(self.losses, axis=1)
+        sums = ordered.sum(axis=0)
+        after = int(np.clip(np.searchsorted(sums, total), 1, len(sums) - 1))
+        share = (total - sums[after - 1]) / (sums[after] - sums[after - 1] or np.inf)
+        losses: Floats = ordered[:, after - 1] + share * (ordered[:, after] - ordered[:, after - 1])
+        return losses
+
+    def _in_batches(self, rows: Floats) -> list[Floats]:
+        return np.array_split(rows, min(len(rows), 1 + len(rows) * self.effort // CELLS_AT_ONCE))
+
+
+Losses: TypeAlias = NormalLosses | ScenarioLosses

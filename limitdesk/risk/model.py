@@ -1,0 +1,159 @@
+"""From a study to the losses of its books and positions, under the risk model that it chooses."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..faults import Fault
+from ..progress import Progress, silently
+from ..study import Study
+from .factors import Factor, ScenarioSet
+from .losses import Losses, NormalLosses, ScenarioLosses
+from .simulation import simulate, simulates_market, unused_simulation_tables
+from .sources import Market, market_of
+from .tails import Tail
+
+FEW_IN_TAIL = 10
+UNRELATED_TO_LOSSES = (
+    "capital",
+    "title",
+    "currency",
+    "guarantee",
+    "rounding",
+    "hurdle_rate",
+    "capital_factor",
+    "measure",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class RiskModel:
+    study: Study
+    source: str
+    factors: Sequence[Factor]
+    holdings: Floats  # factors by books
+    books: Losses
+    basis: str
+    period: str
+    warnings: tuple[Fault, ...]
+    market: Market | None = None
+    scenarios: ScenarioSet | None = None
+
+    @cached_property
+    def portfolios(self) -> Losses:
+        """In the order of `hierarchy.names`."""
+        return self.books.combined(self.study.hierarchy.aggregation.T)
+
+    def losses_of(self, weights: Any, progress: Progress) -> tuple[Losses, Floats]:
+        """For each row of factor weights, which may be sparse: its losses, and its mean loss whether counted or not."""
+        if self.scenarios:
+            return _scenario_losses(self.study, self.scenarios, weights, progress)
+        assert self.market
+        factors = _normal_losses(self.study, self.market, np.eye(len(self.factors)))
+        return factors.combined(weights), -self.study.settings.horizon * (weights @ self.market.mean)
+
+
+_simulated: list[tuple[object, RiskModel]] = []  # the last one, since most edits change no scenario
+
+
+def risk_model(study: Study, progress: Progress = silently) -> RiskModel:
+    settings = study.settings
+    if settings.model == "monte_carlo":
+        inputs = _simulation_inputs(study)
+        if not _simulated or _simulated[0][0] != inputs:
+            market = market_of(study) if simulates_market(study) else None
+            _simulated[:] = [(inputs, _from_scenarios(study, market, simulate(study, market), progress))]
+        return replace(_simulated[0][1], study=study)
+    unused = tuple(unused_simulation_tables(study))
+    market = market_of(study)
+    if settings.model == "historical":
+        return _from_scenarios(study, market, _replay(study, market, unused), progress)
+    books = _normal_losses(study, market, market.holdings)
+    return RiskModel(
+        study,
+        market.source,
+        market.factors,
+        market.holdings,
+        books,
+        market.basis,
+        market.period,
+        market.warnings + unused,
+        market,
+    )
+
+
+def _simulation_inputs(study: Study) -> object:
+    settings = {name: value for name, value in vars(study.settings).items() if name not in UNRELATED_TO_LOSSES}
+    limits_matter = (
+        not (study.positions or study.pnl or study.assets or study.loans) or study.settings.source == "limits"
+    )
+    rows = [(row.name, row.parent, row.asset_correlation, limits_matter and row.limit) for row in study.portfolios]
+    tables = replace(study, portfolios=(), profit_points=(), constraints=(), paths=(), settings=Study().settings)
+    return settings, rows, tables, limits_matter and study.settings.measure
+
+
+def _normal_losses(study: Study, market: Market, holdings: Floats) -> NormalLosses:
+    settings = study.settings
+    mean = -settings.horizon * settings.includes_mean * (market.mean @ holdings)
+    return NormalLosses(mean, settings.horizon * market.covariance(holdings), settings.level)
+
+
+def _replay(study: Study, market: Market, warnings: tuple[Fault, ...]) -> ScenarioSet:
+    """Each date of the history is a scenario. Deviations grow with the root of the horizon, the mean with the horizon."""
+    assert market.history
+    values, horizon = market.history.values, study.settings.horizon
+
+    def chunks(_: Progress) -> Iterator[Floats]:
+        yield values if horizon == 1 else horizon**0.5 * values + (horizon - horizon**0.5) * values.mean(axis=0)
+
+    rows = market.history.rows
+    return ScenarioSet(
+        market.factors,
+        market.holdings,
+        len(rows),
+        chunks,
+        market.basis,
+        market.period,
+        rows,
+        market.warnings + warnings,
+    )
+
+
+def _from_scenarios(study: Study, market: Market | None, scenarios: ScenarioSet, progress: Progress) -> RiskModel:
+    books, _ = _scenario_losses(study, scenarios, scenarios.holdings.T, progress)
+    warnings = scenarios.warnings
+    if (in_tail := float(books.tail.size(scenarios.count))) < FEW_IN_TAIL:
+        message = f"only {in_tail:.3g} of the {scenarios.count:,} scenarios lie beyond it, so VaR and ES are rough; see their sampling errors"
+        warnings += (
+            Fault(message, "settings", "target_rating" if study.settings.target_rating else "confidence", "value"),
+        )
+    source = market.source if market else "simulation"
+    return RiskModel(
+        study,
+        source,
+        scenarios.factors,
+        scenarios.holdings,
+        books,
+        scenarios.basis,
+        scenarios.period,
+        warnings,
+        market,
+        scenarios,
+    )
+
+
+def _scenario_losses(
+    study: Study, scenarios: ScenarioSet, weights: Any, progress: Progress
+) -> tuple[ScenarioLosses, Floats]:
+    losses, done = np.empty((weights.shape[0], scenarios.count)), 0
+    for gains in scenarios.chunks(progress):
+        losses[:, done : done + len(gains)] = -(weights @ gains.T)
+        done += len(gains)
+    mean = losses.mean(axis=1)
+    if not study.settings.includes_mean:
+        losses -= mean[:, None]
+    return ScenarioLosses(losses, Tail(study.settings.level, study.settings.quantile)), mean

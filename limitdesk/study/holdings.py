@@ -1,0 +1,62 @@
+"""Rows of the `assets` and `loans` tables."""
+
+from dataclasses import KW_ONLY, dataclass
+
+from ..formats import Kind
+from .fields import NOT_NEGATIVE, POSITIVE, SHARE, Rule, described
+
+
+@dataclass(frozen=True)
+class Asset:
+    """A holding whose yearly loss has a generalised Pareto distribution, for the Monte Carlo model."""
+
+    name: str
+    portfolio: str = described("Book", Kind.TEXT, "The book that holds it.", default="")
+    _: KW_ONLY
+    location: float = described("Location", Kind.AMOUNT, "The smallest loss; a negative one is a gain.", default=0.0)
+    scale: float | None = described("Scale", Kind.AMOUNT, "The size of the losses above the location.", rule=POSITIVE)
+    shape: float | None = described(
+        "Shape",
+        Kind.NUMBER,
+        "The weight of the tail: 0 is exponential. From 0.5 the variance is infinite, and from 1 the mean.",
+        rule=Rule(lambda value: -5 <= value <= 5, "from -5 to 5"),
+    )
+    exposure: float | None = described("Exposure", Kind.AMOUNT, "The funds that it ties up.", rule=NOT_NEGATIVE)
+    expected_profit: float | None = described("Expected profit", Kind.AMOUNT, "Its yearly profit, for RAROC.")
+
+
+@dataclass(frozen=True)
+class Loan:
+    """A loan or bond that may default or change its rating, for the Monte Carlo model and IRB capital."""
+
+    name: str
+    portfolio: str = described("Book", Kind.TEXT, "The book that holds it.", default="")
+    _: KW_ONLY
+    obligor: str = described(
+        "Obligor", Kind.TEXT, "Loans of one obligor migrate and default together. Blank: the loan's name.", default=""
+    )
+    rating: str = described("Rating", Kind.TEXT, "A row of the migration matrix. Blank: default only.", default="")
+    pd: float | None = described(
+        "PD", Kind.RATE, "The probability of default within a year. Blank: that of the rating.", rule=SHARE
+    )
+    ead: float | None = described("EAD", Kind.AMOUNT, "Exposure at default, and the face value.", rule=NOT_NEGATIVE)
+    lgd: float | None = described("LGD", Kind.RATE, "The share of the EAD that a default loses.", rule=SHARE)
+    maturity: float = described(
+        "Maturity",
+        Kind.NUMBER,
+        "Years until repayment. IRB capital counts at least 1 and at most 5.",
+        default=2.5,
+        rule=Rule(lambda value: 0 < value <= 100, "above 0 and at most 100"),
+    )
+    coupon: float | None = described(
+        "Coupon", Kind.RATE, "Yearly interest on the EAD. Needed to value the loan on forward curves.", rule=SHARE
+    )
+    expected_profit: float | None = described("Expected profit", Kind.AMOUNT, "Its yearly profit, for RAROC.")
+
+
+HOLDING_TABLES = ("assets", "loans")
+
+
+def is_default(outcome: str) -> bool:
+    """Whether this heading of `migration` or `loan_values` stands for default."""
+    return outcome.casefold() in ("d", "default")

@@ -1,0 +1,35 @@
+"""The hierarchy with VaR and ES, as the Risk page's navigator."""
+
+from limitdesk.reports import tables
+from limitdesk.reports.table import Table
+
+from ..figures import Figures
+from .base import ROOT, Cell, Index
+from .hierarchy import HierarchyModel
+
+KEYS = ("portfolio", "var", "es")
+
+
+class RiskTreeModel(HierarchyModel):
+    def __init__(self, figures: Figures) -> None:
+        self._figures = figures
+        self._table: Table | None = None
+        super().__init__(figures.document)
+        figures.changed.connect(self._show_figures)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return len(KEYS)
+
+    def header(self, section: int) -> Cell:
+        column = next(column for column in tables.RISK_COLUMNS if column.key == KEYS[section])
+        return Cell(column.label, figure=column.is_figure, help=column.help)
+
+    def figure(self, name: str, column: int) -> Cell:
+        if self._table is None:
+            return Cell()
+        text = self._table.text(self._table.cell(name, KEYS[column]), self._table.column(KEYS[column]))
+        return Cell(text, outdated=not self._figures.current_risk)
+
+    def _show_figures(self) -> None:
+        self._table = tables.risk_table(self._figures.risk) if self._figures.risk else None
+        self.redraw()

@@ -1,0 +1,208 @@
+"""How bad the losses can be, and who consumes the capital."""
+
+import numpy as np
+from PySide6.QtCore import QModelIndex
+from PySide6.QtWidgets import QComboBox, QSplitter, QTabWidget
+
+from limitdesk.analyses.allocation import AllocationResult, allocate_capital
+from limitdesk.analyses.distribution import DistributionResult, loss_distributions
+from limitdesk.reports import allocation, wording
+from limitdesk.reports.table import Table
+from limitdesk.risk.rules import RULES
+from limitdesk.study import Study
+
+from .. import theme
+from ..figures import Figures, faults_of
+from ..files import Files
+from ..models.risk import RiskTreeModel
+from ..models.table import TableModel
+from ..phrasing import phrased
+from ..plots import Plot, in_currency
+from ..views import ResultView, TreeView
+from ..widgets import button, column, heading, label, panel, row
+from ..worker import Job
+from .page import MARGIN, Page, scrolling
+
+MOST_BARS = 24
+NO_SCENARIOS = "The normal model has no scenarios. For the worst dates, set the risk model to Historical under Settings."
+
+
+class RiskPage(Page):
+    title = "Risk"
+
+    def __init__(self, figures: Figures, files: Files) -> None:
+        super().__init__(figures)
+        self._files = files
+        self.distributions: DistributionResult | None = None
+        self.allocation: AllocationResult | None = None
+        self._asked: Study | None = None
+        self._trouble = ""
+        self._bars: list[str] = []  # the names beside the contribution bars
+        self.tree = TreeView(RiskTreeModel(figures))
+        self.tree.selectionModel().currentChanged.connect(self.refresh)
+        self.summary = label()
+        self.summary.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
+        self.retry, self.export = button("Recalculate", self._retry), button("Export…", self.export_report)
+        self.tabs = QTabWidget()
+        self._add_tabs()
+        self.tabs.currentChanged.connect(self.refresh)
+        self._splitter = QSplitter(childrenCollapsible=False)
+        self._splitter.addWidget(self.tree)
+        self._splitter.addWidget(self.tabs)
+        self._splitter.setStretchFactor(1, 1)
+        top = row(self.summary, self.retry, self.export, grow=self.summary)
+        self.setLayout(column(top, self._splitter, margin=MARGIN, grow=self._splitter))
+        self.document.replaced.connect(self._forget)
+        self.document.changed.connect(self._withdraw)
+
+    @property
+    def portfolio(self) -> str:
+        return self.tree.current_name() or next(iter(self.document.study.hierarchy.names), "")
+
+    def refresh(self) -> None:
+        study, risk, name = self.document.study, self.figures.current_risk, self.portfolio
+        if risk and self._asked is not study:
+            self._asked = study
+            self.worker.submit(Job("distributions", "Sorting the scenarios", loss_distributions, (study,), self._distributed, self._failed, self._dropped))
+            self.worker.submit(Job("allocation", "Dividing the capital", allocate_capital, (study,), self._allocated, self._failed, self._dropped))
+        waiting = "Calculating…" if self.figures.pending else "This page needs today's risk. The list at the foot of the window says what is missing."
+        self.summary.setText(self._trouble or (wording.portfolio_risk(risk, name) if risk else waiting))
+        self.retry.setVisible(bool(self._trouble))
+        self.export.setEnabled(all(each and each.study is study for each in (self.distributions, self.allocation)))
+        for place in range(1, self.tabs.count() - 1):
+            self.tabs.setTabEnabled(place, self.allocation is not None)
+        if self.distributions and name in self.distributions.portfolios:
+            self._show_distribution(self.distributions, name)
+        if self.allocation and name in self.allocation.portfolios:
+            self._show_allocation(self.allocation, name)
+
+    def export_report(self) -> None:
+        writer, rule = "reports.risk_workbook.write_risk_report", self.rule.currentData()
+        self._files.export("risk report", writer, self.distributions, self.allocation, rule)
+
+    def _add_tabs(self) -> None:
+        self.histogram, self.contribution_bars, self.rule_bars = Plot(), Plot(legend=False), Plot()
+        self.contribution_bars.on_bar_clicked(lambda place: self._drill(self._bars[place]) if place < len(self._bars) else None)
+        self.worst, self.contributions, self.rules = TableModel(self), TableModel(self), TableModel(self)
+        self.raroc, self.undercuts, self.pricing, terms = (TableModel(self) for _ in range(4))
+        self.measure, self.rule = QComboBox(), QComboBox()
+        for box, choices in ((self.measure, {"var": "VaR", "es": "ES"}), (self.rule, RULES)):
+            for value, text in choices.items():
+                box.addItem(text, value)
+            box.activated.connect(self.refresh)
+        self._worst_view, self._worst_note = ResultView(self.worst), label("", "hint")
+        self._worst_view.horizontalHeader().setStretchLastSection(True)
+        contributions, rules, raroc, pricing = map(ResultView, (self.contributions, self.rules, self.raroc, self.pricing))
+        for view in (contributions, rules, raroc, pricing):
+            view.doubleClicked.connect(self._drill_to_row)
+        self._notes = {model: label("", "hint") for model in (self.rules, self.raroc, self.pricing)}
+        self.up = button("Up", lambda: self.tree.reveal(self.document.study.hierarchy.parent.get(self.portfolio) or self.portfolio))
+        drill = label("Components of the total. Click a bar to look inside; the terms are defined on the last tab.", "hint")
+        glossary = ResultView(terms, whole=True)
+        terms.show(allocation.terms_table())
+        pages = {
+            "Distribution": column(self.histogram.widget, self._worst_note, self._worst_view, margin=6),
+            "Contributions": column(row(self.measure, self.up, drill, grow=drill), self.contribution_bars.widget, contributions, margin=6),
+            "Rules compared": column(self.rule_bars.widget, self._notes[self.rules], rules, margin=6),
+            "RAROC and undercuts": column(self._notes[self.raroc], raroc, heading("Would any group of books rather leave?"), ResultView(self.undercuts, whole=True), margin=6, grow=raroc),
+            "Pricing": column(row(self.rule, self._notes[self.pricing], grow=self._notes[self.pricing]), pricing, margin=6),
+        }
+        for plot, table in ((self.histogram, self._worst_view), (self.contribution_bars, contributions), (self.rule_bars, rules)):
+            for layout in pages.values():
+                layout.setStretchFactor(plot.widget, 3)
+                layout.setStretchFactor(table, 2)
+        for name, layout in pages.items():
+            self.tabs.addTab(panel(layout), name)
+        self.tabs.addTab(scrolling(column(glossary, None, margin=6)), "Terms")
+
+    def _show_distribution(self, found: DistributionResult, name: str) -> None:
+        bars, risk, plot = found.portfolios[name], found.risk.portfolios[name], self.histogram
+        outdated = found.study is not self.document.study
+        plot.reset(in_currency(found.study, "Loss"), "Probability (%)")
+        plot.columns(bars.edges, 100 * bars.shares, [theme.ORANGE if edge > risk.var else theme.SKY for edge in bars.edges[:-1]])
+        for value, colour, term in ((risk.var, theme.RED, "VaR"), (risk.es, theme.PURPLE, "ES")):
+            plot.line(np.array([(value, 0), (value, 100 * bars.shares.max())]), colour, term, width=2)
+        plot.item.setOpacity(0.35 if outdated else 1)
+        beyond = f" {bars.beyond:.2%} of the losses lie to the right of the last bar." if bars.beyond else ""
+        self._worst_note.setText(f"{wording.losses_in_words(found.risk)}{beyond}" if bars.worst else NO_SCENARIOS)
+        self._worst_view.setVisible(bool(bars.worst))
+        self.worst.show(allocation.worst_table(found, [name]), outdated=outdated)
+
+    def _show_allocation(self, result: AllocationResult, name: str) -> None:
+        rows, outdated = allocation.family(result, name), result.study is not self.document.study
+        tables = {
+            self.contributions: allocation.contributions_table(result, rows, self.measure.currentData()),
+            self.rules: allocation.rules_table(result, rows),
+            self.raroc: allocation.raroc_table(result, rows),
+            self.pricing: allocation.pricing_table(result, rows, self.rule.currentData()),
+            self.undercuts: allocation.undercut_table(result),
+        }
+        for model, table in tables.items():
+            model.show(table, outdated=outdated)
+        for model, note in self._notes.items():
+            note.setText(tables[model].note)
+        self.up.setEnabled(result.portfolios[name].parent is not None)
+        self._bars, values = _largest(tables[self.contributions].only("name", "component"), MOST_BARS)
+        self.contribution_bars.reset(in_currency(result.study, f"Component {self.measure.currentText()}"))
+        self.contribution_bars.bars(self._bars, values[:, 0])
+        names, values = _largest(tables[self.rules].only("name", *RULES), MOST_BARS // 3)
+        self.rule_bars.reset(in_currency(result.study, "Capital" if len(names) + 1 >= len(rows) else f"Capital of the largest {len(names)}"))
+        self.rule_bars.grouped_bars(names, values, list(RULES.values()))
+        for plot in (self.contribution_bars, self.rule_bars):
+            plot.item.setOpacity(0.35 if outdated else 1)
+
+    def _drill(self, name: str) -> None:
+        if name in self.document.study.hierarchy.children[self.portfolio]:
+            self.tree.reveal(name)
+
+    def _drill_to_row(self, index: QModelIndex) -> None:
+        self._drill(str(self.contributions.table.rows[index.row()][0]))
+
+    def _distributed(self, found: DistributionResult) -> None:
+        if self.distributions is None:
+            self.measure.setCurrentIndex(self.measure.findData(found.study.settings.measure))
+            widths = [min(self.tree.widest(place), 250) for place in range(3)]
+            for place, width in enumerate(widths):
+                self.tree.setColumnWidth(place, width)
+            self._splitter.setSizes([sum(widths) + 22, self._splitter.width() - sum(widths) - 22])
+        self.distributions = found
+        self.refresh()
+
+    def _allocated(self, result: AllocationResult) -> None:
+        self.allocation = result
+        self._trouble = " ".join(map(phrased, result.warnings[len(result.risk.warnings) :]))
+        self.refresh()
+        self.retry.hide()
+
+    def _failed(self, error: Exception) -> None:
+        self._trouble = phrased(faults_of(error)[0])
+        self.refresh()
+
+    def _dropped(self) -> None:
+        self._trouble = "The calculation was cancelled."
+        self.refresh()
+
+    def _retry(self) -> None:
+        self._withdraw()
+        self.refresh()
+
+    def _withdraw(self) -> None:
+        self._trouble, self._asked = "", None
+        for kind in ("distributions", "allocation"):
+            self.worker.withdraw(kind)
+
+    def _forget(self) -> None:
+        self.distributions = self.allocation = None
+        self.tabs.setCurrentIndex(0)
+        self.histogram.reset()
+        self.worst.show(None)
+        self.tree.setCurrentIndex(QModelIndex())
+
+
+def _largest(table: Table, most: int) -> tuple[list[str], np.typing.NDArray[np.float64]]:
+    """The rows below the first, or that one if it is alone: the largest by their first figure, in falling order."""
+    rows = table.rows[1:] or table.rows
+    values = np.nan_to_num(np.array([figures for _, *figures in rows], dtype=float))
+    kept = np.argsort(-np.abs(values[:, 0]), kind="stable")[:most]
+    kept = kept[np.argsort(-values[kept, 0], kind="stable")]
+    return [str(rows[place][0]) for place in kept], values[kept]
