@@ -6,14 +6,14 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from . import peer_command
+from .analyses.allocation import allocate_capital
+from .analyses.distribution import loss_distributions
 from .analyses.isorisk import iso_risk
 from .analyses.limits import design_limits
 from .analyses.reallocation import outlook, plan_paths
 from .analyses.repair import repair_correlations
 from .analyses.risk import assess_risk
 from .faults import Fault, InputError, NoSolutionError
-from .analyses.allocation import allocate_capital
-from .analyses.distribution import loss_distributions
 from .files.values import parse_value
 from .files.writer import write_study
 from .reports import allocation, payloads, reallocation, tables, wording
@@ -43,7 +43,9 @@ def risk(study: Study, _arguments: Namespace) -> Output:
         worst = allocation.worst_table(found, [top])
         blocks.append(table_text(replace(worst, rows=worst.rows[:5])))
         payload["worst"] = [asdict(scenario) for scenario in found.portfolios[top].worst]
-    return Output(blocks, payload, lambda path: write_risk_report(loss_distributions(study), None, "euler", path), result.warnings)
+    return Output(
+        blocks, payload, lambda path: write_risk_report(loss_distributions(study), None, "euler", path), result.warnings
+    )
 
 
 def allocate(study: Study, arguments: Namespace) -> Output:
@@ -55,10 +57,16 @@ def allocate(study: Study, arguments: Namespace) -> Output:
     if result.undercuts[rule] is None:
         raise NoSolutionError([Fault(f"the {rule} rule has no answer: the books' keys add up to 0", "portfolios")])
     rows = list(allocation.every_part(result, positions=arguments.positions))
-    shown = allocation.rules_table(result, rows), allocation.undercut_table(result), allocation.pricing_table(result, rows, rule)
+    shown = (
+        allocation.rules_table(result, rows),
+        allocation.undercut_table(result),
+        allocation.pricing_table(result, rows, rule),
+    )
     blocks = [f"{paragraph(table.note)}\n{table_text(table)}" for table in shown]
     payload = allocation.allocation_payload(result, rule)
-    return Output(blocks, payload, lambda path: write_risk_report(loss_distributions(study), result, rule, path), result.warnings)
+    return Output(
+        blocks, payload, lambda path: write_risk_report(loss_distributions(study), result, rule, path), result.warnings
+    )
 
 
 def limits(study: Study, _arguments: Namespace) -> Output:

@@ -6,7 +6,6 @@ from typing import Any
 
 import limitdesk
 from limitdesk.progress import Progress
-from limitdesk.results import RiskResult
 from limitdesk.study import Study
 
 

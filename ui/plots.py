@@ -88,7 +88,12 @@ class Plot:
         height = 0.8 / len(series)
         for place, (name, colour) in enumerate(zip(series, theme.SERIES, strict=False)):
             middles = -np.arange(len(names)) + 0.4 - (place + 0.5) * height
-            self._add(pg.BarGraphItem(x0=0, width=values[:, place], y=middles, height=height, brush=colour, pen=pg.mkPen(None)), name)
+            self._add(
+                pg.BarGraphItem(
+                    x0=0, width=values[:, place], y=middles, height=height, brush=colour, pen=pg.mkPen(None)
+                ),
+                name,
+            )
         self._name_bars(names)
 
     def on_bar_clicked(self, clicked: Callable[[int], object]) -> None:

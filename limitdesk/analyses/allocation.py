@@ -6,21 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats
 from ..faults import Fault, InputError, refuse
 from ..limits.profit import curve_of, profit_curves
 from ..progress import Progress, silently
 from ..results import RiskResult
-from ..risk import coalitions as game
 from ..risk.division import Division, Undercut
 from ..risk.irb import IrbCharge, irb_charges
-from ..risk.losses import Losses
-from ..risk.model import RiskModel, risk_model
-from ..risk.rules import RULES, in_proportion
+from ..risk.model import risk_model
 from ..study import Study
 from ..study.checks import table_faults
 from .risk import risk_of
-
 
 
 @dataclass(frozen=True)
@@ -94,8 +90,12 @@ class _Description:
         hierarchy, settings = self._hierarchy, self._study.settings
         factors = [self._division.model.factors[factor] for factor in self._division.held_factor]
         labels = [(name, hierarchy.parent[name]) for name in hierarchy.names]
-        labels += [(factor.name, hierarchy.books[book]) for factor, book in zip(factors, self._division.held_book, strict=True)]
-        exposures = self._known(np.abs(self._division.amounts) * np.array([factor.exposure for factor in factors], dtype=float))
+        labels += [
+            (factor.name, hierarchy.books[book]) for factor, book in zip(factors, self._division.held_book, strict=True)
+        ]
+        exposures = self._known(
+            np.abs(self._division.amounts) * np.array([factor.exposure for factor in factors], dtype=float)
+        )
         profits, irb = self._profits(), self._irb()
         for place, (name, parent) in enumerate(labels):
             position = place - len(hierarchy.names)
@@ -114,7 +114,10 @@ class _Description:
                 capital=capital,
                 shapley_error=float(self._division.errors[place]),
                 profit=profit,
-                raroc={rule: profit / value if profit is not None and value and value > 0 else None for rule, value in behind.items()},
+                raroc={
+                    rule: profit / value if profit is not None and value and value > 0 else None
+                    for rule, value in behind.items()
+                },
                 exposure=_figure(exposures[place]),
                 expected_loss=expected,
                 required={rule: None if value is None else hurdle * value + expected for rule, value in behind.items()},
@@ -125,16 +128,24 @@ class _Description:
     def _contribution(self, place: int, measure: str, amount: float | None) -> Contribution:
         alone, component = float(self._division.alone[measure][place]), float(self._division.components[measure][place])
         per = amount or (alone if alone > 0 else None)
-        return Contribution(alone, component, per and float(component / per), float(self._division.increments[measure][place]))
+        return Contribution(
+            alone, component, per and float(component / per), float(self._division.increments[measure][place])
+        )
 
     def _known(self, by_position: Floats) -> Floats:
         """Summed up the hierarchy; NaN where no position below has the figure."""
-        return np.where(self._division.summed_up(~np.isnan(by_position) * 1.0) > 0, self._division.summed_up(np.nan_to_num(by_position)), np.nan)
+        return np.where(
+            self._division.summed_up(~np.isnan(by_position) * 1.0) > 0,
+            self._division.summed_up(np.nan_to_num(by_position)),
+            np.nan,
+        )
 
     def _profits(self) -> Floats:
         """A book's own profit curve at today's risk, or else its positions' profits."""
         study, hierarchy = self._study, self._hierarchy
-        per_unit = np.array([self._division.model.factors[factor].profit for factor in self._division.held_factor], dtype=float)
+        per_unit = np.array(
+            [self._division.model.factors[factor].profit for factor in self._division.held_factor], dtype=float
+        )
         profits = self._known(per_unit * self._division.amounts)
         rows = [hierarchy.portfolios[book] for book in hierarchy.books]
         quoted = [row.expected_profit is not None or curve_of(study, row) == "table" for row in rows]
@@ -142,7 +153,9 @@ class _Description:
             curves = profit_curves(study, self._risk.book_risks).at(self._risk.book_risks)
             profits[self._division.books] = np.where(quoted, curves, profits[self._division.books])
         by_book, aggregation = profits[self._division.books], hierarchy.aggregation
-        profits[: len(hierarchy.names)] = np.where(~np.isnan(by_book) @ aggregation, np.nan_to_num(by_book) @ aggregation, np.nan)
+        profits[: len(hierarchy.names)] = np.where(
+            ~np.isnan(by_book) @ aggregation, np.nan_to_num(by_book) @ aggregation, np.nan
+        )
         return profits
 
     def _irb(self) -> tuple[Floats, Floats]:
@@ -155,7 +168,9 @@ class _Description:
         for place, name in enumerate(hierarchy.names):
             if under := [each for book in hierarchy.members[name] for each in by_book[hierarchy.books[book]]]:
                 figures[:, place] = sum(each.capital for each in under), sum(each.rwa for each in under)
-        for place, factor in enumerate((self._division.model.factors[each] for each in self._division.held_factor), len(hierarchy.names)):
+        for place, factor in enumerate(
+            (self._division.model.factors[each] for each in self._division.held_factor), len(hierarchy.names)
+        ):
             if factor.table == "loans":
                 figures[:, place] = charges[factor.name].capital, charges[factor.name].rwa
         return figures[0], figures[1]

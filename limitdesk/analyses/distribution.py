@@ -52,7 +52,9 @@ def loss_distributions(study: Study, *, progress: Progress = silently) -> Distri
     progress("Sorting the scenarios")
     for place, (name, row) in enumerate(risk.portfolios.items()):
         if isinstance(losses, NormalLosses):
-            distributions[name] = _normal(float(losses.mean[place]), float(losses.covariance[place, place]) ** 0.5, row.es)
+            distributions[name] = _normal(
+                float(losses.mean[place]), float(losses.covariance[place, place]) ** 0.5, row.es
+            )
         else:
             distributions[name] = _counted(model, name, losses.losses[place], row.es)
     return DistributionResult(risk, distributions)
@@ -77,7 +79,9 @@ def _counted(model: RiskModel, name: str, losses: Floats, es: float) -> Distribu
     members, worst = hierarchy.members[name], []
     for scenario in np.argsort(-losses, kind="stable")[:WORST].tolist():
         own = model.books.losses[members, scenario]
-        losers = tuple((hierarchy.books[members[j]], float(own[j])) for j in np.argsort(-own, kind="stable")[:LOSERS] if own[j] > 0)
+        losers = tuple(
+            (hierarchy.books[members[j]], float(own[j])) for j in np.argsort(-own, kind="stable")[:LOSERS] if own[j] > 0
+        )
         label = model.scenarios.names[scenario] if model.scenarios.names else f"Scenario {scenario + 1:,}"
         worst.append(Scenario(label, float(losses[scenario]), losers))
     return Distribution(edges, counts / len(losses), float((losses > edges[-1]).mean()), tuple(worst))

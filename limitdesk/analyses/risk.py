@@ -84,7 +84,7 @@ def _warnings(study: Study, portfolios: Mapping[str, PortfolioRisk], period: str
             yield Fault(f"is 0, but today's risk is {amount(row.risk)}", "portfolios", name, "limit")
         parts = [portfolios[child].var for child in hierarchy.children[name]]
         if parts and row.var - sum(parts) > 1e-9 * (abs(row.var) + sum(map(abs, parts))):
-            message = f"VaR is not subadditive here: {amount(row.var)} is more than its children's {amount(sum(parts))} added up"
+            message = f"VaR is not subadditive: {amount(row.var)} is more than its children's sum, {amount(sum(parts))}"
             yield Fault(message, "portfolios", name)
     if settings.target_rating and settings.horizon < A_YEAR.get(period, 0):
         message = f"a rating's confidence is meant for a year, but the horizon is {settings.horizon:g} {period}(s)"

@@ -51,7 +51,14 @@ def family(result: AllocationResult, name: str) -> list[tuple[int, Part]]:
 Rows = Sequence[tuple[int, Part]]
 
 
-def _table(result: AllocationResult, title: str, rows: Rows, columns: Sequence[Column], figures: Callable[[Part], Sequence[Value]], note: str) -> Table:
+def _table(
+    result: AllocationResult,
+    title: str,
+    rows: Rows,
+    columns: Sequence[Column],
+    figures: Callable[[Part], Sequence[Value]],
+    note: str,
+) -> Table:
     cells = tuple((part.name, *figures(part)) for _, part in rows)
     return Table(title, (NAME, *columns), cells, amount_scale(result.risk), tuple(depth for depth, _ in rows), note)
 
@@ -60,7 +67,13 @@ def contributions_table(result: AllocationResult, rows: Rows, measure: str) -> T
     name, top = SETTINGS["measure"].choices[measure], result.study.hierarchy.top
     total = getattr(result.portfolios[top], measure).component
     columns = [
-        Column(key, label, Kind.NUMBER if key == "marginal" else Kind.AMOUNT, meaning, decimals=4 if key == "marginal" else None)
+        Column(
+            key,
+            label,
+            Kind.NUMBER if key == "marginal" else Kind.AMOUNT,
+            meaning,
+            decimals=4 if key == "marginal" else None,
+        )
         for key, (label, meaning) in TERMS.items()
     ]
     columns.insert(2, Column("share", "Share", Kind.RATE, "The component as a share of the total."))
@@ -102,7 +115,9 @@ def pricing_table(result: AllocationResult, rows: Rows, rule: str) -> Table:
         Column("exposure", "Exposure", help="The size of the positions, long and short added up."),
         Column("capital", "Economic capital", help="The allocated risk times the capital factor."),
         Column("expected_loss", "Expected loss", help="Yearly, on loans and assets."),
-        Column("required", "Must earn", help="The hurdle on its capital plus its expected loss, a year, after funding."),
+        Column(
+            "required", "Must earn", help="The hurdle on its capital plus its expected loss, a year, after funding."
+        ),
         Column("margin", "Margin", Kind.RATE, "What it must earn, per unit of exposure.", decimals=2),
         Column("irb_capital", "IRB capital", help="Regulatory capital of its loans, by the Basel corporate formula."),
         Column("rwa", "RWA", help="Risk-weighted assets: 12.5 times the IRB capital."),
@@ -111,11 +126,21 @@ def pricing_table(result: AllocationResult, rows: Rows, rule: str) -> Table:
     def figures(part: Part) -> list[Value]:
         capital, required = part.capital[rule], part.required[rule]
         margin = required / part.exposure if required is not None and part.exposure else None
-        return [part.exposure, capital and capital * factor, part.expected_loss or None, required, margin, part.irb_capital, part.rwa]
+        return [
+            part.exposure,
+            capital and capital * factor,
+            part.expected_loss or None,
+            required,
+            margin,
+            part.irb_capital,
+            part.rwa,
+        ]
 
     note = f"Capital by the {RULES[rule]} rule, and the margin that pays for it at the hurdle rate."
     table = _table(result, "Pricing", rows, columns, figures, note)
-    return table.only(*(c.key for place, c in enumerate(table.columns) if any(row[place] is not None for row in table.rows)))
+    return table.only(
+        *(c.key for place, c in enumerate(table.columns) if any(row[place] is not None for row in table.rows))
+    )
 
 
 def undercut_table(result: AllocationResult) -> Table:
@@ -125,13 +150,26 @@ def undercut_table(result: AllocationResult) -> Table:
             finding = "The rule has no answer here."
         elif found.books:
             verb = "is" if len(found.books) == 1 else "together are"
-            finding = f"{listed(found.books, 6)} {verb} charged {amount(found.capital)}, but would need {amount(found.risk)} alone."
+            charged = f"{listed(found.books, 6)} {verb} charged {amount(found.capital)}"
+            finding = f"{charged}, but would need {amount(found.risk)} alone."
         else:
-            finding = "No group of books is charged more than its own risk." if found.proven else "No overcharged group was found, but there are too many to try all."
-        verdict = "Unknown" if found is None or not (found.books or found.proven) else "Not met" if found.books else "Met"
+            finding = (
+                "No group of books is charged more than its own risk."
+                if found.proven
+                else "No overcharged group was found, but there are too many to try all."
+            )
+        verdict = (
+            "Unknown" if found is None or not (found.books or found.proven) else "Not met" if found.books else "Met"
+        )
         rows.append((RULES[rule], verdict, finding))
-    columns = Column("rule", "Rule", Kind.TEXT), Column("verdict", "No undercut", Kind.TEXT), Column("finding", "Finding", Kind.TEXT)
-    return Table("No undercut", columns, tuple(rows), note="A group that is charged more than its own risk would rather leave.")
+    columns = (
+        Column("rule", "Rule", Kind.TEXT),
+        Column("verdict", "No undercut", Kind.TEXT),
+        Column("finding", "Finding", Kind.TEXT),
+    )
+    return Table(
+        "No undercut", columns, tuple(rows), note="A group that is charged more than its own risk would rather leave."
+    )
 
 
 def terms_table() -> Table:

@@ -52,11 +52,17 @@ def _histogram(found: DistributionResult) -> Chart:
     bars, risk = found.portfolios[top], found.risk.portfolios[top]
     edges, shares = bars.edges.tolist(), bars.shares.tolist()
     rows = [(edges[bar + side], share, None, None) for bar, share in enumerate(shares) for side in (0, 1)]
-    lines = [(risk.var, None, y, None) for y in (0.0, max(shares))] + [(risk.es, None, None, y) for y in (0.0, max(shares))]
+    lines = [(risk.var, None, y, None) for y in (0.0, max(shares))] + [
+        (risk.es, None, None, y) for y in (0.0, max(shares))
+    ]
     series = (Column(label, label, Kind.RATE, decimals=2) for label in ("Probability", "VaR", "ES"))
     columns = (Column("loss", in_currency(found.study, "Loss")), *series)
     note = wording.losses_in_words(found.risk)
-    return Chart(Table(f"Losses of {top}", columns, (*rows, *lines), tables.amount_scale(found.risk), note=note), "scatter", "Probability")
+    return Chart(
+        Table(f"Losses of {top}", columns, (*rows, *lines), tables.amount_scale(found.risk), note=note),
+        "scatter",
+        "Probability",
+    )
 
 
 def write_whole_report(risk: RiskResult, path: str | PathLike[str]) -> None:

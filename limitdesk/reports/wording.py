@@ -35,7 +35,9 @@ def risk_in_words(risk: RiskResult) -> str:
 def risk_headline(risk: RiskResult) -> str:
     study = risk.study
     top = risk.portfolios[study.hierarchy.top]
-    saved = f"diversification {'saves' if top.diversification >= 0 else 'adds'} {money(study, abs(top.diversification))}"
+    saved = (
+        f"diversification {'saves' if top.diversification >= 0 else 'adds'} {money(study, abs(top.diversification))}"
+    )
     return f"Today's {risk_in_words(risk)} is {money(study, top.risk)}; {saved}."
 
 
@@ -46,11 +48,13 @@ def portfolio_risk(risk: RiskResult, name: str) -> str:
         for value, error in ((row.var, row.var_error), (row.es, row.es_error))
     )
     errors = " The ± is one standard error." if row.var_error is not None else ""
-    return f"{name}: at {percent(study.settings.level)} over {horizon_in_words(risk)}, VaR is {var} and ES is {es}.{errors}"
+    terms = f"at {percent(study.settings.level)} over {horizon_in_words(risk)}"
+    return f"{name}: {terms}, VaR is {var} and ES is {es}.{errors}"
 
 
 def losses_in_words(risk: RiskResult) -> str:
-    return f"Losses over {horizon_in_words(risk)}, {'with' if risk.study.settings.includes_mean else 'less'} their mean. {risk.basis}."
+    counted = "with" if risk.study.settings.includes_mean else "less"
+    return f"Losses over {horizon_in_words(risk)}, {counted} their mean. {risk.basis}."
 
 
 def objective_change(result: LimitResult, change: float) -> str:

@@ -16,7 +16,6 @@ from ..files.atomic import write_atomically
 from ..files.excel import workbook_bytes
 from ..files.schema import table_named
 from ..formats import Value, fixed
-from ..results import RiskResult
 from ..study import Study
 from . import tables
 from .charts import Chart, add_chart_sheet

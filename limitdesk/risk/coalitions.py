@@ -49,7 +49,9 @@ def affordable_orders(losses: Losses, parts: int, most: int) -> int:
     return max(LEAST_ORDERS, min(most, EFFORT // (parts * losses.effort)))
 
 
-def shapley_samples(losses: Losses, parts: Indices, others: Indices, measure: str, orders: int, progress: Progress) -> Floats:
+def shapley_samples(
+    losses: Losses, parts: Indices, others: Indices, measure: str, orders: int, progress: Progress
+) -> Floats:
     """Rows of what each part adds when all join in a random order, each row averaged with the reverse order.
 
     The parts join together, at a random turn among the `others`: Owen's value, which divides a group's Shapley value.
@@ -58,7 +60,11 @@ def shapley_samples(losses: Losses, parts: Indices, others: Indices, measure: st
     for number, row in enumerate(rows):
         if number % 10 == 0:
             progress(f"Shapley values: {2 * number:,} of {2 * len(rows):,} orders")
-        order, outside, turn = random.permutation(len(parts)), random.permutation(others), random.integers(len(others) + 1)
+        order, outside, turn = (
+            random.permutation(len(parts)),
+            random.permutation(others),
+            random.integers(len(others) + 1),
+        )
         for inside, before in ((order, outside[:turn]), (order[::-1], outside[turn:])):
             row[inside] += np.diff(losses.along(np.append(before, parts[inside]), len(before), measure)) / 2
     return rows

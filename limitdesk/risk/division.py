@@ -60,7 +60,7 @@ class Division:
         parts = len(self._hierarchy.names) + len(books)
         if len(books) and parts * (model.scenarios.count if model.scenarios else parts) > MOST_CELLS:
             advice = "fewer scenarios or positions" if model.scenarios else "fewer positions"
-            message = f"capital is not divided among the {len(books):,} positions, as that needs too much memory; use {advice}"
+            message = f"dividing capital among {len(books):,} positions needs too much memory; use {advice}"
             self.warnings.append(Fault(message))
             return books[:0], factors[:0]
         return books, factors
@@ -72,7 +72,9 @@ class Division:
         model, count, portfolios = self.model, len(self.amounts), len(self._hierarchy.names)
         if not count:
             return model.portfolios, np.zeros(portfolios)
-        single = sparse.csr_array((self.amounts, (np.arange(count), self.held_factor)), shape=(count, len(model.factors)))
+        single = sparse.csr_array(
+            (self.amounts, (np.arange(count), self.held_factor)), shape=(count, len(model.factors))
+        )
         whole = sparse.csr_array((model.holdings @ self._hierarchy.aggregation).T)
         losses, means = model.losses_of(sparse.vstack([whole, single], format="csr"), self._progress)
         yearly = [model.factors[factor].table != "positions" for factor in self.held_factor]
@@ -138,4 +140,3 @@ class Division:
             self.errors[positions] = np.hypot(errors, self.errors[place] * sizes / sizes.sum())
         for rule, capital in shares.items():
             self.capital[rule][positions] = capital
-

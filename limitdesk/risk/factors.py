@@ -10,7 +10,7 @@ from ..progress import Progress
 
 @dataclass(frozen=True)
 class Factor:
-    """An instrument, a loan or an asset; or a whole book, where the study knows nothing finer. Figures are per unit held."""
+    """An instrument, loan or asset, or a whole book where the study knows nothing finer. Figures are per unit held."""
 
     name: str
     table: str  # that lists it: positions, loans or assets; empty for a whole book

@@ -103,7 +103,7 @@ def _normal_losses(study: Study, market: Market, holdings: Floats) -> NormalLoss
 
 
 def _replay(study: Study, market: Market, warnings: tuple[Fault, ...]) -> ScenarioSet:
-    """Each date of the history is a scenario. Deviations grow with the root of the horizon, the mean with the horizon."""
+    """Each date is a scenario. Deviations grow with the root of the horizon, the mean with the horizon itself."""
     assert market.history
     values, horizon = market.history.values, study.settings.horizon
 
@@ -127,7 +127,7 @@ def _from_scenarios(study: Study, market: Market | None, scenarios: ScenarioSet,
     books, _ = _scenario_losses(study, scenarios, scenarios.holdings.T, progress)
     warnings = scenarios.warnings
     if (in_tail := float(books.tail.size(scenarios.count))) < FEW_IN_TAIL:
-        message = f"only {in_tail:.3g} of the {scenarios.count:,} scenarios lie beyond it, so VaR and ES are rough; see their sampling errors"
+        message = f"only {in_tail:.3g} of the {scenarios.count:,} scenarios lie beyond it, so VaR and ES are rough"
         warnings += (
             Fault(message, "settings", "target_rating" if study.settings.target_rating else "confidence", "value"),
         )

@@ -23,7 +23,7 @@ class Tail:
     def place(self, count: int) -> Fraction:
         """Of the VaR among the sorted losses, from 0."""
         within = count - self.size(count)
-        places = {
+        places: dict[str, Fraction | int] = {
             "lower": math.ceil(within) - 1,
             "upper": math.floor(within),
             "interpolated": within * (count - 1) / count,
@@ -83,7 +83,7 @@ class Tail:
         noise, reach = TIE * np.abs(losses).max(), max(8.0, 0.9 * float(self.size(count)) ** 0.85)
         tied = np.abs(losses - var) <= noise
         if tied.sum() >= reach:  # enough scenarios hit the VaR itself
-            return tied / float(tied.sum())
+            return np.where(tied, 1 / int(tied.sum()), 0.0)
         # By rank, so that a fat tail does not stretch the neighbourhood; a tied group is as near as its nearest.
         first, last = np.searchsorted(ordered, losses - noise), np.searchsorted(ordered, losses + noise, "right") - 1
         place = float(self.place(count))

@@ -49,7 +49,9 @@ def test_euler_equals_the_aumann_shapley_integral():
         [(es(losses @ (level + nudge)) - es(losses @ (level - nudge))) / 2e-7 for nudge in nudges]
         for level in (np.arange(20) + 0.5) / 20
     ]
-    assert capital(allocate_capital(from_losses(losses)), "euler") == pytest.approx(np.mean(along_the_ray, axis=0), rel=1e-5)
+    assert capital(allocate_capital(from_losses(losses)), "euler") == pytest.approx(
+        np.mean(along_the_ray, axis=0), rel=1e-5
+    )
 
 
 def test_shapley_is_the_average_over_all_orders():
@@ -76,7 +78,10 @@ def test_sampled_shapley_lies_within_its_error_bars(model, monkeypatch):
     exact = allocate_capital(study, orders=4)
     monkeypatch.setattr(coalitions, "MOST_EXACT", 0)
     sampled = allocate_capital(study, orders=200)
-    misses = [(part.capital["shapley"] - exact.portfolios[name].capital["shapley"]) / part.shapley_error for name, part in list(sampled.portfolios.items())[1:]]
+    misses = [
+        (part.capital["shapley"] - exact.portfolios[name].capital["shapley"]) / part.shapley_error
+        for name, part in list(sampled.portfolios.items())[1:]
+    ]
     assert 0.3 < np.std(misses) < 1.6
     assert np.abs(misses).max() < 3.5
 
@@ -102,10 +107,14 @@ def test_incremental_is_what_closing_saves_and_marginal_what_one_more_unit_adds(
     result, total = allocate_capital(study, orders=4), assess_risk(study).portfolios["Trading"]
     closed = assess_risk(edits.delete_portfolios(study, ["Credit"])).portfolios["Trading"]
     credit = result.portfolios["Credit"]
-    assert (credit.var.incremental, credit.es.incremental) == pytest.approx((total.var - closed.var, total.es - closed.es))
+    assert (credit.var.incremental, credit.es.incremental) == pytest.approx(
+        (total.var - closed.var, total.es - closed.es)
+    )
     short = next(part for part in result.positions["Index hedge"] if part.name == "S&P future")
     more = {("S&P future", "Index hedge"): study.positions.cell("S&P future", "Index hedge") + 1 / 6050}
-    assert short.es.marginal == pytest.approx(assess_risk(edits.set_cells(study, "positions", more)).portfolios["Trading"].es - total.es, rel=1e-4)
+    assert short.es.marginal == pytest.approx(
+        assess_risk(edits.set_cells(study, "positions", more)).portfolios["Trading"].es - total.es, rel=1e-4
+    )
 
 
 @pytest.mark.parametrize(("model", "measure"), [("normal", "var"), ("historical", "var"), ("historical", "es")])
@@ -137,6 +146,7 @@ def test_positions_get_owens_value():
 def test_the_no_undercut_check_names_the_most_overcharged_books(searched, monkeypatch):
     monkeypatch.setattr(coalitions, "MOST_EXACT", 0 if searched else 18)
     losses = skewed(4)
+    losses[:, 2] -= 0.9 * losses[:, 3]  # a hedge, which most rules overcharge
     result = allocate_capital(from_losses(losses))
     groups = [list(group) for size in range(1, 5) for group in combinations(range(4), size)]
     named = 0
@@ -181,11 +191,18 @@ def test_too_many_positions_leave_the_books_their_answer(monkeypatch):
 
 def test_the_command_prints_and_exports_every_position(tmp_path, capsys):
     write_study(edits.set_setting(example_study(), "model", "historical"), file := str(tmp_path / "desk.limitdesk"))
-    assert main(["allocate", file, "--method", "shapley", "--orders", "10", "--json", "--xlsx", str(tmp_path / "risk.xlsx")]) == 0
+    assert (
+        main(
+            ["allocate", file, "--method", "shapley", "--orders", "10", "--json", "--xlsx", str(tmp_path / "risk.xlsx")]
+        )
+        == 0
+    )
     gold = json.loads(capsys.readouterr().out)["positions"]["Metals"]["Gold"]
     workbook = openpyxl.load_workbook(tmp_path / "risk.xlsx")
     assert pytest.approx(gold["capital"]) in next(row for row in workbook["Capital by rule"].values if row[0] == "Gold")
     assert pytest.approx(gold["margin"]) in next(row for row in workbook["Pricing"].values if row[0] == "Gold")
-    assert {"Distribution", "Worst scenarios", "ES contributions", "No undercut", "RAROC by rule"} < set(workbook.sheetnames)
+    assert {"Distribution", "Worst scenarios", "ES contributions", "No undercut", "RAROC by rule"} < set(
+        workbook.sheetnames
+    )
     assert main(["allocate", file, "--orders", "10", "--positions"]) == 0
     assert "      Gold" in capsys.readouterr().out

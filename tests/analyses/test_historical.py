@@ -22,12 +22,19 @@ def test_positions_and_prices_give_the_var_of_their_own_pnl_vectors():
     gains = daily_gains(HISTORICAL)
     from_prices = assess_risk(HISTORICAL).portfolios
     from_pnl = assess_risk(replace(HISTORICAL, positions=Grid(), pnl=Grid.from_frame(gains))).portfolios
-    assert from_prices["Trading"].var == pytest.approx(-gains.sum(axis=1).sort_values().iloc[4])  # 499 dates: the 5th worst
+    assert from_prices["Trading"].var == pytest.approx(
+        -gains.sum(axis=1).sort_values().iloc[4]
+    )  # 499 dates: the 5th worst
     assert [row.es for row in from_prices.values()] == pytest.approx([row.es for row in from_pnl.values()])
 
 
 def test_a_window_picks_its_dates_and_keeps_todays_prices():
-    window = {"window_from": date(2025, 3, 3), "window_until": date(2025, 8, 29), "mean": "exclude", "quantile": "interpolated"}
+    window = {
+        "window_from": date(2025, 3, 3),
+        "window_until": date(2025, 8, 29),
+        "mean": "exclude",
+        "quantile": "interpolated",
+    }
     study = replace(HISTORICAL, settings=replace(HISTORICAL.settings, **window))
     losses = -daily_gains(study).loc["2025-03-03":"2025-08-29"].sum(axis=1)
     risk = assess_risk(study)
@@ -36,7 +43,7 @@ def test_a_window_picks_its_dates_and_keeps_todays_prices():
     assert "only 1.3 of the 130 scenarios" in risk.warnings[0].message
     normal = assess_risk(edits.set_setting(study, "model", "normal"))
     assert normal.portfolios["Trading"].var == pytest.approx(2.3263479 * losses.std())
-    with pytest.raises(InputError, match="row 'window_from'.*holds 0 of the dates"):
+    with pytest.raises(InputError, match=r"row 'window_from'.*holds 0 of the dates"):
         assess_risk(edits.set_setting(study, "window_from", date(2030, 1, 1)))
 
 
@@ -44,7 +51,9 @@ def test_the_theses_two_options_show_that_var_is_not_subadditive():
     pnl = np.zeros((1000, 2))
     pnl[:8, 0] = pnl[-8:, 1] = -1000
     tree = Portfolio("Both"), Portfolio("A", "Both"), Portfolio("B", "Both")
-    risk = assess_risk(Study(settings=Settings(model="historical"), portfolios=tree, pnl=Grid(list(map(str, range(1000))), "AB", pnl)))
+    risk = assess_risk(
+        Study(settings=Settings(model="historical"), portfolios=tree, pnl=Grid(list(map(str, range(1000))), "AB", pnl))
+    )
     assert [row.var for row in risk.portfolios.values()] == [1000, 0, 0]
     assert [row.es for row in risk.portfolios.values()] == [1000, 800, 800]
     assert [row.component for row in risk.portfolios.values()] == [1000, 500, 500]

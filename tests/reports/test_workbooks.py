@@ -8,10 +8,10 @@ from limitdesk.analyses.risk import assess_risk
 from limitdesk.example import example_study
 from limitdesk.formats import Kind
 from limitdesk.reports.charts import Chart
+from limitdesk.reports.risk_workbook import write_whole_report
 from limitdesk.reports.table import Column, Table
 from limitdesk.reports.text_size import text_width, wrapped
 from limitdesk.reports.workbooks import write_iso_risk, write_tables
-from limitdesk.reports.risk_workbook import write_whole_report
 from support import random_study
 from workbook_support import AWKWARD, awkward_study, table_cells, xml_parts
 
@@ -32,7 +32,7 @@ def test_risk_report(path):
     risk = assess_risk(example_study())
     write_whole_report(risk, str(path))
     workbook = load_workbook(path)
-    assert workbook.sheetnames == ["Risk", "Assumptions"]
+    assert workbook.sheetnames[:2] + workbook.sheetnames[-1:] == ["Risk", "Distribution", "Assumptions"]
     rows = table_cells(workbook["Risk"])
     assert {name: row["ES"].value for name, row in rows.items()} == {n: row.es for n, row in risk.portfolios.items()}
 

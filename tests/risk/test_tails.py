@@ -23,7 +23,9 @@ def test_var_is_numpys_quantile_and_es_is_rockafellar_and_uryasevs_minimum(count
     losses = np.random.default_rng(count).standard_t(3, count).round(1)
     for quantile, method in (("lower", "inverted_cdf"), ("interpolated", "linear")):
         assert Tail(0.975, quantile).var(losses) == pytest.approx(np.quantile(losses, 0.975, method=method))
-    least = minimize_scalar(lambda level: level + np.maximum(losses - level, 0).mean() / 0.025, bounds=(-20, 40), options={"xatol": 1e-10})
+    least = minimize_scalar(
+        lambda level: level + np.maximum(losses - level, 0).mean() / 0.025, bounds=(-20, 40), options={"xatol": 1e-10}
+    )
     assert Tail(0.975).es(losses) == pytest.approx(least.fun, abs=1e-5)
 
 
@@ -49,7 +51,9 @@ def test_component_var_converges_to_the_normal_formula_and_beats_one_scenarios_r
         row = parts[total == Tail(0.99).var(total)][0]
         return [np.abs(estimate - truth).max() for estimate in (Tail(0.99).weights(total, "var") @ parts, row)]
 
-    smoothed, single = np.array([np.mean([errors(count, seed) for seed in range(8)], axis=0) for count in (1000, 20_000, 400_000)]).T
+    smoothed, single = np.array(
+        [np.mean([errors(count, seed) for seed in range(8)], axis=0) for count in (1000, 20_000, 400_000)]
+    ).T
     assert smoothed[0] > 2 * smoothed[1] > 4 * smoothed[2]
     assert smoothed[2] < 0.01 * truth.sum()
     assert (smoothed < single / 2).all()

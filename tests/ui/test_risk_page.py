@@ -44,7 +44,9 @@ def test_histogram_worst_dates_drill_down_and_export(window, qtbot, answers, tmp
 
 def test_an_allocation_can_be_cancelled_and_started_again(window, qtbot):
     page = window.pages["Risk"]
-    with qtbot.waitSignal(window.worker.activity, check_params_cb=lambda stage: "Shapley" in stage, timeout=PATIENCE_MS):
+    with qtbot.waitSignal(
+        window.worker.activity, check_params_cb=lambda stage: "Shapley" in stage, timeout=PATIENCE_MS
+    ):
         window.show_page("Risk")
     window.cancel.click()
     assert (page.summary.text(), page.allocation) == ("The calculation was cancelled.", None)

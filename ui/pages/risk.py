@@ -24,7 +24,9 @@ from ..worker import Job
 from .page import MARGIN, Page, scrolling
 
 MOST_BARS = 24
-NO_SCENARIOS = "The normal model has no scenarios. For the worst dates, set the risk model to Historical under Settings."
+NO_SCENARIOS = (
+    "The normal model has no scenarios. For the worst dates, set the risk model to Historical under Settings."
+)
 
 
 class RiskPage(Page):
@@ -63,9 +65,33 @@ class RiskPage(Page):
         study, risk, name = self.document.study, self.figures.current_risk, self.portfolio
         if risk and self._asked is not study:
             self._asked = study
-            self.worker.submit(Job("distributions", "Sorting the scenarios", loss_distributions, (study,), self._distributed, self._failed, self._dropped))
-            self.worker.submit(Job("allocation", "Dividing the capital", allocate_capital, (study,), self._allocated, self._failed, self._dropped))
-        waiting = "Calculating…" if self.figures.pending else "This page needs today's risk. The list at the foot of the window says what is missing."
+            self.worker.submit(
+                Job(
+                    "distributions",
+                    "Sorting the scenarios",
+                    loss_distributions,
+                    (study,),
+                    self._distributed,
+                    self._failed,
+                    self._dropped,
+                )
+            )
+            self.worker.submit(
+                Job(
+                    "allocation",
+                    "Dividing the capital",
+                    allocate_capital,
+                    (study,),
+                    self._allocated,
+                    self._failed,
+                    self._dropped,
+                )
+            )
+        waiting = (
+            "Calculating…"
+            if self.figures.pending
+            else "This page needs today's risk. The list at the foot of the window says what is missing."
+        )
         self.summary.setText(self._trouble or (wording.portfolio_risk(risk, name) if risk else waiting))
         self.retry.setVisible(bool(self._trouble))
         self.export.setEnabled(all(each and each.study is study for each in (self.distributions, self.allocation)))
@@ -82,7 +108,9 @@ class RiskPage(Page):
 
     def _add_tabs(self) -> None:
         self.histogram, self.contribution_bars, self.rule_bars = Plot(), Plot(legend=False), Plot()
-        self.contribution_bars.on_bar_clicked(lambda place: self._drill(self._bars[place]) if place < len(self._bars) else None)
+        self.contribution_bars.on_bar_clicked(
+            lambda place: self._drill(self._bars[place]) if place < len(self._bars) else None
+        )
         self.worst, self.contributions, self.rules = TableModel(self), TableModel(self), TableModel(self)
         self.raroc, self.undercuts, self.pricing, terms = (TableModel(self) for _ in range(4))
         self.measure, self.rule = QComboBox(), QComboBox()
@@ -92,22 +120,43 @@ class RiskPage(Page):
             box.activated.connect(self.refresh)
         self._worst_view, self._worst_note = ResultView(self.worst), label("", "hint")
         self._worst_view.horizontalHeader().setStretchLastSection(True)
-        contributions, rules, raroc, pricing = map(ResultView, (self.contributions, self.rules, self.raroc, self.pricing))
+        contributions, rules, raroc, pricing = map(
+            ResultView, (self.contributions, self.rules, self.raroc, self.pricing)
+        )
         for view in (contributions, rules, raroc, pricing):
             view.doubleClicked.connect(self._drill_to_row)
         self._notes = {model: label("", "hint") for model in (self.rules, self.raroc, self.pricing)}
-        self.up = button("Up", lambda: self.tree.reveal(self.document.study.hierarchy.parent.get(self.portfolio) or self.portfolio))
-        drill = label("Components of the total. Click a bar to look inside; the terms are defined on the last tab.", "hint")
+        self.up = button(
+            "Up", lambda: self.tree.reveal(self.document.study.hierarchy.parent.get(self.portfolio) or self.portfolio)
+        )
+        drill = label(
+            "Components of the total. Click a bar to look inside; the terms are defined on the last tab.", "hint"
+        )
         glossary = ResultView(terms, whole=True)
         terms.show(allocation.terms_table())
         pages = {
             "Distribution": column(self.histogram.widget, self._worst_note, self._worst_view, margin=6),
-            "Contributions": column(row(self.measure, self.up, drill, grow=drill), self.contribution_bars.widget, contributions, margin=6),
+            "Contributions": column(
+                row(self.measure, self.up, drill, grow=drill), self.contribution_bars.widget, contributions, margin=6
+            ),
             "Rules compared": column(self.rule_bars.widget, self._notes[self.rules], rules, margin=6),
-            "RAROC and undercuts": column(self._notes[self.raroc], raroc, heading("Would any group of books rather leave?"), ResultView(self.undercuts, whole=True), margin=6, grow=raroc),
-            "Pricing": column(row(self.rule, self._notes[self.pricing], grow=self._notes[self.pricing]), pricing, margin=6),
+            "RAROC and undercuts": column(
+                self._notes[self.raroc],
+                raroc,
+                heading("Would any group of books rather leave?"),
+                ResultView(self.undercuts, whole=True),
+                margin=6,
+                grow=raroc,
+            ),
+            "Pricing": column(
+                row(self.rule, self._notes[self.pricing], grow=self._notes[self.pricing]), pricing, margin=6
+            ),
         }
-        for plot, table in ((self.histogram, self._worst_view), (self.contribution_bars, contributions), (self.rule_bars, rules)):
+        for plot, table in (
+            (self.histogram, self._worst_view),
+            (self.contribution_bars, contributions),
+            (self.rule_bars, rules),
+        ):
             for layout in pages.values():
                 layout.setStretchFactor(plot.widget, 3)
                 layout.setStretchFactor(table, 2)
@@ -119,7 +168,9 @@ class RiskPage(Page):
         bars, risk, plot = found.portfolios[name], found.risk.portfolios[name], self.histogram
         outdated = found.study is not self.document.study
         plot.reset(in_currency(found.study, "Loss"), "Probability (%)")
-        plot.columns(bars.edges, 100 * bars.shares, [theme.ORANGE if edge > risk.var else theme.SKY for edge in bars.edges[:-1]])
+        plot.columns(
+            bars.edges, 100 * bars.shares, [theme.ORANGE if edge > risk.var else theme.SKY for edge in bars.edges[:-1]]
+        )
         for value, colour, term in ((risk.var, theme.RED, "VaR"), (risk.es, theme.PURPLE, "ES")):
             plot.line(np.array([(value, 0), (value, 100 * bars.shares.max())]), colour, term, width=2)
         plot.item.setOpacity(0.35 if outdated else 1)
@@ -146,7 +197,11 @@ class RiskPage(Page):
         self.contribution_bars.reset(in_currency(result.study, f"Component {self.measure.currentText()}"))
         self.contribution_bars.bars(self._bars, values[:, 0])
         names, values = _largest(tables[self.rules].only("name", *RULES), MOST_BARS // 3)
-        self.rule_bars.reset(in_currency(result.study, "Capital" if len(names) + 1 >= len(rows) else f"Capital of the largest {len(names)}"))
+        self.rule_bars.reset(
+            in_currency(
+                result.study, "Capital" if len(names) + 1 >= len(rows) else f"Capital of the largest {len(names)}"
+            )
+        )
         self.rule_bars.grouped_bars(names, values, list(RULES.values()))
         for plot in (self.contribution_bars, self.rule_bars):
             plot.item.setOpacity(0.35 if outdated else 1)
