@@ -59,7 +59,7 @@ def allocate(study: Study, arguments: Namespace) -> Output:
     rows = list(allocation.every_part(result, positions=arguments.positions))
     shown = (
         allocation.rules_table(result, rows),
-        allocation.undercut_table(result),
+        allocation.undercut_table(result, most_names=4),
         allocation.pricing_table(result, rows, rule),
     )
     blocks = [f"{paragraph(table.note)}\n{table_text(table)}" for table in shown]

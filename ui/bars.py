@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QUrl, Signal
+from PySide6.QtCore import QSize, Qt, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem
 
@@ -93,6 +93,7 @@ class FaultList(QListWidget):
         super().__init__()
         self.setWordWrap(True)
         self.setSpacing(1)
+        self.setIconSize(QSize(self.fontMetrics().height(), self.fontMetrics().height()))
         self._figures = figures
         self.faults: Sequence[Fault] = ()
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -115,5 +116,5 @@ class FaultList(QListWidget):
         lines = sum(
             1 + metrics.horizontalAdvance(phrased(fault)) // max(600, self.window().width() - 260) for fault in faults
         )
-        self.setFixedHeight(min(lines, 5) * (metrics.lineSpacing() + 5) + 8)
+        self.setFixedHeight(min(lines, 5) * (metrics.lineSpacing() + 6) + 8)
         self.setVisible(bool(faults))

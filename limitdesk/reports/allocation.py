@@ -143,14 +143,14 @@ def pricing_table(result: AllocationResult, rows: Rows, rule: str) -> Table:
     )
 
 
-def undercut_table(result: AllocationResult) -> Table:
+def undercut_table(result: AllocationResult, most_names: int = 1000) -> Table:
     rows = []
     for rule, found in result.undercuts.items():
         if found is None:
             finding = "The rule has no answer here."
         elif found.books:
             verb = "is" if len(found.books) == 1 else "together are"
-            charged = f"{listed(found.books, 6)} {verb} charged {amount(found.capital)}"
+            charged = f"{listed(found.books, most_names)} {verb} charged {amount(found.capital)}"
             finding = f"{charged}, but would need {amount(found.risk)} alone."
         else:
             finding = (

@@ -186,7 +186,7 @@ class RiskPage(Page):
             self.rules: allocation.rules_table(result, rows),
             self.raroc: allocation.raroc_table(result, rows),
             self.pricing: allocation.pricing_table(result, rows, self.rule.currentData()),
-            self.undercuts: allocation.undercut_table(result),
+            self.undercuts: allocation.undercut_table(result, most_names=12),
         }
         for model, table in tables.items():
             model.show(table, outdated=outdated)
