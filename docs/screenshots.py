@@ -35,7 +35,7 @@ def main() -> None:
         window.files.open_example()
         capture(window, "Hierarchy", "window")
         capture(window, "Iso-risk", "iso-risk")
-        window.files.open_business_lines()
+        window.files.open_example("business-lines")
         window.show_page("Reallocation")
         window.pages["Reallocation"].findChild(QPushButton, "primary").click()
         capture(window, "Reallocation", "reallocation")

@@ -15,18 +15,19 @@ if TYPE_CHECKING:
     from .analyses.peers import estimate_peer_correlations, use_peer_correlations
     from .analyses.reallocation import apply_step, plan_path
     from .analyses.risk import assess_risk
-    from .business_lines import business_line_study
     from .example import example_study
     from .files.reader import read_study
     from .files.writer import write_study
     from .reports.limit_sheet import write_limit_sheet
-    from .study import Constraint, Grid, PathPlan, Portfolio, ProfitPoint, Settings, Study
+    from .study import Asset, Constraint, Grid, Loan, PathPlan, Portfolio, ProfitPoint, Settings, Study
 
 __all__ = [
+    "Asset",
     "Constraint",
     "Fault",
     "Grid",
     "InputError",
+    "Loan",
     "NoSolutionError",
     "PathPlan",
     "Portfolio",
@@ -39,7 +40,6 @@ __all__ = [
     "apply_proposal",
     "apply_step",
     "assess_risk",
-    "business_line_study",
     "design_limits",
     "estimate_peer_correlations",
     "example_study",
@@ -57,12 +57,11 @@ _HOMES = {
     "analyses.risk": ("assess_risk",),
     "analyses.peers": ("estimate_peer_correlations", "use_peer_correlations"),
     "analyses.reallocation": ("apply_step", "plan_path"),
-    "business_lines": ("business_line_study",),
     "example": ("example_study",),
     "files.reader": ("read_study",),
     "files.writer": ("write_study",),
     "reports.limit_sheet": ("write_limit_sheet",),
-    "study": ("Constraint", "Grid", "PathPlan", "Portfolio", "ProfitPoint", "Settings", "Study"),
+    "study": ("Asset", "Constraint", "Grid", "Loan", "PathPlan", "Portfolio", "ProfitPoint", "Settings", "Study"),
 }
 
 

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .example import EXAMPLES, example_study
 from .faults import Fault, InputError, NoSolutionError, StudyError, refuse
 from .version import VERSION
 
@@ -28,7 +29,7 @@ CALCULATIONS = {  # each is a function of commands.py: what it does, and what --
 }
 WRITERS = {
     "export": "write a study as a workbook or a .limitdesk file",
-    "example": "write the example study as a workbook or a .limitdesk file",
+    "example": "write an example study as a workbook or a .limitdesk file",
     "template": "write an empty, explained workbook",
 }
 
@@ -94,7 +95,7 @@ def _parser() -> argparse.ArgumentParser:
             command.add_argument("file", type=Path, help="where to write")
     added["isorisk"].add_argument("first", help="the portfolio on the horizontal axis")
     added["isorisk"].add_argument("second", help="the portfolio on the vertical axis")
-    added["example"].add_argument("--business-lines", action="store_true", help="the bank, not the trading division")
+    added["example"].add_argument("--name", choices=EXAMPLES, default="trading", help="which one (default: trading)")
     added["factors"].add_argument("--use", type=Path, metavar="FILE", help="write the study with these correlations")
     _add_allocation_options(added["allocate"])
     _add_path_options(added["path"])
@@ -142,8 +143,6 @@ def _calculate(arguments: argparse.Namespace) -> None:
 
 
 def _write(arguments: argparse.Namespace) -> None:
-    from .business_lines import business_line_study
-    from .example import example_study
     from .files.writer import write_study, write_template
 
     suffixes = [".xlsx"] if arguments.command == "template" else [".xlsx", ".limitdesk"]
@@ -155,7 +154,7 @@ def _write(arguments: argparse.Namespace) -> None:
     elif arguments.file.exists():
         raise InputError([Fault(f"{arguments.file} already exists and may hold work; choose another name")])
     elif arguments.command == "example":
-        write_study(business_line_study() if arguments.business_lines else example_study(), arguments.file)
+        write_study(example_study(arguments.name), arguments.file)
     else:
         write_template(arguments.file)
 

@@ -46,13 +46,9 @@ class Files(QObject):
         if self.may_discard():
             self._document.load(new_study())
 
-    def open_example(self) -> None:
+    def open_example(self, name: str = "trading") -> None:
         if self.may_discard():
-            self._document.load(limitdesk.example_study())
-
-    def open_business_lines(self) -> None:
-        if self.may_discard():
-            self._document.load(limitdesk.business_line_study())
+            self._document.load(limitdesk.example_study(name))
 
     def open(self, path: Path | None = None) -> None:
         name = path or QFileDialog.getOpenFileName(self._window, "Open", str(self._folder()), OPENABLE)[0]

@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction, QCloseEvent, QKeySequence
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMainWindow, QMenu, QProgressBar, QStackedWidget
 
 from limitdesk.analyses.limits import apply_proposal
+from limitdesk.example import EXAMPLES
 from limitdesk.faults import Fault
 from limitdesk.version import VERSION
 
@@ -26,6 +27,7 @@ from .pages.positions import PositionsPage
 from .pages.reallocation import ReallocationPage
 from .pages.risk import RiskPage
 from .pages.settings import SettingsPage
+from .pages.simulation import SimulationPage
 from .pages.welcome import WelcomePage
 from .widgets import action, button, caption, column, label, panel, row, styled
 from .worker import Worker
@@ -47,6 +49,7 @@ class MainWindow(QMainWindow):
             ConstraintsPage(figures),
             PositionsPage(figures),
             MarketPage(figures),
+            SimulationPage(figures),
             CorrelationsPage(figures),
             PeersPage(figures, self.files),
             SettingsPage(figures),
@@ -124,6 +127,9 @@ class MainWindow(QMainWindow):
         files, history = self.files, self.document.history
         self._recent = QMenu("Open &recent", self)
         self._recent.aboutToShow.connect(self._list_recent)
+        examples = QMenu("Open e&xample", self)
+        for name, example in EXAMPLES.items():
+            action(examples, example.label, partial(files.open_example, name))
         undo, redo = history.createUndoAction(self), history.createRedoAction(self)
         undo.setShortcuts(QKeySequence.StandardKey.Undo)
         redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
@@ -133,8 +139,7 @@ class MainWindow(QMainWindow):
                 action(self, "&Open…", files.open, "Ctrl+O"),
                 self._recent.menuAction(),
                 action(self, "&Import CSV folder…", files.import_folder),
-                action(self, "Open the e&xample", files.open_example),
-                action(self, "Open the &business-line example", files.open_business_lines),
+                examples.menuAction(),
                 None,
                 action(self, "&Save", files.save, "Ctrl+S"),
                 action(self, "Save &as…", files.save_as, "Ctrl+Shift+S"),

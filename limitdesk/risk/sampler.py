@@ -68,7 +68,8 @@ class Sampler:
         outcome = np.zeros(draws.shape, dtype=np.int16)
         for threshold in self._thresholds:
             outcome += draws > threshold
-        return self._loan_gains.take(outcome + self._loan_gains.shape[1] * np.arange(len(self._obligors)))
+        gains: Floats = self._loan_gains.take(outcome + self._loan_gains.shape[1] * np.arange(len(self._obligors)))
+        return gains
 
 
 def _root(covariance: Floats) -> Floats:

@@ -79,7 +79,8 @@ def _setting_faults(study: Study, market: Market | None) -> Iterator[Fault]:
     if settings.scenarios * books > MOST_LOSSES:
         message = (
             f"the losses of {books:,} books in {settings.scenarios:,.0f} scenarios need "
-            f"{8e-9 * settings.scenarios * books:,.1f} GB; use at most {MOST_LOSSES // books:,} scenarios, or fewer books"
+            f"{8e-9 * settings.scenarios * books:,.1f} GB; use at most {MOST_LOSSES // books:,} scenarios, "
+            "or fewer books"
         )
         yield Fault(message, "settings", "scenarios", "value")
     if market and settings.market_index and settings.market_correlation and (study.assets or study.loans):

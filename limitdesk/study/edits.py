@@ -1,6 +1,7 @@
 """Edits: each takes a study and returns another, or raises InputError and changes nothing."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import Any, NoReturn
@@ -41,7 +42,11 @@ def set_portfolio(study: Study, name: str, column: str, value: Value) -> Study:
 
 
 def unused_name(stem: str, taken: Collection[str]) -> str:
-    return next(name for n in count(1) if (name := stem if n == 1 else f"{stem} {n}") not in taken)
+    return next(unused_names(stem, taken))
+
+
+def unused_names(stem: str, taken: Collection[str]) -> Iterator[str]:
+    return (name for n in count(1) if (name := stem if n == 1 else f"{stem} {n}") not in taken)
 
 
 def can_take_children(study: Study, name: str) -> bool:
@@ -125,19 +130,40 @@ def delete_portfolios(study: Study, names: Collection[str]) -> Study:
 
 
 def set_record(study: Study, table: str, name: str, column: str, value: Value) -> Study:
-    """One cell of `constraints` or `paths`. None blanks it."""
+    """One cell of a table of named rows. None blanks it."""
+    rows = [place for place, record in enumerate(getattr(study, table)) if record.name == name]
+    return set_record_cells(study, table, {row: {column: value} for row in rows})
+
+
+def set_record_cells(study: Study, table: str, rows: Mapping[int, Mapping[str, Value]]) -> Study:
+    """Cells by row number and column, all at once, since a paste may have thousands. None blanks one."""
+    before = getattr(study, table)
+    records = list(before)
+    for row, cells in rows.items():
+        changes: dict[str, Any] = {"name": str(cells.get("name", records[row].name) or "")}
+        for column, field in RECORDS[table].items():
+            if column in cells:
+                if table == "paths" and column in ("step", "periods") and cells[column] is not None:
+                    changes |= {"step": None, "periods": None}  # one replaces the other
+                changes[column] = field.default if cells[column] is None else cells[column]
+                if objection := field.objection(changes[column]):
+                    _refuse(objection, table, changes["name"], column)
+        records[row] = replace(records[row], **changes)
+    renamed = {before[row].name: records[row].name for row in rows if before[row].name != records[row].name}
+    repeated = {name for name, times in Counter(record.name for record in records).items() if times > 1}
+    for name in renamed.values():
+        _check_name(name, repeated, table, "name")
+    if table == "loans":
+        study = set_grid(study, "loan_values", study.loan_values.renamed(renamed, {}))
+    return set_records(study, table, records)
+
+
+def delete_records(study: Study, table: str, rows: Collection[int]) -> Study:
     records = getattr(study, table)
-    if column == "name":
-        if value != name:
-            _check_name(str(value or ""), [record.name for record in records], table, column)
-    else:
-        value = RECORDS[table][column].default if value is None else value
-        if objection := RECORDS[table][column].objection(value):
-            _refuse(objection, table, name, column)
-    changes: dict[str, Any] = {column: value}
-    if table == "paths" and column in ("step", "periods") and value is not None:
-        changes = {"step": None, "periods": None} | changes  # one replaces the other
-    return set_records(study, table, [replace(r, **changes) if r.name == name else r for r in records])
+    kept = [record for row, record in enumerate(records) if row not in rows]
+    if table == "loans":
+        study = _without(study, Axis.LOAN, {loan.name for loan in records} - {loan.name for loan in kept})
+    return set_records(study, table, kept)
 
 
 def set_records(study: Study, table: str, records: Sequence[object]) -> Study:

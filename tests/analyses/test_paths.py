@@ -14,7 +14,6 @@ from limitdesk import (
     PathPlan,
     apply_proposal,
     apply_step,
-    business_line_study,
     design_limits,
     example_study,
     plan_path,
@@ -27,7 +26,7 @@ from limitdesk.study import edits
 from support import corner_risks, flat_study, gain_of, random_study
 
 METHODS = ["dual_prices", "sequential"]
-BANK = replace(business_line_study(), constraints=(), paths=())
+BANK = replace(example_study("business-lines"), constraints=(), paths=())
 
 
 def course(path):
@@ -81,7 +80,7 @@ def test_limits_above_capital_are_first_cut_by_the_shortest_way():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_raroc_path_keeps_the_funding_and_the_strategy(method):
-    study = business_line_study()
+    study = example_study("business-lines")
     path = plan_path(design_limits(study), PathPlan("p", method=method, step=4e8))
     assert assert_sound(path, 4e8) == 0
     lines = [study.hierarchy.portfolios[book] for book in study.hierarchy.books]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from limitdesk import Constraint, apply_proposal, business_line_study, design_limits
+from limitdesk import Constraint, apply_proposal, design_limits, example_study
 from limitdesk.analyses.reallocation import outlook, today_signals
 from limitdesk.limits.relaxation import Relaxation
 from limitdesk.limits.signals import signals
@@ -13,7 +13,7 @@ from limitdesk.reports import reallocation
 from limitdesk.study import edits
 from support import flat_study, random_study
 
-BANK = replace(business_line_study(), constraints=())
+BANK = replace(example_study("business-lines"), constraints=())
 
 
 def pinned_objective(study, limits):
@@ -82,7 +82,7 @@ def test_the_frontier_of_twin_books_is_its_closed_form():
 
 
 def test_the_capital_line_touches_the_frontier_at_the_raroc_optimum():
-    result = design_limits(business_line_study())
+    result = design_limits(example_study("business-lines"))
     found = outlook(result)
     assert found.tangent == pytest.approx(found.proposal)
     assert (found.frontier[:, 1] / found.frontier[:, 0]).max() == pytest.approx(result.objective)

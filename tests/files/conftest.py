@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from limitdesk.study import Constraint, Grid, PathPlan, Portfolio, ProfitPoint, Settings, Study
+from limitdesk.study import Asset, Constraint, Grid, Loan, PathPlan, Portfolio, ProfitPoint, Settings, Study
 
 
 @pytest.fixture
@@ -25,16 +25,29 @@ def whole_study() -> Study:
     """The content of samples/version-1.limitdesk, which must never be written again."""
     return Study(
         settings=Settings(
-            title="=Révision", currency="EUR", capital=1e7 / 3, guarantee="full_use", valid_from=date(2027, 3, 4)
+            title="=Révision",
+            seed=4294967295.0,
+            copula="student_t",
+            currency="EUR",
+            capital=1e7 / 3,
+            guarantee="full_use",
+            valid_from=date(2027, 3, 4),
         ),
         portfolios=(
             Portfolio("001", "Total", owner="Müller", limit=0.1 + 0.2, profit_curve="table"),
             Portfolio("Total", max_limit=5e6),
-            Portfolio("=1+1", "Total", expected_profit=-2.5, elasticity=0.5, hurdle_rate=0.123),
+            Portfolio("=1+1", "Total", expected_profit=-2.5, elasticity=0.5, asset_correlation=0.3, hurdle_rate=0.123),
         ),
         profit_points=(ProfitPoint("001", 2.0, 1.5), ProfitPoint("001", 1.0)),
         constraints=(Constraint("Core", rule="share", books="001; =1+1", min=0.5),),
         paths=(PathPlan("Slow", method="sequential", periods=12.0),),
+        assets=(Asset("007", "001", location=-1.0, scale=1 / 3, shape=0.0), Asset("Blank")),
+        loans=(
+            Loan("1", "=1+1", obligor="Société", rating="A-", pd=0.0003, ead=1e6, lgd=0.45, maturity=4.0, coupon=0.0),
+        ),
+        migration=Grid(["A-"], ["A+", "A-", "D"], [[np.nan, 2 / 3, 1 / 3]]),
+        forward_curves=Grid(["A+", "A-"], ["0.5", "2"], [[0.03, np.nan], [0.04, 0.045]]),
+        loan_values=Grid(["1"], ["A+", "A-"], [[1.01e6, 1e6]]),
         positions=Grid(["NA", "#N/A"], ["=1+1", "001"], [[1.0, np.nan], [0.0, -1 / 3]]),
         instruments=Grid(["NA"], ["volatility", "price"], [[0.02, 101.25]]),
         correlations=Grid(["NA", "#N/A"], ["NA", "#N/A"], [[1.0, 0.304], [np.nan, 1.0]]),

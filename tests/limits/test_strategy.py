@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from limitdesk import Constraint, InputError, NoSolutionError, apply_proposal, business_line_study, design_limits
+from limitdesk import Constraint, InputError, NoSolutionError, apply_proposal, design_limits, example_study
 from limitdesk.reports import tables, wording
 from limitdesk.reports.payloads import limits_payload
 from limitdesk.study import edits
 from support import corner_risks, flat_study, gain_of, limits_of, random_study
 
-BANK = replace(business_line_study(), constraints=(), paths=())
+BANK = replace(example_study("business-lines"), constraints=(), paths=())
 LINES = [BANK.hierarchy.portfolios[book] for book in BANK.hierarchy.books]
 RETURNS, RISKS = np.array([(line.expected_profit / 1e9, line.reference_risk / 1e9) for line in LINES]).T
 TODAY = np.array([0.15, 0.15, 0.05, 0.35, 0.10, 0.15, 0, 0.05])
@@ -174,7 +174,7 @@ def test_exposure_bounds_hold_books_and_parents_with_prices_per_unit_of_exposure
 
 
 def test_rounded_limits_keep_the_constraints_and_say_what_an_equation_loses():
-    result = design_limits(edits.set_setting(business_line_study(), "rounding", 7e6))
+    result = design_limits(edits.set_setting(example_study("business-lines"), "rounding", 7e6))
     assert (result.book_limits % 7e6 == 0).all()
     assert result.top.exposure == pytest.approx(1e10, abs=3.5e6 / RISKS.min())
     assert np.abs(shares(result) - TODAY).max() <= 0.15

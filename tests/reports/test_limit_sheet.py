@@ -5,7 +5,6 @@ from openpyxl import load_workbook
 from python_calamine import CalamineWorkbook
 
 from limitdesk.analyses.limits import design_limits
-from limitdesk.business_lines import business_line_study
 from limitdesk.example import example_study
 from limitdesk.reports import tables, wording
 from limitdesk.reports.limit_sheet import write_limit_sheet
@@ -140,7 +139,7 @@ def test_chart_of_many_books_shows_the_largest_changes(tmp_path):
 
 
 def test_a_raroc_study_shows_exposures_constraints_and_readable_prices(tmp_path):
-    write_limit_sheet(design_limits(business_line_study()), tmp_path / "bank.xlsx")
+    write_limit_sheet(design_limits(example_study("business-lines")), tmp_path / "bank.xlsx")
     workbook = load_workbook(tmp_path / "bank.xlsx")
     details, prices = ({cell for row in workbook[name].values for cell in row} for name in ("Details", "Dual prices"))
     assert {"Proposed exposure", "Dual price (bp per 100m)"} <= details

@@ -11,7 +11,7 @@ LEFT = Qt.MouseButton.LeftButton
 
 @pytest.fixture
 def bank(window, qtbot):
-    window.files.open_business_lines()
+    window.files.open_example("business-lines")
     settle(qtbot, window)
     return window
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from limitdesk.formats import Kind, fixed
 from limitdesk.study import Grid, Study, edits
 from limitdesk.study.peer_mix import PEER_TABLES, rows_by_bank
+from limitdesk.study.rating_edits import grades, outcomes
 from limitdesk.study.study import GRIDS, INSTRUMENT_FIGURES, Axis
 
 from .. import theme
@@ -12,7 +13,7 @@ from ..figures import Figures
 from .base import NUMBER, ROOT, Cell, Index, StudyModel, Typed, input_cell, parsed_number
 
 RATE = replace(NUMBER, kind=Kind.RATE)
-RATE_TABLES = ("returns", *PEER_TABLES)
+RATE_TABLES = ("returns", "migration", "forward_curves", *PEER_TABLES)
 
 
 class GridModel(StudyModel):
@@ -33,6 +34,8 @@ class GridModel(StudyModel):
         grid = study.grid(self.table)
         rows = _names(study, self.layout.rows, grid.rows + grid.columns * self.layout.symmetric)
         columns = rows if self.layout.symmetric else _names(study, self.layout.columns, grid.columns)
+        if self.layout.columns is Axis.OUTCOME:
+            columns = outcomes(study, grid)
         estimated = self.table == "book_correlations" and not grid and risk and risk.source != "limits"
         books = risk.study.hierarchy.books if risk else ()
         self._estimate = Grid(books, books, risk.book_correlations) if risk and estimated else None
@@ -76,6 +79,8 @@ class GridModel(StudyModel):
             short = None if value is None else input_cell(field, float(f"{value:.{4 if is_rate else 9}g}")).text
             if value is not None and self.table in PEER_TABLES:  # columns of like figures, so with equal decimals
                 short = fixed(100 * value, 1 if self.table == "peer_mix" else 2) + "%"
+            elif value is not None and self.layout.rows is Axis.RATING and round(value, 4) == round(value, 12):
+                short = fixed(100 * value, 2) + "%"
             return input_cell(field, value, short)
         if row == column and value in (None, 1):
             return Cell("1", colour=theme.MUTED, background=theme.PANEL)
@@ -93,9 +98,17 @@ class GridModel(StudyModel):
         if self._estimate:  # the first typed figure starts the user's own matrix from the estimates
             kept = self._estimate.without(*[set(self._estimate.rows) - set(self.rows)] * 2)
             study = edits.set_grid(study, self.table, kept)
+        if self.table == "migration":  # the order of its columns has a meaning, which typing must not upset
+            study = edits.set_grid(
+                study, self.table, Grid(self.rows, self.columns, self.grid.take(self.rows, self.columns))
+            )
         return edits.set_cells(study, self.table, values)
 
 
 def _names(study: Study, axis: Axis, present: tuple[str, ...]) -> list[str]:
     known = {Axis.BOOK: study.hierarchy.books, Axis.INSTRUMENT: study.instrument_names, Axis.FIGURE: INSTRUMENT_FIGURES}
+    if axis is Axis.RATING:
+        known[axis] = tuple(grades(study))
+    elif axis is Axis.LOAN and grades(study):
+        known[axis] = tuple(loan.name for loan in study.loans if loan.rating)
     return list(dict.fromkeys([*known.get(axis, ()), *present]))

@@ -1,13 +1,15 @@
-"""A table of the study with one named record per row: `constraints` or `paths`."""
+"""A table of the study with one named record per row, such as `constraints` or `loans`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from limitdesk.formats import Kind
+from limitdesk.files import names
+from limitdesk.files.schema import ROW_TABLES, by_key
+from limitdesk.formats import Kind, Value
 from limitdesk.reports import tables
 from limitdesk.reports.table import Table
-from limitdesk.study import Study, edits
+from limitdesk.study import Asset, Loan, Study, edits
 from limitdesk.study.strategy import AMOUNT_RULES, USUAL_PATHS
 from limitdesk.study.study import RECORDS
 
@@ -22,10 +24,12 @@ class RecordModel(StudyModel):
         self.figures, self.table, self.fields = figures, table, RECORDS[table]
         self.keys = ["name", *self.fields]
         self.records: Sequence[Any] = ()
+        self._faults: dict[tuple[str, str], str] = {}
         figures.changed.connect(self.refresh)
 
     def refresh(self) -> None:
         records = getattr(self.document.study, self.table) or (USUAL_PATHS if self.table == "paths" else ())
+        self._faults = {(f.row, f.column): f.message for f in self.figures.errors if f.table == self.table}
         resized = len(records) != len(self.records)
         if resized:
             self.beginResetModel()
@@ -55,18 +59,45 @@ class RecordModel(StudyModel):
             cell = input_cell(
                 replace(self.fields[key], kind=Kind.RATE) if is_rate else self.fields[key], getattr(record, key)
             )
-        for fault in self.figures.errors:
-            if (fault.table, fault.row, fault.column) == (self.table, record.name, key):
-                cell.background, cell.help = theme.FAULTY, fault.message
+        if message := self._faults.get((record.name, key)):
+            cell.background, cell.help = theme.FAULTY, message
         return cell
 
     def edited(self, study: Study, cells: Typed) -> Study:
-        study = edits.set_records(study, self.table, self.records)
-        for index, text in sorted(cells, key=lambda cell: -cell[0].column()):  # the name last, as it finds the row
-            name, key = self.records[index.row()].name, self.keys[index.column()]
-            value = text.strip() if key == "name" else parsed(self.fields[key], text, self.table, name, key)
-            study = edits.set_record(study, self.table, name, key, value)
-        return study
+        texts = {(index.row(), index.column()): text for index, text in cells}
+        return self.with_texts(edits.set_records(study, self.table, self.records), texts)
+
+    def with_texts(self, study: Study, texts: Mapping[tuple[int, int], str]) -> Study:
+        records = getattr(study, self.table)
+        rows: dict[int, dict[str, Value]] = {}
+        for (row, column), text in texts.items():
+            name, key = texts.get((row, 0), records[row].name).strip(), self.keys[column]
+            value = name if key == "name" else parsed(self.fields[key], text, self.table, name, key)
+            rows.setdefault(row, {})[key] = value
+        return edits.set_record_cells(study, self.table, rows)
+
+
+class HoldingModel(RecordModel):
+    """Assets or loans. The book is picked from a list."""
+
+    def describe(self, index: Index) -> Cell:
+        cell = super().describe(index)
+        if self.keys[index.column()] == "portfolio":
+            cell.choices = self._books
+        return cell
+
+    def refresh(self) -> None:
+        self._books = {book: book for book in self.document.study.hierarchy.books}
+        super().refresh()
+
+    def blank(self, name: str) -> Asset | Loan:
+        """A new row, in the book of the last."""
+        book = self.records[-1].portfolio if self.records else next(iter(self.document.study.hierarchy.books), "")
+        return Asset(name, book) if self.table == "assets" else Loan(name, book)
+
+    def has_headings(self, texts: Sequence[str]) -> bool:
+        known = by_key(ROW_TABLES[self.table].columns)
+        return sum(names.key(text) in known for text in texts) >= 3
 
 
 class ConstraintModel(RecordModel):

@@ -24,6 +24,8 @@ from ..widgets import action, ask_text, button, column, label, row, styled, tool
 
 
 class GridEditor(QWidget):
+    RENAME, DELETE = "Rename in this table", "Delete from this table"
+
     def __init__(self, figures: Figures, table: str) -> None:
         super().__init__()
         self.figures, self.document, self.table = figures, figures.document, table
@@ -73,7 +75,8 @@ class GridEditor(QWidget):
             self._changes.show(repair_table(self._repair))
         self.clear.setEnabled(self.model.grid != Grid())
         widest = "-0.00" if self.table.endswith("correlations") else "-0,000,000.00"
-        fit_columns(self.view, self.model.columns, "-000.00%" if self.table in PEER_TABLES else widest)
+        in_percent = self.table in PEER_TABLES or self.model.layout.rows is Axis.RATING
+        fit_columns(self.view, self.model.columns, "-000.00%" if in_percent else widest)
 
     def lead_to(self, fault: Fault) -> None:
         rows, columns = self.model.rows, self.model.columns
@@ -98,9 +101,8 @@ class GridEditor(QWidget):
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         if section >= 0:
             gone = [names[place] for place in (chosen if section in chosen else [section])]
-            delete = partial(edits.delete_lines, table=self.table, axis=axis, names=gone)
-            action(menu, "Rename in this table", partial(self._rename, axis, names[section]))
-            action(menu, "Delete from this table", partial(self.document.edit, "Delete", delete))
+            action(menu, self.RENAME, partial(self._rename, axis, names[section]))
+            action(menu, self.DELETE, partial(self._delete, axis, gone))
         return menu
 
     def _ask_name(self, axis: Axis, prompt: str, start: str = "") -> str | None:
@@ -129,6 +131,9 @@ class GridEditor(QWidget):
     def _rename(self, axis: Axis, old: str) -> None:
         if (new := self._ask_name(axis, "New name", old)) is not None:
             self.document.edit("Rename", partial(edits.rename_line, table=self.table, axis=axis, old=old, new=new))
+
+    def _delete(self, axis: Axis, names: list[str]) -> None:
+        self.document.edit("Delete", partial(edits.delete_lines, table=self.table, axis=axis, names=names))
 
     def _clear(self) -> None:
         self.document.edit("Clear table", partial(edits.set_grid, table=self.table, grid=Grid()))

@@ -1,11 +1,15 @@
 """The first page: where to start."""
 
+from functools import partial
+
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCommandLinkButton, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QCommandLinkButton, QGridLayout, QListWidget, QListWidgetItem, QWidget
+
+from limitdesk.example import EXAMPLES
 
 from .. import theme
 from ..files import Files
-from ..widgets import column, heading, label, panel, row, tip
+from ..widgets import button, column, heading, label, panel, row, tip
 
 
 class WelcomePage(QWidget):
@@ -13,11 +17,6 @@ class WelcomePage(QWidget):
         super().__init__()
         self._files = files
         starts = {
-            "Open the example": ("A trading division with 25 books, on synthetic data.", files.open_example),
-            "Open the business-line example": (
-                "A bank that reallocates for the best RAROC.",
-                files.open_business_lines,
-            ),
             "Open a study or workbook": ("Workbooks are imported and never changed.", files.open),
             "Import a folder of CSV files": ("One file per table.", files.import_folder),
             "New study": ("Type a hierarchy and its figures here.", files.new),
@@ -28,6 +27,13 @@ class WelcomePage(QWidget):
             self.buttons[text].clicked.connect(lambda _checked=False, start=start: start())
             self.buttons[text].setMinimumWidth(420)
             self.buttons[text].setIcon(theme.icon("start"))
+        self.examples = {name: button(e.label, partial(files.open_example, name)) for name, e in EXAMPLES.items()}
+        examples = QGridLayout()
+        examples.setHorizontalSpacing(12)
+        examples.setColumnStretch(1, 1)
+        for line, (name, example) in enumerate(EXAMPLES.items()):
+            examples.addWidget(self.examples[name], line, 0)
+            examples.addWidget(label(example.summary, "hint", wrap=False), line, 1)
         self.recent = QListWidget()
         self.recent.setSpacing(3)
         self.recent.setMinimumWidth(360)
@@ -37,7 +43,7 @@ class WelcomePage(QWidget):
         logo = label(wrap=False)
         logo.setPixmap(theme.icon("limitdesk").pixmap(56))
         title = column(label("LimitDesk", size=2.2, bold=True), label("Design risk limits that provably hold.", "hint"))
-        left = column(heading("Start"), *self.buttons.values(), None)
+        left = column(heading("Start"), *self.buttons.values(), heading("Examples, on synthetic data"), examples, None)
         right = column(heading("Recent"), self._no_recent, self.recent, None)
         middle = column(row(logo, title, grow=title), row(left, right, margin=12))
         self.setLayout(column(None, row(None, panel(middle), None), None, None))

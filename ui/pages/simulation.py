@@ -1,0 +1,81 @@
+"""The assets and loans that the Monte Carlo model simulates, and the tables that value the loans."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QTabWidget
+
+from limitdesk.faults import Fault
+from limitdesk.study import edits
+from limitdesk.study.study import GRIDS
+
+from ..figures import Figures
+from ..widgets import button, column, label, row
+from .holding_editor import HoldingEditor
+from .page import MARGIN, Page
+from .rating_editor import MigrationEditor, RatingEditor
+
+PASTE = "copy a table with its headings from a spreadsheet and choose Paste table."
+HOLDINGS = {  # the hint above the table, and the one inside while it is empty
+    "assets": (
+        "Holdings whose yearly loss has a generalised Pareto distribution.",
+        f"No assets yet. Each needs a name, a book, a scale and a shape.\nChoose Add asset, or {PASTE}",
+    ),
+    "loans": (
+        "Loans and bonds that may default or change their rating within a year. They also get IRB capital.",
+        f"No loans yet. Each needs a name, a book, an EAD, an LGD, and a PD or a rating.\nChoose Add loan, or {PASTE}",
+    ),
+}
+WHEN_EMPTY = {
+    "migration": f"Only rated loans need this table.\nChoose Add rating for each, best first, or {PASTE}",
+    "forward_curves": "Without curves or loan values, only default loses money.\n"
+    f"Add ratings under Migration and choose Add year, or {PASTE}",
+    "loan_values": "Rated loans are listed here once Migration has ratings.\n"
+    "Leave a loan blank to value it on the forward curves.",
+}
+
+
+class SimulationPage(Page):
+    title = "Simulation"
+
+    def __init__(self, figures: Figures) -> None:
+        super().__init__(figures)
+        self.editors: dict[str, HoldingEditor | RatingEditor] = {
+            **{table: HoldingEditor(figures, table, *hints) for table, hints in HOLDINGS.items()},
+            "migration": MigrationEditor(figures, "migration", WHEN_EMPTY["migration"]),
+            **{table: RatingEditor(figures, table, WHEN_EMPTY[table]) for table in ("forward_curves", "loan_values")},
+        }
+        self.tabs = QTabWidget()
+        for editor in self.editors.values():
+            self.tabs.addTab(editor, "")
+        self.tabs.currentChanged.connect(self.refresh)
+        self._state = label("", "hint")
+        switch = partial(edits.set_setting, name="model", value="monte_carlo")
+        self.switch = button("Use Monte Carlo", partial(self.document.edit, "Use Monte Carlo", switch))
+        self.setLayout(
+            column(self.tabs, row(self._state, self.switch, grow=self._state), margin=MARGIN, grow=self.tabs)
+        )
+        self.document.replaced.connect(self._open_first_filled)
+
+    def refresh(self) -> None:
+        study = self.document.study
+        for place, table in enumerate(self.editors):
+            content = getattr(study, table)
+            name, mark = (GRIDS[table].label, " •") if table in GRIDS else (table.capitalize(), f" ({len(content):,})")
+            self.tabs.setTabText(place, name + mark * bool(content))
+        list(self.editors.values())[self.tabs.currentIndex()].refresh()
+        simulated = study.settings.model == "monte_carlo"
+        self.switch.setVisible(not simulated)
+        self._state.setText(
+            "Scenarios, seed, copula and correlations are under Settings, Simulation."
+            if simulated
+            else "These tables enter the risk figures only under the Monte Carlo model."
+        )
+
+    def lead_to(self, fault: Fault) -> bool:
+        if editor := self.editors.get(fault.table):
+            self.tabs.setCurrentWidget(editor)
+            editor.lead_to(fault)
+        return editor is not None
+
+    def _open_first_filled(self) -> None:
+        self.tabs.setCurrentWidget(self.editors["loans" if self.document.study.loans else "assets"])
