@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .analyses.allocation import allocate_capital
     from .analyses.limits import apply_proposal, design_limits
     from .analyses.peers import estimate_peer_correlations, use_peer_correlations
+    from .analyses.performance import assess_performance
     from .analyses.reallocation import apply_step, plan_path
     from .analyses.risk import assess_risk
     from .example import example_study
@@ -39,6 +40,7 @@ __all__ = [
     "allocate_capital",
     "apply_proposal",
     "apply_step",
+    "assess_performance",
     "assess_risk",
     "design_limits",
     "estimate_peer_correlations",
@@ -56,6 +58,7 @@ _HOMES = {
     "analyses.limits": ("apply_proposal", "design_limits"),
     "analyses.risk": ("assess_risk",),
     "analyses.peers": ("estimate_peer_correlations", "use_peer_correlations"),
+    "analyses.performance": ("assess_performance",),
     "analyses.reallocation": ("apply_step", "plan_path"),
     "example": ("example_study",),
     "files.reader": ("read_study",),

@@ -1,0 +1,64 @@
+"""The measures ex post: the mean of the dated P&L, on the capital that the same P&L used."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..faults import Fault, InputError
+from ..limits.decision import forgone_interest, horizon_in_years
+from ..results import LimitResult
+from ..risk.history import dates_of, read_history
+from ..risk.simulation import PERIODS_A_YEAR
+from ..study import Study
+from .measures import View, measure
+from .risk import assess_risk
+
+
+@dataclass(frozen=True)
+class Realised:
+    view: View
+    dates: tuple[str, ...]
+    period: str
+    warnings: tuple[Fault, ...]
+
+
+def realised_performance(result: LimitResult, funding_price: float) -> Realised:
+    """Raises InputError with what is missing."""
+    study, hierarchy = result.study, result.study.hierarchy
+    if not study.pnl:
+        raise InputError([Fault("they need a pnl table with a row for each date and a column for each book")])
+    if dates_of(study.pnl) is None:
+        raise InputError([Fault("they need a date on every row of the pnl table, and its rows are scenarios")])
+    history = read_history(study, "pnl", hierarchy.books)
+    if history.period is None or history.period not in PERIODS_A_YEAR:
+        raise InputError(
+            [Fault("the dates of the pnl table must lie a day, a week, a month, a quarter or a year apart")]
+        )
+    a_year = PERIODS_A_YEAR[history.period]
+    risk, gains = assess_risk(_from_pnl(result, history.period)), a_year * history.values
+    exposure = result.problem.exposure * risk.book_risks
+    interest = forgone_interest(risk) * exposure
+    component = np.array([risk.portfolios[book].component for book in hierarchy.books]) + interest
+    rows = measure(study, gains.mean(axis=0), exposure, component, interest, funding_price)
+    for name, row in rows.items():
+        error = float(gains[:, hierarchy.members[name]].sum(axis=1).std(ddof=1) / np.sqrt(len(gains)))
+        implied_error = None if row.implied is None else error / abs(row.implied_capital)
+        rows[name] = replace(row, profit_error=error, implied_error=implied_error)
+    return Realised(View(funding_price, None, rows), history.rows, history.period, history.warnings)
+
+
+def _from_pnl(result: LimitResult, period: str) -> Study:
+    """The study with its risk from the P&L alone, counted as limits count it and over as long a horizon."""
+    settings, normal = result.study.settings, result.risk.scenarios is None
+    same_data = result.risk.source == "pnl"
+    return replace(
+        result.study,
+        settings=replace(
+            settings,
+            source="pnl",
+            model="normal" if normal else "historical",
+            mean="include" if settings.includes_mean and not normal else "exclude",
+            horizon=settings.horizon if same_data else horizon_in_years(result.risk) * PERIODS_A_YEAR[period],
+            period=settings.period if same_data else period,
+        ),
+    )
