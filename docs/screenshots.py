@@ -1,12 +1,15 @@
-"""Draw the manual's pictures from the real window:  python docs/screenshots.py"""
+"""Draw the manual's pictures from the real window:  python docs/screenshots.py [NAME ...]"""
 
 import os
+import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
 from PySide6.QtWidgets import QApplication, QPushButton
 
+from limitdesk.study import edits
 from limitdesk.ui import theme
 from limitdesk.ui.window import MainWindow
 
@@ -14,6 +17,8 @@ IMAGES = Path(__file__).parent / "images"
 
 
 def capture(window: MainWindow, page: str, name: str) -> None:
+    if sys.argv[1:] and name not in sys.argv[1:]:
+        return
     window.show_page(page)
     quiet = 0
     while quiet < 3:
@@ -35,6 +40,10 @@ def main() -> None:
         window.files.open_example()
         capture(window, "Hierarchy", "window")
         capture(window, "Iso-risk", "iso-risk")
+        window.document.edit("Historical", partial(edits.set_setting, name="model", value="historical"))
+        window.document.edit("Confidence", partial(edits.set_setting, name="confidence", value=0.975))
+        capture(window, "Risk", "risk")
+        window.document.history.setClean()  # or opening the next example asks whether to save
         window.files.open_example("business-lines")
         window.show_page("Reallocation")
         window.pages["Reallocation"].findChild(QPushButton, "primary").click()

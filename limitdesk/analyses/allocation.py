@@ -18,6 +18,8 @@ from ..study import Study
 from ..study.checks import table_faults
 from .risk import risk_of
 
+OWN_MARKET_RISK = "Market risk"  # the position that stands for a book's P&L beside its loans or assets
+
 
 @dataclass(frozen=True)
 class Contribution:
@@ -91,11 +93,10 @@ class _Description:
         factors = [self._division.model.factors[factor] for factor in self._division.held_factor]
         labels = [(name, hierarchy.parent[name]) for name in hierarchy.names]
         labels += [
-            (factor.name, hierarchy.books[book]) for factor, book in zip(factors, self._division.held_book, strict=True)
+            (factor.name if factor.table else OWN_MARKET_RISK, hierarchy.books[book])
+            for factor, book in zip(factors, self._division.held_book, strict=True)
         ]
-        exposures = self._known(
-            np.abs(self._division.amounts) * np.array([factor.exposure for factor in factors], dtype=float)
-        )
+        exposures = self._exposures(np.array([factor.exposure for factor in factors], dtype=float))
         profits, irb = self._profits(), self._irb()
         for place, (name, parent) in enumerate(labels):
             position = place - len(hierarchy.names)
@@ -139,6 +140,14 @@ class _Description:
             self._division.summed_up(np.nan_to_num(by_position)),
             np.nan,
         )
+
+    def _exposures(self, per_unit: Floats) -> Floats:
+        """NaN where some of the risk below has no exposure, since a margin on the rest would be too high."""
+        division, aggregation = self._division, self._hierarchy.aggregation
+        unknown = division.summed_up(np.isnan(per_unit) * 1.0)
+        unlisted = np.array([not own.size for own in division.own]) & division.model.holdings.any(axis=0)
+        unknown[: aggregation.shape[1]] += unlisted @ aggregation
+        return np.where(unknown > 0, np.nan, self._known(np.abs(division.amounts) * per_unit))
 
     def _profits(self) -> Floats:
         """A book's own profit curve at today's risk, or else its positions' profits."""

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ..analyses.allocation import AllocationResult, Contribution, Part
-from ..analyses.distribution import DistributionResult
+from ..analyses.distribution import DistributionResult, Scenario
 from ..faults import listed
 from ..formats import Kind, Value, amount, fixed
 from ..risk.rules import MEANINGS, RULES
@@ -109,18 +109,17 @@ def raroc_table(result: AllocationResult, rows: Rows) -> Table:
 
 
 def pricing_table(result: AllocationResult, rows: Rows, rule: str) -> Table:
-    """Columns that no row has a figure for are left out."""
     factor = result.study.settings.capital_factor
     columns = (
         Column("exposure", "Exposure", help="The size of the positions, long and short added up."),
         Column("capital", "Economic capital", help="The allocated risk times the capital factor."),
+        Column("irb_capital", "IRB capital", help="Regulatory capital of its loans, by the Basel corporate formula."),
+        Column("rwa", "RWA", help="Risk-weighted assets: 12.5 times the IRB capital."),
         Column("expected_loss", "Expected loss", help="Yearly, on loans and assets."),
         Column(
             "required", "Must earn", help="The hurdle on its capital plus its expected loss, a year, after funding."
         ),
         Column("margin", "Margin", Kind.RATE, "What it must earn, per unit of exposure.", decimals=2),
-        Column("irb_capital", "IRB capital", help="Regulatory capital of its loans, by the Basel corporate formula."),
-        Column("rwa", "RWA", help="Risk-weighted assets: 12.5 times the IRB capital."),
     )
 
     def figures(part: Part) -> list[Value]:
@@ -129,15 +128,18 @@ def pricing_table(result: AllocationResult, rows: Rows, rule: str) -> Table:
         return [
             part.exposure,
             capital and capital * factor,
+            part.irb_capital,
+            part.rwa,
             part.expected_loss or None,
             required,
             margin,
-            part.irb_capital,
-            part.rwa,
         ]
 
     note = f"Capital by the {RULES[rule]} rule, and the margin that pays for it at the hurdle rate."
-    table = _table(result, "Pricing", rows, columns, figures, note)
+    return without_blank_columns(_table(result, "Pricing", rows, columns, figures, note))
+
+
+def without_blank_columns(table: Table) -> Table:
     return table.only(
         *(c.key for place, c in enumerate(table.columns) if any(row[place] is not None for row in table.rows))
     )
@@ -181,10 +183,14 @@ def worst_table(result: DistributionResult, names: Sequence[str]) -> Table:
     """With several portfolios, a first column names them."""
     table = Table("", (), (), amount_scale(result.risk))
     decimals = table.decimals(Column("", ""))
+
+    def losers(name: str, scenario: Scenario) -> str | None:
+        if result.study.hierarchy.is_book(name):  # it would only name itself
+            return None
+        return "; ".join(f"{book} {fixed(loss, decimals)}" for book, loss in scenario.losers)
+
     rows = tuple(
-        (name, each.name, each.loss, "; ".join(f"{book} {fixed(loss, decimals)}" for book, loss in each.losers))
-        for name in names
-        for each in result.portfolios[name].worst
+        (name, each.name, each.loss, losers(name, each)) for name in names for each in result.portfolios[name].worst
     )
     columns = (
         Column("portfolio", "Portfolio", Kind.TEXT),
@@ -193,7 +199,9 @@ def worst_table(result: DistributionResult, names: Sequence[str]) -> Table:
         Column("losers", "Who lost most", Kind.TEXT),
     )
     whole = Table("Worst scenarios", columns, rows, table.scale, note=wording.losses_in_words(result.risk))
-    return whole if len(names) > 1 else whole.only("scenario", "loss", "losers")
+    if len(names) > 1:
+        return whole
+    return whole.only("scenario", "loss", *([] if result.study.hierarchy.is_book(names[0]) else ["losers"]))
 
 
 def allocation_payload(result: AllocationResult, rule: str) -> Payload:

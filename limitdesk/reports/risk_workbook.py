@@ -23,7 +23,8 @@ def write_risk_report(
     """`rule` is the one that prices the positions."""
     risk, hierarchy = found.risk, found.study.hierarchy
     with saved_workbook(path, risk.study.settings.title) as workbook:
-        write_section(add_table_sheet(workbook, tables.risk_table(risk)), "Warnings", (divided or risk).warnings)
+        today = allocation.without_blank_columns(tables.risk_table(risk))
+        write_section(add_table_sheet(workbook, today), "Warnings", (divided or risk).warnings)
         add_chart_sheet(workbook, _histogram(found), "Distribution")
         if found.portfolios[hierarchy.top].worst:
             add_table_sheet(workbook, allocation.worst_table(found, hierarchy.names))

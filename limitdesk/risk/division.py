@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Floats, Indices
 from ..faults import Fault
 from ..progress import Progress
+from ..study.holdings import HOLDING_TABLES
 from . import coalitions as game
 from .losses import Losses
 from .model import RiskModel
@@ -56,7 +57,9 @@ class Division:
     def _positions(self) -> tuple[Indices, Indices]:
         """Each position's book and factor."""
         model = self.model
-        books, factors = np.nonzero(model.holdings.T * [bool(factor.table) for factor in model.factors])
+        held, named = model.holdings.T != 0, np.array([bool(factor.table) for factor in model.factors])
+        # Beside loans or assets a book's own P&L is a position too, or they would be charged its capital.
+        books, factors = np.nonzero(held & (held & named).any(axis=1, keepdims=True))
         parts = len(self._hierarchy.names) + len(books)
         if len(books) and parts * (model.scenarios.count if model.scenarios else parts) > MOST_CELLS:
             advice = "fewer scenarios or positions" if model.scenarios else "fewer positions"
@@ -77,7 +80,7 @@ class Division:
         )
         whole = sparse.csr_array((model.holdings @ self._hierarchy.aggregation).T)
         losses, means = model.losses_of(sparse.vstack([whole, single], format="csr"), self._progress)
-        yearly = [model.factors[factor].table != "positions" for factor in self.held_factor]
+        yearly = [model.factors[factor].table in HOLDING_TABLES for factor in self.held_factor]
         return losses, self.summed_up(means[portfolios:] * yearly)
 
     def summed_up(self, by_position: Floats) -> Floats:

@@ -83,19 +83,22 @@ def _from_limits(study: Study) -> Market:
     deviations = np.array(limits, dtype=float) / (tail_factor(settings.measure, settings.level) * settings.horizon**0.5)
     estimate = partial(_held, correlation * np.outer(deviations, deviations))
     basis = "Today's limits with typed correlations"
-    return Market(
-        "limits", _whole_books(study), np.eye(len(limits)), np.zeros(len(limits)), deviations, estimate, basis
-    )
+    factors = [Factor(book, "") for book in hierarchy.books]
+    return Market("limits", factors, np.eye(len(limits)), np.zeros(len(limits)), deviations, estimate, basis)
 
 
 def _from_pnl(study: Study) -> Market:
-    books = study.hierarchy.books
+    books, grid = study.hierarchy.books, study.pnl
     warnings = tuple(_subtotal_columns(study, "pnl"))
-    history = read_history(study, "pnl", books)
+    lenders = {loan.portfolio for loan in study.loans} | {asset.portfolio for asset in study.assets}
+    blank = np.all(np.isnan(grid.take(grid.rows, books)), axis=0)
+    # A book of loans or assets needs no column; for any other a missing one would hide risk.
+    traded = [place for place, book in enumerate(books) if blank.all() or not (blank[place] and book in lenders)]
+    history = read_history(study, "pnl", [books[place] for place in traded])
     return Market(
         "pnl",
-        _whole_books(study),
-        np.eye(len(books)),
+        [Factor(books[place], "") for place in traded],
+        np.eye(len(books))[traded],
         history.values.mean(axis=0),
         np.abs(history.values).max(axis=0),
         partial(history.covariance, settings=study.settings),
@@ -141,10 +144,6 @@ def _from_positions(study: Study) -> Market:
     factors = [Factor(name, "positions", exposure=1.0) for name in held]
     basis = f"Positions with {basis}"
     return Market("positions", factors, holdings, np.nan_to_num(mean), moves, estimate, basis, history, tuple(warnings))
-
-
-def _whole_books(study: Study) -> list[Factor]:
-    return [Factor(book, "") for book in study.hierarchy.books]
 
 
 def _held(covariance: Floats, holdings: Floats) -> Floats:

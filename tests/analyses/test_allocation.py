@@ -8,8 +8,20 @@ import numpy as np
 import openpyxl
 import pytest
 from scipy.optimize import linprog
+from scipy.stats import norm
 
-from limitdesk import Grid, Portfolio, Settings, Study, allocate_capital, assess_risk, example_study, write_study
+from limitdesk import (
+    Grid,
+    InputError,
+    Loan,
+    Portfolio,
+    Settings,
+    Study,
+    allocate_capital,
+    assess_risk,
+    example_study,
+    write_study,
+)
 from limitdesk.cli import main
 from limitdesk.risk import coalitions, division
 from limitdesk.risk.rules import RULES
@@ -180,6 +192,93 @@ def test_raroc_and_the_margin_follow_from_the_capital():
     assert result.portfolios["Index hedge"].raroc["euler"] is None  # it frees capital
     assert brent.exposure == pytest.approx(study.positions.cell("Brent", "Energy") * 71.5)
     assert brent.required["euler"] == pytest.approx(0.12 * 10 * brent.capital["euler"])
+
+
+@pytest.mark.parametrize("name", ["equal-bank", "unbalanced-bank"])
+def test_the_residual_rule_spreads_capital_more_evenly_than_eulers(name):
+    """Over three seeds, since one wild scenario can turn the order of the books."""
+    runs = [
+        allocate_capital(edits.set_setting(example_study(name), "seed", seed), orders=4) for seed in (1.0, 2.0, 3.0)
+    ]
+    books, effective = {}, {}
+    for rule in ("euler", "residual"):
+        assets = np.array([[part.capital[rule] for own in run.positions.values() for part in own] for run in runs])
+        effective[rule] = assets.sum(axis=1) ** 2 / (assets**2).sum(axis=1)
+        books[rule] = np.median([capital(run, rule) / capital(run, rule).sum() for run in runs], axis=0)
+    assert (effective["residual"] > effective["euler"]).all()
+    assert np.sign(books["residual"] - books["euler"]).tolist() == [1, 1, -1]
+
+
+def basel_capital(pd, lgd, maturity):
+    weight = (1 - np.exp(-50 * pd)) / (1 - np.exp(-50))
+    correlation, slope = 0.12 * weight + 0.24 * (1 - weight), (0.11852 - 0.05478 * np.log(pd)) ** 2
+    stressed = norm.cdf((norm.ppf(pd) + correlation**0.5 * norm.ppf(0.999)) / (1 - correlation) ** 0.5)
+    return lgd * (stressed - pd) * (1 + (maturity - 2.5) * slope) / (1 - 1.5 * slope)
+
+
+def test_the_pricing_sheet_sets_irb_capital_and_the_margin_beside_economic_capital(tmp_path):
+    """The loans default independently and never gain, so their four outcomes give the ES by hand."""
+    loans = (
+        Loan("big", "A", pd=0.02, ead=1000.0, lgd=0.5, maturity=4.0),
+        Loan("small", "A", pd=0.1, ead=400.0, lgd=0.25, maturity=1.0),
+    )
+    settings = Settings(
+        model="monte_carlo",
+        measure="es",
+        confidence=0.95,
+        scenarios=1e6,
+        within_correlation=0.0,
+        between_correlation=0.0,
+        hurdle_rate=0.1,
+        capital_factor=2.0,
+    )
+    write_study(Study(settings=settings, portfolios=(Portfolio("A"),), loans=loans), file := tmp_path / "a.limitdesk")
+    assert main(["allocate", str(file), "--orders", "4", "--xlsx", str(tmp_path / "a.xlsx")]) == 0
+    rows = {row[0]: row[1:8] for row in openpyxl.load_workbook(tmp_path / "a.xlsx")["Pricing"].values}
+    assert rows["Portfolio or position"][1:4] == ("Economic capital", "IRB capital", "RWA")
+    # The worst 5%: the 2% where the big loan defaults, a tenth of them with the small one, and 3% of the small alone.
+    in_tail = {"big": 500 * 0.02 / 0.05, "small": 100 * (0.002 + 0.03) / 0.05}
+    for loan in loans:
+        expected = loan.pd * loan.lgd * loan.ead
+        economic, irb = 2 * (in_tail[loan.name] - expected), loan.ead * basel_capital(loan.pd, loan.lgd, loan.maturity)
+        required = 0.1 * economic + expected
+        assert rows[loan.name][2:4] == pytest.approx((irb, 12.5 * irb))
+        assert rows[loan.name] == pytest.approx(
+            (loan.ead, economic, irb, 12.5 * irb, expected, required, required / loan.ead),
+            rel=0.021,  # three standard errors of the number of the big loan's defaults
+        )
+    assert rows["A"][:6] == pytest.approx(np.add(rows["big"][:6], rows["small"][:6]))
+
+
+def lending_beside_pnl(lender, **settings):
+    study = from_losses(skewed(5)[:, :2], **settings)
+    loan = Loan("loan", lender, pd=0.1, ead=10.0, lgd=0.5)
+    return replace(study, portfolios=(*study.portfolios, Portfolio("C", "Total")), loans=(loan,))
+
+
+@pytest.mark.parametrize("model", ["normal", "historical", "monte_carlo"])
+def test_a_book_of_loans_needs_no_pnl_column(model):
+    study, losses = lending_beside_pnl("C", model=model, scenarios=400_000.0), skewed(5)[:, 1]
+    traded = es(losses) if model == "historical" else losses.std(ddof=1) * norm.pdf(norm.ppf(0.95)) / 0.05
+    lent = 5 - 0.1 * 5 if model == "monte_carlo" else 0
+    for same in (study, replace(study, pnl=study.pnl.extended(columns=["C"]))):
+        risks = assess_risk(same).portfolios
+        assert (risks["B"].es, risks["C"].es) == pytest.approx(
+            (traded, lent), rel=0.006 if model == "monte_carlo" else 1e-9
+        )
+    with pytest.raises(InputError, match="column 'C': is missing"):
+        assess_risk(lending_beside_pnl("A", model=model))
+
+
+def test_a_loan_is_not_charged_for_the_pnl_of_its_book():
+    study = edits.delete_portfolios(lending_beside_pnl("A", model="monte_carlo", scenarios=2000.0), ["C"])
+    result = allocate_capital(study, orders=4)
+    book, (market, loan) = result.portfolios["A"], result.positions["A"]
+    assert (market.name, market.expected_loss, result.positions["B"]) == ("Market risk", 0, ())
+    for rule in RULES:
+        assert market.capital[rule] + loan.capital[rule] == pytest.approx(book.capital[rule])
+        assert loan.capital[rule] <= 5 < book.capital[rule]  # all that the loan can lose
+    assert (loan.exposure, book.exposure, result.portfolios["Total"].exposure) == (10, None, None)
 
 
 def test_too_many_positions_leave_the_books_their_answer(monkeypatch):

@@ -1,5 +1,6 @@
 import openpyxl
 from PySide6.QtCore import QPointF, Qt
+from PySide6.QtWidgets import QLabel, QTableView
 
 from limitdesk.study import edits
 from limitdesk.ui import theme
@@ -53,3 +54,22 @@ def test_an_allocation_can_be_cancelled_and_started_again(window, qtbot):
     page.retry.click()
     settle(qtbot, window)
     assert page.export.isEnabled()
+
+
+def test_a_book_of_many_loans_fits_a_laptop_screen(window, qtbot):
+    window.resize(1366, 730)
+    window.files.open_example("credit")
+    window.show_page("Risk")
+    page = window.pages["Risk"]
+    settle(qtbot, window)
+    assert "Under 0.01% of the losses" in " ".join(each.text() for each in page.findChildren(QLabel))
+    page.tabs.setCurrentIndex(1)
+    page.tree.reveal("Mid-sized firms")
+    window.grab()
+    plot = page.contribution_bars
+    assert "of 60" in plot.item.getAxis("bottom").labelText
+    assert plot.item.vb.height() / plot.item.vb.viewRect().height() >= page.fontMetrics().height()
+    page.tabs.setCurrentIndex(4)
+    qtbot.wait(100)
+    pricing = page.tabs.currentWidget().findChild(QTableView)
+    assert pricing.horizontalHeader().length() <= pricing.viewport().width()

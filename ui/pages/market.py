@@ -1,5 +1,7 @@
 """Market data, and the correlations between books."""
 
+from collections.abc import Mapping
+
 from PySide6.QtWidgets import QTabWidget
 
 from limitdesk.faults import Fault
@@ -8,12 +10,26 @@ from limitdesk.study.study import GRIDS
 from ..figures import Figures
 from ..widgets import caption, column, label
 from .grid_editor import GridEditor
+from .holding_editor import HoldingEditor
 from .page import MARGIN, Page
 
 TABLES = ("prices", "returns", "instruments", "correlations", "covariance", "pnl", "positions")
 
 
-class MarketPage(Page):
+class TablesPage(Page):
+    """A tab for each table."""
+
+    editors: Mapping[str, GridEditor | HoldingEditor]
+    tabs: QTabWidget
+
+    def lead_to(self, fault: Fault) -> bool:
+        if editor := self.editors.get(fault.table):
+            self.tabs.setCurrentWidget(editor)
+            editor.lead_to(fault)
+        return editor is not None
+
+
+class MarketPage(TablesPage):
     title = "Market data"
 
     def __init__(self, figures: Figures) -> None:
@@ -38,12 +54,6 @@ class MarketPage(Page):
         self.editors[TABLES[self.tabs.currentIndex()]].refresh()
         basis = f"Risk comes from: {self.figures.risk.basis}. " if self.figures.risk else ""
         self._basis.setText(f"{basis}A dot marks a table with figures. Right-click a name to rename or delete it.")
-
-    def lead_to(self, fault: Fault) -> bool:
-        if editor := self.editors.get(fault.table):
-            self.tabs.setCurrentWidget(editor)
-            editor.lead_to(fault)
-        return editor is not None
 
     def _open_first_filled(self) -> None:
         self.tabs.setCurrentWidget(self.editors[next(filter(self.document.study.grid, TABLES[:-1]), "instruments")])

@@ -23,7 +23,7 @@ from ..widgets import button, column, heading, label, panel, row
 from ..worker import Job
 from .page import MARGIN, Page, scrolling
 
-MOST_BARS = 24
+PLOT_SHARE = 0.35  # of a tab's height that is left for the names of bars
 NO_SCENARIOS = (
     "The normal model has no scenarios. For the worst dates, set the risk model to Historical under Settings."
 )
@@ -47,7 +47,7 @@ class RiskPage(Page):
         self.retry, self.export = button("Recalculate", self._retry), button("Export…", self.export_report)
         self.tabs = QTabWidget()
         self._add_tabs()
-        self.tabs.currentChanged.connect(self.refresh)
+        self.tabs.currentChanged.connect(self._tab_changed)
         self._splitter = QSplitter(childrenCollapsible=False)
         self._splitter.addWidget(self.tree)
         self._splitter.addWidget(self.tabs)
@@ -119,7 +119,6 @@ class RiskPage(Page):
                 box.addItem(text, value)
             box.activated.connect(self.refresh)
         self._worst_view, self._worst_note = ResultView(self.worst), label("", "hint")
-        self._worst_view.horizontalHeader().setStretchLastSection(True)
         contributions, rules, raroc, pricing = map(
             ResultView, (self.contributions, self.rules, self.raroc, self.pricing)
         )
@@ -174,10 +173,12 @@ class RiskPage(Page):
         for value, colour, term in ((risk.var, theme.RED, "VaR"), (risk.es, theme.PURPLE, "ES")):
             plot.line(np.array([(value, 0), (value, 100 * bars.shares.max())]), colour, term, width=2)
         plot.item.setOpacity(0.35 if outdated else 1)
-        beyond = f" {bars.beyond:.2%} of the losses lie to the right of the last bar." if bars.beyond else ""
+        share = f"{bars.beyond:.2%}" if bars.beyond >= 1e-4 else "Under 0.01%"
+        beyond = f" {share} of the losses lie to the right of the last bar." if bars.beyond else ""
         self._worst_note.setText(f"{wording.losses_in_words(found.risk)}{beyond}" if bars.worst else NO_SCENARIOS)
         self._worst_view.setVisible(bool(bars.worst))
         self.worst.show(allocation.worst_table(found, [name]), outdated=outdated)
+        self._worst_view.horizontalHeader().setStretchLastSection(not found.study.hierarchy.is_book(name))
 
     def _show_allocation(self, result: AllocationResult, name: str) -> None:
         rows, outdated = allocation.family(result, name), result.study is not self.document.study
@@ -193,18 +194,33 @@ class RiskPage(Page):
         for model, note in self._notes.items():
             note.setText(tables[model].note)
         self.up.setEnabled(result.portfolios[name].parent is not None)
-        self._bars, values = _largest(tables[self.contributions].only("name", "component"), MOST_BARS)
-        self.contribution_bars.reset(in_currency(result.study, f"Component {self.measure.currentText()}"))
+        lines = max(5, int(self.tabs.height() * PLOT_SHARE) // self.fontMetrics().lineSpacing())
+        self._bars, values = _largest(tables[self.contributions].only("name", "component"), lines)
+        title = _of_largest(f"Component {self.measure.currentText()}", len(self._bars), len(rows) - 1)
+        self.contribution_bars.reset(in_currency(result.study, title))
         self.contribution_bars.bars(self._bars, values[:, 0])
-        names, values = _largest(tables[self.rules].only("name", *RULES), MOST_BARS // 3)
-        self.rule_bars.reset(
-            in_currency(
-                result.study, "Capital" if len(names) + 1 >= len(rows) else f"Capital of the largest {len(names)}"
-            )
-        )
+        names, values = _largest(tables[self.rules].only("name", *RULES), lines // 2)
+        self.rule_bars.reset(in_currency(result.study, _of_largest("Capital", len(names), len(rows) - 1)))
         self.rule_bars.grouped_bars(names, values, list(RULES.values()))
         for plot in (self.contribution_bars, self.rule_bars):
             plot.item.setOpacity(0.35 if outdated else 1)
+
+    def _tab_changed(self) -> None:
+        if self.tree.isColumnHidden(1) != self._is_pricing():
+            self._fit_tree()
+        self.refresh()
+
+    def _is_pricing(self) -> bool:
+        return self.tabs.tabText(self.tabs.currentIndex()) == "Pricing"
+
+    def _fit_tree(self) -> None:
+        """The pricing table needs the room of the tree's figures."""
+        for place in (1, 2):
+            self.tree.setColumnHidden(place, self._is_pricing())
+        widths = [min(self.tree.widest(place), 250) for place in range(1 if self._is_pricing() else 3)]
+        for place, width in enumerate(widths):
+            self.tree.setColumnWidth(place, width)
+        self._splitter.setSizes([sum(widths) + 22, self._splitter.width() - sum(widths) - 22])
 
     def _drill(self, name: str) -> None:
         if name in self.document.study.hierarchy.children[self.portfolio]:
@@ -216,10 +232,7 @@ class RiskPage(Page):
     def _distributed(self, found: DistributionResult) -> None:
         if self.distributions is None:
             self.measure.setCurrentIndex(self.measure.findData(found.study.settings.measure))
-            widths = [min(self.tree.widest(place), 250) for place in range(3)]
-            for place, width in enumerate(widths):
-                self.tree.setColumnWidth(place, width)
-            self._splitter.setSizes([sum(widths) + 22, self._splitter.width() - sum(widths) - 22])
+            self._fit_tree()
         self.distributions = found
         self.refresh()
 
@@ -252,6 +265,10 @@ class RiskPage(Page):
         self.histogram.reset()
         self.worst.show(None)
         self.tree.setCurrentIndex(QModelIndex())
+
+
+def _of_largest(title: str, shown: int, count: int) -> str:
+    return title if shown >= count else f"{title}, the largest {shown} of {count:,}"
 
 
 def _largest(table: Table, most: int) -> tuple[list[str], np.typing.NDArray[np.float64]]:

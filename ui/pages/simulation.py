@@ -4,14 +4,14 @@ from functools import partial
 
 from PySide6.QtWidgets import QTabWidget
 
-from limitdesk.faults import Fault
 from limitdesk.study import edits
 from limitdesk.study.study import GRIDS
 
 from ..figures import Figures
 from ..widgets import button, column, label, row
 from .holding_editor import HoldingEditor
-from .page import MARGIN, Page
+from .market import TablesPage
+from .page import MARGIN
 from .rating_editor import MigrationEditor, RatingEditor
 
 PASTE = "copy a table with its headings from a spreadsheet and choose Paste table."
@@ -34,7 +34,7 @@ WHEN_EMPTY = {
 }
 
 
-class SimulationPage(Page):
+class SimulationPage(TablesPage):
     title = "Simulation"
 
     def __init__(self, figures: Figures) -> None:
@@ -70,12 +70,6 @@ class SimulationPage(Page):
             if simulated
             else "These tables enter the risk figures only under the Monte Carlo model."
         )
-
-    def lead_to(self, fault: Fault) -> bool:
-        if editor := self.editors.get(fault.table):
-            self.tabs.setCurrentWidget(editor)
-            editor.lead_to(fault)
-        return editor is not None
 
     def _open_first_filled(self) -> None:
         self.tabs.setCurrentWidget(self.editors["loans" if self.document.study.loans else "assets"])
