@@ -11,6 +11,7 @@ from .version import VERSION as __version__
 
 if TYPE_CHECKING:
     from .analyses.allocation import allocate_capital
+    from .analyses.frontier import efficient_frontier
     from .analyses.limits import apply_proposal, design_limits
     from .analyses.peers import estimate_peer_correlations, use_peer_correlations
     from .analyses.performance import assess_performance
@@ -43,6 +44,7 @@ __all__ = [
     "assess_performance",
     "assess_risk",
     "design_limits",
+    "efficient_frontier",
     "estimate_peer_correlations",
     "example_study",
     "plan_path",
@@ -55,6 +57,7 @@ __all__ = [
 # Loaded on first use, so that the window and `--help` do not wait for libraries that they never need.
 _HOMES = {
     "analyses.allocation": ("allocate_capital",),
+    "analyses.frontier": ("efficient_frontier",),
     "analyses.limits": ("apply_proposal", "design_limits"),
     "analyses.risk": ("assess_risk",),
     "analyses.peers": ("estimate_peer_correlations", "use_peer_correlations"),

@@ -22,8 +22,10 @@ CALCULATIONS = {  # each is a function of commands.py: what it does, and what --
     "allocate": ("the top portfolio's risk divided among books and positions", "the risk report with every rule"),
     "limits": ("optimal limits that keep the guarantee", "the limit sheet"),
     "isorisk": ("iso-risk curves for two portfolios", "the curves and their chart"),
-    "signals": ("whom to give more limit and whom to take it from", "the signals and the frontier"),
+    "signals": ("whom to give more limit and whom to take it from", "the signals and their chart"),
+    "frontier": ("efficient frontiers, with and without regulation", "the frontiers, their charts and the targets"),
     "path": ("steps from today's limits to the proposal", "the transfers, steps and charts"),
+    "performance": ("the RAROC that the decision problem implies", "the measures and their charts"),
     "factors": ("correlations between business lines from a panel of peers", "the estimate and its charts"),
     "repair": ("the nearest valid matrix to impossible correlations", "the study with that matrix"),
 }

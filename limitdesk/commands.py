@@ -8,15 +8,19 @@ from pathlib import Path
 from . import peer_command
 from .analyses.allocation import allocate_capital
 from .analyses.distribution import loss_distributions
+from .analyses.frontier import efficient_frontier
 from .analyses.isorisk import iso_risk
 from .analyses.limits import design_limits
+from .analyses.performance import assess_performance
 from .analyses.reallocation import outlook, plan_paths
 from .analyses.repair import repair_correlations
 from .analyses.risk import assess_risk
 from .faults import Fault, InputError, NoSolutionError
 from .files.values import parse_value
 from .files.writer import write_study
-from .reports import allocation, payloads, reallocation, tables, wording
+from .reports import allocation, capital, payloads, reallocation, tables, wording
+from .reports.performance import optimum_table, performance_payload, realised_table, today_table
+from .reports.performance_wording import problem_in_words
 from .reports.text import paragraph, table_text
 from .study import PathPlan, Study
 from .study.edits import set_record
@@ -85,13 +89,18 @@ def limits(study: Study, _arguments: Namespace) -> Output:
         paragraph(wording.headline(result)),
         table_text(tables.limit_table(result).only(*shown)),
         table_text(tables.constraints_table(result)) if study.constraints else "",
+        table_text(capital.targets_table(result)) if result.problem.regulatory else "",
+        table_text(capital.regulation_table(result)) if study.settings.regulation != "none" else "",
         table_text(demands.only("demand", "today", "proposal")),
         "\n".join(dict.fromkeys(unmet)),
         paragraph(wording.guarantee(result)),
         "\n".join(map(paragraph, wording.remarks(result))),
     ]
     return Output(
-        blocks, payloads.limits_payload(result), lambda path: write_limit_sheet(result, path), result.warnings
+        blocks,
+        payloads.limits_payload(result) | {"targets": capital.targets(result)},
+        lambda path: write_limit_sheet(result, path),
+        result.warnings,
     )
 
 
@@ -116,7 +125,7 @@ def signals(study: Study, _arguments: Namespace) -> Output:
         paragraph(table.note),
     ]
     payload = payloads.outlook_payload(found)
-    return Output(blocks, payload, lambda file: write_reallocation(found, (), file), found.limits.warnings)
+    return Output(blocks, payload, lambda file: write_reallocation(found, None, (), file), found.limits.warnings)
 
 
 def path(study: Study, arguments: Namespace) -> Output:
@@ -136,7 +145,10 @@ def path(study: Study, arguments: Namespace) -> Output:
         payload = payloads.path_payload(paths[0])
     notes = [Fault(note) for note in dict.fromkeys(note for each in paths for note in each.notes) if arguments.json]
     return Output(
-        blocks, payload, lambda file: write_reallocation(outlook(result), paths, file), [*result.warnings, *notes]
+        blocks,
+        payload,
+        lambda file: write_reallocation(outlook(result), efficient_frontier(result), paths, file),
+        [*result.warnings, *notes],
     )
 
 
@@ -157,6 +169,32 @@ def _plans(study: Study, arguments: Namespace) -> Sequence[PathPlan]:
 
 def factors(study: Study, arguments: Namespace) -> Output:
     return Output(*peer_command.factors(study, arguments))
+
+
+def frontier(study: Study, _arguments: Namespace) -> Output:
+    from .reports.frontier_workbook import write_frontier
+
+    found = efficient_frontier(design_limits(study))
+    curves = (("Under every constraint", found.points), ("Without regulation", found.unregulated))
+    shown = [
+        capital.frontier_table(found, points, title).only("risk", "gain", "raroc", "binds")
+        for title, points in curves
+        if points
+    ]
+    blocks = [paragraph(capital.frontier_headline(found)), *(f"{table.title}\n{table_text(table)}" for table in shown)]
+    return Output(
+        blocks, capital.frontier_payload(found), lambda file: write_frontier(found, file), found.limits.warnings
+    )
+
+
+def performance(study: Study, _arguments: Namespace) -> Output:
+    from .reports.performance_workbook import write_performance
+
+    found = assess_performance(design_limits(study))
+    blocks = [paragraph(problem_in_words(found))]
+    for table in (today_table(found), optimum_table(found), realised_table(found)):
+        blocks += [f"{table.title}\n{paragraph(table.note)}", table_text(table) if table.rows else ""]
+    return Output(blocks, performance_payload(found), lambda file: write_performance(found, file), found.warnings)
 
 
 def repair(study: Study, _arguments: Namespace) -> Output:

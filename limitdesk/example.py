@@ -26,11 +26,12 @@ EXAMPLES = {
         "Unbalanced bank", "The same, with fewer safe assets", "pareto_banks", "unbalanced_bank_study"
     ),
     "credit": Example("Credit and market", "Rated loans beside a trading book", "credit_example", "credit_study"),
+    "xy-bank": Example("XY bank", "ES limits under scarce regulatory capital", "xy_bank", "xy_bank_study"),
 }
 
 
 def example_study(name: str = "trading") -> Study:
-    """A synthetic study: trading, business-lines, equal-bank, unbalanced-bank or credit."""
+    """A synthetic study: trading, business-lines, equal-bank, unbalanced-bank, credit or xy-bank."""
     if name not in EXAMPLES:
         raise ValueError(f"there is no example {name!r}; choose one of {', '.join(EXAMPLES)}")
     example = EXAMPLES[name]

@@ -8,6 +8,7 @@ from .arrays import Floats
 from .faults import Fault
 from .limits.demands import Demand
 from .limits.problem import Cell, Problem
+from .risk.losses import ScenarioLosses
 from .study import Study
 
 
@@ -32,6 +33,7 @@ class RiskResult:
     portfolios: Mapping[str, PortfolioRisk]
     book_risks: Floats  # stand-alone, as limits count it: under the normal model without the mean
     book_correlations: Floats
+    scenarios: ScenarioLosses | None  # by book; None under the normal model
     source: str
     basis: str
     period: str
@@ -43,6 +45,8 @@ class PortfolioLimit:
     limit: float
     change: float | None  # from today's limit
     exposure: float | None  # None where no book has one
+    regulatory_capital: float | None  # None where the study has no regulatory figures
+    economic_capital: float  # its Euler share of the top portfolio's risk, times the capital factor
     profit: float  # yearly, at the proposed limits
     gain: float  # profit after the hurdle, funding and moving
     today_gain: float
@@ -66,6 +70,8 @@ class LimitResult:
     demands_today: tuple[Demand, ...]
     demands: tuple[Demand, ...]
     rounding_cost: float  # of the objective, given up for round figures
+    status: str  # optimal; or feasible, where scenario VaR leaves no proof that no limits do better
+    es_gain: float | None  # then: the gain that ES in place of VaR would allow
     shortfall: float  # no unrounded limits gain more than this above the unrounded proposal
     bound_prices: Mapping[Cell, float | None]  # by the bound's cell; 0 where absent, None where undefined
     warnings: tuple[Fault, ...]

@@ -96,13 +96,26 @@ class Plot:
             )
         self._name_bars(names)
 
-    def on_bar_clicked(self, clicked: Callable[[int], object]) -> None:
+    def on_clicked(self, clicked: Callable[[float, float], object]) -> None:
         def find(event: Any) -> None:
             if self.item.vb.sceneBoundingRect().contains(event.scenePos()):
-                place = round(-self.item.vb.mapSceneToView(event.scenePos()).y())
-                clicked(place) if place >= 0 else None
+                at = self.item.vb.mapSceneToView(event.scenePos())
+                clicked(at.x(), at.y())
 
         self.widget.scene().sigMouseClicked.connect(find)
+
+    def on_bar_clicked(self, clicked: Callable[[int], object]) -> None:
+        self.on_clicked(lambda _, y: clicked(round(-y)) if y < 0.5 else None)
+
+    def upright(self, x: float, colour: str, name: str, style: PenStyle = SOLID) -> None:
+        self._add(pg.InfiniteLine(x, pen=pg.mkPen(colour, width=1.5, style=style)), "")
+        self.line(np.empty((0, 2)), colour, name, style=style)  # for the legend
+
+    def band(self, start: float, end: float, colour: str, name: str) -> None:
+        shade = pg.mkColor(colour)
+        shade.setAlpha(45)
+        self._add(pg.LinearRegionItem((start, end), brush=shade, pen=pg.mkPen(None), movable=False), "").setZValue(-10)
+        self.line(np.empty((0, 2)), shade.name(shade.NameFormat.HexRgb), name, width=6)
 
     def _name_bars(self, names: Sequence[str]) -> None:
         places = -np.arange(len(names))

@@ -16,6 +16,8 @@ from .bars import FaultList, Headline, Notice
 from .document import Document
 from .figures import Figures
 from .files import Files
+from .frontiers import Frontiers
+from .pages.capital import CapitalPage
 from .pages.constraints import ConstraintsPage
 from .pages.guarantee import GuaranteePage
 from .pages.hierarchy import HierarchyPage
@@ -23,6 +25,7 @@ from .pages.isorisk import IsoRiskPage
 from .pages.market import CorrelationsPage, MarketPage
 from .pages.page import Page
 from .pages.peers import PeersPage
+from .pages.performance import PerformancePage
 from .pages.positions import PositionsPage
 from .pages.reallocation import ReallocationPage
 from .pages.risk import RiskPage
@@ -40,12 +43,15 @@ class MainWindow(QMainWindow):
         self.figures = figures = Figures(self.document, self.worker)
         self.files = Files(self, figures, self.notice, preferences)
         self.welcome, self.headline, self.faults = WelcomePage(self.files), Headline(figures), FaultList(figures)
+        frontiers = Frontiers(figures)
         pages = [
             HierarchyPage(figures),
             RiskPage(figures, self.files),
             GuaranteePage(figures),
             IsoRiskPage(figures, self.files),
-            ReallocationPage(figures, self.files),
+            CapitalPage(figures, self.files, frontiers),
+            ReallocationPage(figures, self.files, frontiers),
+            PerformancePage(figures, self.files),
             ConstraintsPage(figures),
             PositionsPage(figures),
             MarketPage(figures),

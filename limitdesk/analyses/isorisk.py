@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats
 from ..faults import Fault, InputError, refuse
 from ..limits.demands import FULLY
-from ..limits.isorisk import Axis, Plane
+from ..limits.isorisk import Axis, NormalPlane, Plane, ScenarioPlane
 from ..progress import Progress, silently
 from ..results import LimitResult
 from ..study.hierarchy import Hierarchy
@@ -25,7 +25,7 @@ class IsoRiskResult:
     plane: Plane
     today: Spot
     optimum: Spot
-    curves: dict[float, Floats]  # by correlation, the design's first
+    curves: dict[float | None, Floats]  # by correlation, the design's first
     proposal_curve: Floats | None  # at the proposal's total risk, where that leaves capital unused
     bounds: list[Floats]  # the lines of other caps, floors and constraints
     indifference: dict[float, Floats]  # by gain, the proposal's first
@@ -53,13 +53,13 @@ def iso_risk(result: LimitResult, first: str, second: str, *, progress: Progress
         _axis(result, name, 2 * max(today[side], optimum[side], least)) for side, name in enumerate((first, second))
     ]
     margins = {name: 1 + row.proof_gap * problem.any_use for name, row in result.portfolios.items()}
-    plane = Plane(problem, axes[0], axes[1], others, margins)
+    plane = (NormalPlane if result.risk.scenarios is None else ScenarioPlane)(
+        problem, axes[0], axes[1], others, margins
+    )
     low, high = plane.correlation_range
-    correlations = [
-        plane.correlation,
-        *(value for value in (-0.5, 0.0, 0.5, 1.0) if low - 1e-9 <= value <= high + 1e-9),
-    ]
-    correlations[1:] = [value for value in correlations[1:] if abs(value - plane.correlation) > 0.05]
+    design = plane.correlation
+    possible = (value for value in (-0.5, 0.0, 0.5, 1.0) if low - 1e-9 <= value <= high + 1e-9)
+    correlations = [design, *(value for value in possible if design is not None and abs(value - design) > 0.05)]
     best = float(plane.gain(np.array(optimum)))
     step = (best - float(plane.gain(np.zeros(2)))) / 6
     return IsoRiskResult(
@@ -82,10 +82,11 @@ def position(result: LimitResult, book_limits: Floats, first: str, second: str) 
 
 
 def _edges(plane: Plane) -> list[Floats]:
-    """Of the requirements that have least room at the proposal's other limits."""
+    """Of the regulatory caps, and of the requirements that have least room at the proposal's other limits."""
     middle = plane.limits(np.array([axis.end / 2 for axis in plane.axes]))
     tightest = sorted(plane.problem.requirements, key=lambda requirement: abs(requirement.shortfall(middle)))
-    return [plane.edge(requirement) for requirement in tightest[:MOST_EDGES]]
+    regulatory = [plane.charge_edge(cap) for cap in plane.problem.caps if cap.charge]
+    return regulatory + [plane.edge(requirement) for requirement in tightest[:MOST_EDGES]]
 
 
 def _straight_bounds(across: Axis, up: Axis) -> list[Floats]:
@@ -102,7 +103,7 @@ def _axis(result: LimitResult, name: str, end: float) -> Axis:
             break
     mix /= risk
     held = mix > 0
-    inner = [cap for cap in problem.caps[1:] if np.isin(cap.members, members).all()]
+    inner = [cap for cap in problem.caps[1:] if cap.portfolio and np.isin(cap.members, members).all()]
     room = [cap.bound.value / (problem.guaranteed(mix, cap.members).found or math.nan) for cap in inner]
     most = float(np.nanmin([*(problem.upper[held] / mix[held]), *room]))
     return Axis(name, mix, float((problem.lower[held] / mix[held]).max()), most, end)

@@ -51,7 +51,7 @@ def design_limits(study: Study, *, progress: Progress = silently) -> LimitResult
     if problem.broken(limits, step=step):  # the last word, from figures that share nothing with the solver's
         raise NoSolutionError([UNCONFIRMED])
     stated = portfolio_limits(study, problem, limits, reached.guaranteed, step)
-    capital = study.settings.capital or 0.0
+    capital = study.settings.risk_budget
     limits_today = {name: hierarchy.portfolios[name].limit for name in hierarchy.names}
     return LimitResult(
         risk=risk,
@@ -63,12 +63,33 @@ def design_limits(study: Study, *, progress: Progress = silently) -> LimitResult
         demands=check_demands(hierarchy, stated, reached, capital),
         rounding_cost=max(0.0, problem.objective(optimum.limits) - problem.objective(limits)),
         bound_prices=_bound_prices(problem, optimum),
-        shortfall=optimum.shortfall,
+        status="optimal" if problem.is_convex else "feasible",
+        es_gain=optimum.es_gain,
+        shortfall=optimum.shortfall if problem.is_convex else 0.0,
         warnings=(*risk.warnings, *design_warnings(study), *_contradictions(risk, problem, limits)),
         problem=problem,
         book_limits=limits,
         today_sizes=today,
     )
+
+
+def economic_capital(problem: Problem, limits: Floats) -> Floats:
+    """Each book's Euler share of the risk that the guarantee allows, so a hedge that may stand idle has none."""
+    worst = problem.guaranteed(limits, problem.caps[0].members)
+    return problem.capital_factor * (1 + worst.gap) * limits * problem.model.gradient(limits, worst.use)
+
+
+def regulatory_capital(study: Study, problem: Problem, limits: Floats) -> dict[str, float | None]:
+    """By portfolio: its books' charges and shares of the market charge, and the operational risk in it (19.43)."""
+    hierarchy, charged = study.hierarchy, problem.regulatory
+    if charged is None:
+        return dict.fromkeys(hierarchy.names)
+    by_book = charged.by_book(limits)
+    return {
+        name: float(by_book[hierarchy.members[name]].sum())
+        + sum(charged.op_risk.get(each, 0.0) for each in hierarchy.subtree(name))
+        for name in hierarchy.names
+    }
 
 
 def constraint_levels(result: LimitResult) -> list[tuple[float | None, float | None]]:
@@ -121,6 +142,8 @@ def portfolio_limits(
 def _contradictions(risk: RiskResult, problem: Problem, limits: Floats) -> Iterator[Fault]:
     """Warnings where the study's own data say that the guarantee promises too much."""
     study, top = risk.study, problem.caps[0]
+    if risk.scenarios is not None:
+        return
     if study.book_correlations and risk.source != "limits":
         estimated = NormalRisk(stressed(risk.book_correlations, study.settings.correlation_stress))
         use = bad_uses(estimated, limits, top.members)[0] if problem.any_use else top.members
@@ -149,6 +172,7 @@ def _rows(
     today_gains = problem.gain.by_book(today)
     prices = _holding_bounds(problem, optimum)
     quoted = np.array([hierarchy.portfolios[book].exposure is not None for book in hierarchy.books])
+    regulatory, economic = regulatory_capital(study, problem, limits), economic_capital(problem, limits)
     rows = {}
     for name, limit in stated.items():
         members, limit_today = hierarchy.members[name], hierarchy.portfolios[name].limit
@@ -158,6 +182,8 @@ def _rows(
             limit=limit,
             change=None if limit_today is None else limit - limit_today,
             exposure=float((problem.exposure * limits)[members].sum()) if quoted[members].any() else None,
+            regulatory_capital=regulatory[name],
+            economic_capital=float(economic[members].sum()),
             profit=float(profits[members].sum()),
             gain=gain,
             today_gain=float(today_gains[members].sum()),
@@ -176,7 +202,7 @@ def _priced_bounds(problem: Problem, optimum: Optimum) -> Iterator[tuple[str | N
     for book, price in enumerate(optimum.book_prices.tolist()):
         yield problem.books[book], problem.floors[book] if price < 0 else problem.ceilings[book], price
     for cap, price in zip(problem.caps, optimum.cap_prices.tolist(), strict=True):
-        yield cap.portfolio, cap.bound, price
+        yield cap.portfolio or None, cap.bound, price
     for requirement, price in zip(problem.requirements, optimum.requirement_prices.tolist(), strict=True):
         side = (
             requirement.exact
@@ -192,6 +218,8 @@ def _bound_prices(problem: Problem, optimum: Optimum) -> dict[Cell, float | None
     for name, bound, price in _priced_bounds(problem, optimum):
         if price and bound.table:
             prices[bound.cell] += math.nan if _closed_from_above(name, bound) else price * bound.per_typed
+            for cell, weight in bound.also:
+                prices[cell] += price * weight
     return {cell: None if math.isnan(price) else price for cell, price in prices.items()}
 
 

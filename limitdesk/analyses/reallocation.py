@@ -5,18 +5,15 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from ..arrays import Floats
 from ..faults import Fault, InputError, NoSolutionError, listed, refuse
 from ..formats import amount
-from ..limits.frontier import frontier, tangent_limits
 from ..limits.moves import distance
-from ..limits.path import MOST_STEPS, Stop, Walk, by_periods, climbs_gain_instead
+from ..limits.path import AS_TYPED, MOST_STEPS, Stop, Walk, by_periods, climbs_gain_instead
+from ..limits.problem import Bound
 from ..limits.relaxation import Relaxation
 from ..limits.rounding import on_grid, round_limits
 from ..limits.signals import Signals, signals
-from ..limits.statement import state_problem
 from ..progress import Progress, silently
 from ..results import LimitResult
 from ..study import PathPlan, Study
@@ -29,20 +26,17 @@ FINE_STEPS = 32  # at least, behind a path that is asked for in periods
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """Where today's limits stand. Points are (the top portfolio's risk, gain)."""
+    """Where today's limits stand."""
 
     limits: LimitResult
     signals: Signals
-    today: tuple[float, float]
-    proposal: tuple[float, float]
-    frontier: Floats
-    free_frontier: Floats | None  # without strategic constraints and the cost of moving, where the study has any
-    tangent: tuple[float, float] | None
+    broken: tuple[Bound, ...]  # by today's limits
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Step:
     limits: Mapping[str, float]  # of every portfolio; a parent's is the risk that the guarantee lets it reach
+    positions: Floats  # the books' limits for the same positions at today's risks; they differ where risks move
     objective: float
     gain: float
     risk: float
@@ -61,26 +55,16 @@ class PathResult:
     notes: tuple[str, ...]
 
 
-def today_signals(result: LimitResult) -> Signals:
-    return signals(Relaxation(result.problem), result.today_sizes, result.lot)
-
-
 def outlook(result: LimitResult, *, progress: Progress = silently) -> Outlook:
-    problem, study = result.problem, result.study
+    progress("Pricing today's limits")
+    problem, today = replace(result.problem, ratio=prices_ratio(result)), result.today_sizes
+    broken = problem.broken(today, AS_TYPED, result.study.settings.rounding)
+    return Outlook(result, signals(Relaxation(problem), today, result.lot), tuple(broken))
 
-    def point(limits: Floats) -> tuple[float, float]:
-        return problem.top_risk(limits), problem.gain(limits)
 
-    today, proposal, tangent = point(result.today_sizes), point(result.book_limits), tangent_limits(problem, progress)
-    marks, free = [today[0], proposal[0]], None
-    if study.constraints or study.settings.move_cost:
-        unbound = replace(study, constraints=(), settings=replace(study.settings, move_cost=0.0))
-        free = frontier(state_problem(replace(result.risk, study=unbound)), marks, progress)
-    touching = None if tangent is None else point(tangent)
-    curve = frontier(problem, marks, progress)
-    if touching and curve.size and touching[0] < curve[-1, 0]:
-        curve = np.array(sorted([*map(tuple, curve), touching]))
-    return Outlook(result, today_signals(result), today, proposal, curve, free, touching)
+def prices_ratio(result: LimitResult) -> bool:
+    """Whether signals are in RAROC. They are in profit where that is what leads to the proposal."""
+    return result.problem.ratio and not climbs_gain_instead(result)
 
 
 def plan_path(result: LimitResult, plan: PathPlan, *, progress: Progress = silently) -> PathResult:
@@ -108,7 +92,7 @@ def apply_step(path: PathResult, number: int) -> Study:
     """The study with a step's limits as today's, rounded like a proposal if they keep every constraint."""
     result, step = path.limits, path.steps[number]
     study, problem, unit = result.study, result.problem, result.study.settings.rounding
-    limits = np.array([step.limits[book] for book in problem.books])
+    limits = step.positions
     rounded_to = None
     if unit and not problem.broken(limits, 1e-6, unit):
         with suppress(NoSolutionError):
@@ -130,9 +114,12 @@ def _reached(study: Study, stop: Stop) -> dict[str, float]:
 def _step(result: LimitResult, walk: Walk, stop: Stop) -> Step:
     study = result.study
     problem, reached = stop.problem, _reached(study, stop)
-    prices = signals(walk.relaxation.restated(problem), stop.limits, result.lot).direction
+    prices = signals(
+        walk.relaxation.restated(replace(problem, ratio=prices_ratio(result))), stop.limits, result.lot
+    ).direction
     return Step(
         limits=reached,
+        positions=stop.limits / stop.risks,
         objective=problem.objective(stop.limits),
         gain=problem.net_gain(stop.limits),
         risk=reached[study.hierarchy.top],
@@ -140,6 +127,10 @@ def _step(result: LimitResult, walk: Walk, stop: Stop) -> Step:
         move=stop.move,
         dual_prices=dict(zip(problem.books, prices.tolist(), strict=True)),
     )
+
+
+def _counts_from_today(study: Study) -> bool:
+    return bool(study.settings.move_cost) or any(each.rule.endswith(("band", "turnover")) for each in study.constraints)
 
 
 def _notes(result: LimitResult, plan: PathPlan, walk: Walk, steps: Sequence[Step]) -> list[str]:
@@ -154,8 +145,14 @@ def _notes(result: LimitResult, plan: PathPlan, walk: Walk, steps: Sequence[Step
         notes.append("Only the capital fixes the size of the limits, so the path raises profit, and RAROC may fall.")
     if plan.inputs_move:
         notes.append(
-            "Returns, risks or costs move with this path. It ends where no further move pays, not at the proposal, "
-            "and the objective can fall when the inputs catch up with a move."
+            "Returns, risks or costs move with this path, so it ends at its own best step and not at the proposal; "
+            "the objective can dip on the way."
+            if steps[-1].move != "today"
+            else "With returns, risks or costs that move this much, no move pays."
+        )
+    elif walk.ends_short:
+        notes.append(
+            "Scenario VaR is not convex: no feasible, rising way was found from the last step to the proposal."
         )
     elif len(steps) == 1:
         notes.append("Today's limits are the proposal already.")
@@ -164,5 +161,7 @@ def _notes(result: LimitResult, plan: PathPlan, walk: Walk, steps: Sequence[Step
     ) and not climbs_gain_instead(result):
         notes.append("The objective falls a little on the way, since the proposal is in round figures.")
     if walk.dead_end:
-        notes.append("After the last step, no limits keep every constraint at the risks then reached.")
+        notes.append("Further steps would break a constraint once returns and risks have moved.")
+    if _counts_from_today(result.study):
+        notes.append("Bands, turnover and the cost of moving count from today's limits; applying a step restarts them.")
     return notes

@@ -61,6 +61,7 @@ def risk_of(model: RiskModel) -> RiskResult:
         portfolios=portfolios,
         book_risks=book_risks,
         book_correlations=correlations,
+        scenarios=model.books if isinstance(model.books, ScenarioLosses) else None,
         source=model.source,
         basis=model.basis,
         period=period,

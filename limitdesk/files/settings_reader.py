@@ -18,7 +18,7 @@ from .sheet import Cell, Sheet, text_of
 _REFUSED_UNLESS_DEFAULT = {
     "regulation": Field("regulation", Kind.CHOICE, "", choices={"none": "None"}, default="none"),
 }
-# These act only through one of the above or through a scenario model, which is refused in its turn.
+# These act only through one of the above, which is refused in its turn.
 _WITHOUT_EFFECT = ("tier1", "tier2", "tier3", "market_multiplier")
 _FIELDS = _REFUSED_UNLESS_DEFAULT | SETTINGS
 _KNOWN = {key(name): name for name in _WITHOUT_EFFECT} | by_key(_FIELDS)

@@ -1,6 +1,7 @@
 """Why a problem has no solution, in the user's words."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -59,7 +60,7 @@ def explain(relaxation: Relaxation) -> list[Fault]:
     """What must give, by how much, and against what. Empty if nothing need give."""
     from .conic import Programme
 
-    for _ in range(MOST_ROUNDS):
+    for _ in range(MOST_ROUNDS * (10 if relaxation.has_cuts else 1)):
         compromise = Programme(relaxation, typical_limit(relaxation), power_cones=False).compromise()
         if compromise is None:
             return []
@@ -111,7 +112,10 @@ def _faults(relaxation: Relaxation, compromise: "Compromise") -> Iterator[Fault]
             if price > 1e-2
         ]
     for cap, needed in caps:
-        yield _too_tight(cap.bound, needed, in_the_way(cap.members, [each.bound for each, _ in caps]))
+        bound = cap.bound
+        if bound.typed is not None:  # in terms of the figure that the user typed
+            bound, needed = replace(bound, value=bound.typed), bound.typed + (needed - bound.value) / bound.per_typed
+        yield _too_tight(bound, needed, in_the_way(cap.members, [each.bound for each, _ in caps]))
     for requirement, needed in requirements:
         yield _too_tight(requirement.bound, needed, in_the_way(range(len(problem.books)), [requirement.bound]))
 

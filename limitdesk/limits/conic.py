@@ -8,8 +8,9 @@ import cvxpy
 import numpy as np
 from scipy.linalg.lapack import dpstrf
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats
 from .book_sum import BookSum
+from .corners import Cone
 from .relaxation import ENDLESS, Point, Relaxation
 
 cp: Any = cvxpy  # only partly typed
@@ -84,9 +85,9 @@ class Programme:
 
     def _solve(self, objective: Any, scale: float, ceilings: Any, easier: Any, options: Any) -> Point | None:
         problem = self.problem
-        corners = [self._risk(corner.use) <= ceilings[corner.cap] for corner in self.relaxation.corners]
+        corners = self._corner_rows(ceilings)
         rows = self._requirement_rows(easier)
-        programme = cp.Problem(cp.Maximize(objective), self.constraints + corners + [row for _, row in rows])
+        programme = cp.Problem(cp.Maximize(objective), self.constraints + [row for _, row in corners + rows])
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about accuracy, which the caller measures
             try:
@@ -97,18 +98,33 @@ class Programme:
             raise InfeasibleError
         if self.sizes.value is None or not np.isfinite(self.sizes.value).all():
             return None
-        prices = np.zeros(len(self._scales))
-        for places, row in rows:
-            prices[places] = row.dual_value
+        corner_prices, prices = np.zeros(len(self.relaxation.corners)), np.zeros(len(self._scales))
+        for duals, constraints in ((corner_prices, corners), (prices, rows)):
+            for places, row in constraints:
+                duals[places] = row.dual_value
         return Point(
             np.clip(self.sizes.value * self.unit, problem.lower, self.relaxation.box),
-            np.maximum([np.asarray(corner.dual_value).item() for corner in corners], 0) * scale / self.unit,
+            np.maximum(corner_prices, 0) * scale / self.unit,
             prices * scale / self._scales,
         )
 
-    def _risk(self, use: Indices) -> Any:
+    def _corner_rows(self, ceilings: Any) -> list[tuple[list[int], Any]]:
+        """Constraints with the corners that each stands for; a cap's cuts go in as one matrix."""
+        rows: list[tuple[list[int], Any]] = []
+        cuts: dict[int, dict[int, Floats]] = {}
+        for place, corner in enumerate(self.relaxation.corners):
+            if isinstance(corner, Cone):
+                rows.append(([place], self._risk(corner) <= ceilings[corner.cap]))
+            else:
+                cuts.setdefault(corner.cap, {})[place] = corner.slope
+        return rows + [
+            (list(own), np.array(list(own.values())) @ self.sizes <= ceilings[cap]) for cap, own in cuts.items()
+        ]
+
+    def _risk(self, cone: Cone) -> Any:
         """Books with a fixed limit count as one, so a problem with few free books stays small."""
-        free, correlation = self._free[use], self.problem.model.among(use)
+        use = cone.use
+        free, correlation = self._free[use], cone.model.among(use)
         if free.all() or not free.any():
             return cp.norm(_factor(correlation) @ self.sizes[use])
         fixed = np.where(free, 0, self.problem.lower[use] / self.unit)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..arrays import Floats
 from ..faults import listed
 from ..formats import amount
-from ..risk.worst_use import WorstUse, worst_use
+from ..risk.worst_use import WorstUse
 from ..study.hierarchy import Hierarchy
 from .problem import TOLERANCE, Problem
 
@@ -37,7 +37,7 @@ class Aggregation:
 
 def aggregate(problem: Problem, hierarchy: Hierarchy, book_limits: Floats) -> Aggregation:
     full = {name: problem.model.risk(book_limits, hierarchy.members[name]) for name in hierarchy.names}
-    worst = {name: worst_use(problem.model, book_limits, hierarchy.members[name]) for name in hierarchy.names}
+    worst = {name: problem.worst(book_limits, hierarchy.members[name]) for name in hierarchy.names}
     return Aggregation(full, worst, {name: worst[name].bound for name in worst} if problem.any_use else full)
 
 
@@ -74,7 +74,9 @@ def _consistent(above: Mapping[str, float], reached: Aggregation) -> tuple[bool 
     ]
     if broken:
         return False, f"With every book inside its limit, {listed(broken, 3)}."
-    if unproven := [name for name, limit in above.items() if _over(worst[name].bound, limit)]:
+    if unproven := [
+        name for name, limit in above.items() if _over(worst[name].bound, limit) or worst[name].checked_only
+    ]:
         return None, f"No use was found that breaks the limit of {listed(unproven, 4)}, but that is not proven."
     return True, "No use of the books' limits breaks a limit above them."
 
@@ -89,7 +91,7 @@ def _independent(hierarchy: Hierarchy, above: Mapping[str, float], reached: Aggr
         if _over(worst.found, limit):
             idle = [hierarchy.books[book] for book in hierarchy.members[name] if book not in worst.use]
             return False, f"The limit of {name} holds only while {listed(idle, 4)} stay{'s' * (len(idle) == 1)} in use."
-        if _over(worst.bound, limit):
+        if _over(worst.bound, limit) or worst.checked_only:
             unproven.append(name)
     if unproven:
         return None, f"No reliance on a hedge was found under {listed(unproven, 4)}, but that is not proven."

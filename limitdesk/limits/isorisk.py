@@ -1,19 +1,21 @@
 """The plane of two portfolios' limits, all other books held fixed: Straßberger's figure 3.
 
 A parent on an axis keeps the mix of its books. Risk is that of the guarantee, so under any_use it is the largest of
-several corners' quadratics and the curves have kinks.
+several corners' risks and the curves have kinks.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats, Indices
 from ..risk.normal import NormalRisk
-from ..risk.worst_use import bad_uses
+from ..risk.scenario import ScenarioRisk, only
 from .book_sum import BookSum
-from .problem import Cap, Problem, Requirement
+from .problem import Cap, Problem, Requirement, bad_uses_under
 
 RAYS = 160  # per side of the window
 SEARCH_EFFORT = 200_000  # points searched per curve times books squared; keeps the slider smooth
@@ -29,29 +31,35 @@ class Axis:
     end: float  # of the window
 
 
-class Plane:
+class Plane(ABC):
+    correlation: float | None = None  # between the two, where the risk model has one to vary
+    correlation_range = 0.0, 0.0
+
     def __init__(
         self, problem: Problem, first: Axis, second: Axis, others: Floats, margins: Mapping[str, float]
     ) -> None:
         """`margins` are by portfolio: its proven bound over the worst use found, which the limits were set by."""
         self.problem, self.axes, self.margins = problem, (first, second), margins
         self._basis = np.array([first.mix, second.mix, others])
-        gram = self._basis @ problem.model.correlation @ self._basis.T
-        deviations = np.sqrt(np.maximum(np.diag(gram), 1e-300))
-        between = np.clip(gram / deviations / deviations[:, None], -1, 1)
-        self.correlation = float(between[0, 1])
-        # Their correlations with the other books leave only this much room for their own.
-        centre, room = between[0, 2] * between[1, 2], np.sqrt((1 - between[0, 2] ** 2) * (1 - between[1, 2] ** 2))
-        self.correlation_range = (
-            min(float(centre - room), self.correlation),
-            max(float(centre + room), self.correlation),
-        )
-        self._shift = float(deviations[0] * deviations[1] / (first.mix.sum() * second.mix.sum()))
-        self._corners: dict[str, dict[bytes, Floats]] = {}
-        self.caps = [cap for cap in problem.caps if self._crosses(cap)]
+        self._corners: dict[str, dict[bytes, Any]] = {}
+        self._prepare()
+        self.caps = [cap for cap in problem.caps if cap.portfolio and self._crosses(cap)]
         for cap in self.caps:
             self._add(cap, cap.members)
             self._search(cap, self._grid(3), None)
+
+    @abstractmethod
+    def risk(self, points: Floats, correlation: float | None = None, cap: Cap | None = None) -> Floats:
+        """Of the top portfolio, or of a cap's, if the two had this correlation."""
+
+    @abstractmethod
+    def _prepare(self) -> None: ...
+
+    @abstractmethod
+    def _add(self, cap: Cap, use: Indices) -> None: ...
+
+    @abstractmethod
+    def _model(self, correlation: float | None) -> NormalRisk | ScenarioRisk: ...
 
     def limits(self, points: Floats) -> Floats:
         """Every book's limit at each point."""
@@ -61,16 +69,6 @@ class Plane:
     def gain(self, points: Floats) -> Floats:
         gains: Floats = self.problem.gain.by_book(self.limits(points)).sum(axis=-1)
         return gains
-
-    def risk(self, points: Floats, correlation: float | None = None, cap: Cap | None = None) -> Floats:
-        """Of the top portfolio, or of a cap's, if the two had this correlation."""
-        portfolio = (cap or self.caps[0]).portfolio
-        corners = np.array(list(self._corners[portfolio].values())) * self.margins[portfolio] ** 2
-        x, y = points[..., 0], points[..., 1]
-        moved = 0.0 if correlation is None else (correlation - self.correlation) * self._shift
-        terms = np.stack([x * x, y * y, np.ones_like(x), 2 * x * y, 2 * x, 2 * y, 2 * x * y * moved], axis=-1)
-        risks: Floats = np.sqrt(np.maximum((terms @ corners.T).max(axis=-1), 0))
-        return risks
 
     def risk_at(self, x: float, y: float, correlation: float | None = None) -> float:
         """At any point, also far from the curves along which the corners were collected."""
@@ -85,8 +83,10 @@ class Plane:
         A `quick` curve uses only the corners known so far.
         """
         cap = cap or self.caps[0]
-        probes = max(3, min(40, SEARCH_EFFORT // len(cap.members) ** 2))
-        for _ in range(8):  # until no point of the curve has a worse corner than those known
+        probes = max(3, min(40 if self.correlation is not None else 12, SEARCH_EFFORT // len(cap.members) ** 2))
+        for _ in range(
+            8 if self.correlation is not None else 3
+        ):  # until no point of the curve has a worse corner than those known
             curve = self._level_curve(lambda points: self.risk(points, correlation, cap), level or cap.bound.value)
             points = curve[~np.isnan(curve[:, 0])]
             spread = np.linspace(0, len(points) - 1, min(probes, len(points))).astype(int)
@@ -97,6 +97,11 @@ class Plane:
     def edge(self, requirement: Requirement) -> Floats:
         """The points at which a requirement is just met."""
         return self._level_curve(self._negated(requirement.total), -requirement.needed)
+
+    def charge_edge(self, cap: Cap) -> Floats:
+        """The points at which a regulatory cap is just met."""
+        assert cap.charge
+        return self._level_curve(cap.charge.surface(self._basis, self._grid(6)), cap.bound.value)
 
     def indifference(self, gain: float) -> Floats:
         """The points of equal gain."""
@@ -133,20 +138,11 @@ class Plane:
         """Whether any of the points has a worse corner than those known."""
         if not self.problem.any_use:
             return False
-        model = self.problem.model
-        if correlation is not None:
-            cross = np.outer(self._basis[0] > 0, self._basis[1] > 0)
-            model = NormalRisk(model.correlation + (cross | cross.T) * (correlation - self.correlation) * self._shift)
+        model = self._model(correlation)
         known = len(self._corners[cap.portfolio])
         for limits in self.limits(points):
-            self._add(cap, bad_uses(model, limits, cap.members)[0])
+            self._add(cap, bad_uses_under(model, limits, cap.members)[0])
         return len(self._corners[cap.portfolio]) > known
-
-    def _add(self, cap: Cap, use: Indices) -> None:
-        basis = self._basis[:, use]
-        gram = basis @ self.problem.model.among(use) @ basis.T
-        terms = [*np.diag(gram), gram[0, 1], gram[0, 2], gram[1, 2], basis[0].sum() * basis[1].sum()]
-        self._corners.setdefault(cap.portfolio, {})[use.tobytes()] = np.array(terms)
 
     def _grid(self, size: int) -> Floats:
         lines = np.meshgrid(*(np.linspace(0, axis.end, size) for axis in self.axes))
@@ -169,3 +165,66 @@ class Plane:
             below = (surface(middle) <= level)[:, None]
             near, far = np.where(below, middle, near), np.where(below, far, middle)
         return np.where((surface(edge) > level)[:, None], near, np.nan)
+
+
+class NormalPlane(Plane):
+    """A corner's variance is a quadratic in the two limits, kept as its coefficients."""
+
+    def _prepare(self) -> None:
+        assert isinstance(self.problem.model, NormalRisk)
+        self._design = self.problem.model
+        gram = self._basis @ self._design.correlation @ self._basis.T
+        deviations = np.sqrt(np.maximum(np.diag(gram), 1e-300))
+        between = np.clip(gram / deviations / deviations[:, None], -1, 1)
+        self.correlation = self._between = float(between[0, 1])
+        # Their correlations with the other books leave only this much room for their own.
+        centre, room = between[0, 2] * between[1, 2], np.sqrt((1 - between[0, 2] ** 2) * (1 - between[1, 2] ** 2))
+        self.correlation_range = min(float(centre - room), self._between), max(float(centre + room), self._between)
+        self._shift = float(deviations[0] * deviations[1] / (self._basis[0].sum() * self._basis[1].sum()))
+
+    def risk(self, points: Floats, correlation: float | None = None, cap: Cap | None = None) -> Floats:
+        portfolio = (cap or self.caps[0]).portfolio
+        corners = np.array(list(self._corners[portfolio].values())) * self.margins[portfolio] ** 2
+        x, y = points[..., 0], points[..., 1]
+        terms = np.stack(
+            [x * x, y * y, np.ones_like(x), 2 * x * y, 2 * x, 2 * y, 2 * x * y * self._moved(correlation)], axis=-1
+        )
+        risks: Floats = np.sqrt(np.maximum((terms @ corners.T).max(axis=-1), 0))
+        return risks
+
+    def _moved(self, correlation: float | None) -> float:
+        """What to add to the correlation of each of the one's books with each of the other's."""
+        return 0.0 if correlation is None else (correlation - self._between) * self._shift
+
+    def _model(self, correlation: float | None) -> NormalRisk:
+        cross = np.outer(self._basis[0] > 0, self._basis[1] > 0)
+        return NormalRisk(self._design.correlation + (cross | cross.T) * self._moved(correlation))
+
+    def _add(self, cap: Cap, use: Indices) -> None:
+        basis = self._basis[:, use]
+        gram = basis @ self._design.among(use) @ basis.T
+        terms = [*np.diag(gram), gram[0, 1], gram[0, 2], gram[1, 2], basis[0].sum() * basis[1].sum()]
+        self._corners.setdefault(cap.portfolio, {})[use.tobytes()] = np.array(terms)
+
+
+class ScenarioPlane(Plane):
+    """Scenarios have no correlation to vary."""
+
+    def _prepare(self) -> None:
+        assert isinstance(self.problem.model, ScenarioRisk)
+        self._scenarios = self.problem.model
+
+    def risk(self, points: Floats, correlation: float | None = None, cap: Cap | None = None) -> Floats:
+        portfolio = (cap or self.caps[0]).portfolio
+        risks: Floats = np.max([corner(points) for corner in self._corners[portfolio].values()], axis=0)
+        return risks * self.margins[portfolio]
+
+    def _model(self, correlation: float | None) -> ScenarioRisk:
+        return self._scenarios
+
+    def _add(self, cap: Cap, use: Indices) -> None:
+        known = self._corners.setdefault(cap.portfolio, {})
+        if use.tobytes() not in known:
+            known[use.tobytes()] = self._scenarios.surface(
+                np.array([only(row, use) for row in self._basis]), self._grid(6)
+            )

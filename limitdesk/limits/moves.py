@@ -42,7 +42,7 @@ def best_step(relaxation: Relaxation, problem: Problem, limits: Floats, step: fl
     near = Requirement(Bound(step, "the step"), _nearness(problem, limits), -step, -1.0)
     relaxation.restated(replace(problem, requirements=(*problem.requirements, near)))
     by_ratio = problem.ratio and limits.any()
-    return (maximise_ratio(relaxation, limits) if by_ratio else maximise_gain(relaxation)).limits
+    return (maximise_ratio(relaxation, limits) if by_ratio else maximise_gain(relaxation, near=limits)).limits
 
 
 def nearest_feasible(relaxation: Relaxation, problem: Problem, limits: Floats) -> Floats:

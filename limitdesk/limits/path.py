@@ -29,6 +29,7 @@ class Stop:
     problem: Problem
     move: str  # today, restore, pair, best, line or revalue
     feasible: bool = True
+    risks: Floats | float = 1.0  # how far each book's risk has moved, as a factor
 
 
 def climbs_gain_instead(result: LimitResult) -> bool:
@@ -46,7 +47,8 @@ class Walk:
         self.relaxation = Relaxation(result.problem)
         problem, today = result.problem, result.today_sizes
         self.broken_today = problem.broken(today, AS_TYPED, result.study.settings.rounding)
-        self.dead_end = False  # moving inputs have left no limits that keep the constraints
+        self.ends_short = False  # of the proposal
+        self.dead_end = False  # moving inputs left no step that keeps the constraints
         self.stops = [Stop(today, problem, "today", not self.broken_today)]
         if self.broken_today:
             way = straight_line(today, nearest_feasible(self.relaxation, problem, today), step)
@@ -72,6 +74,9 @@ class Walk:
                 break
             limits = moved
             self.stops.append(Stop(limits, self._result.problem, kind))
+        if not problem.is_convex:
+            self._finish_if_feasible(problem, noise)
+            return
         # The proposal is rounded, or one optimum of several. Leave for it from the last stop that keeps rising.
         while True:
             way = [self.stops[-1].limits, *straight_line(self.stops[-1].limits, target, self._step)]
@@ -81,41 +86,64 @@ class Walk:
             self.stops.pop()
         self.stops += [Stop(limits, self._result.problem, "line") for limits in way[1:]]
 
+    def _finish_if_feasible(self, problem: Problem, noise: float) -> None:
+        """Under scenario VaR a line between feasible limits can break a cap, so it is taken only if it does not."""
+        result, here = self._result, self.stops[-1].limits
+        way = straight_line(here, result.book_limits, self._step)
+        rises = all(after >= before - noise for before, after in pairwise(map(problem.objective, [here, *way])))
+        self.ends_short = not rises or any(
+            problem.broken(each, AS_TYPED, result.study.settings.rounding) for each in way
+        )
+        self.stops += [] if self.ends_short else [Stop(limits, result.problem, "line") for limits in way]
+
     def _follow_inputs(self) -> None:
-        """Problem (35): each step takes its returns and risks from the positions reached by the step before."""
-        result, step = self._result, self._step
+        """Problem (35): each step takes its returns and risks from the positions reached by the step before.
+
+        The jump in (37) shows only after a book has grown, so the path is cut back to its best stop in the end.
+        """
+        result, step, first = self._result, self._step, len(self.stops) - 1
         trail, heading = [self.stops[-1].limits], np.zeros(len(result.book_limits))
         paid = float(
             Drifting(result, self._plan, result.today_sizes, 0).step_cost @ np.abs(trail[0] - result.today_sizes)
         )
+        caught_up: list[Stop] = []  # each stop again, under the inputs that it brings about
         while len(self.stops) < MOST_STEPS and (
             len(trail) <= PATIENCE or distance(trail[-1], trail[-PATIENCE]) > step / 2
         ):
             now = Drifting(result, self._plan, trail[-1], paid)
-            try:
-                moved, kind = self._drifting_step(now, heading)
-            except NoSolutionError:
-                self.dead_end = True
-                return
+            feasible = not now.problem.broken(now.limits, AS_TYPED)
+            moved, kind = self._drifting_step(now, heading, feasible=feasible)
+            self.dead_end = moved is None and not feasible
+            if not self.dead_end:
+                caught_up.append(Stop(now.limits, now.problem, "revalue", feasible, now.drift.risks))
             if moved is None:
-                self.stops += [Stop(now.limits, now.problem, "revalue")] if len(trail) > 1 else []
-                return
+                break
             change = moved - now.limits
             paid += float(now.step_cost @ np.abs(change))
             heading = np.where((heading == 0) & (np.abs(change) > 1e-3 * step), np.sign(change), heading)
             trail.append(moved / now.drift.risks)
-            self.stops.append(Stop(moved, replace(now.problem, sunk_cost=paid), kind))
+            self.stops.append(Stop(moved, replace(now.problem, sunk_cost=paid), kind, risks=now.drift.risks))
+        values = [replace(stop.problem, ratio=self._ratio).objective(stop.limits) for stop in caught_up]
+        best = int(np.argmax(values)) if values else 0
+        self.dead_end &= best >= len(values) - 1
+        del self.stops[first + best + 1 :]
+        if (
+            best
+            and caught_up[best].feasible
+            and any((self._plan.return_decay, self._plan.entry_decay, self._plan.risk_growth))
+        ):
+            self.stops.append(caught_up[best])
 
-    def _drifting_step(self, now: Drifting, heading: Floats) -> tuple[Floats | None, str]:
+    def _drifting_step(self, now: Drifting, heading: Floats, *, feasible: bool) -> tuple[Floats | None, str]:
         """No book turns back, or the jump in (37) would send limit to and fro for ever."""
         problem, start = now.problem, now.limits
-        feasible, here = not problem.broken(start, AS_TYPED), np.clip(start, problem.lower, problem.upper)
+        here = np.clip(start, problem.lower, problem.upper)
         lower, upper = np.where(heading > 0, here, problem.lower), np.where(heading < 0, here, problem.upper)
         onward = replace(now.with_foresight().within(lower, upper), ratio=self._ratio)
         try:
             moved, kind = self._advance(onward, start, pairs=feasible)
         except NoSolutionError:
-            return (None if feasible else nearest_feasible(self.relaxation, problem, start)), "restore"
+            return None, ""
         gains = onward.objective(moved) - onward.objective(start) > 1e-9 * abs(onward.objective(start))
         return (moved if gains or not feasible else None), kind
 

@@ -6,6 +6,7 @@ Without them, twin books get limits that differ in the last digits shown, and a 
 import numpy as np
 
 from ..arrays import Flags, Floats
+from .corners import Cone
 from .problem import TOLERANCE
 from .relaxation import Point, Relaxation
 
@@ -92,8 +93,9 @@ def _derivatives(relaxation: Relaxation, point: Point, free: Flags, binding: Fla
     rows = []
     for corner, price, binds in zip(relaxation.corners, point.corner_prices, binding, strict=False):
         if binds:
-            rows.append(-problem.model.gradient(limits, corner.use))
-            hessian[np.ix_(corner.use, corner.use)] -= price * problem.model.hessian(limits, corner.use)
+            rows.append(-corner.gradient(limits))
+        if binds and isinstance(corner, Cone):
+            hessian[np.ix_(corner.use, corner.use)] -= price * corner.model.hessian(limits, corner.use)
     requirements = zip(problem.requirements, binding[len(relaxation.corners) :], strict=True)
     rows += [requirement.total.slope(limits) for requirement, binds in requirements if binds]
     return hessian[np.ix_(free, free)], priced.slope(limits)[free], np.reshape(rows, (-1, len(limits)))[:, free]

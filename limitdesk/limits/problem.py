@@ -6,15 +6,22 @@ solver sees has its twin here, by which answers are checked.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..arrays import Floats, Indices
 from ..faults import Fault
 from ..formats import Kind, amount, percent
+from ..risk.loaded import LoadedNormalRisk
 from ..risk.normal import NormalRisk
-from ..risk.worst_use import WorstUse, worst_use
+from ..risk.scenario import ScenarioRisk
+from ..risk.worst_scenario_use import bad_scenario_uses, worst_scenario_use
+from ..risk.worst_use import WorstUse, bad_uses, worst_use
 from .book_sum import BookSum
+
+if TYPE_CHECKING:
+    from .regulation import Charges
 
 TOLERANCE = 1e-9  # relative; a figure this close to its bound keeps it
 Cell = tuple[str, str, str]  # table, row, column
@@ -32,6 +39,7 @@ class Bound:
     kind: Kind = Kind.AMOUNT
     typed: float | None = None  # the user's figure, where `value` is derived from it
     per_typed: float = 1.0  # how `value` grows with that figure
+    also: tuple[tuple[Cell, float], ...] = ()  # further figures that it grows with
 
     @property
     def cell(self) -> Cell:
@@ -49,11 +57,12 @@ class Bound:
 
 @dataclass(frozen=True, eq=False)
 class Cap:
-    """A ceiling on the risk of a parent, or of the top portfolio."""
+    """A ceiling on the risk of a parent or of the top portfolio; or, without a portfolio, on a regulatory charge."""
 
     portfolio: str
     members: Indices
     bound: Bound
+    charge: ScenarioRisk | LoadedNormalRisk | None = None  # taken at full use
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +94,7 @@ class Requirement:
 @dataclass(frozen=True, eq=False)
 class Problem:
     books: tuple[str, ...]
-    model: NormalRisk
+    model: NormalRisk | ScenarioRisk
     any_use: bool
     gain: BookSum
     floors: tuple[Bound, ...]  # by book
@@ -95,6 +104,7 @@ class Problem:
     exposure: Floats  # per unit of limit
     capital_factor: float
     ratio: bool  # the objective is the gain over the capital at risk, not the gain itself
+    regulatory: "Charges | None"  # where the study has regulatory figures, whether or not they bind
     sunk_cost: float = 0.0  # of moves already made
     risk_charge: float = 0.0  # taken off the gain per unit of the top portfolio's risk
 
@@ -115,6 +125,11 @@ class Problem:
         """Whether anything keeps all limits from shrinking to zero."""
         return bool(self.lower.any()) or any(each.shortfall(self.lower) > 0 for each in self.requirements)
 
+    @property
+    def is_convex(self) -> bool:
+        """If not, as under scenario VaR, an answer is feasible but not proven the best."""
+        return all((cap.charge or self.model).is_convex for cap in self.caps)
+
     def net_gain(self, limits: Floats) -> float:
         return self.gain(limits) - self.sunk_cost
 
@@ -133,9 +148,7 @@ class Problem:
         bounds = [self.floors[book] for book in np.flatnonzero(limits < self.lower * (1 - tolerance))]
         bounds += [self.ceilings[book] for book in np.flatnonzero(limits > self.upper * (1 + tolerance))]
         bounds += [
-            cap.bound
-            for cap in self.caps
-            if self.guaranteed(limits, cap.members).bound > cap.bound.value * (1 + tolerance)
+            cap.bound for cap in self.caps if self.reached(limits, cap).bound > cap.bound.value * (1 + tolerance)
         ]
         return bounds + [
             each.bound
@@ -154,6 +167,23 @@ class Problem:
     def guaranteed(self, limits: Floats, members: Indices) -> WorstUse:
         """The risk that the guarantee allows the books in `members` to reach."""
         if self.any_use:
-            return worst_use(self.model, limits, members)
+            return self.worst(limits, members)
         risk = self.model.risk(limits, members)
         return WorstUse(members, risk, risk)
+
+    def worst(self, limits: Floats, members: Indices) -> WorstUse:
+        if isinstance(self.model, NormalRisk):
+            return worst_use(self.model, limits, members)
+        return worst_scenario_use(self.model, limits, members)
+
+    def reached(self, limits: Floats, cap: Cap) -> WorstUse:
+        if cap.charge is None:
+            return self.guaranteed(limits, cap.members)
+        charge = cap.charge.risk(limits, cap.members)
+        return WorstUse(cap.members, charge, charge)
+
+
+def bad_uses_under(model: NormalRisk | ScenarioRisk, limits: Floats, members: Indices) -> list[Indices]:
+    return (
+        bad_uses(model, limits, members) if isinstance(model, NormalRisk) else bad_scenario_uses(model, limits, members)
+    )

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
-from ..faults import Fault, NoSolutionError
+from ..faults import Fault, NoSolutionError, listed
 from ..progress import Progress, silently
 from .problem import Problem
 from .relaxation import Relaxation
@@ -32,13 +32,14 @@ RISKLESS = Fault(
 def optimise(relaxation: Relaxation, progress: Progress = silently) -> Optimum:
     problem = relaxation.problem
     optimum = maximise_gain(relaxation, progress)
+    _refuse_closing_down(problem, optimum)
     if not problem.ratio:
         return optimum
     gain = problem.net_gain(optimum.limits)
     if gain <= 0:
         raise NoSolutionError([NOTHING_EARNS])
     if problem.scale_is_fixed:
-        return maximise_ratio(relaxation, optimum.limits, progress)
+        return replace(maximise_ratio(relaxation, optimum.limits, progress), es_gain=None)
     # Nothing else fixes the scale, so the capital does, and the best ratio is the best gain.
     if optimum.cap_prices[0] == 0:
         return _repriced(optimum, np.nan)  # the gain's prices are not the ratio's where capital stays unused
@@ -52,7 +53,7 @@ def maximise_ratio(relaxation: Relaxation, limits: Floats, progress: Progress = 
     problem, start = relaxation.problem, None
     try:
         for _ in range(40):
-            optimum = maximise_gain(relaxation.restated(charged(problem, limits)), progress, start=start)
+            optimum = maximise_gain(relaxation.restated(charged(problem, limits)), progress, start=start, near=limits)
             ratios = [problem.net_gain(each) / _risk(problem, each) for each in (limits, optimum.limits)]
             limits, start = optimum.limits, optimum.point
             if (
@@ -75,6 +76,17 @@ def charged(problem: Problem, limits: Floats) -> Problem:
         return replace(problem, risk_charge=ratio)
     tangent = ratio * problem.model.gradient(limits, worst.use)  # a reward for risk is not concave, but its tangent is
     return replace(problem, gain=replace(problem.gain, linear=problem.gain.linear - tangent))
+
+
+def _refuse_closing_down(problem: Problem, optimum: Optimum) -> None:
+    """Shares that contradict each other are all met by limits of 0, which is no answer."""
+    shares = [each.bound for each in problem.requirements if isinstance(each.tightening, np.ndarray)]
+    if shares and optimum.limits.max() < 1e-7 * problem.capital and (problem.gain.slope(problem.lower) > 0).any():
+        held = np.abs(optimum.point.requirement_prices) > 1e-6 * np.abs(optimum.point.requirement_prices).max()
+        named = [each.bound for each, binds in zip(problem.requirements, held, strict=True) if binds] or shares
+        raise NoSolutionError(
+            [named[0].fault(f"only limits of 0 meet {listed([str(bound) for bound in named])} at once")]
+        )
 
 
 def _risk(problem: Problem, limits: Floats) -> float:

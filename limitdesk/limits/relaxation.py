@@ -1,23 +1,21 @@
 """The problem with each cap enforced on a few corners. More are added until no use of the limits breaks a cap."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..risk.worst_use import bad_uses
+from ..risk.normal import NormalRisk
 from .book_sum import BookSum
+from .corners import Cone, Corner, Cut
+from .cutting import Cutter
 from .problem import TOLERANCE, Problem
 
 ENDLESS = 1000  # times the capital: a limit that reaches this is taken to grow without end
 MOST_ROUNDS = 30  # of adding corners; after that the caps are tightened instead
-NEW_CORNERS = 4  # per cap and round
-
-
-@dataclass(frozen=True, eq=False)
-class Corner:
-    cap: int  # position in `Problem.caps`
-    use: Indices
+NEW_CONES, NEW_CUTS = 4, 40  # per cap and round
+IDLE_ROUNDS = 12  # after which an unused cut may be forgotten
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +32,10 @@ class Relaxation:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.corners = [Corner(index, cap.members) for index, cap in enumerate(problem.caps)]
+        self.cutter = Cutter(problem)
+        even = np.full(len(problem.books), problem.capital / len(problem.books))
+        self.corners = [corner for index in range(len(problem.caps)) for corner in self.cutter.first(index, even)]
+        self._idle: dict[Corner, int] = {}
         self.margins = np.ones(len(problem.caps))  # below 1 where a proof needs room above the worst corner found
         self.reach = _reach(problem)
         self._rounds = self._tightenings = 0
@@ -61,10 +62,10 @@ class Relaxation:
 
     def risks(self, limits: Floats) -> Floats:
         """By corner."""
-        return np.array([self.problem.model.risk(limits, corner.use) for corner in self.corners])
+        return np.array([corner.risk(limits) for corner in self.corners])
 
     def top_risk(self, limits: Floats) -> float:
-        return max(self.problem.model.risk(limits, corner.use) for corner in self.corners if corner.cap == 0)
+        return max(corner.risk(limits) for corner in self.corners if corner.cap == 0)
 
     def excess(self, limits: Floats) -> float:
         """The largest relative breach of a known corner or a requirement."""
@@ -72,19 +73,43 @@ class Relaxation:
         breaches = (self.risks(limits) - ceilings) / np.where(ceilings > 0, ceilings, self.problem.capital or 1.0)
         return max([float(breaches.max()), *(each.shortfall(limits) for each in self.problem.requirements)])
 
+    @property
+    def has_cuts(self) -> bool:
+        return any(map(self.cutter.cuts, range(len(self.problem.caps))))
+
+    def stand_in(self, limits: Floats | None, *, anchored: bool = False) -> None:
+        """Start each VaR cap afresh, with ES in its place or anchored at these limits. Other caps stay as they are."""
+        if not (caps := self.cutter.var_caps):
+            return
+        self.cutter.use_anchor(limits) if anchored and limits is not None else self.cutter.use_es(limits)
+        start = np.ones(len(self.problem.books)) if limits is None else limits
+        self.corners = [corner for corner in self.corners if corner.cap not in caps]
+        for index in caps:
+            self._add(self.cutter.first(index, start), start, -np.inf)
+            self.margins[index] = 1
+        self._rounds = self._tightenings = 0
+
+    def watched(self, limits: Floats) -> Floats:
+        """By cap, the figure above which a corner must be known: a charge on risk falls on the worst one."""
+        ceilings = self.ceilings
+        if self.problem.risk_charge:
+            ceilings[0] = min(ceilings[0], self.top_risk(limits))
+        return ceilings
+
     def admits(self, limits: Floats) -> bool:
         """Whether the limits provably keep every cap. If not, the relaxation has been tightened for another try."""
-        caps, ceilings = self.problem.caps, self.ceilings
-        if self.problem.risk_charge:  # the charge falls on the worst corner, so that one must be known
-            ceilings[0] = min(ceilings[0], self.top_risk(limits))
+        caps, ceilings = self.problem.caps, self.watched(limits)
         self._rounds += 1
-        if self._rounds <= MOST_ROUNDS and self.learn(limits, ceilings):
+        learning = self._rounds <= MOST_ROUNDS
+        if learning and self.learn(limits, ceilings):
             return False
-        worst = [self.problem.guaranteed(limits, cap.members) for cap in caps]
-        found = [
-            self._add(i, [each.use], limits, ceilings[i]) for i, each in enumerate(worst) if self._rounds <= MOST_ROUNDS
+        worst = [self.problem.reached(limits, cap) for cap in caps]
+        missed = [
+            self._add(self.cutter.piece(i, limits, each.use), limits, ceilings[i])
+            for i, each in enumerate(worst)
+            if learning
         ]
-        if any(found):
+        if any(missed):
             return False
         broken = [i for i, each in enumerate(worst) if each.bound > caps[i].bound.value * (1 + TOLERANCE)]
         risks = self.risks(limits)
@@ -95,19 +120,37 @@ class Relaxation:
         self._tightenings += bool(broken)
         return not broken
 
-    def learn(self, limits: Floats, ceilings: Floats) -> bool:
-        """Add corners that a quick search finds above these ceilings, and say whether there were any."""
-        problem = self.problem
-        known = len(self.corners)
-        for index, cap in enumerate(problem.caps if problem.any_use else ()):
-            self._add(index, bad_uses(problem.model, limits, cap.members), limits, ceilings[index])
-        return len(self.corners) > known
+    def learn(self, limits: Floats, ceilings: Floats) -> list[int]:
+        """Add corners that a quick search finds above these ceilings, and say for which caps there were any."""
+        return [
+            index
+            for index, ceiling in enumerate(ceilings.tolist())
+            if self._add(self.cutter.pieces(index, limits, ceiling + TOLERANCE * abs(ceiling)), limits, ceiling)
+        ]
 
-    def _add(self, cap: int, uses: list[Indices], limits: Floats, ceiling: float) -> bool:
-        known = {corner.use.tobytes() for corner in self.corners if corner.cap == cap}
-        broken = [use for use in uses if self.problem.model.risk(limits, use) > ceiling * (1 + TOLERANCE)]
-        new = [Corner(cap, use) for use in broken if use.tobytes() not in known][:NEW_CORNERS]
-        self.corners += new
+    def learn_at(self, probe: Floats, caps: Sequence[int], limits: Floats, ceilings: Floats) -> None:
+        """Add the cuts that are tight at the probe, if these limits break them."""
+        for index in filter(self.cutter.cuts, caps):
+            self._add(self.cutter.pieces(index, probe)[:4], limits, ceilings[index])
+
+    def forget_idle_cuts(self, point: Point) -> None:
+        """Keeps the programme small. The point's prices no longer fit the corners afterwards."""
+        slack = self.risks(point.limits) < self.watched(point.limits)[self.corner_caps] * (1 - 1e-6)
+        self._idle = {
+            corner: self._idle.get(corner, 0) + 1 for corner, spare in zip(self.corners, slack, strict=True) if spare
+        }
+        if len(self.corners) > 100 + 2 * len(point.limits):
+            last = {corner.cap: corner for corner in self.corners}.values()
+            self.corners = [
+                c for c in self.corners if isinstance(c, Cone) or c in last or self._idle.get(c, 0) < IDLE_ROUNDS
+            ]
+
+    def _add(self, pieces: Sequence[Corner], limits: Floats, ceiling: float) -> bool:
+        broken = {piece.key: piece for piece in pieces if piece.risk(limits) > ceiling + TOLERANCE * max(ceiling, 0)}
+        for corner in self.corners if broken else ():
+            broken.pop(corner.key, None)
+        new = list(broken.values())
+        self.corners += new[: NEW_CUTS if new and isinstance(new[0], Cut) else NEW_CONES]
         return bool(new)
 
     def priced(self, gain: BookSum, point: Point) -> BookSum:
@@ -115,7 +158,7 @@ class Relaxation:
         problem = self.problem
         charge = np.zeros(len(problem.books))
         for corner, price in zip(self.corners, point.corner_prices, strict=False):
-            charge += price * problem.model.gradient(point.limits, corner.use) if price else 0
+            charge += price * corner.gradient(point.limits) if price else 0
         gain = replace(gain, linear=gain.linear - charge)
         for requirement, price in zip(problem.requirements, point.requirement_prices, strict=True):
             gain = gain.plus(requirement.total, price)
@@ -143,6 +186,8 @@ class Relaxation:
 
 def _reach(problem: Problem) -> Floats:
     """Twice the largest limit that the top cap leaves possible."""
+    if not isinstance(problem.model, NormalRisk):
+        return np.full(len(problem.books), (2 if problem.any_use else ENDLESS) * problem.capital, dtype=float)
     if problem.any_use or (problem.model.correlation >= 0).all():
         return np.full(len(problem.books), 2 * problem.capital)
     eigenvalues, vectors = np.linalg.eigh(problem.model.correlation)

@@ -40,6 +40,7 @@ def on_grid(problem: Problem, step: float) -> Problem:
 
 def round_limits(relaxation: Relaxation, exact: Floats, step: float, *, nearest: bool) -> Floats:
     """Multiples near the exact limits, for a problem that is `on_grid`. Unless `nearest`, spare room is filled."""
+    relaxation.stand_in(exact, anchored=True)
     for _ in range(MOST_ROUNDS + 20):
         search = _GridSearch(relaxation, step)
         starts = (search.repaired(search.below(exact * shrink)) for shrink in SHRINKS)
@@ -98,7 +99,7 @@ class _GridSearch:
         outside = (moved < problem.lower - self.step / 1e6) | (moved > problem.upper + self.step / 1e6)
         breaches = np.where(outside, np.inf, 0.0)
         for corner in self.relaxation.corners:
-            risks = problem.model.after_steps(limits, corner.use, steps)
+            risks = corner.after_steps(limits, steps)
             breaches += np.maximum(risks - ceilings[corner.cap] * (1 + NOISE), 0) / (ceilings[corner.cap] or self.step)
         for requirement in problem.requirements:
             total = requirement.total

@@ -37,7 +37,7 @@ class Signals:
 
 
 def signals(relaxation: Relaxation, limits: Floats, lot: float = 0.0) -> Signals:
-    """A constraint counts as binding if moving two books by a `lot` each could reach it."""
+    """A cap on risk counts as binding if moving two books by a `lot` each could reach it."""
     problem, books = relaxation.problem, len(limits)
     local = _Local(relaxation, limits, NEAR * (float(limits.max()) or problem.capital), lot)
     net = local.net(local.evened_prices()) * local.scale
@@ -62,9 +62,9 @@ class _Local:
         at = np.where(limits > 0, limits, _entry(problem.gain.profits))
         gains = np.concatenate([problem.gain.slope(at), -problem.gain.left_slope(at), [-problem.risk_charge]])
         self.scale = float(np.abs(gains).max()) or 1.0
-        rows, room = _constraints(relaxation, limits, at, problem.risk_charge > 0)
+        rows, room, of_caps = _constraints(relaxation, limits, at, problem.risk_charge > 0)
         sizes = np.abs(rows).max(axis=1)
-        room[(room < 2 * lot * sizes) & (rows[:, -1] == 0)] = 0
+        room[of_caps & (room < 2 * lot * sizes)] = 0  # not bands: both their sides would then freeze a book
         near = (sizes > 0) & (room < 2 * radius * sizes)
         self._gains, self._rows = gains / self.scale, rows[near] / sizes[near, None]
         reach = np.clip(np.concatenate([problem.upper - limits, limits - problem.lower]) / radius, 0, 2)
@@ -110,23 +110,31 @@ def _entry(profits: ProfitCurves) -> Floats:
     return entry
 
 
-def _constraints(relaxation: Relaxation, limits: Floats, at: Floats, risk_is_charged: bool) -> tuple[Floats, Floats]:
-    """Each constraint to first order, as rows * move <= room."""
+def _constraints(
+    relaxation: Relaxation, limits: Floats, at: Floats, risk_is_charged: bool
+) -> tuple[Floats, Floats, Flags]:
+    """Each constraint to first order, as rows * move <= room, and which of them are caps."""
     problem, top_risk = relaxation.problem, relaxation.problem.top_risk(limits)
+    relaxation.stand_in(limits)  # one scenario's row would make a noisy slope of VaR
     ceilings = relaxation.ceilings
     for index, cap in enumerate(problem.caps):  # the corners that are worst here, or as good as
-        ceilings[index] = min(ceilings[index], problem.guaranteed(limits, cap.members).found) * (1 - NEAR)
+        ceilings[index] = min(ceilings[index], problem.reached(limits, cap).found) * (1 - NEAR)
     relaxation.learn(limits, ceilings)
     rows, room = [], []
     for corner, risk in zip(relaxation.corners, relaxation.risks(limits), strict=True):
-        gradient = problem.model.gradient(limits, corner.use)
+        gradient = corner.gradient(limits)
         rows.append([*gradient, *-gradient, 0])
         room.append(relaxation.ceilings[corner.cap] - risk)
         if risk_is_charged and corner.cap == 0:
             rows.append([*gradient, *-gradient, -1])
             room.append(min(top_risk, relaxation.top_risk(limits)) - risk)
+    corner_rows = len(rows)
     for requirement in problem.requirements:
         row = np.concatenate([-requirement.total.slope(at), requirement.total.left_slope(at), [0]])
         rows += [list(row), list(-row)] if requirement.exact else [list(row)]
         room += [0.0, 0.0] if requirement.exact else [requirement.total(limits) - requirement.needed]
-    return np.array(rows), np.array(room)
+    return (
+        np.array(rows),
+        np.array(room),
+        np.array([place < corner_rows and not row[-1] for place, row in enumerate(rows)]),
+    )

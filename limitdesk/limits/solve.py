@@ -1,6 +1,7 @@
 """From a problem to limits that provably keep it, with proof that no others gain more."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,11 +10,13 @@ from ..arrays import Floats
 from ..faults import Fault, NoSolutionError
 from ..progress import Progress, silently
 from . import conflicts
+from .cuts import cut_down
 from .polish import polish
 from .problem import TOLERANCE
 from .relaxation import MOST_ROUNDS, Point, Relaxation
 
 PROVEN = 1e-9  # of the gain's size: a shortfall that counts as none
+LEVEL_ROUNDS = 3
 UNCONFIRMED = Fault("the solver found no limits that pass the recheck; look for figures of very different sizes")
 
 
@@ -27,13 +30,23 @@ class Optimum:
     requirement_prices: Floats
     shortfall: float  # at most this much more gain is possible
     point: Point
+    es_gain: float | None  # under scenario VaR: the gain with ES in its place, which the answer never falls below
 
 
-def maximise_gain(relaxation: Relaxation, progress: Progress = silently, *, start: Point | None = None) -> Optimum:
-    """`start` is the answer to a problem with the same bounds and nearly the same gain."""
+def maximise_gain(
+    relaxation: Relaxation, progress: Progress = silently, *, start: Point | None = None, near: Floats | None = None
+) -> Optimum:
+    """`start` is the answer to a problem with the same bounds and nearly the same gain.
+
+    Under scenario VaR the answer is the best in the neighbourhood of `near`, or of the best that ES can find.
+    """
     problem = relaxation.problem
     conflicts.refuse_crossed_bounds(problem)
-    point = _admitted_point(relaxation, progress, start)
+    if problem.is_convex or near is not None:
+        relaxation.stand_in(near, anchored=True)
+        point, es_gain = _admitted_point(relaxation, progress, start if problem.is_convex else None), None
+    else:
+        point, es_gain = _var_point(relaxation, progress)
     conflicts.refuse_endless_limits(relaxation, point.limits)
     limits = point.limits
     slopes = relaxation.priced(problem.gain, point).slope(limits)
@@ -51,13 +64,41 @@ def maximise_gain(relaxation: Relaxation, progress: Progress = silently, *, star
         np.where(np.abs(point.requirement_prices) * sizes > noise, -point.requirement_prices * per_bound, 0.0),
         shortfall if shortfall > noise else 0.0,
         point,
+        es_gain,
     )
+
+
+def _var_point(relaxation: Relaxation, progress: Progress) -> tuple[Point, float | None]:
+    """Theiler's iteration on the ES level (19.18) finds the neighbourhood; the true quantile has the last word."""
+    relaxation.stand_in(None)
+    floor = cut_down(relaxation, progress, 1e-7)
+    limits = (
+        floor.limits
+        if floor
+        else np.clip(conflicts.typical_limit(relaxation), relaxation.problem.lower, relaxation.box)
+    )
+    least = relaxation.problem.gain(limits) if floor else None
+    for _ in range(LEVEL_ROUNDS):
+        relaxation.stand_in(limits)
+        matched = cut_down(relaxation, progress, 1e-3)
+        limits = matched.limits if matched else limits
+    relaxation.stand_in(limits, anchored=True)
+    if floor is None or least is None:
+        return _admitted_point(relaxation, progress, None), None
+    with suppress(NoSolutionError):
+        point = _admitted_point(relaxation, progress, None)
+        if relaxation.problem.gain(point.limits) >= least or relaxation.problem.risk_charge:
+            return point, least
+    relaxation.stand_in(floor.limits, anchored=True)  # ES is never below VaR, so this cannot end lower
+    return _admitted_point(relaxation, progress, None), least
 
 
 def _admitted_point(relaxation: Relaxation, progress: Progress, start: Point | None) -> Point:
     from .conic import InfeasibleError  # not at the top: the window's process must start without cvxpy
 
     for round_number in range(1, MOST_ROUNDS + 20):
+        if relaxation.has_cuts and round_number == 1:
+            cut_down(relaxation, progress, 1e-7)
         progress("Solving" if round_number == 1 else f"Solving against worse uses of the limits, round {round_number}")
         try:
             point = _best_point(relaxation, start)
@@ -121,7 +162,7 @@ def _without_idle_limit(relaxation: Relaxation, point: Point) -> Point:
         trial = np.where(np.arange(len(limits)) == book, enough, limits)
         keeps_value = relaxation.value(trial) >= relaxation.value(limits) - PROVEN * problem.gain.size(limits) / 10
         hedges = any(
-            problem.model.gradient(limits, corner.use)[book] < 0
+            corner.gradient(limits)[book] < 0
             for corner, price in zip(relaxation.corners, point.corner_prices, strict=True)
             if price
         )

@@ -12,10 +12,14 @@ from ..formats import amount, percent
 from ..results import RiskResult
 from ..risk.matrices import stressed, typed_matrix
 from ..risk.normal import NormalRisk
+from ..risk.scenario import ScenarioRisk
 from ..study import Portfolio, Study
+from . import regulation
 from .book_sum import BookSum
+from .decision import decided, decision_warnings, exposure_rate, refuse_ill_posed
 from .problem import Bound, Cap, Problem
 from .profit import curve_of, profit_curves
+from .regulation import leverage_requirement, regulation_faults, regulation_warnings, regulatory_caps
 from .sizes import Drift, book_sizes, exposure_faults, size_basis
 from .strategy import Strategy, constraint_faults
 
@@ -25,7 +29,8 @@ by_value = attrgetter("value")
 def state_problem(risk: RiskResult, drift: Drift | None = None) -> Problem:
     study = risk.study
     settings, hierarchy = study.settings, study.hierarchy
-    faults = [*_missing_inputs(study), *exposure_faults(risk), *constraint_faults(study)]
+    refuse_ill_posed(settings)
+    faults = [*_missing_inputs(study), *exposure_faults(risk), *constraint_faults(study), *regulation_faults(study)]
     try:
         profits = profit_curves(study, risk.book_risks)
     except InputError as error:
@@ -39,11 +44,15 @@ def state_problem(risk: RiskResult, drift: Drift | None = None) -> Problem:
     sizes = book_sizes(risk, drift)
     strategy = Strategy(study, profits, sizes)
     exposure, moved = sizes["exposure"].per_limit, sizes[size_basis(study)]
-    charges = hurdle_charges(study) + settings.funding_rate * exposure
+    charges = hurdle_charges(study) + exposure_rate(settings) * exposure
+    positions = np.divide(
+        1, risk.book_risks * (drift.risks if drift else 1), out=np.zeros(len(exposure)), where=risk.book_risks > 0
+    )
+    charged = regulation.charges(risk, exposure, correlation, positions) if regulation.is_charged(study) else None
     books = list(enumerate(hierarchy.portfolios[book] for book in hierarchy.books))
-    return Problem(
+    problem = Problem(
         books=hierarchy.books,
-        model=NormalRisk(stressed(correlation, settings.correlation_stress)),
+        model=_risk_model(risk, correlation),
         any_use=settings.guarantee == "any_use",
         gain=BookSum(profits, -charges, 1.0, (moved.move(settings.move_cost),) if settings.move_cost else ()),
         floors=tuple(
@@ -51,11 +60,24 @@ def state_problem(risk: RiskResult, drift: Drift | None = None) -> Problem:
             for j, book in books
         ),
         ceilings=tuple(min([_ceiling(risk, j, book), *strategy.ceilings[j]], key=by_value) for j, book in books),
-        caps=tuple(_caps(study)),
-        requirements=tuple(strategy.requirements),
+        caps=(*_caps(study), *(regulatory_caps(study, charged) if charged else ())),
+        requirements=(*strategy.requirements, *leverage_requirement(study, profits, exposure)),
+        regulatory=charged,
         exposure=exposure,
         capital_factor=settings.capital_factor,
         ratio=settings.objective == "raroc",
+    )
+    return decided(problem, risk)
+
+
+def _risk_model(risk: RiskResult, correlation: Floats) -> NormalRisk | ScenarioRisk:
+    """Under scenarios, stress blends the risk with the plain sum of the limits, which it becomes at 100%."""
+    settings, stress = risk.study.settings, risk.study.settings.correlation_stress
+    if risk.scenarios is None:
+        return NormalRisk(stressed(correlation, stress))
+    scale = np.divide(1 - stress, risk.book_risks, out=np.zeros(len(risk.book_risks)), where=risk.book_risks > 0)
+    return ScenarioRisk(
+        risk.scenarios.losses, scale, np.full(len(scale), stress), risk.scenarios.tail, settings.measure
     )
 
 
@@ -84,6 +106,10 @@ def design_warnings(study: Study) -> Iterator[Fault]:
         yield Fault(
             f"is blank for {listed(unfunded)}, so no funding is counted there", "portfolios", unfunded[0], "exposure"
         )
+    yield from regulation_warnings(study)
+    yield from decision_warnings(study.settings)
+    if study.book_correlations and study.settings.model != "normal" and (study.positions or study.pnl):
+        yield Fault("is not used: under scenarios, the scenarios say how books lose together", "book_correlations")
     with_points = {point.portfolio for point in study.profit_points}
     for book in hierarchy.books:
         portfolio = hierarchy.portfolios[book]
@@ -107,9 +133,6 @@ def _has_profit(study: Study, book: Portfolio) -> bool:
 
 def _missing_inputs(study: Study) -> Iterator[Fault]:
     hierarchy = study.hierarchy
-    if study.settings.model != "normal":
-        yield Fault("limits are designed under the normal model only", "settings", "model", "value")
-        return
     if study.settings.capital is None:
         yield Fault("is needed for limits: the top portfolio's risk budget", "settings", "capital", "value")
     if not any(_has_profit(study, hierarchy.portfolios[book]) for book in hierarchy.books):
@@ -118,12 +141,13 @@ def _missing_inputs(study: Study) -> Iterator[Fault]:
 
 def _design_correlation(risk: RiskResult) -> Floats:
     study = risk.study
-    if study.book_correlations:
+    if study.book_correlations and risk.scenarios is None:
         return typed_matrix(study, "book_correlations", study.hierarchy.books)
-    message = (
-        "the book has no risk today, so its correlations cannot be estimated and no limit for it can be guaranteed; "
-        "give it typical positions, or type book_correlations"
-    )
+    message = "the book has no risk today, so nothing says how it loses with the others; give it typical positions"
+    if risk.scenarios is None:
+        message += ", or type book_correlations"
+    elif study.settings.measure == "var":
+        message += ". Rare losses can leave a VaR of 0, which ES would not"
     refuse(
         Fault(message, "portfolios", book, "portfolio")
         for index, book in enumerate(study.hierarchy.books)
@@ -133,7 +157,8 @@ def _design_correlation(risk: RiskResult) -> Floats:
 
 
 def _correlations_unknown(risk: RiskResult, index: int) -> bool:
-    return risk.book_risks[index] == 0 and not risk.study.book_correlations and len(risk.book_risks) > 1
+    known = risk.scenarios is None and (bool(risk.study.book_correlations) or len(risk.book_risks) == 1)
+    return risk.book_risks[index] == 0 and not known
 
 
 def _wants_limit(study: Study, book: Portfolio) -> bool:

@@ -55,6 +55,8 @@ def constraint_faults(study: Study) -> Iterator[Fault]:
         for column, value in (("min", each.min), ("max", each.max)):
             if value is not None and each.rule in ("share", "share_band") and abs(value) > 1:
                 objections.append((column, f"a share is at most 100%, and this is {value:.0%}; write 5% or 0.05"))
+            if value is not None and each.rule in ("band", "sum_band") and not -1 <= value < 10:
+                objections.append((column, f"is a change of {value:.0%}; for {value:g} percent, write {value:g}%"))
         yield from (Fault(message, "constraints", each.name, column) for column, message in objections)
 
 

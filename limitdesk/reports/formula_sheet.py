@@ -14,6 +14,7 @@ from ..faults import listed
 from ..formats import Kind, Value
 from ..limits.problem import TOLERANCE
 from ..results import LimitResult
+from ..risk.normal import NormalRisk
 from . import tables, wording
 from .listed_uses import ListedUses, listed_uses
 from .page import NOTE, TITLE, Page, Style, width_for
@@ -44,17 +45,15 @@ _COLOURS = {
 
 
 def add_formula_sheet(workbook: Workbook, result: LimitResult) -> None:
-    """With its workings on a sheet of their own; for too many books, a note in their place."""
-    hierarchy = result.study.hierarchy
-    if len(hierarchy.books) > MOST_BOOKS:
-        page = Page(workbook, NAME, [])
-        page.paragraph(NAME, TITLE)
-        page.paragraph(
-            f"Live formulas are written for up to {MOST_BOOKS} books, and this study has {len(hierarchy.books):,}. "
-            "To try a limit, pin it in LimitDesk and design the limits again."
-        )
+    """With its workings on a sheet of their own; for scenarios or too many books, a note in their place."""
+    hierarchy, model = result.study.hierarchy, result.problem.model
+    if not isinstance(model, NormalRisk):
+        _say_why_not(workbook, "the normal model, and this study's risk comes from scenarios")
         return
-    table, uses = _table(result), listed_uses(result)
+    if len(hierarchy.books) > MOST_BOOKS:
+        _say_why_not(workbook, f"up to {MOST_BOOKS} books, and this study has {len(hierarchy.books):,}")
+        return
+    table, uses = _table(result), listed_uses(result, model)
     amount_format = number_format(table, _COLUMNS[1])
     width = max(width_for(table.text(-1000 * _capital(result), _COLUMNS[1])), column_widths(table)[1] + 4)
     page = Page(workbook, NAME, [column_widths(table)[0], *[width] * 4, width_for(UNPROVEN, indent=3)])
@@ -68,7 +67,7 @@ def add_formula_sheet(workbook: Workbook, result: LimitResult) -> None:
     page.sheet.freeze_panes = f"A{capital_row + 1}"
     rows = {name: row for row, name in enumerate(hierarchy.names, capital_row + 1)}
     inputs = [f"'{NAME}'!$C${rows[book]}" for book in hierarchy.books]
-    risks = add_workings(workbook, result, uses, inputs, (amount_format, width))
+    risks = add_workings(workbook, result, model, uses, inputs, (amount_format, width))
     _mark_inputs(page, result, rows)
     for name, risk in risks.items():
         own = [rows[hierarchy.books[book]] for book in hierarchy.members[name]]
@@ -83,9 +82,17 @@ def add_formula_sheet(workbook: Workbook, result: LimitResult) -> None:
     page.avoid_short_last_page()
 
 
+def _say_why_not(workbook: Workbook, scope: str) -> None:
+    page = Page(workbook, NAME, [])
+    page.paragraph(NAME, TITLE)
+    page.paragraph(
+        f"Live formulas are written for {scope}. To try a limit, pin it in LimitDesk and design the limits again."
+    )
+
+
 def _capital(result: LimitResult) -> float:
     """As typed; the problem's own is lower where the top portfolio has a cap."""
-    return result.study.settings.capital or 0.0
+    return result.study.settings.risk_budget
 
 
 def _table(result: LimitResult) -> Table:

@@ -8,7 +8,7 @@ from openpyxl import Workbook
 from ..formats import Kind
 from ..results import LimitResult
 from ..study.settings import SETTINGS
-from . import tables, wording
+from . import capital, tables, wording
 from .charts import Chart, add_chart_sheet
 from .formula_sheet import add_formula_sheet
 from .page import NOTE, PLAIN, TITLE, Page, Style
@@ -42,6 +42,7 @@ def write_limit_sheet(result: LimitResult, path: str | PathLike[str]) -> None:
     with saved_workbook(path, result.study.settings.title) as workbook:
         _add_board_sheet(workbook, result, limits.only(*BOARD_COLUMNS))
         add_chart_sheet(workbook, _limit_chart(result, limits))
+        add_table_sheet(workbook, capital.targets_table(result), capital.regulation_table(result))
         add_table_sheet(workbook, tables.demands_table(result))
         add_table_sheet(workbook, replace(limits.only("portfolio", "limit", *further), title="Details"))
         add_table_sheet(workbook, tables.dual_price_table(result), tables.constraints_table(result))

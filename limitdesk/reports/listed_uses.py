@@ -21,9 +21,9 @@ class ListedUses:
     complete: bool  # whatever the limits, no use that the guarantee covers is worse than all of these
 
 
-def listed_uses(result: LimitResult) -> dict[str, ListedUses]:
+def listed_uses(result: LimitResult, model: NormalRisk) -> dict[str, ListedUses]:
     """For each parent, in the hierarchy's order, and for a top portfolio that is itself the only book."""
-    hierarchy, model = result.study.hierarchy, result.problem.model
+    hierarchy = result.study.hierarchy
     parents = [name for name in hierarchy.names if name == hierarchy.top or not hierarchy.is_book(name)]
     most = max(2, MOST_CELLS // sum(len(hierarchy.members[name]) for name in parents))
     lists = {}

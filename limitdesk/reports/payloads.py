@@ -31,18 +31,20 @@ def risk_payload(risk: RiskResult) -> Payload:
 
 
 def limits_payload(result: LimitResult) -> Payload:
-    unmodelled = {"regulatory_capital": None}
     constraints = zip(result.study.constraints, constraint_levels(result), strict=True)
     return {
         **header(result.risk),
         "guarantee": result.study.settings.guarantee,
+        "status": result.status,
         "objective": result.objective,
         "today_objective": result.today_objective,
         "rounding_cost": result.rounding_cost,
         "shortfall": result.shortfall,
-        "portfolios": {name: unmodelled | asdict(row) for name, row in result.portfolios.items()},
-        "dual_prices": {"funding": result.bound_prices.get(("settings", "funding", "value"), 0.0)}
-        | dict.fromkeys(("tier1", "tier2", "tier3"), 0.0),
+        "portfolios": {name: asdict(row) for name, row in result.portfolios.items()},
+        "dual_prices": {
+            name: result.bound_prices.get(("settings", name, "value"), 0.0)
+            for name in ("funding", "cet1", "tier1", "tier2", "tier3")
+        },
         "constraints": {
             each.name: {"today": today, "proposal": proposed}
             | {
@@ -84,17 +86,14 @@ def outlook_payload(outlook: Outlook) -> Payload:
             book: {name: getattr(signals, name)[place].item() for name in figures}
             for place, book in enumerate(result.problem.books)
         },
-        "today": outlook.today,
-        "proposal": outlook.proposal,
-        "tangent": outlook.tangent,
-        "frontier": outlook.frontier.tolist(),
+        "broken": [str(bound) for bound in outlook.broken],
     }
 
 
 def path_payload(path: PathResult) -> Payload:
     books = path.limits.problem.books
     steps = [
-        vars(step)
+        {name: value for name, value in vars(step).items() if name != "positions"}
         | {"limits": {book: step.limits[book] for book in books}}
         | {"parent_limits": {name: limit for name, limit in step.limits.items() if name not in books}}
         for step in path.steps

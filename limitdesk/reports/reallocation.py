@@ -1,11 +1,14 @@
 """Signals and paths as tables and sentences."""
 
 from collections.abc import Sequence
+from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 
-from ..analyses.reallocation import Outlook, PathResult
+from ..analyses.reallocation import Outlook, PathResult, prices_ratio
 from ..analyses.transfers import transfers
+from ..faults import listed
 from ..formats import Kind, Value, abbreviated, amount, amount_decimals
 from ..results import LimitResult
 from . import wording
@@ -26,14 +29,13 @@ MOVES = {
 
 def price_unit(result: LimitResult, *, short: bool = False) -> tuple[float, str]:
     """The factor that turns a price per unit of limit into a readable figure, and that figure's unit."""
-    lot = result.lot
-    factor, currency = 1e4 * lot if result.problem.ratio else lot, result.study.settings.currency or "profit"
-    if short:
-        return factor, f"{'bp' if result.problem.ratio else currency} per {abbreviated(lot)}"
-    return (
-        factor,
-        f"{'basis points of RAROC' if result.problem.ratio else f'{currency} a year'} per {abbreviated(lot)} of limit",
-    )
+    lot, currency = result.lot, result.study.settings.currency or "profit"
+    if prices_ratio(result):
+        return (
+            1e4 * lot,
+            f"bp per {abbreviated(lot)}" if short else f"basis points of RAROC per {abbreviated(lot)} of limit",
+        )
+    return lot, f"{currency} per {abbreviated(lot)}" if short else f"{currency} a year per {abbreviated(lot)} of limit"
 
 
 def signals_table(outlook: Outlook) -> Table:
@@ -65,6 +67,15 @@ def signals_table(outlook: Outlook) -> Table:
 
 
 def signals_headline(outlook: Outlook) -> str:
+    if outlook.broken:
+        broken = listed(list(dict.fromkeys(map(str, outlook.broken))), 3)
+        return f"Today's limits break {broken}, which a path mends first. Apart from that: {_best_move(outlook)}"
+    if np.array_equal(outlook.limits.today_sizes, outlook.limits.book_limits) and outlook.signals.direction.any():
+        return "Today's limits are the proposal; the signals that are left come from rounding."
+    return _best_move(outlook)
+
+
+def _best_move(outlook: Outlook) -> str:
     signals, books = outlook.signals, outlook.limits.problem.books
     grow, shrink = (
         np.where(signals.can_grow, signals.grow, -np.inf),
@@ -82,18 +93,21 @@ def signals_headline(outlook: Outlook) -> str:
 
 
 def _advice(outlook: Outlook, book: int) -> str:
-    result, signals, lot = outlook.limits, outlook.signals, outlook.limits.lot
+    result, signals, lot, problem = outlook.limits, outlook.signals, outlook.limits.lot, outlook.limits.problem
     for price, allowed, verb, bound in (
-        (signals.grow[book], signals.can_grow[book], "more", "cap"),
-        (signals.shrink[book], signals.can_shrink[book], "less", "floor"),
+        (signals.grow[book], signals.can_grow[book], "more", problem.ceilings[book]),
+        (signals.shrink[book], signals.can_shrink[book], "less", problem.floors[book]),
     ):
         if price > 0:
-            gain = wording.objective_change(result, float(price) * lot)
+            gain = wording.objective_change(result, float(price) * lot, in_profit=not prices_ratio(result))
+            room = abs(bound.value - float(result.today_sizes[book]))
             if allowed:
-                return f"{abbreviated(lot)} {verb} earns about {gain}."
+                return f"{abbreviated(lot)} {verb} earns about {gain}" + (
+                    f"; there is room for {amount(room)}." if room < lot else "."
+                )
             if verb == "less" and not result.today_sizes[book]:
                 return f"Not worth entering: the first {abbreviated(lot)} costs about {gain}."
-            return f"{abbreviated(lot)} {verb} would earn about {gain}, but it stands on its {bound}."
+            return f"{abbreviated(lot)} {verb} would earn about {gain}, but {bound.words} holds it."
     return "Neither more nor less pays."
 
 
@@ -156,8 +170,15 @@ def transfers_table(path: PathResult) -> Table:
         objective_column(path.limits, "gain", "Step's gain", signed=True),
         Column("share_reached", "Reached", Kind.RATE, "The share of the whole path's gain reached so far."),
     )
-    rows = tuple(tuple(vars(transfer)[column.key] for column in columns) for transfer in transfers(path))
-    return Table("Transfers", columns, rows, amount_scale(path.limits.risk), note=path_headline(path))
+    rows: list[tuple[Value, ...]] = []
+    for number, group in groupby(transfers(path), key=attrgetter("step")):
+        *_, last = moves = list(group)
+        if len(moves) > 1:  # the gain belongs to the step, not to one of its transfers
+            rows += [(number, each.source, each.target, each.taken, each.given, None, None) for each in moves]
+        source = "All together" if len(moves) > 1 else last.source if last.taken or last.given else MOVES["revalue"]
+        totals = sum(each.taken for each in moves), sum(each.given for each in moves)
+        rows.append((number, source, None if len(moves) > 1 else last.target, *totals, last.gain, last.share_reached))
+    return Table("Transfers", columns, tuple(rows), amount_scale(path.limits.risk), note=path_headline(path))
 
 
 def limits_by_step_table(path: PathResult) -> Table:

@@ -66,6 +66,7 @@ LIMIT_COLUMNS = (
 PARENT_BOUNDS = ("pinned_limit", "max_limit")
 BOOK_BOUNDS = ("min_limit", *PARENT_BOUNDS)
 EXPOSURE_BOUNDS = ("min_exposure", "max_exposure")
+TIERS = {"none": (), "basel2": ("tier1", "tier2", "tier3"), "basel3": ("cet1", "tier1", "tier2")}
 VERDICTS = {True: "Met", False: "Not met", None: "Unknown"}
 
 
@@ -145,7 +146,11 @@ def dual_price_table(result: LimitResult) -> Table:
     column, factor = price_column(result)
     rows = []
     for name, row in result.portfolios.items():
-        bounds = [("settings", key, "value", study.settings) for key in ("capital", "funding") if name == hierarchy.top]
+        bounds = [
+            ("settings", key, "value", study.settings)
+            for key in ("capital", "funding", *TIERS[study.settings.regulation])
+            if name == hierarchy.top
+        ]
         keys = (*(BOOK_BOUNDS if hierarchy.is_book(name) else PARENT_BOUNDS), *EXPOSURE_BOUNDS)
         for table, place, heading, record in [
             *bounds,
@@ -155,6 +160,7 @@ def dual_price_table(result: LimitResult) -> Table:
             if (value := getattr(record, key)) is not None:
                 price = result.bound_prices.get((table, place, heading), 0.0)
                 level = row.exposure if key in ("funding", *EXPOSURE_BOUNDS) else row.limit
+                level = None if key in TIERS[study.settings.regulation] else level
                 rows.append(
                     (
                         name,
@@ -201,13 +207,15 @@ def constraints_table(result: LimitResult) -> Table:
 
 def assumptions_table(risk: RiskResult) -> Table:
     settings = risk.study.settings
+    correlations = "Typed" if risk.study.book_correlations else "Estimated from the basis"
+    included = "Included in today's risk, but not in limits" if settings.model == "normal" else "Included"
     rows = [
         ("Risk", wording.risk_in_words(risk)),
         ("Risk model", SETTINGS["model"].choices[settings.model]),
         ("Basis", risk.basis),
         *([("Quantile", SETTINGS["quantile"].choices[settings.quantile])] if settings.model != "normal" else []),
-        ("Expected gain", "Included in today's risk, but not in limits" if settings.includes_mean else "Excluded"),
-        ("Correlations between books", "Typed" if risk.study.book_correlations else "Estimated from the basis"),
+        ("Expected gain", included if settings.includes_mean else "Excluded"),
+        *([("Correlations between books", correlations)] if settings.model == "normal" else []),
         ("Correlation stress", percent(settings.correlation_stress)),
         ("Guarantee", SETTINGS["guarantee"].choices[settings.guarantee]),
     ]
@@ -217,7 +225,15 @@ def assumptions_table(risk: RiskResult) -> Table:
         rows.append(("Funding", f"{rule} {wording.money(risk.study, settings.funding)}"))
     if settings.move_cost or risk.study.constraints:
         rows.append((SETTINGS["size_basis"].label, SIZES[size_basis(risk.study)]))
-    further = [name for name in ("funding_rate", "move_cost", "equity") if getattr(settings, name)]
+    further = [name for name in ("risk_share", "move_cost", "equity", "target_rorac") if getattr(settings, name)]
+    if settings.risk_free_rate is not None:
+        further.append("risk_free_rate")
+        rows.append(("Borrowing", SETTINGS["borrowing"].choices[settings.borrowing]))
+    elif settings.funding_rate:
+        further.append("funding_rate")
+    if settings.regulation != "none":
+        rows.append(("Regulation", SETTINGS["regulation"].choices[settings.regulation]))
+        further += [*TIERS[settings.regulation], "market_multiplier"]
     for name in ("capital", "hurdle_rate", "capital_factor", *further, "rounding", "warning_level"):
         field, value = SETTINGS[name], getattr(settings, name)
         money = field.kind is Kind.AMOUNT and value is not None

@@ -57,9 +57,9 @@ def losses_in_words(risk: RiskResult) -> str:
     return f"Losses over {horizon_in_words(risk)}, {counted} their mean. {risk.basis}."
 
 
-def objective_change(result: LimitResult, change: float) -> str:
+def objective_change(result: LimitResult, change: float, *, in_profit: bool = False) -> str:
     """Its size, without a sign."""
-    if result.problem.ratio:
+    if result.problem.ratio and not in_profit:
         return f"{amount(float(f'{abs(change) * 1e4:.3g}'))} basis points of RAROC"
     return f"{money(result.study, float(f'{abs(change):.3g}'))} a year"
 
@@ -73,6 +73,12 @@ def price_in_words(result: LimitResult, price: float | None, *, is_rate: bool = 
     rise = 0.01 if is_rate else result.lot
     by = "one point" if is_rate else abbreviated(rise)
     return f"Raising it by {by} {'earns' if price > 0 else 'costs'} about {objective_change(result, price * rise)}."
+
+
+def is_checked_only(result: LimitResult) -> bool:
+    """Whether the guarantee rests on a search: the worst use under scenario VaR cannot be proven."""
+    problem = result.problem
+    return problem.any_use and not problem.model.is_convex and result.study.settings.correlation_stress < 1
 
 
 def headline(result: LimitResult) -> str:
@@ -90,6 +96,8 @@ def headline(result: LimitResult) -> str:
         condition = "when every book uses its whole limit"
     else:
         condition = "however much of its limit each book uses"
+    if is_checked_only(result):
+        condition = "in every use of the limits that a search tried"
     keeps = f"keeps total {measure_name(study)} within {money(study, result.top.limit)}"
     return f"The proposal {gains} and {keeps} {condition}."
 
@@ -113,6 +121,14 @@ def guarantee(result: LimitResult) -> str:
         if top.any_use > top.limit * (1 + TOLERANCE):
             promise += f" This counts on hedges: if they stand idle, it can reach {money(study, top.any_use)}."
     stress = settings.correlation_stress
+    if is_checked_only(result):
+        promise = (
+            f"In every use of the books' limits that a search tried, each limit above them holds and {total}. "
+            "VaR from scenarios allows no proof of that; ES would."
+        )
+    if result.risk.scenarios is not None:
+        blended = f" Risk is moved {percent(stress)} of the way to the plain sum of the limits." if stress else ""
+        return f"{promise} It assumes that losses follow the scenarios and that each book keeps today's shape.{blended}"
     moved = f", moved {percent(stress)} of the way to 1," if stress else ""
     origin = "typed" if study.book_correlations else "estimated"
     assumed = f"the {origin} correlations between books{moved} and that no book turns from long to short"
@@ -123,7 +139,7 @@ def guarantee(result: LimitResult) -> str:
 def remarks(result: LimitResult) -> list[str]:
     """What a reader would otherwise ask about the proposal."""
     study, problem = result.study, result.problem
-    capital, said = study.settings.capital or 0.0, []
+    capital, said = study.settings.risk_budget, []
     if result.today_risk > capital * (1 + TOLERANCE):
         said.append(
             f"Today's limits allow {money(study, result.today_risk)}, which is more than the capital, "
@@ -148,9 +164,17 @@ def remarks(result: LimitResult) -> list[str]:
         said.append(
             f"Limits are multiples of {amount(step)}; rounding costs {objective_change(result, result.rounding_cost)}."
         )
+    if result.status == "feasible":
+        floor = (
+            ""
+            if result.es_gain is None
+            else f" Holding ES to the same bounds would earn at most {money(study, result.es_gain)} a year."
+        )
+        said.append(f"Scenario VaR is not convex: these limits are feasible, but not proven the best.{floor}")
     if problem.ratio and not problem.scale_is_fixed:
         said.append(
-            "Nothing but the capital fixes the size of the limits, so the best RAROC is the best profit within it."
+            "Nothing but the capital fixes the size of the limits, so the proposal is the best profit within it; "
+            "smaller limits may have a higher RAROC."
         )
     if step and any(each.exact and each.shortfall(result.book_limits) > 1e-6 for each in problem.requirements):
         said.append("Round limits meet an exact funding or constraint only to within half a rounding step.")
@@ -175,7 +199,7 @@ def iso_risk_point(result: IsoRiskResult, x: float, y: float, correlation: float
     )
     return (
         f"With {plane.axes[0].portfolio} at {amount(x)} and {plane.axes[1].portfolio} at {amount(y)}, "
-        f"total {measure_name(study)} is {money(study, risk)} ({risk / (study.settings.capital or 1):.1%} of capital) "
+        f"total {measure_name(study)} is {money(study, risk)} ({risk / (study.settings.risk_budget or 1):.1%} of capital) "
         f"and profit after the hurdle is {money(study, gain)}, {against} the proposal.{proof}"
     )
 

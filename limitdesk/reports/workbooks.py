@@ -88,8 +88,8 @@ def _iso_risk_chart(result: IsoRiskResult, table: Table) -> Chart:
     series = {
         "Proposal": np.array([result.optimum]),
         "Today's book limits": np.array([result.today]),
-        f"Correlation {fixed(design, 2)} (design)": result.curves[design],
-        **{f"Correlation {fixed(other, 2)}": result.curves[other] for other in others},
+        "Capital used up" if design is None else f"Correlation {fixed(design, 2)} (design)": result.curves[design],
+        **{f"Correlation {fixed(other or 0, 2)}": result.curves[other] for other in others},
     }
     series = {label: points for label, points in series.items() if not np.isnan(points).all()}
     rows = tuple(

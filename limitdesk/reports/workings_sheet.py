@@ -6,6 +6,7 @@ from openpyxl import Workbook
 from openpyxl.utils import get_column_letter
 
 from ..results import LimitResult
+from ..risk.normal import NormalRisk
 from .listed_uses import ListedUses
 from .page import HEADER, NOTE, TITLE, Page
 from .text_size import caption
@@ -21,6 +22,7 @@ _NOTE = (
 def add_workings(
     workbook: Workbook,
     result: LimitResult,
+    model: NormalRisk,
     uses: Mapping[str, ListedUses],
     inputs: Sequence[str],
     amounts: tuple[str, float],
@@ -39,7 +41,7 @@ def add_workings(
     limit_row = _write_row(page, "Limit to try", 0, [f"={cell}" for cell in inputs], amount_format)
     page.heading("Correlations")
     matrix_row = page.row
-    for book, correlations in zip(hierarchy.books, result.problem.model.correlation.tolist(), strict=True):
+    for book, correlations in zip(hierarchy.books, model.correlation.tolist(), strict=True):
         _write_row(page, book, 0, correlations, "0.000")
     page.heading("Uses")
     rows: dict[str, list[int]] = {}

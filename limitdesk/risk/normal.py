@@ -20,6 +20,7 @@ class NormalRisk:
     """sqrt(C'PC) over the books in `use`, where C holds every book's stand-alone risk."""
 
     correlation: Floats
+    is_convex = True
 
     def among(self, use: Indices) -> Floats:
         return self.correlation if len(use) == len(self.correlation) else self.correlation[np.ix_(use, use)]

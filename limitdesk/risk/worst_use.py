@@ -26,6 +26,7 @@ class WorstUse:
     use: Indices  # the books that are full at the worst corner found
     found: float  # the risk there
     bound: float  # no use gives more, by proof
+    checked_only: bool = False  # scenario VaR: `bound` is only the worst that a search found
 
     @property
     def gap(self) -> float:
@@ -126,7 +127,7 @@ def _settle(variances: Floats, full: Flags, free: Flags) -> tuple[Flags, Flags]:
 
 
 @cache
-def _all_corners(books: int) -> Floats:
+def all_corners(books: int) -> Floats:
     return ((np.arange(2**books)[:, None] >> np.arange(books)) & 1).astype(float)
 
 
@@ -134,7 +135,7 @@ def _enumerate(variances: Floats, full: Flags, free: Flags) -> Flags:
     """Every corner of the free books, as a table of one half's corners against the other's."""
     first, second = np.array_split(np.flatnonzero(free), 2)
     pull = 2 * variances[:, full].sum(axis=1)
-    down, across = _all_corners(len(first)), _all_corners(len(second))
+    down, across = all_corners(len(first)), all_corners(len(second))
     table = down @ (2 * variances[np.ix_(first, second)]) @ across.T
     table += ((down @ variances[np.ix_(first, first)] + pull[first]) * down).sum(axis=1)[:, None]
     table += ((across @ variances[np.ix_(second, second)] + pull[second]) * across).sum(axis=1)

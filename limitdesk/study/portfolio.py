@@ -59,6 +59,24 @@ class Portfolio:
     max_exposure: float | None = described(
         "Most exposure", Kind.AMOUNT, "The most exposure that a portfolio may have.", rule=NOT_NEGATIVE
     )
+    regulatory_book: str | None = described(
+        "Regulatory book",
+        Kind.CHOICE,
+        "Trading books are also charged the multiplied 99% VaR of all of them together. Blank: banking.",
+        choices={"banking": "Banking", "trading": "Trading"},
+    )
+    capital_charge: float | None = described(
+        "Capital charge",
+        Kind.RATE,
+        "Regulatory capital per unit of exposure, for credit or specific risk. Blank: the IRB capital of its loans.",
+        rule=Rule(lambda value: 0 <= value <= 1, "from 0% to 100%"),
+    )
+    op_risk: float | None = described(
+        "Operational risk",
+        Kind.AMOUNT,
+        "A portfolio's fixed regulatory charge for operational risk.",
+        rule=NOT_NEGATIVE,
+    )
     tags: str = described(
         "Tags",
         Kind.TEXT,
@@ -83,6 +101,8 @@ BOOK_COLUMNS = (
     "profit_curve",
     "hurdle_rate",
     "exposure",
+    "regulatory_book",
+    "capital_charge",
     "asset_correlation",
 )
 

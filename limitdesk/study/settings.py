@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from ..formats import Kind
 from .fields import NOT_NEGATIVE, POSITIVE, SHARE, UNIT, Rule, described, fields_of, whole
@@ -9,6 +10,16 @@ from .strategy import SIZES
 
 # Sandwall and Ågren, table 1.1
 RATING_CONFIDENCE = {"AAA": 0.99985, "AA": 0.9995, "A": 0.9994, "A-": 0.9993, "BBB+": 0.9989}
+
+
+def _ratio(label: str, help: str, default: float) -> Any:
+    return described(
+        label,
+        Kind.RATE,
+        f"Basel III only. {help}",
+        default=default,
+        rule=Rule(lambda value: 0 <= value < 1, "from 0% to below 100%"),
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +86,7 @@ class Settings:
     period: str | None = described(
         "Period",
         Kind.CHOICE,
-        "What the horizon counts, for the wording only. Unless set: the spacing of the history's dates, or else days.",
+        "What the horizon counts, also for yearly rates. Unless set: the spacing of the history's dates, or else days.",
         choices={name: name.capitalize() for name in ("day", "week", "month", "quarter", "year")},
     )
     mean: str | None = described(
@@ -222,6 +233,25 @@ class Settings:
         choices={"at_most": "At most", "exactly": "Exactly"},
     )
     funding_rate: float = described("Funding rate", Kind.RATE, "The yearly charge per unit of exposure.", default=0.0)
+    risk_share: float | None = described(
+        "Risk share",
+        Kind.RATE,
+        "Limits the top portfolio's risk to this share of the funding, if that is less than the capital.",
+        rule=POSITIVE,
+    )
+    risk_free_rate: float | None = described(
+        "Risk-free rate",
+        Kind.RATE,
+        "Yearly. Funding that the books leave is lent at it, so their profit counts only above it. Needs funding.",
+        rule=SHARE,
+    )
+    borrowing: str = described(
+        "Borrowing",
+        Kind.CHOICE,
+        "Whether the books may take more than the funding, borrowed at the risk-free rate.",
+        default="no",
+        choices={"no": "No", "yes": "Yes"},
+    )
     move_cost: float = described(
         "Cost of moving",
         Kind.RATE,
@@ -241,11 +271,48 @@ class Settings:
         "What ROE is a return on. Unless set: the funding, or else capital times the capital factor.",
         rule=POSITIVE,
     )
+    target_rorac: float | None = described(
+        "RORAC hurdle",
+        Kind.RATE,
+        "What the targets are held against; unlike the hurdle rate it is not charged. Unless set: the hurdle rate.",
+        rule=NOT_NEGATIVE,
+    )
+    regulation: str = described(
+        "Regulation",
+        Kind.CHOICE,
+        "The regulatory capital rules that the limits must keep: Theiler's three tiers, or the Basel III ratios.",
+        default="none",
+        choices={"none": "None", "basel2": "Basel II", "basel3": "Basel III"},
+    )
+    tier1: float = described(
+        "Tier 1", Kind.AMOUNT, "Tier 1 capital at hand, CET1 included.", default=0.0, rule=NOT_NEGATIVE
+    )
+    tier2: float = described("Tier 2", Kind.AMOUNT, "Tier 2 capital at hand.", default=0.0, rule=NOT_NEGATIVE)
+    tier3: float = described(
+        "Tier 3", Kind.AMOUNT, "Basel II only: capital for the trading book alone.", default=0.0, rule=NOT_NEGATIVE
+    )
+    market_multiplier: float = described(
+        "Market multiplier", Kind.NUMBER, "The factor on the trading book's 99% VaR.", default=3.0, rule=NOT_NEGATIVE
+    )
+    cet1: float | None = described(
+        "CET1", Kind.AMOUNT, "Basel III only: common equity tier 1. Unless set: all of tier 1.", rule=POSITIVE
+    )
+    cet1_ratio: float = _ratio("Least CET1 ratio", "Of risk-weighted assets, before the buffer.", 0.045)
+    tier1_ratio: float = _ratio("Least tier 1 ratio", "Of risk-weighted assets, before the buffer.", 0.06)
+    total_ratio: float = _ratio("Least total ratio", "Tiers 1 and 2, of risk-weighted assets, before the buffer.", 0.08)
+    buffer: float = _ratio("Buffer", "All buffers together, added to each of the three ratios.", 0.025)
+    leverage_ratio: float = _ratio("Least leverage ratio", "Tier 1 over the books' summed exposure.", 0.03)
 
     @property
     def level(self) -> float:
         """The confidence in force."""
         return RATING_CONFIDENCE[self.target_rating] if self.target_rating else self.confidence
+
+    @property
+    def risk_budget(self) -> float:
+        """The capital, or the risk share of the funding where that is less."""
+        relative = (self.risk_share or 0.0) * (self.funding or 0.0)
+        return min(self.capital or 0.0, relative) if relative else self.capital or 0.0
 
     @property
     def includes_mean(self) -> bool:

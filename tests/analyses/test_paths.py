@@ -241,7 +241,7 @@ def test_the_commands_print_and_export(tmp_path, capsys):
     assert main(["path", file, "--all", "--xlsx", str(tmp_path / "paths.xlsx")]) == 0
     workbook = openpyxl.load_workbook(tmp_path / "paths.xlsx")
     assert [cell.data_type for row in workbook["Paths compared"] for cell in row if cell.value == "=1+1"] == ["s"]
-    rows = [row for row in workbook["Transfers 1"].values if isinstance(row[0], int | float)]
+    rows = [row for row in workbook["Transfers, path 1"].values if isinstance(row[0], int | float)]
     assert (rows[-1][0], rows[-1][6]) == (3, pytest.approx(1))
 
 
@@ -249,5 +249,21 @@ def test_a_path_whose_risks_outgrow_the_capital_stops_and_says_so():
     books = [{"expected_profit": profit, "exposure": 5.0, "limit": 5.0} for profit in (1.0, 9.0)]
     result = design_limits(flat_study(1.0, books, capital=10.0, funding=10.0, funding_rule="exactly"))
     path = plan_path(result, PathPlan("p", step=1.0, risk_growth=0.1))
-    assert len(path.steps) == 2
-    assert "no limits keep every constraint" in path.notes[-1]
+    assert len(path.steps) == 1
+    assert "would break a constraint" in path.notes[-1]
+
+
+@pytest.mark.parametrize("step", [6e8, 2e8])
+def test_the_papers_severe_figures_end_soon_and_never_below_today(step):
+    path = plan_path(
+        design_limits(example_study("business-lines")), PathPlan("p", step=step, return_decay=0.5, entry_decay=200.0)
+    )
+    assert path.steps[-1].objective >= path.steps[0].objective
+    assert np.abs(np.diff(course(path), axis=0)).sum(axis=1).max(initial=0) <= step * (1 + 1e-6)
+
+
+def test_applying_a_step_whose_risks_have_moved_keeps_the_funding():
+    path = plan_path(design_limits(BANK), PathPlan("p", step=4e8, risk_growth=1.0))
+    applied = design_limits(apply_step(path, len(path.steps) - 1))
+    assert len(path.steps) > 2
+    assert applied.problem.exposure @ applied.today_sizes == pytest.approx(1e10)

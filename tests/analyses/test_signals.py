@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from limitdesk import Constraint, apply_proposal, design_limits, example_study
-from limitdesk.analyses.reallocation import outlook, today_signals
+from limitdesk.analyses.frontier import curve, efficient_frontier
+from limitdesk.analyses.reallocation import outlook
 from limitdesk.limits.relaxation import Relaxation
 from limitdesk.limits.signals import signals
 from limitdesk.reports import reallocation
@@ -27,8 +28,9 @@ def pinned_objective(study, limits):
 def test_with_room_to_spare_a_signal_is_what_moving_the_pin_earns(objective):
     study = random_study(4, 5, unit=1.0, hedges=0.4, objective=objective, capital=99.0, move_cost=0.02)
     study = replace(study, portfolios=tuple(replace(row, min_limit=None, max_limit=None) for row in study.portfolios))
+    study = replace(study, constraints=(Constraint("Open", min=0.1),))  # fixes the ratio's scale
     result = design_limits(study)
-    found, today = today_signals(result), result.today_sizes
+    found, today = outlook(result).signals, result.today_sizes
     here = pinned_objective(study, today)
     for book, nudge in enumerate(1e-6 * np.eye(5)):
         assert found.grow[book] == pytest.approx((pinned_objective(study, today + nudge) - here) / 1e-6, abs=1e-5)
@@ -37,7 +39,7 @@ def test_with_room_to_spare_a_signal_is_what_moving_the_pin_earns(objective):
 
 def test_under_exact_funding_two_signals_add_up_to_what_the_swap_earns():
     result = design_limits(BANK)
-    found, today, per_limit = today_signals(result), result.today_sizes, result.problem.exposure
+    found, today, per_limit = outlook(result).signals, result.today_sizes, result.problem.exposure
     for grown, cut in ((6, 5), (1, 0), (3, 2)):
         swap = np.zeros(8)
         swap[grown], swap[cut] = 1e4 / per_limit[grown], -1e4 / per_limit[cut]
@@ -75,15 +77,31 @@ def test_signals_are_ranked_and_put_in_words():
 
 def test_the_frontier_of_twin_books_is_its_closed_form():
     book = {"expected_profit": 1.0, "elasticity": 0.5}
-    found = outlook(design_limits(flat_study(0.0, [book, book], capital=8.0)))
-    risks, gains = found.frontier.T
+    found = efficient_frontier(design_limits(flat_study(0.0, [book, book], capital=8.0)))
+    risks, gains = curve(found.points).T
     assert gains == pytest.approx(2 * (risks / 2**0.5) ** 0.5)
     assert (risks[0], risks[-1], found.tangent) == (0, pytest.approx(10), None)
 
 
 def test_the_capital_line_touches_the_frontier_at_the_raroc_optimum():
     result = design_limits(example_study("business-lines"))
-    found = outlook(result)
-    assert found.tangent == pytest.approx(found.proposal)
-    assert (found.frontier[:, 1] / found.frontier[:, 0]).max() == pytest.approx(result.objective)
-    assert (np.interp(found.frontier[:, 0], *found.free_frontier.T) > found.frontier[:, 1]).all()
+    found = efficient_frontier(result)
+    risks, gains = curve(found.points).T
+    assert curve([found.tangent]) == pytest.approx(curve([found.proposal]))
+    assert (gains / risks).max() == pytest.approx(result.objective)
+    assert (np.interp(risks, *curve(found.without_strategy).T) > gains).all()
+
+
+def test_a_narrow_band_that_does_not_bind_yet_leaves_the_signals_alone():
+    banded = replace(BANK, constraints=(Constraint("Calm", rule="share_band", min=-0.002, max=0.002),))
+    assert outlook(design_limits(banded)).signals.grow == pytest.approx(
+        outlook(design_limits(BANK)).signals.grow, rel=1e-4
+    )
+
+
+def test_signals_name_a_breach_and_lead_where_the_proposal_does():
+    book = {"expected_profit": 1.0, "elasticity": 0.5, "limit": 4.0}
+    over = outlook(design_limits(flat_study(0.0, [book, book], capital=3.0)))
+    assert reallocation.signals_headline(over).startswith("Today's limits break capital (3)")
+    scaled_by_capital = outlook(design_limits(flat_study(0.0, [book, book], capital=30.0, objective="raroc")))
+    assert (scaled_by_capital.signals.direction > 0).all()

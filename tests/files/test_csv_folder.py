@@ -145,7 +145,6 @@ def test_what_stays_ambiguous_is_asked(folder, prices, option, flag):
         ("settings", "setting,value\ncapitol,1\n", "did you mean 'capital'?"),
         ("settings", "setting,value\ncapital,1\nCapital,2\n", "appears twice"),
         ("settings", "setting,value\ncapital,1,500\n", "more cells than the header"),
-        ("settings", "setting,value\nregulation,basel2\n", "cannot apply regulation = basel2"),
     ],
 )
 def test_what_cannot_be_stored_is_refused(folder, table, text, words):
@@ -166,8 +165,6 @@ def test_all_faults_come_together_and_a_flood_is_cut_short(folder):
     [
         ("postions", "instrument,A\n", "did you mean 'positions'?"),
         ("portfolios", "portfolio,max_limt\nA,1\n", "did you mean 'max_limit'?"),
-        ("settings", "setting,value\nregulation,None\n", "is skipped"),
-        ("settings", "setting,value\ntier1,100\n", "is skipped"),
         ("prices", "", "is empty"),
         ("prices", "date,X\n2023-01-02,NA\n", "read as a gap"),
         ("positions", "instrument,A,Remarks\nX,1,checked\n", "holds no numbers"),

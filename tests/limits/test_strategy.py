@@ -235,3 +235,18 @@ def test_funding_without_exposures_is_refused():
 def test_a_renamed_portfolio_stays_in_its_constraints():
     study = edits.rename_portfolio(replace(BANK, constraints=(CASES["sum"][0],)), "Line 8", "Cards")
     assert study.constraints[0].books == "Growth; Cards"
+
+
+@pytest.mark.parametrize("objective", ["profit", "raroc"])
+def test_shares_that_contradict_each_other_do_not_close_the_bank(objective):
+    shares = tuple(Constraint(f"More {book}", rule="share", books=book, min=0.6) for book in "AB")
+    study = replace(
+        flat_study(0.0, [{"expected_profit": 1.0}] * 2, capital=9.0, objective=objective), constraints=shares
+    )
+    with pytest.raises(NoSolutionError, match=r"only limits of 0 meet the min of More A \(60%\) and the min of More B"):
+        design_limits(study)
+
+
+def test_a_band_typed_without_its_percent_sign_is_refused():
+    with pytest.raises(InputError, match="for -20 percent, write -20%"):
+        design_limits(replace(BANK, constraints=(Constraint("c", rule="band", min=-20.0),)))

@@ -134,7 +134,7 @@ def test_inputs_are_marked_and_formulas_are_short_and_plain(results, saved):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_complete_list_has_the_worst_corner_for_any_limits(seed):
     result = design_limits(random_study(seed, 8, hedges=0.3))
-    uses, books = listed_uses.listed_uses(result)["Total"], result.study.hierarchy.books
+    uses, books = listed_uses.listed_uses(result, result.problem.model)["Total"], result.study.hierarchy.books
     assert uses.complete
     for limits in np.random.default_rng(seed).lognormal(0, 2, (30, 8)):
         risk = max(result.problem.model.risk(limits, np.flatnonzero(corner)) for corner in uses.corners)
@@ -144,7 +144,7 @@ def test_a_complete_list_has_the_worst_corner_for_any_limits(seed):
 def test_lists_are_cut_to_size_and_then_claim_no_proof(results, monkeypatch):
     monkeypatch.setattr(listed_uses, "MOST_CELLS", 48)
     result = results["any_use"]
-    uses = listed_uses.listed_uses(result)["Total"]
+    uses = listed_uses.listed_uses(result, result.problem.model)["Total"]
     assert len(uses.corners) <= 3
     assert not uses.complete
     worst = result.problem.model.risk(result.book_limits, np.flatnonzero(uses.corners[0]))

@@ -27,9 +27,9 @@ def test_run_cancel_step_through_export_and_apply(bank, qtbot, answers, tmp_path
         qtbot.mouseClick(page.run, LEFT)
     qtbot.mouseClick(bank.cancel, LEFT)
     assert (bank.worker.busy, page.paths) == (False, [])
+    page.show_tab("Paths")
     assert page.summary.text().startswith("Cancelled")
 
-    page.show_tab("Paths")
     view, model = page.plans.view, page.plans.model
     for _ in range(2):
         view.selectRow(1)
@@ -55,7 +55,7 @@ def test_run_cancel_step_through_export_and_apply(bank, qtbot, answers, tmp_path
     answers.append(tmp_path / "path.xlsx")
     qtbot.mouseClick(page.export, LEFT)
     settle(qtbot, bank)
-    transfers = openpyxl.load_workbook(tmp_path / "path.xlsx")["Transfers 1"].values
+    transfers = openpyxl.load_workbook(tmp_path / "path.xlsx")["Transfers, path 1"].values
     assert next(row for row in transfers if row[0] == 1)[1] == "Line 6"
 
     edits = bank.document.history.count()

@@ -33,6 +33,7 @@ VIEWS = {
         PROPOSAL,
         "proposed_exposure",
     ),
+    "Regulatory": ("exposure", "regulatory_book", "capital_charge", "op_risk", "asset_correlation"),
 }
 KEYS = ("portfolio", *dict.fromkeys(key for view in VIEWS.values() for key in view))
 

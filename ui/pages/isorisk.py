@@ -56,7 +56,8 @@ class IsoRiskPage(Page):
         self._what_if: Any = None
         across, up, between = (label(text, wrap=False) for text in ("Across", "Up", "Their correlation"))
         tools = row(across, self.first, up, self.second, between, self.slider, self._correlation, None, self.export)
-        for widget in (between, self.slider, self._correlation, self.export) if embedded else ():
+        self._slider_parts = between, self.slider, self._correlation
+        for widget in (*self._slider_parts, self.export) if embedded else ():
             widget.hide()
         self._embedded = embedded
         self.setLayout(column(tools, self.plot.widget, self.readout, margin=MARGIN, grow=self.plot.widget))
@@ -126,17 +127,17 @@ class IsoRiskPage(Page):
         across, up = plane.axes
         self.result = result
         plot.reset(*(in_currency(study, f"Limit of {axis.portfolio}") for axis in plane.axes))
+        assumed = "" if plane.correlation is None else f", correlation {fixed(plane.correlation, 2)}"
+        sliding = plane.correlation is not None and not self._embedded
+        for widget in self._slider_parts:
+            widget.setVisible(sliding)
         (_, design), *others = result.curves.items()
-        plot.line(design, theme.BLUE, f"Capital used up, correlation {fixed(plane.correlation, 2)}", width=3).setZValue(
-            5
-        )
+        plot.line(design, theme.BLUE, f"Capital used up{assumed}", width=3).setZValue(5)
         for (correlation, curve), colour in zip(() if self._embedded else others, OTHER_CORRELATIONS, strict=False):
-            plot.line(curve, colour, f"… at correlation {fixed(correlation, 2)}")
+            plot.line(curve, colour, f"… at correlation {fixed(correlation or 0, 2)}")
         if result.proposal_curve is not None:
             plot.line(result.proposal_curve, theme.BLUE, "The proposal's total risk", 2, DASHED)
-        self._what_if = plot.line(
-            np.empty((0, 2)), theme.PURPLE, "" if self._embedded else "… at the slider's correlation", 2.5
-        )
+        self._what_if = plot.line(np.empty((0, 2)), theme.PURPLE, "… at the slider's correlation" * sliding, 2.5)
         if self._embedded:
             self._way, self._ring = plot.line(np.empty((0, 2)), theme.PURPLE, "Path", 2, dots=True), plot.ring()
             self.overlay(*self._overlay)
@@ -151,7 +152,7 @@ class IsoRiskPage(Page):
         self.point.sigPositionChanged.connect(self._read_point)
         plot.item.setRange(xRange=(0, across.end), yRange=(0, up.end), padding=0)
         low, high = plane.correlation_range
-        design_mark = round(100 * plane.correlation)
+        design_mark = round(100 * (plane.correlation or 0))
         self.slider.setRange(
             min(math.ceil(100 * low - 1e-6), design_mark), max(math.floor(100 * high + 1e-6), design_mark)
         )
@@ -161,7 +162,7 @@ class IsoRiskPage(Page):
 
     def _slider_correlation(self) -> float | None:
         """None while the slider stands on the correlation of the design."""
-        at_design = self.result and self.slider.value() == round(100 * self.result.plane.correlation)
+        at_design = self.result and self.slider.value() == round(100 * (self.result.plane.correlation or 0))
         return None if at_design else self.slider.value() / 100
 
     def _slide(self) -> None:

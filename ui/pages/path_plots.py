@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from limitdesk.analyses.frontier import FrontierResult, curve
 from limitdesk.analyses.reallocation import Outlook, PathResult
 from limitdesk.reports import reallocation, wording
 from limitdesk.reports.table import Table
@@ -21,32 +22,34 @@ def draw_signals(plot: Plot, outlook: Outlook, table: Table) -> None:
     rows = table.only("portfolio", "signal").rows
     rows = rows if len(rows) <= MOST_BARS else rows[: MOST_BARS // 2] + rows[-MOST_BARS // 2 :]
     unit = reallocation.price_unit(outlook.limits)[1]
-    plot.reset(unit[0].upper() + unit[1:])
+    plot.reset(unit[0].upper() + unit[1:] + f"; the {MOST_BARS} strongest" * (len(table.rows) > MOST_BARS))
     plot.bars([str(name) for name, _ in rows], np.array([value for _, value in rows], dtype=float))
 
 
-def draw_plane(plot: Plot, outlook: Outlook, paths: Sequence[PathResult], *, whole: bool) -> Any:
+def draw_plane(plot: Plot, found: FrontierResult, paths: Sequence[PathResult], *, whole: bool) -> Any:
     """Returns the marker for the current step."""
-    study, capital = outlook.limits.study, outlook.limits.problem.capital
+    study, capital = found.limits.study, found.limits.problem.capital
+    today, proposal = curve([found.today, found.proposal])
     plot.reset(
         in_currency(study, f"Total {wording.measure_name(study)}"), in_currency(study, "Yearly profit after hurdle")
     )
-    plot.line(outlook.frontier, theme.BLUE, "Efficient frontier", width=2.5)
-    if outlook.free_frontier is not None:
-        plot.line(outlook.free_frontier, theme.BLUE, "… without constraints", style=DOTTED)
+    plot.line(curve(found.points), theme.BLUE, "Efficient frontier", width=2.5)
+    if found.without_strategy:
+        plot.line(curve(found.without_strategy), theme.BLUE, "… without constraints", style=DOTTED)
     ways = [np.array([(step.risk, step.gain) for step in path.steps]) for path in paths]
-    near = np.vstack([outlook.today, outlook.proposal, *ways])
-    everything = np.vstack([near, outlook.frontier, (0, 0)])
-    if outlook.tangent:
-        reach = 2 * everything[:, 0].max() / outlook.tangent[0]
-        plot.line(np.outer([0, reach], outlook.tangent), theme.MUTED, "Capital line", style=DASHED)
-        plot.marker(*outlook.tangent, theme.TEXT, "Tangent portfolio", "d", size=20)
+    near = np.vstack([today, proposal, *ways])
+    everything = np.vstack([near, curve(found.points), (0, 0)])
+    if found.tangent:
+        tangent = curve([found.tangent])[0]
+        reach = 2 * everything[:, 0].max() / tangent[0]
+        plot.line(np.outer([0, reach], tangent), theme.MUTED, "Capital line", style=DASHED)
+        plot.marker(tangent[0], tangent[1], theme.TEXT, "Tangent portfolio", "d", size=20)
     height = 2 * np.abs(everything[:, 1]).max()
     plot.line(np.array([(capital, -height), (capital, height)]), theme.RED, "Capital", style=DOTTED)
     for place, (path, way) in enumerate(zip(paths, ways, strict=True)):
         plot.line(way, PATH_COLOURS[place % len(PATH_COLOURS)], path.plan.name, width=2, dots=len(way) <= 60)
-    plot.marker(*outlook.today, theme.ORANGE, "Today", "s")
-    plot.marker(*outlook.proposal, theme.GREEN, "Proposal")
+    plot.marker(today[0], today[1], theme.ORANGE, "Today", "s")
+    plot.marker(proposal[0], proposal[1], theme.GREEN, "Proposal")
     shown = everything if whole else near
     low, high = shown.min(axis=0), shown.max(axis=0)
     room = 0.04 * (high - low) if whole else np.maximum(0.3 * (high - low), 0.01 * np.abs(high))

@@ -14,6 +14,7 @@ from limitdesk.study.strategy import USUAL_PATHS
 
 from ..figures import Figures, faults_of
 from ..files import Files
+from ..frontiers import Frontiers
 from ..models.records import RecordModel
 from ..models.step import StepModel
 from ..models.table import TableModel
@@ -29,7 +30,7 @@ from .record_editor import RecordEditor
 
 PLANS_HINT = (
     "Give each path a step or a number of periods. The last four columns make inputs move with the path; "
-    "the paper's figures are 0.5, 200, 10 and 20%."
+    "the paper's 0.5, 200, 10 and 20% are so severe that few moves pay."
 )
 NOT_RUN = "Run the paths to see the steps from today's limits to the proposal."
 
@@ -37,9 +38,10 @@ NOT_RUN = "Run the paths to see the steps from today's limits to the proposal."
 class ReallocationPage(Page):
     title = "Reallocation"
 
-    def __init__(self, figures: Figures, files: Files) -> None:
+    def __init__(self, figures: Figures, files: Files, frontiers: Frontiers) -> None:
         super().__init__(figures)
-        self._files = files
+        self._files, self._frontiers = files, frontiers
+        frontiers.changed.connect(self._draw_plane)
         self.outlook: Outlook | None = None
         self.paths: list[PathResult] = []
         self._asked: LimitResult | None = None  # whose outlook is on its way, or here
@@ -83,14 +85,17 @@ class ReallocationPage(Page):
             )
         priced, followed = self._is_current(self.outlook), self._is_current(self.path)
         tab = self.tabs.tabText(self.tabs.currentIndex())
-        self.summary.setText(self._trouble or self._summary(tab, priced=priced, followed=followed))
+        if tab == "Risk and return":
+            self._frontiers.ask()
+        trouble = "" if tab == "Signals" and priced else self._trouble
+        self.summary.setText(trouble or self._summary(tab, priced=priced, followed=followed))
         self.run.setEnabled(self.figures.pending or limits is not None)
         self.export.setEnabled(priced and (followed or not self.paths))
         self.apply.setEnabled(followed and self.slider.value() > 0)
         self._stepper.setVisible(bool(self.paths) and tab not in ("Signals", "Paths"))
         for plot, current in (
             (self.bars, priced),
-            (self.plane, priced),
+            (self.plane, self._frontiers.current is not None),
             (self.by_limit, followed),
             (self.by_price, followed),
         ):
@@ -166,6 +171,7 @@ class ReallocationPage(Page):
 
     def _run(self) -> None:
         self._run_wanted, self._trouble = True, ""
+        self._frontiers.retry()
         if not self._is_current(self.outlook):
             self._asked = None
         self.refresh()
@@ -175,7 +181,6 @@ class ReallocationPage(Page):
         self.signals.show(table.only("portfolio", "grow", "shrink", "advice"))
         self._signals_note.setText(table.note)
         path_plots.draw_signals(self.bars, found, table)
-        self._draw_plane()
         self.refresh()
 
     def _show_paths(self, paths: list[PathResult]) -> None:
@@ -190,9 +195,10 @@ class ReallocationPage(Page):
             self.show_tab("Risk and return")
 
     def _draw_plane(self) -> None:
-        if self.outlook:
-            alike = [path for path in self.paths if path.limits.study is self.outlook.limits.study]
-            self._marks["ring"] = path_plots.draw_plane(self.plane, self.outlook, alike, whole=self.whole.isChecked())
+        if found := self._frontiers.result:
+            alike = [path for path in self.paths if path.limits.study is found.limits.study]
+            self._marks["ring"] = path_plots.draw_plane(self.plane, found, alike, whole=self.whole.isChecked())
+            self.plane.item.setOpacity(1 if self._frontiers.current else 0.35)
             self._show_step()
 
     def _choose_path(self) -> None:
@@ -225,7 +231,7 @@ class ReallocationPage(Page):
         step = path.steps[number]
         self.step_words.setText(reallocation.step_in_words(path, number))
         self.apply.setEnabled(self._is_current(path) and number > 0)
-        if self.outlook and "ring" in self._marks and path.limits.study is self.outlook.limits.study:
+        if (found := self._frontiers.result) and "ring" in self._marks and path.limits.study is found.limits.study:
             self._marks["ring"].setData([step.risk], [step.gain])
         for cursor in filter(None, map(self._marks.get, ("limits", "prices"))):
             cursor.setValue(number)
@@ -235,11 +241,17 @@ class ReallocationPage(Page):
             self.document.edit("Apply step", lambda _: apply_step(path, self.slider.value()))
 
     def _export(self) -> None:
-        self._files.export("reallocation", "reports.path_workbook.write_reallocation", self.outlook, self.paths)
+        self._files.export(
+            "reallocation",
+            "reports.path_workbook.write_reallocation",
+            self.outlook,
+            self._frontiers.current,
+            self.paths,
+        )
 
     def _failed(self, error: Exception) -> None:
-        self._trouble = phrased(faults_of(error)[0])
-        self.refresh()
+        self.document.refused.emit(phrased(fault := faults_of(error)[0]))
+        self.lead_to(fault)
 
     def _give_up(self) -> None:
         self._run_wanted = False

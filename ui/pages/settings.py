@@ -18,7 +18,16 @@ from ..widgets import column, heading, label
 from .page import MARGIN, Page, scrolling
 
 GROUPS = {
-    "Limits": ("capital", "objective", "guarantee", "correlation_stress", "hurdle_rate", "capital_factor", "rounding"),
+    "Limits": (
+        "capital",
+        "objective",
+        "guarantee",
+        "correlation_stress",
+        "hurdle_rate",
+        "target_rorac",
+        "capital_factor",
+        "rounding",
+    ),
     "Risk": ("model", "measure", "confidence", "target_rating", "horizon", "period", "mean", "source"),
     "History": ("window_from", "window_until", "quantile", "estimator", "ewma_decay"),
     "Simulation": (
@@ -35,6 +44,20 @@ GROUPS = {
     ),
     "Limit sheet": ("title", "currency", "warning_level", "valid_from", "valid_until"),
     "Funding and strategy": ("funding", "funding_rule", "funding_rate", "move_cost", "size_basis", "equity"),
+    "Decision problem": ("risk_share", "risk_free_rate", "borrowing"),
+    "Regulatory capital": (
+        "regulation",
+        "tier1",
+        "tier2",
+        "tier3",
+        "market_multiplier",
+        "cet1",
+        "cet1_ratio",
+        "tier1_ratio",
+        "total_ratio",
+        "buffer",
+        "leverage_ratio",
+    ),
 }
 
 

@@ -1,0 +1,56 @@
+"""The pieces by which a relaxation knows a cap. The cap's risk is the largest of all its possible pieces."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..risk.normal import NormalRisk
+
+
+@dataclass(frozen=True, eq=False)
+class Cone:
+    """Normal risk with these books full and the rest idle."""
+
+    cap: int  # position in `Problem.caps`
+    model: NormalRisk
+    use: Indices
+
+    def risk(self, limits: Floats) -> float:
+        return self.model.risk(limits, self.use)
+
+    def gradient(self, limits: Floats) -> Floats:
+        return self.model.gradient(limits, self.use)
+
+    def after_steps(self, limits: Floats, steps: Floats) -> Floats:
+        return self.model.after_steps(limits, self.use, steps)
+
+    @cached_property
+    def key(self) -> tuple[int, bytes]:
+        return self.cap, self.use.tobytes()
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """The loss in one tail of scenarios, or a tangent to a charge: linear in the limits."""
+
+    cap: int
+    slope: Floats
+
+    def risk(self, limits: Floats) -> float:
+        return float(self.slope @ limits)
+
+    def gradient(self, _limits: Floats) -> Floats:
+        return self.slope
+
+    def after_steps(self, limits: Floats, steps: Floats) -> Floats:
+        return self.risk(limits) + self.slope * steps
+
+    @cached_property
+    def key(self) -> tuple[int, bytes]:
+        return self.cap, np.round(self.slope, 13).tobytes()
+
+
+Corner: TypeAlias = Cone | Cut

@@ -1,0 +1,75 @@
+"""Finding the pieces of a cap that given limits strain most.
+
+ES and the normal model are convex, so their pieces hold everywhere. VaR is not, and has one of two stand-ins: ES at a
+level where the two agree, or, for the final word, a bound on every scenario but the worst few at an anchor.
+"""
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..risk.normal import NormalRisk
+from ..risk.scenario import ScenarioRisk, only
+from .corners import Cone, Corner, Cut
+from .problem import Problem, bad_uses_under
+
+SCENARIOS_PER_USE = 4
+
+
+class Cutter:
+    def __init__(self, problem: Problem) -> None:
+        self._any_use = [problem.any_use and cap.charge is None for cap in problem.caps]
+        self._members = [cap.members for cap in problem.caps]
+        self._models = [cap.charge or problem.model for cap in problem.caps]
+        self.var_caps = {
+            i: model for i, model in enumerate(self._models) if isinstance(model, ScenarioRisk) and not model.is_convex
+        }
+        self.anchor: Floats | None = None
+        self.use_es(None)
+
+    def use_es(self, limits: Floats | None) -> None:
+        """Let ES stand in for each VaR: at the same confidence, or at the level that matches these limits."""
+        self.anchor = None
+        for index, model in self.var_caps.items():
+            self._models[index] = model
+            self._models[index] = model.as_es() if limits is None else model.as_es(limits, self._uses(index, limits)[0])
+
+    def use_anchor(self, limits: Floats) -> None:
+        self.anchor = limits
+        for index, model in self.var_caps.items():
+            self._models[index] = model
+
+    def cuts(self, index: int) -> bool:
+        return not isinstance(self._models[index], NormalRisk)
+
+    def first(self, index: int, limits: Floats) -> list[Corner]:
+        """Enough for a relaxation to start from."""
+        model = self._models[index]
+        return (
+            [Cone(index, model, self._members[index])] if isinstance(model, NormalRisk) else self.pieces(index, limits)
+        )
+
+    def pieces(self, index: int, limits: Floats, above: float = -np.inf) -> list[Corner]:
+        """Worst first, for the uses whose risk lies above this figure."""
+        uses = (use for use in self._uses(index, limits) if self._models[index].risk(limits, use) > above)
+        return [piece for use in uses for piece in self._of_use(index, limits, use)]
+
+    def piece(self, index: int, limits: Floats, use: Indices) -> list[Corner]:
+        """For a use that a proof has turned up. VaR has no proof, and so no use that `pieces` misses."""
+        return [] if index in self.var_caps else self._of_use(index, limits, use)
+
+    def _of_use(self, index: int, limits: Floats, use: Indices) -> list[Corner]:
+        model = self._models[index]
+        if isinstance(model, NormalRisk):
+            return [Cone(index, model, use)]
+        if isinstance(model, ScenarioRisk) and self.anchor is not None and index in self.var_caps:
+            most = SCENARIOS_PER_USE * (1 if self._any_use[index] else 8)
+            return [Cut(index, slope) for slope in model.var_cuts(limits, use, self.anchor, most)]
+        if isinstance(model, ScenarioRisk) and self._any_use[index]:  # every book that loses in that tail counts
+            return [Cut(index, only(np.maximum(model.slopes(limits, use), 0), self._members[index]))]
+        return [Cut(index, model.gradient(limits, use))]
+
+    def _uses(self, index: int, limits: Floats) -> list[Indices]:
+        model, members = self._models[index], self._members[index]
+        if self._any_use[index] and isinstance(model, NormalRisk | ScenarioRisk):
+            return bad_uses_under(model, limits, members)
+        return [members]

@@ -1,0 +1,56 @@
+"""The frontier workbook, and the chart of the risk-return plane."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from os import PathLike
+
+from ..analyses.frontier import FrontierResult, curve
+from ..analyses.reallocation import PathResult
+from . import capital, tables, wording
+from .charts import Chart, add_chart_sheet
+from .table import Column, Table
+from .table_sheet import add_table_sheet
+from .workbooks import in_currency, saved_workbook
+
+
+def write_frontier(found: FrontierResult, path: str | PathLike[str]) -> None:
+    result, study = found.limits, found.limits.study
+    with saved_workbook(path, study.settings.title) as workbook:
+        table = capital.frontier_table(found, found.points, "Frontier")
+        add_table_sheet(workbook, replace(table, note=f"{capital.frontier_headline(found)} {table.note}"))
+        if found.unregulated:
+            add_table_sheet(workbook, capital.frontier_table(found, found.unregulated, "Without regulation"))
+        add_chart_sheet(workbook, plane_chart(found), "Risk and return")
+        add_chart_sheet(
+            workbook,
+            Chart(replace(table.only("risk", "raroc"), title="RAROC along the frontier", note=""), "scatter", "RAROC"),
+            "RAROC",
+        )
+        books = table.only("risk", *(f"book {book}" for book in result.problem.books))
+        sized = in_currency(study, "Exposure" if result.problem.exposure.any() else "Limit")
+        add_chart_sheet(workbook, Chart(replace(books, title="Books along the frontier"), "scatter", sized), "Books")
+        add_table_sheet(workbook, capital.targets_table(result), capital.regulation_table(result))
+        add_table_sheet(workbook, tables.assumptions_table(result.risk))
+
+
+def plane_chart(found: FrontierResult, paths: Sequence[PathResult] = ()) -> Chart:
+    result = found.limits
+    series: list[tuple[str, Sequence[Sequence[float]]]] = [
+        ("Proposal", curve([found.proposal]).tolist()),
+        ("Today", curve([found.today]).tolist()),
+        ("Efficient frontier", curve(found.points).tolist()),
+        *([("Without regulation", curve(found.unregulated).tolist())] if found.unregulated else []),
+        *((each.plan.name, [(step.risk, step.gain) for step in each.steps]) for each in paths),
+    ]
+    if found.tangent:
+        touching = found.tangent.risk, found.tangent.gain
+        series += [("Tangent portfolio", [touching]), ("Capital line", [(0.0, 0.0), touching])]
+    rows = tuple(
+        (risk, *(gain if other == place else None for other in range(len(series))))
+        for place, (_, points) in enumerate(series)
+        for risk, gain in points
+    )
+    across = Column("risk", in_currency(result.study, f"Total {wording.measure_name(result.study)}"))
+    columns = (across, *(Column(str(place), name) for place, (name, _) in enumerate(series)))
+    table = Table("Risk and return", columns, rows, tables.amount_scale(result.risk))
+    return Chart(table, "scatter", in_currency(result.study, "Profit after hurdle"))

@@ -1,0 +1,99 @@
+"""The risk of books that use given amounts of limit, from scenarios: VaR or ES of their scaled losses, added up."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from .tails import Tail
+
+
+@dataclass(frozen=True, eq=False)
+class ScenarioRisk:
+    """One unit of book j's limit loses scale[j] * losses[j] + shift[j], so that all variants share one matrix."""
+
+    losses: Floats  # books by scenarios
+    scale: Floats
+    shift: Floats
+    tail: Tail
+    measure: str
+
+    @property
+    def is_convex(self) -> bool:
+        return self.measure == "es"
+
+    def totals(self, sizes: Floats) -> Floats:
+        """By scenario, for sizes on the last axis."""
+        totals: Floats = (sizes * self.scale) @ self.losses + (sizes @ self.shift)[..., None]
+        return totals
+
+    def parts(self, sizes: Floats, use: Indices) -> Floats:
+        """The books in `use` by scenarios."""
+        parts: Floats = (sizes * self.scale)[use, None] * self.losses[use] + (sizes * self.shift)[use, None]
+        return parts
+
+    def risk(self, sizes: Floats, use: Indices) -> float:
+        return float(self.tail.measure(self.totals(only(sizes, use)), self.measure))
+
+    def gradient(self, sizes: Floats, use: Indices) -> Floats:
+        """For ES a subgradient, so gradient * C is nowhere above the risk. For VaR a smoothed slope."""
+        return only(self.slopes(sizes, use), use)
+
+    def slopes(self, sizes: Floats, use: Indices) -> Floats:
+        """Every book's loss per unit of limit, in the tail of the books in `use`."""
+        weights = self.tail.weights(self.totals(only(sizes, use)), self.measure)
+        counted = np.flatnonzero(weights)
+        losses: Floats = self.scale * (self.losses[:, counted] @ weights[counted]) + self.shift
+        return losses
+
+    def as_es(self, sizes: Floats | None = None, use: Indices | None = None) -> ScenarioRisk:
+        """ES at the same confidence; or at the level where it equals the VaR of these sizes (Theiler's 19.18)."""
+        if sizes is None or use is None:
+            return replace(self, measure="es")
+        totals = self.totals(only(sizes, use))
+        excess = np.cumsum(np.sort(totals)[::-1] - self.tail.var(totals))  # over the worst 1, 2, ... scenarios
+        whole = int(np.clip((excess >= 0).sum(), 1, len(totals) - 1))
+        size = whole + min(1, excess[whole - 1] / (excess[whole - 1] - excess[whole] or np.inf))
+        return replace(self, measure="es", tail=Tail(1 - float(np.clip(size, 1, len(totals) - 1)) / len(totals)))
+
+    def var_cuts(self, sizes: Floats, use: Indices, anchor: Floats, most: int) -> list[Floats]:
+        """Slopes whose constraints together keep the VaR: the worst scenarios at `anchor` may exceed it, no others."""
+        totals, place = self.totals(only(sizes, use)), self.tail.place(self.losses.shape[1])
+        by_anchor = np.argsort(self.totals(only(anchor, use)), kind="stable")
+        within, share = by_anchor[: math.floor(place) + 1], float(place % 1)
+        next_worst = max(by_anchor[: math.floor(place) + 2], key=totals.__getitem__) if share else 0
+        rows = (
+            (1 - share) * self.losses[:, scenario] + share * self.losses[:, next_worst]
+            for scenario in within[np.argsort(-totals[within], kind="stable")[:most]]
+        )
+        return [only(self.scale * row + self.shift, use) for row in rows]
+
+    def surface(self, basis: Floats, grid: Floats) -> Callable[[Floats], Floats]:
+        """The risk of x * basis[0] + y * basis[1] + basis[2], from the scenarios near the tail on the grid."""
+        totals, count = self.totals(basis), self.losses.shape[1]
+        size = float(self.tail.size(count))
+        near = min(count, math.ceil(1.5 * size) + 20)
+        kept = np.unique([np.argpartition(-(point @ totals[:2] + totals[2]), near - 1)[:near] for point in grid])
+        totals, worst = totals[:, kept], np.arange(len(kept))[::-1]  # each sorted place's rank from the worst
+        if self.measure == "es":
+            weights = np.clip(size - worst, 0, 1) / size
+        else:
+            weights = np.maximum(1 - np.abs(worst - float(count - 1 - self.tail.place(count))), 0)
+        return partial(_ranked, totals, weights)
+
+
+def _ranked(totals: Floats, weights: Floats, points: Floats) -> Floats:
+    risks: Floats = np.sort(points @ totals[:2] + totals[2], axis=-1) @ weights
+    return risks
+
+
+def only(values: Floats, use: Indices) -> Floats:
+    """With 0 for the books that are not in `use`."""
+    kept = np.zeros(len(values))
+    kept[use] = values[use]
+    return kept

@@ -1,0 +1,156 @@
+"""Targets under economic and regulatory capital, and the frontiers that they span."""
+
+from typing import Any
+
+import numpy as np
+from PySide6.QtWidgets import QSplitter, QTabWidget
+
+from limitdesk.analyses.frontier import FrontierResult, curve
+from limitdesk.limits.frontier import FrontierPoint
+from limitdesk.reports import capital, wording
+
+from .. import theme
+from ..figures import Figures
+from ..files import Files
+from ..frontiers import Frontiers
+from ..models.table import TableModel
+from ..plots import DASHED, DOTTED, Plot, in_currency
+from ..views import ResultView
+from ..widgets import button, column, heading, label, panel, row
+from .page import MARGIN, Page, scrolling
+
+WITHOUT = "Without regulation"
+
+
+class CapitalPage(Page):
+    title = "Capital"
+
+    def __init__(self, figures: Figures, files: Files, frontiers: Frontiers) -> None:
+        super().__init__(figures)
+        self._frontiers = frontiers
+        self._drawn: FrontierResult | None = None
+        self._ring: Any = None
+        self.summary, self._rules_note, self.point_words = label(), label("", "hint"), label("", "hint")
+        self.summary.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
+        self.retry = button("Recalculate", frontiers.retry)
+        self.export = button(
+            "Export…", lambda: files.export("frontier", "reports.frontier_workbook.write_frontier", frontiers.result)
+        )
+        self.targets, self.rules, self.point = TableModel(self), TableModel(self), TableModel(self)
+        self._rules = panel(column(heading("Regulatory capital"), self._rules_note, ResultView(self.rules, whole=True)))
+        self.plane, self.ratios, self.books = Plot(), Plot(), Plot()
+        for plot in (self.plane, self.ratios, self.books):
+            plot.on_clicked(lambda x, y, plot=plot: self._choose_near(x, y if plot is self.plane else None))  # type: ignore[misc]
+        plots = QTabWidget(tabPosition=QTabWidget.TabPosition.South)
+        for name, plot in (("Profit", self.plane), ("RAROC", self.ratios), ("Books", self.books)):
+            plots.addTab(plot.widget, name)
+        limits = ResultView(self.point)
+        frontier = QSplitter(childrenCollapsible=False)
+        frontier.addWidget(plots)
+        frontier.addWidget(
+            panel(column(heading("Limits at the ringed point"), self.point_words, limits, margin=6, grow=limits))
+        )
+        frontier.setStretchFactor(0, 1)
+        frontier.setSizes([800, 380])
+        self.tabs = QTabWidget()
+        self.tabs.addTab(
+            scrolling(column(ResultView(self.targets, whole=True), self._rules, None, margin=6)), "Targets"
+        )
+        self.tabs.addTab(frontier, "Frontier")
+        self.tabs.currentChanged.connect(self.refresh)
+        self.setLayout(
+            column(
+                row(self.summary, self.retry, self.export, grow=self.summary), self.tabs, margin=MARGIN, grow=self.tabs
+            )
+        )
+        frontiers.changed.connect(self._refresh_if_shown)
+        self.document.replaced.connect(lambda: self.tabs.setCurrentIndex(0))
+
+    def refresh(self) -> None:
+        result, outdated = self.figures.limits, not self.figures.current_limits
+        frontiers, on_frontier = self._frontiers, self.tabs.currentIndex() == 1
+        if on_frontier:
+            frontiers.ask()
+        self.targets.show(capital.targets_table(result) if result else None, outdated=outdated)
+        self.rules.show(capital.regulation_table(result) if result else None, outdated=outdated)
+        self._rules.setVisible(bool(self.rules.table.rows))
+        self._rules_note.setText(self.rules.table.note)
+        if frontiers.result is not self._drawn:
+            self._draw(frontiers.result)
+        for plot in (self.plane, self.ratios, self.books):
+            plot.item.setOpacity(1 if frontiers.current else 0.35)
+        self.point.show(self.point.table, outdated=not frontiers.current)
+        traced = (
+            capital.frontier_headline(frontiers.current) if frontiers.current else frontiers.trouble or "Calculating…"
+        )
+        self.summary.setText(self.waiting_hint() if outdated else traced if on_frontier else self.targets.table.note)
+        self.export.setVisible(on_frontier)
+        self.export.setEnabled(frontiers.current is not None)
+        self.retry.setVisible(on_frontier and bool(frontiers.trouble))
+
+    def _draw(self, found: FrontierResult | None) -> None:
+        self._drawn = found
+        if found is None:
+            for plot in (self.plane, self.ratios, self.books):
+                plot.reset()
+            self.point.show(None)
+            return
+        result, study = found.limits, found.limits.study
+        across = in_currency(study, f"Total {wording.measure_name(study)}")
+        per_limit = result.problem.exposure if result.problem.exposure.any() else 1.0
+        self.plane.reset(across, in_currency(study, "Yearly profit after hurdle"))
+        self.ratios.reset(across, "RAROC (%)")
+        self.books.reset(across, in_currency(study, "Exposure" if result.problem.exposure.any() else "Limit"))
+        for points, name, colour in (
+            (found.unregulated, WITHOUT, theme.PURPLE),
+            (found.points, "Efficient frontier", theme.BLUE),
+        ):
+            if points:
+                self.plane.line(curve(points), colour, name, 2, dots=True)
+                self.ratios.line(self._ratios(found, points), colour, name, 2, dots=True)
+        sizes = np.array([per_limit * point.limits for point in found.points]).reshape(-1, len(result.book_limits))
+        largest = np.argsort(-sizes.max(axis=0, initial=0), kind="stable")[: len(theme.SERIES)]
+        for colour, book in zip(theme.SERIES, sorted(largest.tolist()), strict=False):
+            for points, name, style in (
+                (found.points, result.problem.books[book], None),
+                (found.unregulated, "", DOTTED),
+            ):
+                line = np.array([(point.risk, (per_limit * point.limits)[book]) for point in points]).reshape(-1, 2)
+                self.books.line(line, colour, name, 1.5, style) if style else self.books.line(line, colour, name, 2)
+        if found.unregulated:
+            self.books.line(np.empty((0, 2)), theme.MUTED, WITHOUT, style=DOTTED)
+        for plot in (self.plane, self.ratios, self.books):
+            if found.both_bind:
+                plot.band(
+                    found.both_bind[0], found.both_bind[1] or found.points[-1].risk, theme.ORANGE, "Both capitals bind"
+                )
+            plot.upright(result.problem.capital, theme.RED, "Capital", DASHED)
+        marks = (
+            (found.tangent, theme.TEXT, "Best RAROC", "d"),
+            (found.today, theme.ORANGE, "Today", "s"),
+            (found.proposal, theme.GREEN, "Proposal", "o"),
+        )
+        for point, colour, name, symbol in marks:
+            if point:
+                self.plane.marker(point.risk, point.gain, colour, name, symbol)
+                self.ratios.marker(point.risk, self._ratios(found, [point])[0, 1], colour, name, symbol)
+        self._ring = self.plane.ring()
+        self._choose(found, found.proposal)
+
+    def _ratios(self, found: FrontierResult, points: Any) -> Any:
+        return np.array([(point.risk, capital.raroc_of(found.limits, point)) for point in points], dtype=float) * [
+            1,
+            100,
+        ]
+
+    def _choose_near(self, risk: float, gain: float | None) -> None:
+        if found := self._drawn:
+            points = [*found.points, *(found.unregulated if gain is not None else ()), found.proposal]
+            spots = curve(points)
+            apart = (spots - [risk, gain or 0]) / np.maximum(np.ptp(spots, axis=0), 1e-300) * [1, gain is not None]
+            self._choose(found, points[int(np.hypot(*apart.T).argmin())])
+
+    def _choose(self, found: FrontierResult, point: FrontierPoint) -> None:
+        self._ring.setData([point.risk], [point.gain])
+        self.point.show(capital.point_table(found, point))
+        self.point_words.setText(f"{self.point.table.note} Click the frontier for another point.")
