@@ -1,6 +1,7 @@
 """The trading example: a trading division with invented books and a simulated price history."""
 
 import tomllib
+from dataclasses import replace
 from datetime import date
 from importlib.resources import files
 from typing import Any
@@ -11,7 +12,7 @@ from .arrays import Floats
 from .risk.normal import tail_factor
 from .study import Grid, Portfolio, ProfitPoint, Settings, Study
 
-DAYS = 500
+DAYS, REVIEWED_DAYS = 500, 250
 AMOUNTS = ("limit", "min_limit", "max_limit", "expected_profit")
 
 
@@ -20,7 +21,7 @@ def trading_study() -> Study:
     figures = tomllib.loads(files("limitdesk.resources").joinpath("trading_division.toml").read_text(encoding="utf-8"))
     portfolios, prices = figures["portfolios"], _prices(figures)
     books = {name: row for name, row in portfolios.items() if "mix" in row}
-    return Study(
+    study = Study(
         settings=Settings(
             title="Trading division (synthetic example)",
             currency="EUR",
@@ -40,6 +41,23 @@ def trading_study() -> Study:
         positions=Grid(prices.columns, list(books), np.transpose([_quantities(prices, row) for row in books.values()])),
         prices=prices,
     )
+    return replace(study, usage=_usage(study))
+
+
+def _usage(study: Study) -> Grid:
+    """A year of reported VaR: each book's size wanders about today's, and parents aggregate their books."""
+    random, hierarchy, prices = np.random.RandomState(11), study.hierarchy, study.prices.values
+    held = np.nan_to_num(study.positions.take(study.prices.columns, hierarchy.books)) * prices[-1][:, None]
+    covariance = np.cov((prices[1:] / prices[:-1] - 1) @ held, rowvar=False)
+    limits = np.array([hierarchy.portfolios[book].limit for book in hierarchy.books], dtype=float)
+    uses = tail_factor("var", 0.99) * np.sqrt(np.diag(covariance)) / limits
+    usual = np.log(np.minimum(1, 0.82 / uses))  # a book near its limit today was mostly smaller
+    drift = np.zeros((REVIEWED_DAYS, len(hierarchy.books)))
+    for day in range(REVIEWED_DAYS - 2, -1, -1):  # backwards, so that the year ends at today's risk
+        drift[day] = 0.93 * drift[day + 1] + 0.07 * usual + 0.04 * random.standard_normal(len(hierarchy.books))
+    sizes = np.exp(drift)[:, None, :] * hierarchy.aggregation.T
+    var = tail_factor("var", 0.99) * np.sqrt(((sizes @ covariance) * sizes).sum(axis=2))
+    return Grid(study.prices.rows[-REVIEWED_DAYS:], hierarchy.names, var.round(-2))
 
 
 def _portfolio(name: str, row: dict[str, Any]) -> Portfolio:

@@ -22,7 +22,7 @@ from .schema import SCENARIO
 from .sheet import Cell, Sheet, text_of
 
 _NUMBER, _DATE = Field("", Kind.NUMBER, ""), Field("", Kind.DATE, "")
-_NEEDS_DATES = ("prices",)
+_NEEDS_DATES = ("prices", "usage")
 _START_HEADINGS = ("date", "dates", "datum", "from", "validfrom", "asof")
 _GAP_WORDS = ("na", "n/a", "n.a.", "nan", "null", "none", "#n/a n/a")
 _TOTAL_WORDS = ("total", "grandtotal", "sum", "summe", "gesamt", "somme")

@@ -6,7 +6,7 @@ from ..formats import Kind, exact
 from ..study.fields import ANY_NUMBER, Field
 from ..study.settings import SETTINGS
 from ..study.study import GRIDS, INSTRUMENT_FIGURES, Axis, GridTable
-from .schema import GUIDE_SHEET, ROW_TABLES
+from .schema import GUIDE_SHEET, ROW_TABLES, WITH_PARENTS
 from .worksheet import Worksheet
 
 _START = (
@@ -14,6 +14,7 @@ _START = (
     "(prices, returns, or instruments with correlations or covariance), or pnl, or book_correlations alone. "
     "For the Monte Carlo model, assets and loans may join that source or take its place. "
     "To estimate correlations from other banks, add peer_returns and peer_mix. "
+    "For the yearly review, add usage. "
     "Leave the other sheets as they are, or delete them."
 )
 _NOUNS = {Axis.BOOK: "book", Axis.OUTCOME: "rating, and Default,", Axis.YEAR: "number of years"}
@@ -29,7 +30,7 @@ def write_guide(workbook: Workbook) -> None:
     for name, table in ROW_TABLES.items():
         _write_table(sheet, name, table.help, table.columns)
     for name, grid in GRIDS.items():
-        _write_table(sheet, name, grid.help, {}, _shape(grid))
+        _write_table(sheet, name, grid.help, {}, _shape(name, grid))
 
 
 def _write_table(sheet: Worksheet, name: str, help: str, fields: dict[str, Field], shape: str = "") -> None:
@@ -39,8 +40,9 @@ def _write_table(sheet: Worksheet, name: str, help: str, fields: dict[str, Field
         sheet.append_wrapped([None, sheet.text(heading), sheet.text(field.help), sheet.text(_values(field))])
 
 
-def _shape(grid: GridTable) -> str:
-    down, across = (_NOUNS.get(axis, axis.value) for axis in (grid.rows, grid.columns))
+def _shape(name: str, grid: GridTable) -> str:
+    nouns = _NOUNS | {Axis.BOOK: "portfolio"} if name in WITH_PARENTS else _NOUNS
+    down, across = (nouns.get(axis, axis.value) for axis in (grid.rows, grid.columns))
     if grid.columns is Axis.FIGURE:
         return f"A row for each {down}, with its {', '.join(INSTRUMENT_FIGURES)}"
     if grid.rows is Axis.BANK:

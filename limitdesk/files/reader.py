@@ -54,7 +54,7 @@ def read_study(path: str | PathLike[str], *, decimal_mark: str | None = None, da
 def read_pasted(study: Study, table: str, text: str) -> Study:
     """The study with one table replaced by copied cells, headings included. Raises InputError."""
     names = _new_names()
-    names[Axis.BOOK].add(study.hierarchy.books)
+    names[Axis.BOOK].add(study.hierarchy.names)
     names[Axis.BANK].add(rows_by_bank(study.peer_mix) if table == "peer_returns" else study.peer_returns.columns)
     names[Axis.LOAN].add(loan.name for loan in study.loans if table != "loans")
     names[Axis.RATING].add(study.migration.columns if table != "migration" else ())
@@ -72,7 +72,7 @@ def read_pasted(study: Study, table: str, text: str) -> Study:
 
 
 def _new_names() -> dict[Axis, Names]:
-    names = {axis: Names() for axis in (Axis.BOOK, Axis.INSTRUMENT, Axis.BANK, Axis.RATING, Axis.LOAN)}
+    names = {axis: Names() for axis in (Axis.BOOK, Axis.INSTRUMENT, Axis.BANK, Axis.RATING, Axis.LOAN, Axis.PLAN)}
     return names | {Axis.LINE: names[Axis.BOOK], Axis.OUTCOME: names[Axis.RATING]}  # spelled alike
 
 

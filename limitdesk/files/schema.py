@@ -19,6 +19,7 @@ _PLAIN_HELP = {
     ("portfolios", "parent"): "The portfolio above it. Blank for the one top portfolio.",
     ("constraints", "name"): "The constraint's name, used once.",
     ("paths", "name"): "The path's name, used once.",
+    ("correlation_cases", "name"): "The case's name, used once.",
     ("assets", "name"): "The asset's name, used once.",
     ("loans", "name"): "The loan's name, used once.",
     ("profit_points", "portfolio"): "The book that the estimate is for; it takes one row for each limit.",
@@ -60,6 +61,7 @@ ROW_TABLES = {
 }
 TABLES = ("settings", *ROW_TABLES, *GRIDS)
 SETTINGS_HEADINGS = ("setting", "value", "meaning")
+WITH_PARENTS = ("usage", "plans")  # the grids that name parents as well as books
 GUIDE_SHEET = "guide"
 SCENARIO = ("scenario", "szenario", "scénario")  # heads a history's first column when its rows are not dates
 

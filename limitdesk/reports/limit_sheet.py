@@ -5,13 +5,16 @@ from os import PathLike
 
 from openpyxl import Workbook
 
+from ..analyses.review import ReviewResult, review_usage
+from ..faults import Fault, InputError
 from ..formats import Kind
 from ..results import LimitResult
 from ..study.settings import SETTINGS
-from . import capital, tables, wording
+from . import capital, review, tables, wording
 from .charts import Chart, add_chart_sheet
 from .formula_sheet import add_formula_sheet
 from .page import NOTE, PLAIN, TITLE, Page, Style
+from .review_workbook import add_backtest_sheet
 from .table import Column, Table
 from .table_sheet import add_table_sheet, column_widths, write_legend, write_table
 from .text_size import caption
@@ -39,9 +42,15 @@ def write_limit_sheet(result: LimitResult, path: str | PathLike[str]) -> None:
     further = [column.key for column in limits.columns if column.key not in BOARD_COLUMNS]
     if result.top.exposure is None:
         further.remove("proposed_exposure")
+    reviewed, review_words = _review(result)
     with saved_workbook(path, result.study.settings.title) as workbook:
-        _add_board_sheet(workbook, result, limits.only(*BOARD_COLUMNS))
+        _add_board_sheet(workbook, result, limits.only(*BOARD_COLUMNS), review_words)
         add_chart_sheet(workbook, _limit_chart(result, limits))
+        if reviewed:
+            write_section(
+                add_table_sheet(workbook, review.beside_proposal(reviewed, result)), "Warnings", reviewed.warnings
+            )
+            add_backtest_sheet(workbook, reviewed)
         add_table_sheet(workbook, capital.targets_table(result), capital.regulation_table(result))
         add_table_sheet(workbook, tables.demands_table(result))
         add_table_sheet(workbook, replace(limits.only("portfolio", "limit", *further), title="Details"))
@@ -56,7 +65,19 @@ def write_limit_sheet(result: LimitResult, path: str | PathLike[str]) -> None:
         add_formula_sheet(workbook, result)
 
 
-def _add_board_sheet(workbook: Workbook, result: LimitResult, table: Table) -> None:
+def _review(result: LimitResult) -> tuple[ReviewResult | None, list[str | Fault]]:
+    """With what the first sheet says of it. Faulty usage costs only the review, and the sheet says why."""
+    if not result.study.usage:
+        return None, []
+    try:
+        found = review_usage(result.study)
+    except InputError as error:
+        return None, ["The review is left out, because its table has faults.", *error.faults]
+    warned = ", with warnings about its data" * bool(found.warnings)
+    return found, [f"{review.headline(found)} The sheet Review sets this beside the proposal{warned}."]
+
+
+def _add_board_sheet(workbook: Workbook, result: LimitResult, table: Table, review_words: list[str | Fault]) -> None:
     page = Page(workbook, table.title, column_widths(table))
     title = result.study.settings.title
     # All of this is frozen with the header, so it must stay low.
@@ -72,6 +93,7 @@ def _add_board_sheet(workbook: Workbook, result: LimitResult, table: Table) -> N
     )
     write_section(page, "Guarantee", [wording.guarantee(result)])
     write_section(page, "Remarks", [*wording.remarks(result), *unmet])
+    write_section(page, "Review of usage", review_words)
     write_section(page, "Warnings", result.warnings)
     _write_approval(page, len(table.columns))
     page.avoid_short_last_page()

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from limitdesk.files.schema import WITH_PARENTS
 from limitdesk.formats import Kind, fixed
 from limitdesk.study import Grid, Study, edits
 from limitdesk.study.peer_mix import PEER_TABLES, rows_by_bank
@@ -32,8 +33,8 @@ class GridModel(StudyModel):
     def refresh(self) -> None:
         study, risk = self.document.study, self.figures.risk
         grid = study.grid(self.table)
-        rows = _names(study, self.layout.rows, grid.rows + grid.columns * self.layout.symmetric)
-        columns = rows if self.layout.symmetric else _names(study, self.layout.columns, grid.columns)
+        rows = _names(study, self.table, self.layout.rows, grid.rows + grid.columns * self.layout.symmetric)
+        columns = rows if self.layout.symmetric else _names(study, self.table, self.layout.columns, grid.columns)
         if self.layout.columns is Axis.OUTCOME:
             columns = outcomes(study, grid)
         estimated = self.table == "book_correlations" and not grid and risk and risk.source != "limits"
@@ -65,7 +66,8 @@ class GridModel(StudyModel):
         )
 
     def row_header(self, section: int) -> str:
-        return self.rows[section]
+        name = self.rows[section]
+        return "    " * self.document.study.hierarchy.depth.get(name, 0) + name if self.table == "plans" else name
 
     def describe(self, index: Index) -> Cell:
         row, column = self.rows[index.row()], self.columns[index.column()]
@@ -105,9 +107,11 @@ class GridModel(StudyModel):
         return edits.set_cells(study, self.table, values)
 
 
-def _names(study: Study, axis: Axis, present: tuple[str, ...]) -> list[str]:
+def _names(study: Study, table: str, axis: Axis, present: tuple[str, ...]) -> list[str]:
     known = {Axis.BOOK: study.hierarchy.books, Axis.INSTRUMENT: study.instrument_names, Axis.FIGURE: INSTRUMENT_FIGURES}
-    if axis is Axis.RATING:
+    if table in WITH_PARENTS:
+        known[Axis.BOOK] = study.hierarchy.names
+    elif axis is Axis.RATING:
         known[axis] = tuple(grades(study))
     elif axis is Axis.LOAN and grades(study):
         known[axis] = tuple(loan.name for loan in study.loans if loan.rating)

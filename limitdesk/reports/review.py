@@ -1,0 +1,172 @@
+"""The yearly review as tables, sentences and JSON."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, fields
+
+import numpy as np
+
+from ..analyses.review import Backtest, ReviewResult, above
+from ..faults import listed
+from ..formats import Kind, Value, percent
+from ..results import LimitResult
+from .payloads import Payload
+from .table import Column, Table
+from .tables import LIMIT_COLUMNS, PORTFOLIO, TODAY_LIMIT
+
+
+def _count(key: str, label: str, help: str) -> Column:
+    return Column(key, label, Kind.NUMBER, help, decimals=0)
+
+
+MEAN = Column("mean_utilisation", "Mean use", Kind.RATE, "Mean usage as a share of today's limit.", decimals=0)
+PEAK = Column("peak_utilisation", "Peak use", Kind.RATE, "The highest usage as a share of today's limit.", decimals=0)
+WARNINGS = _count("warnings", "Warnings", "Days from the warning level up to the limit.")
+BREACHES = _count("breaches", "Breaches", "Days above the limit.")
+LARGEST = Column("largest_breach", "Largest breach", help="The most by which the limit was exceeded.")
+EXCEPTIONS = _count("exceptions", "Exceptions", "Days that lost more than the VaR.")
+ZONE = Column("zone", "Zone", Kind.TEXT, "The Basel traffic light for that many exceptions.")
+USE_COLUMNS = (
+    PORTFOLIO,
+    TODAY_LIMIT,
+    _count("days", "Days", "Days with a figure; gaps are left out."),
+    MEAN,
+    PEAK,
+    Column("peak_date", "Peak on", Kind.TEXT),
+    WARNINGS,
+    BREACHES,
+    Column("mean_breach", "Mean breach", help="By how much the limit was exceeded, on the days when it was."),
+    LARGEST,
+)
+BACKTEST_COLUMNS = (
+    PORTFOLIO,
+    _count("backtest_days", "Days", "Days with both a VaR and P&L."),
+    EXCEPTIONS,
+    Column("expected_exceptions", "Expected", Kind.NUMBER, "Exceptions that a right VaR has on average.", decimals=1),
+    ZONE,
+    Column("multiplier", "Multiplier", Kind.NUMBER, "Basel's, from the latest 250 days; only at 99%.", decimals=2),
+    Column("kupiec", "Kupiec's ratio", Kind.NUMBER, "Grows with too many exceptions, or too few.", decimals=2),
+    Column("p_value", "p-value", Kind.RATE, "Below 5%, Kupiec's test rejects the VaR."),
+)
+PROPOSAL_COLUMNS = (
+    next(column for column in LIMIT_COLUMNS if column.key == "limit"),
+    Column("proposed_peak", "Peak use of proposal", Kind.RATE, "The highest usage over the proposal.", decimals=0),
+    _count("proposed_breaches", "Days above proposal", "Days on which the same usage would have breached it."),
+)
+ORIGINS = {
+    "reported": "the reported P&L of the same date",
+    "hypothetical": "hypothetical P&L: today's positions under that date's returns, not what was held then",
+}
+
+
+def headline(found: ReviewResult) -> str:
+    rows, dates = found.portfolios, found.dates
+    breaches = {name: each.use.breaches for name, each in rows.items() if each.use.breaches is not None}
+    period = f"From {dates[0]} to {dates[-1]}"
+    if breached := sorted(filter(breaches.get, breaches), key=lambda name: -breaches[name]):
+        counts = [f"{name} ({breaches[name]:,} day{'s' * (breaches[name] != 1)})" for name in breached]
+        use = f"{period}, usage was above today's limit for {listed(counts, 4)}."
+    else:
+        use = f"{period}, {'no limit was breached' if breaches else 'there is usage, but no limit to compare it with'}."
+    if found.pnl is None:
+        return f"{use} There is no backtest."
+    zones = {name: each.backtest.zone for name, each in rows.items() if each.backtest}
+    lights = [
+        f"{colour} for {listed(names, 4)}"
+        for colour in ("red", "amber")
+        if (names := [name for name, zone in zones.items() if zone == colour])
+    ]
+    on = " on hypothetical P&L" * (found.pnl == "hypothetical")
+    return f"{use} The backtest{on} is {'; '.join(lights) or 'green throughout'}."
+
+
+def use_table(found: ReviewResult) -> Table:
+    level = percent(found.study.settings.warning_level)
+    note = f"Every day is measured against today's limit. A warning is due from {level} of it."
+    return _table("Use of limits", found, USE_COLUMNS, note)
+
+
+def backtest_table(found: ReviewResult) -> Table:
+    if found.pnl is None:
+        return Table("Backtest", BACKTEST_COLUMNS, (), note="The backtest needs P&L on the dates of the usage.")
+    note = f"Each date's {percent(found.study.settings.level)} VaR against {ORIGINS[found.pnl]}."
+    return _table("Backtest", found, BACKTEST_COLUMNS, note)
+
+
+def beside_proposal(found: ReviewResult, result: LimitResult) -> Table:
+    def proposed(name: str) -> dict[str, Value]:
+        limit, row = result.portfolios[name].limit, found.portfolios[name]
+        peak = row.use.peak_usage / limit if limit else None
+        return {"limit": limit, "proposed_peak": peak, "proposed_breaches": len(above(row.usage, limit))}
+
+    tested = (EXCEPTIONS, ZONE) if found.pnl else ()
+    columns = PORTFOLIO, TODAY_LIMIT, MEAN, PEAK, WARNINGS, BREACHES, LARGEST, *tested, *PROPOSAL_COLUMNS
+    return _table("Review", found, columns, headline(found), proposed)
+
+
+def daily_table(found: ReviewResult, name: str) -> Table:
+    """What the time plot draws."""
+    row, limit = found.portfolios[name], found.study.hierarchy.portfolios[name].limit
+    series = {"Reported VaR": row.usage}
+    if row.backtest:
+        series["Hypothetical loss" if found.pnl == "hypothetical" else "Loss"] = row.losses
+    if limit is not None:
+        series["Warning level"] = np.full(len(found.dates), found.study.settings.warning_level * limit)
+        series["Today's limit"] = np.full(len(found.dates), limit)
+    days = zip(found.dates, np.transpose(list(series.values())).tolist(), strict=True)
+    rows = tuple((day, *(None if np.isnan(value) else value for value in values)) for day, values in days)
+    columns = Column("date", "Date", Kind.TEXT), *(Column(label, label) for label in series)
+    return Table(f"{name}, day by day", columns, rows, _scale(found))
+
+
+def events_table(found: ReviewResult) -> Table:
+    rows: list[tuple[Value, ...]] = []
+    for name, row in found.portfolios.items():
+        limit = found.study.hierarchy.portfolios[name].limit
+        limits = np.full(len(found.dates), np.nan if limit is None else limit)
+        for event, figures, bounds in (("Breach", row.usage, limits), ("Exception", row.losses, row.usage)):
+            for day in np.flatnonzero(figures > bounds):
+                figure, bound = float(figures[day]), float(bounds[day])
+                rows.append((found.dates[day], name, event, figure, bound, figure - bound))
+    columns = (
+        Column("date", "Date", Kind.TEXT),
+        PORTFOLIO,
+        Column("event", "Event", Kind.TEXT),
+        Column("figure", "VaR or loss"),
+        Column("bound", "Limit or VaR"),
+        Column("excess", "Excess"),
+    )
+    note = "A breach is a VaR above the limit; an exception is a loss above the VaR." + " There were none." * (not rows)
+    return Table(
+        "Breaches and exceptions", columns, tuple(sorted(rows, key=lambda r: str(r[0]))), _scale(found), (), note
+    )
+
+
+def review_payload(found: ReviewResult) -> Payload:
+    portfolios = {name: _figures(found, name) for name in found.portfolios}
+    return {"from": found.dates[0], "until": found.dates[-1], "pnl": found.pnl, "portfolios": portfolios}
+
+
+def _figures(found: ReviewResult, name: str) -> dict[str, Value]:
+    row = found.portfolios[name]
+    tested = asdict(row.backtest) if row.backtest else dict.fromkeys(field.name for field in fields(Backtest))
+    return {"today_limit": found.study.hierarchy.portfolios[name].limit, **asdict(row.use), **tested}
+
+
+def _table(
+    title: str,
+    found: ReviewResult,
+    columns: Sequence[Column],
+    note: str,
+    further: Callable[[str], dict[str, Value]] = lambda _: {},
+) -> Table:
+    rows, depths = [], []
+    for name in found.portfolios:
+        values = {"portfolio": name, **_figures(found, name), **further(name)}
+        values["zone"] = values["zone"] and str(values["zone"]).capitalize()
+        rows.append(tuple(values[column.key] for column in columns))
+        depths.append(sum(parent in found.portfolios for parent in found.study.hierarchy.ancestors(name)))
+    return Table(title, tuple(columns), tuple(rows), _scale(found), tuple(depths), note)
+
+
+def _scale(found: ReviewResult) -> float:
+    return max(row.use.peak_usage for row in found.portfolios.values())
