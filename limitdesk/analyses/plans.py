@@ -1,0 +1,157 @@
+"""The study's named plans beside today's limits and the proposal, all judged by the same problem."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from ..faults import Fault, InputError, listed, refuse
+from ..formats import amount
+from ..limits.demands import Aggregation, aggregate
+from ..limits.problem import TOLERANCE, Problem
+from ..limits.sizes import today_sizes
+from ..limits.statement import state_problem
+from ..progress import Progress, silently
+from ..results import LimitResult, RiskResult
+from ..study import Study
+from ..study.plan_edits import limits_in_force
+from .limits import with_limits
+
+Limits = Mapping[str, float | None]  # by portfolio; None is no limit
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assessment:
+    profit: float
+    gain: float
+    raroc: float | None
+    risk: float  # what the guarantee allows the top portfolio
+    full_use: float
+    any_use: float
+    guarantee: bool | None  # None when it can be neither proven nor refuted
+    breaks: tuple[str, ...]  # why it does not hold
+    broken: tuple[str, ...]  # the study's bounds that are not provably kept
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    limits: Limits
+    assessment: Assessment | None  # None for a plan with faults
+    faults: tuple[Fault, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class PlansResult:
+    risk: RiskResult
+    today: Plan
+    proposal: Plan | None  # None where the study has no solution
+    saved: Mapping[str, Plan]
+    warnings: tuple[Fault, ...]
+
+    @property
+    def study(self) -> Study:
+        return self.risk.study
+
+    @property
+    def plans(self) -> list[Plan]:
+        return [self.today, *filter(None, [self.proposal]), *self.saved.values()]
+
+
+def compare_plans(basis: LimitResult | RiskResult, *, progress: Progress = silently) -> PlansResult:
+    """A faulty plan is listed without figures, and its faults are warnings."""
+    risk, problem = (basis.risk, basis.problem) if isinstance(basis, LimitResult) else (basis, state_problem(basis))
+    study, proposal, saved = risk.study, None, {}
+    for name in study.plans.columns:
+        progress(f"Checking {name}")
+        limits, faults = plan_limits(study, name), tuple(plan_faults(study, name))
+        saved[name] = Plan(name, limits, None if faults else _assess(risk, problem, limits), faults)
+    progress("Checking today's limits")
+    limits = limits_in_force(study)
+    today = Plan(_apart("Today", study), limits, _assess(risk, problem, limits))
+    if isinstance(basis, LimitResult):
+        limits = proposed_limits(basis)
+        proposal = Plan(_apart("Proposal", study), limits, _assess(risk, problem, limits))
+    warnings = [fault for plan in saved.values() for fault in plan.faults]
+    if unset := [book for book in study.hierarchy.books if today.limits[book] is None]:
+        message = f"is blank for {listed(unset, 4)}, so today's figures count today's risk there"
+        warnings.append(Fault(message, "portfolios", unset[0], "limit"))
+    return PlansResult(risk, today, proposal, saved, tuple(warnings))
+
+
+def proposed_limits(result: LimitResult) -> Limits:
+    return {name: row.limit for name, row in result.portfolios.items()}
+
+
+def plan_limits(study: Study, name: str) -> Limits:
+    return {row: study.plans.cell(row, name) for row in study.hierarchy.names}
+
+
+def plan_faults(study: Study, name: str) -> Iterator[Fault]:
+    grid, hierarchy = study.plans, study.hierarchy
+    if unset := [book for book in hierarchy.books if grid.cell(book, name) is None]:
+        message = f"the plan has no limit for {listed(unset, 4)}; type one, or 0 to close a book"
+        yield Fault(message, "plans", unset[0], name)
+    for row in grid.rows:
+        limit = grid.cell(row, name)
+        if limit is not None and row not in hierarchy.portfolios:
+            yield Fault("is not in the portfolios table; rename or delete the row", "plans", row, name)
+        elif limit is not None and limit < 0:
+            yield Fault("a limit must be 0 or more", "plans", row, name)
+
+
+def put_in_force(risk: RiskResult, name: str) -> Study:
+    """A parent that is blank in the plan is left without a limit."""
+    if name not in risk.study.plans.column_index:
+        raise InputError([Fault("there is no such plan", "plans", column=name)])
+    refuse(plan_faults(risk.study, name))
+    return with_limits(risk, cast(Mapping[str, float], plan_limits(risk.study, name)))
+
+
+def _apart(word: str, study: Study) -> str:
+    """A saved plan may well be called Today or Proposal too."""
+    while word.casefold() in map(str.casefold, study.plans.columns):
+        word += " (current)"
+    return word
+
+
+def _assess(risk: RiskResult, problem: Problem, limits: Limits) -> Assessment:
+    hierarchy, settings = risk.study.hierarchy, risk.study.settings
+    typed = np.array([limits[book] for book in hierarchy.books], dtype=float)
+    sizes = np.where(np.isnan(typed), today_sizes(risk), typed)  # only today's limits come here with blanks
+    reached = aggregate(problem, hierarchy, sizes)
+    total, gain = float(reached.guaranteed[hierarchy.top]), float(problem.net_gain(sizes))
+    holds, breaks = _guarantee(risk.study, problem, limits, reached)
+    if holds and np.isnan(typed).any():
+        holds, breaks = None, ("Not every book has a limit.",)
+    return Assessment(
+        profit=float(problem.gain.profits.at(sizes).sum()),
+        gain=gain,
+        raroc=gain / (problem.capital_factor * total) if total > 0 else None,
+        risk=total,
+        full_use=float(reached.full_use[hierarchy.top]),
+        any_use=float(reached.any_use[hierarchy.top].bound),
+        guarantee=holds,
+        breaks=breaks,
+        broken=tuple(dict.fromkeys(map(str, problem.broken(sizes, step=settings.rounding)))),
+    )
+
+
+def _guarantee(
+    study: Study, problem: Problem, limits: Limits, reached: Aggregation
+) -> tuple[bool | None, tuple[str, ...]]:
+    """Whether the books' limits keep the capital and the plan's own limits above them, in every use that is covered."""
+    hierarchy = study.hierarchy
+    bounds = [(hierarchy.top, "capital of", study.settings.risk_budget)]
+    bounds += [(n, "its limit of", c) for n, c in limits.items() if c is not None and not hierarchy.is_book(n)]
+    breaks, unproven = [], []
+    for name, words, bound in bounds:
+        worst, room = reached.any_use[name], bound * (1 + 2 * TOLERANCE)
+        if (found := worst.found if problem.any_use else reached.full_use[name]) > room:
+            breaks.append(f"{name} can reach {amount(found)} against {words} {amount(bound)}.")
+        elif problem.any_use and (worst.bound > room or worst.checked_only):
+            unproven.append(name)
+    if breaks or not unproven:
+        return not breaks, tuple(breaks)
+    return None, (f"No use was found that breaks {listed(list(dict.fromkeys(unproven)), 4)}, but that is not proven.",)
