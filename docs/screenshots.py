@@ -48,6 +48,9 @@ def main() -> None:
         window.show_page("Reallocation")
         window.pages["Reallocation"].findChild(QPushButton, "primary").click()
         capture(window, "Reallocation", "reallocation")
+        window.files.open_example("xy-bank")
+        window.pages["Capital"].tabs.setCurrentIndex(1)
+        capture(window, "Capital", "capital")
         window.close()
 
 

@@ -21,11 +21,12 @@ if TYPE_CHECKING:
     from .files.reader import read_study
     from .files.writer import write_study
     from .reports.limit_sheet import write_limit_sheet
-    from .study import Asset, Constraint, Grid, Loan, PathPlan, Portfolio, ProfitPoint, Settings, Study
+    from .study import Asset, Constraint, CorrelationCase, Grid, Loan, PathPlan, Portfolio, ProfitPoint, Settings, Study
 
 __all__ = [
     "Asset",
     "Constraint",
+    "CorrelationCase",
     "Fault",
     "Grid",
     "InputError",
@@ -67,7 +68,18 @@ _HOMES = {
     "files.reader": ("read_study",),
     "files.writer": ("write_study",),
     "reports.limit_sheet": ("write_limit_sheet",),
-    "study": ("Asset", "Constraint", "Grid", "Loan", "PathPlan", "Portfolio", "ProfitPoint", "Settings", "Study"),
+    "study": (
+        "Asset",
+        "Constraint",
+        "CorrelationCase",
+        "Grid",
+        "Loan",
+        "PathPlan",
+        "Portfolio",
+        "ProfitPoint",
+        "Settings",
+        "Study",
+    ),
 }
 
 

@@ -6,7 +6,9 @@ import io
 import json
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from .example import EXAMPLES, example_study
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
     from .study import Study
 
 BAD_INPUT, NO_SOLUTION = 2, 3
-CALCULATIONS = {  # each is a function of commands.py: what it does, and what --xlsx writes
+CALCULATIONS = {  # what it does, and what --xlsx writes
     "risk": ("VaR, ES and components for every portfolio", "the risk report"),
     "allocate": ("the top portfolio's risk divided among books and positions", "the risk report with every rule"),
     "limits": ("optimal limits that keep the guarantee", "the limit sheet"),
@@ -26,9 +28,14 @@ CALCULATIONS = {  # each is a function of commands.py: what it does, and what --
     "frontier": ("efficient frontiers, with and without regulation", "the frontiers, their charts and the targets"),
     "path": ("steps from today's limits to the proposal", "the transfers, steps and charts"),
     "performance": ("the RAROC that the decision problem implies", "the measures and their charts"),
+    "stress": ("the risk that a set of limits allows under other uses and correlations", "the stress report"),
+    "tradeoff": ("breach probability against use of capital, from simulated traders", "the trade-off with charts"),
+    "review": ("how the limits were used, and the VaR backtest", "the review with charts"),
+    "plans": ("the study's named plans side by side", "the plans and their differences"),
     "factors": ("correlations between business lines from a panel of peers", "the estimate and its charts"),
     "repair": ("the nearest valid matrix to impossible correlations", "the study with that matrix"),
 }
+OWN_MODULES = ("stress", "tradeoff", "review", "plans")  # each has add_options and run in NAME_command.py
 WRITERS = {
     "export": "write a study as a workbook or a .limitdesk file",
     "example": "write an example study as a workbook or a .limitdesk file",
@@ -101,7 +108,13 @@ def _parser() -> argparse.ArgumentParser:
     added["factors"].add_argument("--use", type=Path, metavar="FILE", help="write the study with these correlations")
     _add_allocation_options(added["allocate"])
     _add_path_options(added["path"])
+    for name in OWN_MODULES:
+        _module(name).add_options(added[name])
     return parser
+
+
+def _module(command: str) -> ModuleType:
+    return import_module(f".{command}_command", __package__)
 
 
 def _add_allocation_options(command: argparse.ArgumentParser) -> None:
@@ -130,7 +143,10 @@ def _calculate(arguments: argparse.Namespace) -> None:
     _check_target(getattr(arguments, "use", None), arguments.study, ".xlsx", ".limitdesk")
     study = _read(arguments)
     try:
-        output: commands.Output = getattr(commands, arguments.command)(study, arguments)
+        name = arguments.command
+        output: commands.Output = (_module(name).run if name in OWN_MODULES else getattr(commands, name))(
+            study, arguments
+        )
     except StudyError:
         _warn(study.import_warnings)  # a misspelt column is often the cause
         raise

@@ -25,8 +25,10 @@ MARKET_PROFITS = {"Equities": 1.6e6, "Treasury": 1.2e6}
 
 
 def credit_study() -> Study:
-    lending = [Portfolio(book, "Lending", asset_correlation=figures[-1]) for book, figures in LENDING.items()]
-    markets = [Portfolio(book, "Markets", expected_profit=p) for book, p in MARKET_PROFITS.items()]
+    lending = [
+        Portfolio(book, "Lending", elasticity=0.6, asset_correlation=figures[-1]) for book, figures in LENDING.items()
+    ]
+    markets = [Portfolio(book, "Markets", expected_profit=p, elasticity=0.6) for book, p in MARKET_PROFITS.items()]
     return Study(
         settings=Settings(
             title="Credit and market bank (synthetic example)",

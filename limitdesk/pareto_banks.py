@@ -36,5 +36,5 @@ def _bank(title: str, counts: tuple[int, ...]) -> Study:
         within_correlation=0.75,
         between_correlation=0.25,
     )
-    books = (Portfolio(book, "Bank") for book in BOOKS)
+    books = (Portfolio(book, "Bank", elasticity=0.5) for book in BOOKS)
     return Study(settings=settings, portfolios=(Portfolio("Bank"), *books), assets=tuple(assets))

@@ -50,6 +50,7 @@ class PortfolioLimit:
     profit: float  # yearly, at the proposed limits
     gain: float  # profit after the hurdle, funding and moving
     today_gain: float
+    hurdle: float | None  # the yearly rate charged on a book's capital; None for a parent
     rapm: float | None  # gain per unit of capital behind the limit
     dual_price: float | None  # None where the objective has no derivative
     held_by: str | None  # the setting, column or constraint that keeps the limit where it is

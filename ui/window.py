@@ -17,6 +17,7 @@ from .document import Document
 from .figures import Figures
 from .files import Files
 from .frontiers import Frontiers
+from .pages.board import BoardPage
 from .pages.capital import CapitalPage
 from .pages.constraints import ConstraintsPage
 from .pages.guarantee import GuaranteePage
@@ -52,6 +53,7 @@ class MainWindow(QMainWindow):
             CapitalPage(figures, self.files, frontiers),
             ReallocationPage(figures, self.files, frontiers),
             PerformancePage(figures, self.files),
+            BoardPage(figures, self.files),
             ConstraintsPage(figures),
             PositionsPage(figures),
             MarketPage(figures),

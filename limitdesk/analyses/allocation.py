@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..faults import Fault, InputError, refuse
+from ..limits.hurdles import hurdle_rates
 from ..limits.profit import curve_of, profit_curves
 from ..progress import Progress, silently
 from ..results import RiskResult
@@ -98,12 +99,13 @@ class _Description:
         ]
         exposures = self._exposures(np.array([factor.exposure for factor in factors], dtype=float))
         profits, irb = self._profits(), self._irb()
+        rates = dict(zip(hierarchy.books, hurdle_rates(self._risk).tolist(), strict=True))
         for place, (name, parent) in enumerate(labels):
             position = place - len(hierarchy.names)
             capital = {rule: _figure(values[place]) for rule, values in self._division.capital.items()}
             behind = {rule: value and value * settings.capital_factor for rule, value in capital.items()}
-            own_rate = hierarchy.portfolios[parent or "" if position >= 0 else name].hurdle_rate
-            hurdle, profit = settings.hurdle_rate if own_rate is None else own_rate, _figure(profits[place])
+            hurdle = rates.get(parent or "" if position >= 0 else name, settings.hurdle_rate)
+            profit = _figure(profits[place])
             expected = float(self._division.expected[place])
             per = self._division.amounts[position] if position >= 0 and factors[position].table == "positions" else None
             yield Part(

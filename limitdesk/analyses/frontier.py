@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats
-from ..limits.frontier import FrontierPoint, Tracer, best_ratio
+from ..limits.frontier import FrontierPoint, Tracer, best_ratio, undominated
 from ..limits.statement import state_problem
 from ..progress import Progress, silently
 from ..results import LimitResult
@@ -43,17 +43,20 @@ def efficient_frontier(result: LimitResult, *, progress: Progress = silently) ->
     if study.settings.regulation != "none":
         free = tracer_for(replace(study, settings=replace(study.settings, regulation="none")))
         unregulated, with_rules, without = free.trace(), tracer.at(problem.capital), free.at(problem.capital)
-        cost = max(0.0, without.gain - with_rules.gain) if with_rules and without else None
+        if with_rules and without:
+            cost = max(0.0, without.gain - with_rules.gain) if with_rules.regulation_binds else 0.0
         if ends := tracer.both_bind(points):
             interval, points = (ends[0].risk, ends[1].risk if ends[1] else None), [*points, ends[0]]
     if tangent and points and tangent.risk < max(point.risk for point in points):
         points.append(tracer.at(tangent.risk * (1 + 1e-9)) or tangent)
+    if tangent and not problem.is_convex:  # the ratio's own run may miss a better neighbourhood
+        tangent = max([tangent, *points], key=lambda point: point.gain / point.risk if point.risk else -np.inf)
     distinct = {f"{point.risk:.7g}": point for point in points}
     return FrontierResult(
         limits=result,
         today=today,
         proposal=proposal,
-        points=sorted(distinct.values(), key=lambda point: point.risk),
+        points=undominated(list(distinct.values())),
         tangent=tangent,
         without_strategy=without_strategy,
         unregulated=unregulated,

@@ -14,6 +14,7 @@ from ..limits.demands import Aggregation, aggregate, check_demands
 from ..limits.problem import TOLERANCE, Bound, Cell, Problem
 from ..limits.profit import curve_of, reference_risk
 from ..limits.ratio import optimise
+from ..limits.regulation import idle_hedge_warnings
 from ..limits.relaxation import Relaxation
 from ..limits.rounding import multiple, on_grid, round_limits
 from ..limits.sizes import book_sizes, today_sizes
@@ -66,7 +67,12 @@ def design_limits(study: Study, *, progress: Progress = silently) -> LimitResult
         status="optimal" if problem.is_convex else "feasible",
         es_gain=optimum.es_gain,
         shortfall=optimum.shortfall if problem.is_convex else 0.0,
-        warnings=(*risk.warnings, *design_warnings(study), *_contradictions(risk, problem, limits)),
+        warnings=(
+            *risk.warnings,
+            *design_warnings(study),
+            *_contradictions(risk, problem, limits),
+            *idle_hedge_warnings(study, problem, limits),
+        ),
         problem=problem,
         book_limits=limits,
         today_sizes=today,
@@ -187,6 +193,7 @@ def _rows(
             profit=float(profits[members].sum()),
             gain=gain,
             today_gain=float(today_gains[members].sum()),
+            hurdle=float(problem.hurdle_rates[members[0]]) if hierarchy.is_book(name) else None,
             rapm=gain / (study.settings.capital_factor * limit) if limit else None,
             dual_price=None if math.isnan(price) else price,
             held_by=held_by,

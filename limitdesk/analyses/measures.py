@@ -48,9 +48,16 @@ class View:
 
 
 def measure(
-    study: Study, profit: Floats, exposure: Floats, component: Floats, interest: Floats, funding_price: float
+    study: Study,
+    profit: Floats,
+    exposure: Floats,
+    component: Floats,
+    interest: Floats,
+    funding_price: float,
+    *,
+    optimal: bool = False,
 ) -> dict[str, Measures]:
-    """By book; `component` includes the forgone `interest`."""
+    """By book; `component` includes the forgone `interest`. Only at an optimum has a hedge's ratio a meaning."""
     hierarchy, factor = study.hierarchy, study.settings.capital_factor
     figures = np.array([exposure, profit, factor * (component - interest), factor * component])
     earned, used = np.array([profit, profit - funding_price * exposure]), figures[2:]
@@ -68,8 +75,10 @@ def measure(
             profit=gained,
             capital=capital,
             implied_capital=implied_capital,
-            conventional=per(gained, capital, noise),
-            implied=per(gained - funding_price * placed, implied_capital, noise),
+            conventional=per(gained, capital, noise) if optimal or capital > 0 else None,
+            implied=per(gained - funding_price * placed, implied_capital, noise)
+            if optimal or implied_capital > 0
+            else None,
             conventional_rank=first or None,
             implied_rank=second or None,
             ranks_differ=first != second,

@@ -70,13 +70,13 @@ def assess_performance(result: LimitResult, *, progress: Progress = silently) ->
     )
 
 
-def _view(result: LimitResult, prices: Prices) -> View:
+def _view(result: LimitResult, prices: Prices, *, optimal: bool = False) -> View:
     study, problem, limits = result.study, result.problem, prices.limits
     factor, exposure = study.settings.capital_factor, problem.exposure * limits
     funding_price = exposure_rate(study.settings) + prices.funding
     interest = forgone_interest(result.risk) * prices.counted * exposure
     profits = problem.gain.profits.at(limits)
-    rows = measure(study, profits, exposure, prices.marginal_risk * limits, interest, funding_price)
+    rows = measure(study, profits, exposure, prices.marginal_risk * limits, interest, funding_price, optimal=optimal)
     gains = implied.mean_slope(problem.gain, limits) - prices.funding * problem.exposure
     net_gains = gains - prices.others
     for name, row in rows.items():
@@ -89,7 +89,7 @@ def _view(result: LimitResult, prices: Prices) -> View:
 
 
 def _optimum_view(result: LimitResult, prices: Prices, holders: list[str | None]) -> View:
-    view, held = _view(result, prices), dict(zip(result.problem.books, holders, strict=True))
+    view, held = _view(result, prices, optimal=True), dict(zip(result.problem.books, holders, strict=True))
     return replace(view, portfolios={n: replace(row, held_by=held.get(n)) for n, row in view.portfolios.items()})
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..limits.statement import hurdle_charges
 from ..results import LimitResult
 
 
@@ -26,4 +25,5 @@ def profit_curve(result: LimitResult, book: str) -> ProfitCurve:
     limits = np.union1d(np.linspace(0, 1, 80) ** 2 * end, [*corners, today, proposed])
     values = profits.at(np.outer(limits, np.arange(len(result.problem.books)) == place))[:, place]
     on_curve = [(limit, float(np.interp(limit, limits, values))) for limit in (today, proposed)]
-    return ProfitCurve(limits, values, hurdle_charges(result.study)[place] * limits, on_curve[0], on_curve[1])
+    charge = result.problem.capital_factor * result.problem.hurdle_rates[place]
+    return ProfitCurve(limits, values, charge * limits, on_curve[0], on_curve[1])

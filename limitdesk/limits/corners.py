@@ -17,6 +17,7 @@ class Cone:
     cap: int  # position in `Problem.caps`
     model: NormalRisk
     use: Indices
+    case: int  # which of the design's correlation matrices
 
     def risk(self, limits: Floats) -> float:
         return self.model.risk(limits, self.use)
@@ -29,7 +30,7 @@ class Cone:
 
     @cached_property
     def key(self) -> tuple[int, bytes]:
-        return self.cap, self.use.tobytes()
+        return self.cap, b"%d:" % self.case + self.use.tobytes()
 
 
 @dataclass(frozen=True, eq=False)

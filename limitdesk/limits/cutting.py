@@ -44,9 +44,9 @@ class Cutter:
     def first(self, index: int, limits: Floats) -> list[Corner]:
         """Enough for a relaxation to start from."""
         model = self._models[index]
-        return (
-            [Cone(index, model, self._members[index])] if isinstance(model, NormalRisk) else self.pieces(index, limits)
-        )
+        if isinstance(model, NormalRisk):
+            return self._of_use(index, limits, self._members[index])
+        return self.pieces(index, limits)
 
     def pieces(self, index: int, limits: Floats, above: float = -np.inf) -> list[Corner]:
         """Worst first, for the uses whose risk lies above this figure."""
@@ -60,7 +60,7 @@ class Cutter:
     def _of_use(self, index: int, limits: Floats, use: Indices) -> list[Corner]:
         model = self._models[index]
         if isinstance(model, NormalRisk):
-            return [Cone(index, model, use)]
+            return [Cone(index, case, use, number) for number, case in enumerate(model.cases)]
         if isinstance(model, ScenarioRisk) and self.anchor is not None and index in self.var_caps:
             most = SCENARIOS_PER_USE * (1 if self._any_use[index] else 8)
             return [Cut(index, slope) for slope in model.var_cuts(limits, use, self.anchor, most)]

@@ -11,7 +11,7 @@ from .book_sum import Move
 from .problem import Problem
 from .ratio import charged
 from .sizes import Drift, book_sizes, size_basis
-from .statement import hurdle_charges, state_problem
+from .statement import state_problem
 
 
 class Drifting:
@@ -38,7 +38,7 @@ class Drifting:
         lost_profit = np.maximum(problem.gain.profits.at(limits), 0) * decay * self.drift.returns
         risk_price = charged(problem, limits).risk_charge if problem.ratio else self._result.top.dual_price or 0
         marginal_risk = problem.model.gradient(limits, problem.guaranteed(limits, problem.caps[0].members).use)
-        limit_price = np.maximum(risk_price * marginal_risk, 0) + hurdle_charges(self._result.study)
+        limit_price = np.maximum(risk_price * marginal_risk, 0) + problem.capital_factor * problem.hurdle_rates
         added_risk = limit_price * limits * (plan.risk_growth or 0) / self.drift.risks
         up = self.step_cost + away_up * (lost_profit + added_risk) * self._share_per_limit
         down = self.step_cost + away_down * added_risk * self._share_per_limit

@@ -71,7 +71,7 @@ class Tracer:
         spread = first.risk + (last.risk - first.risk) * shares
         risks = np.union1d(spread, [*np.linspace(0.95 * min(marks), 1.05 * max(marks), 6), *marks]).tolist()
         between = (self.at(risk) for risk in risks if first.risk * (1 + 1e-6) < risk < last.risk * (1 - 1e-6))
-        return sorted([first, *filter(None, between), last], key=lambda point: point.risk)
+        return undominated([first, *filter(None, between), last])
 
     def both_bind(self, points: Sequence[FrontierPoint]) -> tuple[FrontierPoint, FrontierPoint | None] | None:
         """Theiler's C1 and C2: where regulatory capital starts to bind, and where economic capital stops.
@@ -86,6 +86,15 @@ class Tracer:
             middle = self.at((low + first.risk) / 2)
             low, first = (low, middle) if middle and middle.regulation_binds else ((low + first.risk) / 2, first)
         return first, None if points[-1].capital_binds else points[-1]
+
+
+def undominated(points: Sequence[FrontierPoint]) -> list[FrontierPoint]:
+    """By rising risk. Under scenario VaR a solve can end below one with less risk, and is then no part of it."""
+    kept: list[FrontierPoint] = []
+    for point in sorted(points, key=lambda point: point.risk):
+        if not kept or point.gain >= kept[-1].gain - 1e-7 * abs(kept[-1].gain):
+            kept.append(point)
+    return kept
 
 
 def best_ratio(problem: Problem, progress: Progress) -> FrontierPoint | None:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..risk.normal import NormalRisk
+from ..risk.normal import NormalRisk, RobustRisk
 from ..risk.scenario import ScenarioRisk, only
 from .book_sum import BookSum
 from .problem import Cap, Problem, Requirement, bad_uses_under
@@ -84,9 +84,8 @@ class Plane(ABC):
         """
         cap = cap or self.caps[0]
         probes = max(3, min(40 if self.correlation is not None else 12, SEARCH_EFFORT // len(cap.members) ** 2))
-        for _ in range(
-            8 if self.correlation is not None else 3
-        ):  # until no point of the curve has a worse corner than those known
+        rounds = 8 if self.correlation is not None else 3
+        for _ in range(rounds):  # until no point of the curve has a worse corner than those known
             curve = self._level_curve(lambda points: self.risk(points, correlation, cap), level or cap.bound.value)
             points = curve[~np.isnan(curve[:, 0])]
             spread = np.linspace(0, len(points) - 1, min(probes, len(points))).astype(int)
@@ -198,13 +197,15 @@ class NormalPlane(Plane):
 
     def _model(self, correlation: float | None) -> NormalRisk:
         cross = np.outer(self._basis[0] > 0, self._basis[1] > 0)
-        return NormalRisk(self._design.correlation + (cross | cross.T) * self._moved(correlation))
+        own, *others = (case.correlation + (cross | cross.T) * self._moved(correlation) for case in self._design.cases)
+        return RobustRisk(own, {str(number): NormalRisk(matrix) for number, matrix in enumerate(others)})
 
     def _add(self, cap: Cap, use: Indices) -> None:
         basis = self._basis[:, use]
-        gram = basis @ self._design.among(use) @ basis.T
-        terms = [*np.diag(gram), gram[0, 1], gram[0, 2], gram[1, 2], basis[0].sum() * basis[1].sum()]
-        self._corners.setdefault(cap.portfolio, {})[use.tobytes()] = np.array(terms)
+        for number, case in enumerate(self._design.cases):
+            gram = basis @ case.among(use) @ basis.T
+            terms = [*np.diag(gram), gram[0, 1], gram[0, 2], gram[1, 2], basis[0].sum() * basis[1].sum()]
+            self._corners.setdefault(cap.portfolio, {})[b"%d:" % number + use.tobytes()] = np.array(terms)
 
 
 class ScenarioPlane(Plane):

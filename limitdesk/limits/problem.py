@@ -102,6 +102,7 @@ class Problem:
     caps: tuple[Cap, ...]  # the top portfolio's first
     requirements: tuple[Requirement, ...]
     exposure: Floats  # per unit of limit
+    hurdle_rates: Floats  # already charged in the gain
     capital_factor: float
     ratio: bool  # the objective is the gain over the capital at risk, not the gain itself
     regulatory: "Charges | None"  # where the study has regulatory figures, whether or not they bind
@@ -129,6 +130,13 @@ class Problem:
     def is_convex(self) -> bool:
         """If not, as under scenario VaR, an answer is feasible but not proven the best."""
         return all((cap.charge or self.model).is_convex for cap in self.caps)
+
+    @property
+    def with_es(self) -> "Problem":
+        """With ES in place of each VaR from scenarios: convex, and whatever keeps it keeps this problem."""
+        model = self.model.as_es() if isinstance(self.model, ScenarioRisk) else self.model
+        caps = (replace(c, charge=c.charge.as_es()) if isinstance(c.charge, ScenarioRisk) else c for c in self.caps)
+        return replace(self, model=model, caps=tuple(caps))
 
     def net_gain(self, limits: Floats) -> float:
         return self.gain(limits) - self.sunk_cost
@@ -172,9 +180,7 @@ class Problem:
         return WorstUse(members, risk, risk)
 
     def worst(self, limits: Floats, members: Indices) -> WorstUse:
-        if isinstance(self.model, NormalRisk):
-            return worst_use(self.model, limits, members)
-        return worst_scenario_use(self.model, limits, members)
+        return worst_under(self.model, limits, members)
 
     def reached(self, limits: Floats, cap: Cap) -> WorstUse:
         if cap.charge is None:
@@ -183,7 +189,18 @@ class Problem:
         return WorstUse(cap.members, charge, charge)
 
 
+def worst_under(model: NormalRisk | ScenarioRisk, limits: Floats, members: Indices) -> WorstUse:
+    if not isinstance(model, NormalRisk):
+        return worst_scenario_use(model, limits, members)
+    by_case = [worst_use(case, limits, members) for case in model.cases]
+    return replace(max(by_case, key=lambda each: each.found), bound=max(each.bound for each in by_case))
+
+
 def bad_uses_under(model: NormalRisk | ScenarioRisk, limits: Floats, members: Indices) -> list[Indices]:
-    return (
-        bad_uses(model, limits, members) if isinstance(model, NormalRisk) else bad_scenario_uses(model, limits, members)
-    )
+    """Worst first."""
+    if not isinstance(model, NormalRisk):
+        return bad_scenario_uses(model, limits, members)
+    if len(model.cases) == 1:
+        return bad_uses(model, limits, members)
+    uses = {use.tobytes(): use for case in model.cases for use in bad_uses(case, limits, members)}
+    return sorted(uses.values(), key=lambda use: -model.risk(limits, use))

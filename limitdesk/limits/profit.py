@@ -90,6 +90,17 @@ def curve_of(study: Study, portfolio: Portfolio) -> str:
     return portfolio.profit_curve or ("table" if has_points else "power")
 
 
+def quoted_profit(study: Study, book: Portfolio) -> float | None:
+    """A book's own expected profit, or else that of its loans and assets."""
+    if book.expected_profit is not None:
+        return book.expected_profit
+    held = [
+        each.expected_profit for table in (study.loans, study.assets) for each in table if each.portfolio == book.name
+    ]
+    known = [profit for profit in held if profit is not None]
+    return sum(known) if known else None
+
+
 def profit_curves(study: Study, risks_today: Floats) -> ProfitCurves:
     books = study.hierarchy.books
     linear, square, power = np.zeros((3, len(books)))
@@ -99,8 +110,10 @@ def profit_curves(study: Study, risks_today: Floats) -> ProfitCurves:
     faults = [Fault("is not a book of the portfolios table", "profit_points", name, "portfolio") for name in strays]
     for index, book in enumerate(books):
         portfolio = study.hierarchy.portfolios[book]
-        curve, profit, bend = curve_of(study, portfolio), portfolio.expected_profit, portfolio.elasticity or 1.0
+        curve, profit, bend = curve_of(study, portfolio), quoted_profit(study, portfolio), portfolio.elasticity or 1.0
         size = reference_risk(portfolio, float(risks_today[index]))
+        if profit and portfolio.expected_profit is None:  # today's loans and assets earn it, whatever the limit
+            size = float(risks_today[index])
         reference[index] = size or 1.0
         if curve == "table":
             points = [point for point in study.profit_points if point.portfolio == book]

@@ -4,6 +4,7 @@ A concave gain over a convex risk has no local optimum but the global one. Dinke
 gain with the best ratio so far times the risk, maximise that, and repeat until nothing is left.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,7 @@ from .problem import Problem
 from .relaxation import Relaxation
 from .solve import UNCONFIRMED, Optimum, maximise_gain
 
+VAR_ROUNDS = 6
 NOTHING_EARNS = Fault(
     "within the bounds, no limits earn an expected_profit above their costs, so there is no best RAROC",
     "portfolios",
@@ -39,7 +41,8 @@ def optimise(relaxation: Relaxation, progress: Progress = silently) -> Optimum:
     if gain <= 0:
         raise NoSolutionError([NOTHING_EARNS])
     if problem.scale_is_fixed:
-        return replace(maximise_ratio(relaxation, optimum.limits, progress), es_gain=None)
+        start = optimum.limits if problem.is_convex else _var_start(relaxation, optimum.limits, progress)
+        return replace(maximise_ratio(relaxation, start, progress), es_gain=None)
     # Nothing else fixes the scale, so the capital does, and the best ratio is the best gain.
     if optimum.cap_prices[0] == 0:
         return _repriced(optimum, np.nan)  # the gain's prices are not the ratio's where capital stays unused
@@ -64,6 +67,22 @@ def maximise_ratio(relaxation: Relaxation, limits: Floats, progress: Progress = 
     finally:
         relaxation.restated(problem)
     raise NoSolutionError([UNCONFIRMED])
+
+
+def _var_start(relaxation: Relaxation, limits: Floats, progress: Progress) -> Floats:
+    """Under scenario VaR `maximise_ratio` stays near its start, so look further first: from the best ratio under ES."""
+    problem, starts = relaxation.problem, [limits]
+    with suppress(NoSolutionError):
+        starts.append(optimise(Relaxation(problem.with_es), progress).limits)
+    best = max(starts, key=problem.objective)
+    with suppress(NoSolutionError):
+        for _ in range(VAR_ROUNDS):
+            found = maximise_gain(relaxation.restated(charged(problem, best)), progress).limits
+            if problem.objective(found) <= problem.objective(best) * (1 + 1e-4):
+                break
+            best = found
+    relaxation.restated(problem)
+    return best
 
 
 def charged(problem: Problem, limits: Floats) -> Problem:

@@ -18,10 +18,10 @@ from ..results import RiskResult
 from ..risk.irb import irb_charges
 from ..risk.loaded import LoadedNormalRisk
 from ..risk.normal import tail_factor
-from ..risk.scenario import ScenarioRisk
+from ..risk.scenario import ScenarioRisk, only
 from ..study import Study
 from .book_sum import BookSum
-from .problem import Bound, Cap, Requirement
+from .problem import Bound, Cap, Problem, Requirement
 from .profit import ProfitCurves
 
 TRADING_CONFIDENCE = 0.99
@@ -123,7 +123,9 @@ def regulatory_caps(study: Study, charged: Charges) -> Iterator[Cap]:
             also=also,
         )
         if value <= 0:
-            raise NoSolutionError([bound.fault(f"{bound} does not even cover the op_risk of {amount(op_risk)}")])
+            needed = amount(getattr(settings, first) - value / weight)
+            message = f"{bound} would have to be above {needed} for the op_risk of {amount(op_risk)} alone"
+            raise NoSolutionError([bound.fault(message)])
         yield Cap("", np.arange(len(charged.banking)), bound, charged.weighted(trading, banking))
 
 
@@ -132,6 +134,25 @@ def leverage_requirement(study: Study, profits: ProfitCurves, exposure: Floats) 
     if settings.regulation == "basel3" and settings.leverage_ratio:
         bound = Bound(settings.tier1, "tier1 for the leverage ratio", "settings", "tier1", "value")
         yield Requirement(bound, BookSum(profits, -settings.leverage_ratio * exposure), -settings.tier1, -1.0)
+
+
+def idle_hedge_warnings(study: Study, problem: Problem, limits: Floats) -> Iterator[Fault]:
+    """Charges are kept at full use, so a trading hedge that stands idle can break them. A search, not a proof."""
+    trading = np.array([study.hierarchy.portfolios[book].regulatory_book == "trading" for book in problem.books])
+    for cap in problem.caps:
+        if cap.charge is None or not problem.any_use:
+            continue
+        use, charge = cap.members, cap.charge.risk(limits, cap.members)
+        while len(hedges := use[trading[use]]) > 1:
+            worse, book = max((cap.charge.risk(only(limits, use[use != each]), use), each) for each in hedges.tolist())
+            if worse <= charge:
+                break
+            use, charge = use[use != book], worse
+        if charge > cap.bound.value * (1 + 1e-6):
+            idle = listed([problem.books[book] for book in np.setdiff1d(cap.members, use)])
+            over = amount((charge - cap.bound.value) / cap.bound.per_typed)
+            yield cap.bound.fault(f"regulatory capital counts on hedges: with {idle} idle, {cap.bound} is {over} short")
+            return
 
 
 def regulation_faults(study: Study) -> Iterator[Fault]:

@@ -84,13 +84,29 @@ def _var_point(relaxation: Relaxation, progress: Progress) -> tuple[Point, float
         limits = matched.limits if matched else limits
     relaxation.stand_in(limits, anchored=True)
     if floor is None or least is None:
-        return _admitted_point(relaxation, progress, None), None
+        return _point_without_floor(relaxation, progress), None
     with suppress(NoSolutionError):
         point = _admitted_point(relaxation, progress, None)
         if relaxation.problem.gain(point.limits) >= least or relaxation.problem.risk_charge:
             return point, least
     relaxation.stand_in(floor.limits, anchored=True)  # ES is never below VaR, so this cannot end lower
     return _admitted_point(relaxation, progress, None), least
+
+
+def _point_without_floor(relaxation: Relaxation, progress: Progress) -> Point:
+    """Where ES allows no limits, a failure near one anchor proves nothing; the floors are the likeliest to hold."""
+    try:
+        return _admitted_point(relaxation, progress, None)
+    except NoSolutionError as error:
+        faults = error.faults
+    if relaxation.problem.lower.any():
+        relaxation.stand_in(relaxation.problem.lower, anchored=True)
+        try:
+            return _admitted_point(relaxation, progress, None)
+        except NoSolutionError as error:
+            faults = error.faults
+    searched = ". Under VaR from scenarios this is what a search found, not a proof"
+    raise NoSolutionError(replace(fault, message=fault.message + searched) for fault in faults)
 
 
 def _admitted_point(relaxation: Relaxation, progress: Progress, start: Point | None) -> Point:

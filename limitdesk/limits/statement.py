@@ -11,14 +11,16 @@ from ..faults import Fault, InputError, NoSolutionError, listed, refuse
 from ..formats import amount, percent
 from ..results import RiskResult
 from ..risk.matrices import stressed, typed_matrix
-from ..risk.normal import NormalRisk
+from ..risk.normal import NormalRisk, RobustRisk
 from ..risk.scenario import ScenarioRisk
 from ..study import Portfolio, Study
 from . import regulation
 from .book_sum import BookSum
+from .cases import CASES, TYPED, case_matrices, has_cases
 from .decision import decided, decision_warnings, exposure_rate, refuse_ill_posed
+from .hurdles import hurdle_rates
 from .problem import Bound, Cap, Problem
-from .profit import curve_of, profit_curves
+from .profit import curve_of, profit_curves, quoted_profit
 from .regulation import leverage_requirement, regulation_faults, regulation_warnings, regulatory_caps
 from .sizes import Drift, book_sizes, exposure_faults, size_basis
 from .strategy import Strategy, constraint_faults
@@ -36,7 +38,7 @@ def state_problem(risk: RiskResult, drift: Drift | None = None) -> Problem:
     except InputError as error:
         faults += error.faults
     try:
-        correlation = _design_correlation(risk)
+        correlation = design_correlation(risk)
     except InputError as error:
         faults += error.faults
     refuse(faults)
@@ -44,7 +46,8 @@ def state_problem(risk: RiskResult, drift: Drift | None = None) -> Problem:
     sizes = book_sizes(risk, drift)
     strategy = Strategy(study, profits, sizes)
     exposure, moved = sizes["exposure"].per_limit, sizes[size_basis(study)]
-    charges = hurdle_charges(study) + exposure_rate(settings) * exposure
+    hurdles = hurdle_rates(risk)
+    charges = settings.capital_factor * hurdles + exposure_rate(settings) * exposure
     positions = np.divide(
         1, risk.book_risks * (drift.risks if drift else 1), out=np.zeros(len(exposure)), where=risk.book_risks > 0
     )
@@ -52,7 +55,7 @@ def state_problem(risk: RiskResult, drift: Drift | None = None) -> Problem:
     books = list(enumerate(hierarchy.portfolios[book] for book in hierarchy.books))
     problem = Problem(
         books=hierarchy.books,
-        model=_risk_model(risk, correlation),
+        model=design_model(risk, correlation),
         any_use=settings.guarantee == "any_use",
         gain=BookSum(profits, -charges, 1.0, (moved.move(settings.move_cost),) if settings.move_cost else ()),
         floors=tuple(
@@ -64,28 +67,24 @@ def state_problem(risk: RiskResult, drift: Drift | None = None) -> Problem:
         requirements=(*strategy.requirements, *leverage_requirement(study, profits, exposure)),
         regulatory=charged,
         exposure=exposure,
+        hurdle_rates=hurdles,
         capital_factor=settings.capital_factor,
         ratio=settings.objective == "raroc",
     )
     return decided(problem, risk)
 
 
-def _risk_model(risk: RiskResult, correlation: Floats) -> NormalRisk | ScenarioRisk:
+def design_model(risk: RiskResult, correlation: Floats) -> NormalRisk | ScenarioRisk:
     """Under scenarios, stress blends the risk with the plain sum of the limits, which it becomes at 100%."""
     settings, stress = risk.study.settings, risk.study.settings.correlation_stress
     if risk.scenarios is None:
-        return NormalRisk(stressed(correlation, stress))
+        own, cases = stressed(correlation, stress), case_matrices(risk.study, correlation)
+        further = {name: NormalRisk(stressed(matrix, stress)) for name, matrix in cases.items()}
+        return RobustRisk(own, further) if further else NormalRisk(own)
     scale = np.divide(1 - stress, risk.book_risks, out=np.zeros(len(risk.book_risks)), where=risk.book_risks > 0)
     return ScenarioRisk(
         risk.scenarios.losses, scale, np.full(len(scale), stress), risk.scenarios.tail, settings.measure
     )
-
-
-def hurdle_charges(study: Study) -> Floats:
-    """Each book's yearly charge per unit of limit."""
-    rates = (study.hierarchy.portfolios[book].hurdle_rate for book in study.hierarchy.books)
-    settings = study.settings
-    return settings.capital_factor * np.array([settings.hurdle_rate if rate is None else rate for rate in rates])
 
 
 def design_warnings(study: Study) -> Iterator[Fault]:
@@ -110,6 +109,8 @@ def design_warnings(study: Study) -> Iterator[Fault]:
     yield from decision_warnings(study.settings)
     if study.book_correlations and study.settings.model != "normal" and (study.positions or study.pnl):
         yield Fault("is not used: under scenarios, the scenarios say how books lose together", "book_correlations")
+    if has_cases(study) and study.settings.model != "normal":
+        yield Fault("is not used: it needs the normal model", CASES if study.correlation_cases else TYPED)
     with_points = {point.portfolio for point in study.profit_points}
     for book in hierarchy.books:
         portfolio = hierarchy.portfolios[book]
@@ -128,7 +129,7 @@ def refuse_if_nothing_earns(problem: Problem, limits: Floats) -> None:
 
 
 def _has_profit(study: Study, book: Portfolio) -> bool:
-    return book.expected_profit is not None or curve_of(study, book) == "table"
+    return quoted_profit(study, book) is not None or curve_of(study, book) == "table"
 
 
 def _missing_inputs(study: Study) -> Iterator[Fault]:
@@ -139,13 +140,15 @@ def _missing_inputs(study: Study) -> Iterator[Fault]:
         yield Fault("is needed for limits, for at least one book", "portfolios", hierarchy.books[0], "expected_profit")
 
 
-def _design_correlation(risk: RiskResult) -> Floats:
+def design_correlation(risk: RiskResult) -> Floats:
     study = risk.study
     if study.book_correlations and risk.scenarios is None:
         return typed_matrix(study, "book_correlations", study.hierarchy.books)
     message = "the book has no risk today, so nothing says how it loses with the others; give it typical positions"
     if risk.scenarios is None:
         message += ", or type book_correlations"
+    elif study.settings.includes_mean:
+        message += ". If its expected gain outweighs its losses, set mean to exclude"
     elif study.settings.measure == "var":
         message += ". Rare losses can leave a VaR of 0, which ES would not"
     refuse(
@@ -162,7 +165,7 @@ def _correlations_unknown(risk: RiskResult, index: int) -> bool:
 
 
 def _wants_limit(study: Study, book: Portfolio) -> bool:
-    return bool(book.limit or book.min_limit or book.pinned_limit or book.expected_profit) or (
+    return bool(book.limit or book.min_limit or book.pinned_limit or quoted_profit(study, book)) or (
         curve_of(study, book) == "table"
     )
 

@@ -28,8 +28,8 @@ def portfolios_called(study: Study, name: str) -> list[str]:
     return [row.name for row in study.portfolios if name == row.name or name in split_names(row.tags)]
 
 
-def chosen_books(study: Study, constraint: Constraint) -> Flags:
-    names = split_names(constraint.books)
+def chosen_books(study: Study, books: str) -> Flags:
+    names = split_names(books)
     chosen = np.full(len(study.hierarchy.books), not names)
     for name in names:
         for portfolio in portfolios_called(study, name):
@@ -64,7 +64,7 @@ def constraint_level(
     study: Study, constraint: Constraint, sizes: dict[str, Sizes], profits: ProfitCurves, limits: Floats
 ) -> float | None:
     """What the constraint measures at these limits; for a band, the change of the book that moves most."""
-    basis, chosen = sizes[constraint.size or size_basis(study)], chosen_books(study, constraint)
+    basis, chosen = sizes[constraint.size or size_basis(study)], chosen_books(study, constraint.books)
     now, today = basis.per_limit * limits, basis.today
     with np.errstate(all="ignore"):
         levels = {
@@ -109,7 +109,7 @@ class Strategy:
                 self._bound(members[0], (least, most), 0.0, 1 / exposure[members[0]])
 
     def _add_constraint(self, constraint: Constraint, sizes: Sizes) -> None:
-        rule, name, chosen = constraint.rule, constraint.name, chosen_books(self._study, constraint)
+        rule, name, chosen = constraint.rule, constraint.name, chosen_books(self._study, constraint.books)
         kind = Kind.AMOUNT if rule in AMOUNT_RULES else Kind.RATE
         least, most = (
             None if value is None else Bound(value, f"the {column} of {name}", "constraints", name, column, kind)

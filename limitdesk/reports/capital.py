@@ -40,7 +40,7 @@ def targets(result: LimitResult) -> dict[str, dict[str, Value]]:
     study, today = result.study, book_sizes(result.risk)["exposure"].today
     figures: dict[str, dict[str, Value]] = {}
     for name, row in result.portfolios.items():
-        own = (study.settings.target_rorac, study.hierarchy.portfolios[name].hurdle_rate, study.settings.hurdle_rate)
+        own = (study.settings.target_rorac, row.hurdle, study.settings.hurdle_rate)
         hurdle, capital = next(rate for rate in own if rate is not None), row.economic_capital
         before = None if row.exposure is None else float(today[study.hierarchy.members[name]].sum())
         figures[name] = {
@@ -127,6 +127,8 @@ def frontier_headline(found: FrontierResult) -> str:
     if found.tangent:
         best = raroc_of(result, found.tangent)
         said.append(f"The best RAROC is {best:.2%}, at a total {measure} of {amount(found.tangent.risk)}.")
+    elif result.problem.scale_is_fixed:
+        said.append("No limits earn more than their costs, so there is no best RAROC.")
     else:
         said.append("Nothing keeps the limits from shrinking, so RAROC is best at the frontier's foot.")
     return " ".join(said)

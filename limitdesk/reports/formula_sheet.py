@@ -50,6 +50,9 @@ def add_formula_sheet(workbook: Workbook, result: LimitResult) -> None:
     if not isinstance(model, NormalRisk):
         _say_why_not(workbook, "the normal model, and this study's risk comes from scenarios")
         return
+    if len(model.cases) > 1:
+        _say_why_not(workbook, "one correlation matrix, and these limits hold under several")
+        return
     if len(hierarchy.books) > MOST_BOOKS:
         _say_why_not(workbook, f"up to {MOST_BOOKS} books, and this study has {len(hierarchy.books):,}")
         return

@@ -7,9 +7,9 @@ import numpy as np
 from ..analyses.isorisk import IsoRiskResult
 from ..analyses.limits import constraint_levels
 from ..formats import Kind, Value, abbreviated, amount, exact, percent
-from ..limits.profit import curve_of
+from ..limits.cases import has_cases
+from ..limits.profit import curve_of, quoted_profit
 from ..limits.sizes import size_basis
-from ..limits.statement import hurdle_charges
 from ..results import LimitResult, RiskResult
 from ..risk.matrices import Repair
 from ..study import Study
@@ -29,7 +29,7 @@ RISK_COLUMNS = (
     Column("var_error", "VaR ±", help="The standard error of a VaR from scenarios."),
     Column("es_error", "ES ±", help="The standard error of an ES from scenarios."),
     Column("component", "Component", help="Euler share of the top portfolio's risk. The books' shares add up to it."),
-    Column("parent_component", "Share of parent", help="Euler share of the parent's risk."),
+    Column("parent_component", "Component in parent", help="Euler share of the parent's risk."),
     Column("diversification", "Diversification", help="The books' stand-alone risks added up, less this portfolio's."),
     TODAY_LIMIT,
     USE,
@@ -57,6 +57,7 @@ LIMIT_COLUMNS = (
     Column(
         "gain", "Profit after hurdle", help="Expected yearly profit less the charges for capital, funding and moving."
     ),
+    Column("hurdle", "Hurdle charged", Kind.RATE, "The yearly rate on the capital behind a book's limit.", decimals=2),
     Column("rapm", "RAPM", Kind.RATE, "Profit after the hurdle per unit of the capital behind the proposed limit."),
     DUAL_PRICE,
     Column("held_by", "Held by", Kind.TEXT, "The bound that keeps the proposed limit where it is."),
@@ -66,6 +67,7 @@ LIMIT_COLUMNS = (
 PARENT_BOUNDS = ("pinned_limit", "max_limit")
 BOOK_BOUNDS = ("min_limit", *PARENT_BOUNDS)
 EXPOSURE_BOUNDS = ("min_exposure", "max_exposure")
+BOOK_EXPOSURES = ("exposure", *EXPOSURE_BOUNDS, "capital_charge", "op_risk")
 TIERS = {"none": (), "basel2": ("tier1", "tier2", "tier3"), "basel3": ("cet1", "tier1", "tier2")}
 VERDICTS = {True: "Met", False: "Not met", None: "Unknown"}
 
@@ -226,6 +228,12 @@ def assumptions_table(risk: RiskResult) -> Table:
     if settings.move_cost or risk.study.constraints:
         rows.append((SETTINGS["size_basis"].label, SIZES[size_basis(risk.study)]))
     further = [name for name in ("risk_share", "move_cost", "equity", "target_rorac") if getattr(settings, name)]
+    if settings.hurdle_rule != "typed":
+        rows.append(("Hurdle rule", SETTINGS["hurdle_rule"].choices[settings.hurdle_rule]))
+        further += ["market_premium", "market_volatility", "risk_aversion"]
+    if settings.model == "normal" and has_cases(risk.study):
+        typed = ["the typed case"] * bool(risk.study.stress_correlations)
+        rows.append(("Correlation cases", ", ".join([*(case.name for case in risk.study.correlation_cases), *typed])))
     if settings.risk_free_rate is not None:
         further.append("risk_free_rate")
         rows.append(("Borrowing", SETTINGS["borrowing"].choices[settings.borrowing]))
@@ -246,19 +254,29 @@ def assumptions_table(risk: RiskResult) -> Table:
 def profit_inputs_table(result: LimitResult) -> Table:
     """What each book was assumed to earn and be charged."""
     study = result.study
-    charges = hurdle_charges(study) / study.settings.capital_factor
+    charges = result.problem.hurdle_rates.tolist()
+    given = [key for key in BOOK_EXPOSURES if any(getattr(row, key) is not None for row in study.portfolios)]
     rows: list[tuple[Value, ...]] = []
     for index, book in enumerate(study.hierarchy.books):
         row = study.hierarchy.portfolios[book]
         curve = curve_of(study, row)
-        quoted = curve != "table" and bool(row.expected_profit)
+        profit = quoted_profit(study, row)
+        quoted = curve != "table" and bool(profit)
         reference = float(result.problem.gain.profits.reference[index])
-        terms = (row.expected_profit, reference, row.elasticity or 1.0) if quoted else (None, None, None)
-        bounds = (getattr(row, column) for column in BOOK_BOUNDS)
+        terms = (profit, reference, row.elasticity or 1.0) if quoted else (None, None, None)
+        bounds = (getattr(row, column) for column in (*BOOK_BOUNDS, *given))
         rows.append((book, COLUMNS["profit_curve"].choices[curve], *terms, charges[index], *bounds))
     fields = [
         COLUMNS[key]
-        for key in ("profit_curve", "expected_profit", "reference_risk", "elasticity", "hurdle_rate", *BOOK_BOUNDS)
+        for key in (
+            "profit_curve",
+            "expected_profit",
+            "reference_risk",
+            "elasticity",
+            "hurdle_rate",
+            *BOOK_BOUNDS,
+            *given,
+        )
     ]
     columns = [Column(f.name, f.label, f.kind, f.help, decimals=None if f.kind is Kind.AMOUNT else 2) for f in fields]
     return Table("Books", (Column("portfolio", "Book", Kind.TEXT), *columns), tuple(rows), amount_scale(result.risk))
@@ -287,7 +305,7 @@ def iso_risk_table(result: IsoRiskResult, points: int = 12) -> Table:
     plane = result.plane
     rows: list[tuple[Value, ...]] = [
         (label, plane.correlation, *spot, plane.risk_at(*spot), float(plane.gain(np.array(spot))))
-        for label, spot in (("Today's book limits", result.today), ("Proposal", result.optimum))
+        for label, spot in (("These two as today", result.today), ("Proposal", result.optimum))
     ]
     for correlation, curve in result.curves.items():
         curve = curve[~np.isnan(curve[:, 0])]

@@ -8,6 +8,7 @@ from ..formats import abbreviated, amount, amount_decimals, percent
 from ..limits.demands import FULLY
 from ..limits.problem import TOLERANCE
 from ..results import LimitResult, RiskResult
+from ..risk.normal import RobustRisk
 from ..study import Study
 from ..study.settings import SETTINGS
 
@@ -132,6 +133,8 @@ def guarantee(result: LimitResult) -> str:
     moved = f", moved {percent(stress)} of the way to 1," if stress else ""
     origin = "typed" if study.book_correlations else "estimated"
     assumed = f"the {origin} correlations between books{moved} and that no book turns from long to short"
+    if isinstance(model := result.problem.model, RobustRisk):
+        assumed += f". It holds just as well with the correlations of {listed(list(model.further))}"
     counted = " Risk is counted without the expected gain or loss." if settings.includes_mean else ""
     return f"{promise} It assumes {assumed}.{counted}"
 
@@ -145,6 +148,12 @@ def remarks(result: LimitResult) -> list[str]:
             f"Today's limits allow {money(study, result.today_risk)}, which is more than the capital, "
             "so today's profit is earned on risk that the proposal may not take."
         )
+    if short := [
+        cap.bound.words
+        for cap in problem.caps
+        if cap.charge and problem.reached(result.today_sizes, cap).bound > cap.bound.value * (1 + TOLERANCE)
+    ]:
+        said.append(f"Today's limits need more regulatory capital than there is: {listed(short)}.")
     measured = result.risk.source != "limits"  # or else a book's risk is only its old limit
     if over := [
         name
@@ -167,10 +176,11 @@ def remarks(result: LimitResult) -> list[str]:
     if result.status == "feasible":
         floor = (
             ""
-            if result.es_gain is None
+            if result.es_gain is None or problem.model.is_convex
             else f" Holding ES to the same bounds would earn at most {money(study, result.es_gain)} a year."
         )
-        said.append(f"Scenario VaR is not convex: these limits are feasible, but not proven the best.{floor}")
+        which = "The trading book's regulatory VaR" if problem.model.is_convex else "Scenario VaR"
+        said.append(f"{which} is not convex: these limits are feasible, but not proven the best.{floor}")
     if problem.ratio and not problem.scale_is_fixed:
         said.append(
             "Nothing but the capital fixes the size of the limits, so the proposal is the best profit within it; "
@@ -197,9 +207,10 @@ def iso_risk_point(result: IsoRiskResult, x: float, y: float, correlation: float
     proof = f" Risk includes the proof's margin of {plane.margins[plane.caps[0].portfolio] - 1:.1%}." * (
         plane.margins[plane.caps[0].portfolio] > 1.0005
     )
+    share = risk / (study.settings.risk_budget or 1)
     return (
         f"With {plane.axes[0].portfolio} at {amount(x)} and {plane.axes[1].portfolio} at {amount(y)}, "
-        f"total {measure_name(study)} is {money(study, risk)} ({risk / (study.settings.risk_budget or 1):.1%} of capital) "
+        f"total {measure_name(study)} is {money(study, risk)} ({share:.1%} of capital) "
         f"and profit after the hurdle is {money(study, gain)}, {against} the proposal.{proof}"
     )
 
@@ -214,5 +225,5 @@ def _why_unused(result: LimitResult) -> str:
         row for (table, row, _), price in result.bound_prices.items() if table != "portfolios" and price
     )
     if held:
-        return f"the bounds on {listed(held, 4)} bind first, and elsewhere more limit earns less than its hurdle"
+        return f"the bounds on {listed(held, 4)} bind first, and elsewhere more limit earns no more than it costs"
     return "more limit would earn less than its hurdle"

@@ -1,7 +1,9 @@
 """The normal model: tail factors, and the risk of books that use given amounts of limit."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import NormalDist
 
 import numpy as np
@@ -21,6 +23,11 @@ class NormalRisk:
 
     correlation: Floats
     is_convex = True
+
+    @cached_property
+    def cases(self) -> tuple["NormalRisk", ...]:
+        """Plain models, the largest of whose risks is this one's."""
+        return (self,)
 
     def among(self, use: Indices) -> Floats:
         return self.correlation if len(use) == len(self.correlation) else self.correlation[np.ix_(use, use)]
@@ -48,3 +55,20 @@ class NormalRisk:
         variances[use] += steps[use] * (2 * pull + steps[use])
         risks: Floats = np.sqrt(np.maximum(variances, 0))
         return risks
+
+
+@dataclass(frozen=True, eq=False)
+class RobustRisk(NormalRisk):
+    """The largest risk under the design's correlations and under further ones."""
+
+    further: Mapping[str, NormalRisk]
+
+    @cached_property
+    def cases(self) -> tuple[NormalRisk, ...]:
+        return NormalRisk(self.correlation), *self.further.values()
+
+    def risk(self, sizes: Floats, use: Indices) -> float:
+        return max(case.risk(sizes, use) for case in self.cases)
+
+    def gradient(self, sizes: Floats, use: Indices) -> Floats:
+        return max(self.cases, key=lambda case: case.risk(sizes, use)).gradient(sizes, use)

@@ -107,13 +107,15 @@ def rename_portfolio(study: Study, old: str, new: str) -> Study:
         study = set_records(study, table, records)
     if study.settings.market_index == old and old not in study.instrument_names:
         study = set_setting(study, "market_index", new)
-    constraints = tuple(
-        replace(each, books="; ".join(new if name == old else name for name in names))
-        if old in (names := split_names(each.books))
-        else each
-        for each in study.constraints
-    )
-    study = replace(study, portfolios=rows, constraints=constraints)
+    for table in ("constraints", "correlation_cases"):
+        records = [
+            replace(each, books="; ".join(new if name == old else name for name in names))
+            if old in (names := split_names(each.books))
+            else each
+            for each in getattr(study, table)
+        ]
+        study = set_records(study, table, records)
+    study = replace(study, portfolios=rows)
     return _renamed(study, Axis.BOOK, old, new)
 
 

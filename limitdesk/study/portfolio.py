@@ -59,6 +59,12 @@ class Portfolio:
     max_exposure: float | None = described(
         "Most exposure", Kind.AMOUNT, "The most exposure that a portfolio may have.", rule=NOT_NEGATIVE
     )
+    index_correlation: float | None = described(
+        "Index correlation",
+        Kind.NUMBER,
+        "Of the book's gain with the market, for the Froot-Stein rule. Blank: estimated from the market index.",
+        rule=Rule(lambda value: -1 <= value <= 1, "from -1 to 1"),
+    )
     regulatory_book: str | None = described(
         "Regulatory book",
         Kind.CHOICE,
@@ -100,6 +106,7 @@ BOOK_COLUMNS = (
     "elasticity",
     "profit_curve",
     "hurdle_rate",
+    "index_correlation",
     "exposure",
     "regulatory_book",
     "capital_charge",

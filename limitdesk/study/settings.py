@@ -205,7 +205,7 @@ class Settings:
     market_index: str = described(
         "Market index",
         Kind.TEXT,
-        "A held instrument, or a book of the P&L. Unless set: the study's total market gain.",
+        "A held instrument, or a book of the P&L. Unless set, simulation takes the total market gain.",
         default="",
     )
     pd_floor: float = described(
@@ -270,6 +270,26 @@ class Settings:
         Kind.AMOUNT,
         "What ROE is a return on. Unless set: the funding, or else capital times the capital factor.",
         rule=POSITIVE,
+    )
+    hurdle_rule: str = described(
+        "Hurdle rule",
+        Kind.CHOICE,
+        "For books without a rate of their own: the hurdle rate, or a price for market risk and for the bank's own.",
+        default="typed",
+        choices={"typed": "Typed", "froot_stein": "Froot-Stein"},
+    )
+    market_premium: float = described(
+        "Market premium", Kind.RATE, "The market's yearly return above the risk-free rate.", default=0.05, rule=SHARE
+    )
+    market_volatility: float = described(
+        "Market volatility", Kind.RATE, "Of the market's yearly return.", default=0.18, rule=POSITIVE
+    )
+    risk_aversion: float = described(
+        "Risk aversion",
+        Kind.NUMBER,
+        "The price of a book's covariance with the total, both as yearly returns on their capital.",
+        default=0.0,
+        rule=NOT_NEGATIVE,
     )
     target_rorac: float | None = described(
         "RORAC hurdle",

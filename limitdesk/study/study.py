@@ -5,6 +5,7 @@ from enum import Enum
 from functools import cached_property
 
 from ..faults import Fault
+from .cases import CorrelationCase
 from .fields import fields_of
 from .grid import Grid
 from .hierarchy import Hierarchy
@@ -27,6 +28,7 @@ class Axis(Enum):
     OUTCOME = "outcome"  # a rating in a year, or default
     YEAR = "year"
     LOAN = "loan"
+    PLAN = "plan"
 
 
 @dataclass(frozen=True)
@@ -122,8 +124,37 @@ GRIDS = {
         "A loan's value in a year under each rating, in place of the forward curves. "
         "A blank under Default is the EAD less the loss given default.",
     ),
+    "usage": GridTable(
+        "Usage",
+        Axis.DATE,
+        Axis.BOOK,
+        "The VaR that was reported for each date's P&L, by book or parent, for the yearly review.",
+    ),
+    "min_positions": GridTable(
+        "Least positions",
+        Axis.INSTRUMENT,
+        Axis.BOOK,
+        "The least quantity that a simulated trader may hold; short is negative. Blank: no bound.",
+    ),
+    "max_positions": GridTable(
+        "Most positions",
+        Axis.INSTRUMENT,
+        Axis.BOOK,
+        "The most that a simulated trader may hold. Blank: no bound.",
+    ),
+    "stress_correlations": GridTable(
+        "Stress correlations",
+        Axis.BOOK,
+        Axis.BOOK,
+        "Further correlations of the books, under which the limits must hold too. Blank: as in the design.",
+    ),
+    "plans": GridTable("Plans", Axis.BOOK, Axis.PLAN, "Named sets of limits, one column each, to compare."),
 }
-RECORDS = RECORD_FIELDS | {"assets": fields_of(Asset), "loans": fields_of(Loan)}  # the tables of named rows
+RECORDS = RECORD_FIELDS | {  # the tables of named rows
+    "assets": fields_of(Asset),
+    "loans": fields_of(Loan),
+    "correlation_cases": fields_of(CorrelationCase),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,6 +166,7 @@ class Study:
     profit_points: tuple[ProfitPoint, ...] = ()
     constraints: tuple[Constraint, ...] = ()
     paths: tuple[PathPlan, ...] = ()
+    correlation_cases: tuple[CorrelationCase, ...] = ()
     assets: tuple[Asset, ...] = ()
     loans: tuple[Loan, ...] = ()
     positions: Grid = field(default_factory=Grid)
@@ -150,6 +182,11 @@ class Study:
     migration: Grid = field(default_factory=Grid)
     forward_curves: Grid = field(default_factory=Grid)
     loan_values: Grid = field(default_factory=Grid)
+    usage: Grid = field(default_factory=Grid)
+    min_positions: Grid = field(default_factory=Grid)
+    max_positions: Grid = field(default_factory=Grid)
+    stress_correlations: Grid = field(default_factory=Grid)
+    plans: Grid = field(default_factory=Grid)
     import_warnings: tuple[Fault, ...] = field(default=(), compare=False)  # what the reader left out; never saved
 
     @cached_property

@@ -156,3 +156,24 @@ def test_the_frontier_agrees_with_single_solves(xy):
     assert varied(xy.study, capital=1.1 * end).top.full_use == pytest.approx(end, rel=1e-5)
     best = found.tangent.gain / found.tangent.risk
     assert max(point.gain / point.risk for point in found.points) == pytest.approx(best, rel=1e-5)
+
+
+def test_under_var_no_tighter_capital_has_a_clearly_better_raroc(xy):
+    best = varied(xy.study, measure="var", objective="raroc").objective
+    assert best >= 0.995 * varied(xy.study, measure="var", objective="raroc", capital=25e6).objective
+    assert best >= varied(xy.study, objective="raroc").objective
+
+
+def test_under_var_capital_that_covers_the_floors_is_enough(xy):
+    assert varied(xy.study, measure="var", capital=23e6).top.full_use <= 23e6 * (1 + 1e-9)
+
+
+def test_a_charge_that_counts_on_a_hedge_gets_a_warning():
+    books = [{"regulatory_book": "trading", "expected_profit": 1.0}] * 2
+    warnings = design_limits(flat_study(-0.9, books, capital=100.0, regulation="basel2", tier1=6.0)).warnings
+    assert [fault.row for fault in warnings if "counts on hedges" in fault.message] == ["tier1"]
+    assert not design_limits(flat_study(0.1, books, capital=100.0, regulation="basel2", tier1=6.0)).warnings
+
+
+def test_regulation_that_does_not_bind_costs_nothing(xy):
+    assert efficient_frontier(varied(xy.study, capital=30e6)).regulatory_cost == 0

@@ -44,6 +44,7 @@ GROUPS = {
     ),
     "Limit sheet": ("title", "currency", "warning_level", "valid_from", "valid_until"),
     "Funding and strategy": ("funding", "funding_rule", "funding_rate", "move_cost", "size_basis", "equity"),
+    "Hurdles by book": ("hurdle_rule", "market_premium", "market_volatility", "risk_aversion"),
     "Decision problem": ("risk_share", "risk_free_rate", "borrowing"),
     "Regulatory capital": (
         "regulation",

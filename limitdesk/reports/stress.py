@@ -1,0 +1,118 @@
+"""The stress of a set of limits as sentences, tables and JSON."""
+
+from dataclasses import asdict, astuple
+from datetime import date
+
+from ..analyses.stress import PAIR_STEP, Reach, StressResult
+from ..faults import listed
+from ..formats import Kind, Value, amount
+from . import wording
+from .payloads import Payload, header
+from .table import Column, Table
+from .tables import PORTFOLIO, amount_scale, hierarchy_table
+
+FULL_USE = Column("full_use", "At full use", help="Risk if every book uses its whole limit.")
+ANY_USE = Column("any_use", "At worst use", help="No use of the books' limits gives more risk than this.")
+IDLE = Column("idle", "Idle at the worst use", Kind.TEXT, "These books stand idle there, and all others are full.")
+SUM = Column("sum", "Added up", help="Risk if all books lose together, whatever the correlations.")
+
+
+def stress_headline(found: StressResult) -> str:
+    study, share = found.risk.study, found.break_even_stress
+    top, capital = found.portfolios[study.hierarchy.top], study.settings.risk_budget
+    said = (
+        f"{found.name}: total {wording.measure_name(study)} is {wording.money(study, top.full_use)} at full use, "
+        f"{amount(top.worst.bound)} at the worst use{' found' * top.worst.checked_only} "
+        f"and {amount(top.sum)} when all add up."
+    )
+    if not capital:
+        return said
+    if share is None:
+        return f"{said} No correlations take it above the capital of {amount(capital)}."
+    if share == 0:
+        return f"{said} Full use reaches the capital of {amount(capital)} without any correlation stress."
+    return f"{said} Full use reaches the capital of {amount(capital)} at a correlation stress of {share:.1%}."
+
+
+def _idle(found: StressResult, name: str, reach: Reach) -> list[str]:
+    hierarchy, full = found.risk.study.hierarchy, set(reach.worst.use.tolist())
+    return [hierarchy.books[book] for book in hierarchy.members[name].tolist() if book not in full]
+
+
+def _figures(found: StressResult, name: str, reach: Reach) -> dict[str, Value]:
+    idle = (
+        listed(_idle(found, name, reach), 6)
+        if len(reach.worst.use) < len(found.risk.study.hierarchy.members[name])
+        else None
+    )
+    return {"full_use": reach.full_use, "any_use": reach.worst.bound, "sum": reach.sum, "idle": idle}
+
+
+def reach_table(found: StressResult) -> Table:
+    note = "With the correlations of the design, stress included" + ", and the worst of its cases" * bool(found.cases)
+    if found.risk.scenarios is not None:
+        note = "With the scenarios of the design, stress included"
+    columns = (PORTFOLIO, FULL_USE, ANY_USE, SUM, IDLE)
+    return hierarchy_table(
+        "Stress", found.risk, columns, lambda name: _figures(found, name, found.portfolios[name]), f"{note}."
+    )
+
+
+def pairs_table(found: StressResult) -> Table:
+    columns = (
+        Column("first", "Book", Kind.TEXT),
+        Column("second", "With", Kind.TEXT),
+        Column("correlation", "Correlation", Kind.NUMBER, decimals=2),
+        Column("rise", f"Rise per {PAIR_STEP:g}"),
+    )
+    note = f"What the total at full use gains if one correlation alone rises by {PAIR_STEP:g}, before any stress."
+    note += " Losses are taken as normal here." * (found.risk.scenarios is not None)
+    return Table("Pairs", columns, tuple(map(astuple, found.pairs)), amount_scale(found.risk), note=note)
+
+
+def history_table(found: StressResult) -> Table:
+    capital = found.risk.study.settings.risk_budget or None
+    columns = (
+        Column("date", "Window up to", Kind.DATE),
+        FULL_USE,
+        Column("worst_use", "At the worst use found"),
+        Column("capital", "Capital"),
+    )
+    rows = tuple((date.fromisoformat(w.last_date), w.full_use, w.worst_use, capital) for w in found.windows)
+    note = f"Total risk under the correlations of each {found.window:,} dates, with losses taken as normal."
+    if not rows:
+        note = f"This needs at least {found.window:,} dates of prices, returns or P&L, and no loans or assets."
+    elif capital:
+        full, worst = (sum(row[place] > capital for row in rows) for place in (1, 2))  # type: ignore[operator]
+        note += f" Of {len(rows):,} windows, {full:,} exceed the capital at full use and {worst:,} at the worst use."
+    return Table("Rolling windows", columns, rows, amount_scale(found.risk), note=note)
+
+
+def cases_table(found: StressResult) -> Table:
+    study, columns = found.risk.study, (Column("case", "Correlations", Kind.TEXT), FULL_USE, ANY_USE, IDLE)
+    figures = {case: _figures(found, study.hierarchy.top, reach) for case, reach in found.cases.items()}
+    rows = tuple((case, *(each[column.key] for column in columns[1:])) for case, each in figures.items())
+    note = f"{found.name}: the total under each set of correlations." if rows else ""
+    if found.robust_cost is not None:
+        cost = wording.money(study, abs(found.robust_cost))
+        note += (
+            f" Holding under all of them {'costs' if found.robust_cost >= 0 else 'adds to'} the proposal {cost} a year."
+        )
+    if found.risk.scenarios is not None:
+        note = "Correlation cases need the normal model."
+    return Table("Cases", columns, rows, amount_scale(found.risk), note=note)
+
+
+def stress_payload(found: StressResult) -> Payload:
+    def figures(name: str, reach: Reach) -> Payload:
+        return {**_figures(found, name, reach), "idle": _idle(found, name, reach), "proof_gap": reach.worst.gap}
+
+    return {
+        **header(found.risk),
+        "portfolios": {name: figures(name, reach) for name, reach in found.portfolios.items()},
+        "break_even_stress": found.break_even_stress,
+        "pairs": [asdict(pair) for pair in found.pairs],
+        "windows": [asdict(window) for window in found.windows],
+        "cases": {case: figures(found.risk.study.hierarchy.top, reach) for case, reach in found.cases.items()},
+        "robust_cost": found.robust_cost,
+    }
