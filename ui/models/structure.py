@@ -15,6 +15,7 @@ from .hierarchy import HierarchyModel
 
 class StructureModel(HierarchyModel):
     def __init__(self, document: Document) -> None:
+        self.table = "positions"  # or one of the tables of bounds, which have the same shape
         self._wanted = ""
         self._holders: Sequence[str] | None = None
         super().__init__(document)
@@ -34,18 +35,18 @@ class StructureModel(HierarchyModel):
         return Cell(self.instruments[section - 1], help=self.instruments[section - 1]) if section else super().header(0)
 
     def figure(self, name: str, column: int) -> Cell:
-        grid, instrument = self.study.positions, self.instruments[column - 1]
+        grid, instrument = self.study.grid(self.table), self.instruments[column - 1]
         if self.hierarchy.is_book(name):
             return input_cell(NUMBER, grid.cell(instrument, name))
-        if instrument not in grid.row_index:
+        if self.table != "positions" or instrument not in grid.row_index:
             return Cell()
         held = grid.values[grid.row_index[instrument], self._book_columns(name)]
         return Cell("" if np.isnan(held).all() else exact(float(f"{np.nansum(held):.12g}"), Kind.NUMBER))
 
     def with_figures(self, study: Study, cells: Sequence[tuple[str, int, str]]) -> Study:
         places = {(self.instruments[column - 1], name): text for name, column, text in cells}
-        values = {place: parsed_number(text, "positions", *place) for place, text in places.items()}
-        return edits.set_cells(study, "positions", values)
+        values = {place: parsed_number(text, self.table, *place) for place, text in places.items()}
+        return edits.set_cells(study, self.table, values)
 
     def _book_columns(self, parent: str) -> Indices:
         if parent not in self._columns:

@@ -3,10 +3,11 @@
 from functools import partial
 
 from PySide6.QtCore import QModelIndex, Qt
-from PySide6.QtWidgets import QAbstractItemView, QCheckBox, QSplitter
+from PySide6.QtWidgets import QAbstractItemView, QCheckBox, QComboBox, QSplitter
 
 from limitdesk.faults import Fault
 from limitdesk.study import edits
+from limitdesk.study.study import GRIDS
 
 from ..figures import Figures
 from ..models.hierarchy import HierarchyModel
@@ -14,6 +15,8 @@ from ..models.structure import StructureModel
 from ..views import TreeView, fit_columns
 from ..widgets import action, ask_text, column, label, row, search_box, tool
 from .page import MARGIN, Page
+
+TABLES = ("positions", "min_positions", "max_positions")
 
 
 class PositionsPage(Page):
@@ -33,6 +36,11 @@ class PositionsPage(Page):
             view.expanded.connect(partial(self._mirror, view, other, True))
             view.collapsed.connect(partial(self._mirror, view, other, False))
         self.matrix.selectionModel().currentChanged.connect(self._mark_row)
+        self.table = QComboBox()
+        self.table.setAccessibleName("Table")
+        for table in TABLES:
+            self.table.addItem(GRIDS[table].label, table)
+        self.table.currentIndexChanged.connect(lambda: self._narrow())
         self.book_filter = search_box("Filter portfolios", self._narrow)
         self.instrument_filter = search_box("Filter instruments", self._narrow)
         self.held_only = QCheckBox("Held instruments only")
@@ -47,6 +55,7 @@ class PositionsPage(Page):
         splitter.setStretchFactor(1, 1)
         splitter.setSizes([240, 800])
         tools = row(
+            self.table,
             self.book_filter,
             self.instrument_filter,
             self.held_only,
@@ -55,14 +64,16 @@ class PositionsPage(Page):
         )
         self.setLayout(column(tools, splitter, self._hint, margin=MARGIN, grow=splitter))
         self.document.replaced.connect(self._clear_filters)
+        self.document.replaced.connect(lambda: self.table.setCurrentIndex(0))
 
     def refresh(self) -> None:
         self._narrow()
 
     def lead_to(self, fault: Fault) -> bool:
-        if fault.table != "positions" or (fault.column and fault.column not in self.document.study.hierarchy.books):
+        if fault.table not in TABLES or (fault.column and fault.column not in self.document.study.hierarchy.books):
             return False
         self._clear_filters()
+        self.table.setCurrentIndex(TABLES.index(fault.table))
         if fault.row in self.model.instruments:
             self.matrix.reveal(fault.column, 1 + self.model.instruments.index(fault.row))
         return True
@@ -77,6 +88,7 @@ class PositionsPage(Page):
         matches = [name for name in hierarchy.names if wanted in name.casefold()]
         shown = {each for name in matches for each in (*hierarchy.subtree(name), *hierarchy.ancestors(name))}
         holders = [book for book in hierarchy.books if book in shown] if self.held_only.isChecked() else None
+        self.model.table = self.table.currentData()
         self.model.narrow(self.instrument_filter.text(), holders)
         for view in (self.names, self.matrix):
             for name in view.tree.hierarchy.names:
@@ -85,7 +97,9 @@ class PositionsPage(Page):
                     view.setRowHidden(index.row(), index.parent(), name not in shown)
         self.matrix.hideColumn(0)
         fit_columns(self.matrix, self.model.instruments, "-00,000,000", first=1)
-        if self.document.study.instrument_names:
+        if self.document.study.instrument_names and self.model.table != "positions":
+            self._hint.setText(f"{GRIDS[self.model.table].help} Only the trade-off on the Board page uses this.")
+        elif self.document.study.instrument_names:
             self._hint.setText(
                 "Each book's quantity of each instrument; short is negative. A parent shows the sum of its books."
             )

@@ -1,0 +1,51 @@
+from openpyxl import load_workbook
+from PySide6.QtCore import Qt
+
+from limitdesk.faults import Fault
+from window_support import settle, type_into
+
+
+def enter(qtbot, window, editor, text):
+    editor.selectAll()
+    qtbot.keyClicks(editor, text)
+    qtbot.keyClick(editor, Qt.Key.Key_Return)
+    settle(qtbot, window)
+
+
+def test_from_a_tolerated_breach_probability_to_the_limit_sheet(qtbot, window, answers, tmp_path):
+    before = window.document.study
+    window.show_page("Board")
+    page = window.pages["Board"].show_tab("Trade-off")
+    enter(qtbot, window, page.editors["days"], "500")
+    enter(qtbot, window, page.editors["tolerance"], "300%")
+    assert page.editors["tolerance"].text() == "1%"
+    enter(qtbot, window, page.editors["tolerance"], "3%")
+    chosen = page.current.choice(0.03)
+    assert chosen.design < 0 < chosen.outcome.breach.value < 0.03
+    assert "do not guarantee the capital" in page.caveat.text()
+    page.apply.click()
+    settle(qtbot, window)
+    assert page.current.choice(0.03).limits == chosen.limits
+    assert not page.apply.isEnabled()
+    answers += [tmp_path / "limits.xlsx", tmp_path / "trade-off.xlsx"]
+    window.files.export_limit_sheet()
+    page.export.click()
+    settle(qtbot, window)
+    rows = list(load_workbook(tmp_path / "limits.xlsx").worksheets[0].values)
+    assert {row[0]: row[5] for row in rows if row[0] in chosen.limits} == chosen.limits
+    assert any("under the estimated ones the proposal allows" in str(row[0]) for row in rows)
+    assert load_workbook(tmp_path / "trade-off.xlsx")["Trade-off"]["A2"].value.startswith("A tolerance of 3%")
+    window.show_page("Hierarchy")
+    window.document.history.undo()
+    assert window.document.study is before
+
+
+def test_bounds_are_typed_in_the_place_of_the_structure_matrix(qtbot, window):
+    before = window.document.study
+    instrument, book = before.positions.rows[0], before.hierarchy.books[0]
+    window.lead_to(Fault("", "max_positions", instrument, book))
+    page = window.pages["Positions"]
+    assert page.table.currentText() == "Most positions"
+    type_into(qtbot, page.matrix, page.matrix.currentIndex(), "250")
+    assert window.document.study.max_positions.cell(instrument, book) == 250
+    assert window.document.study.positions == before.positions

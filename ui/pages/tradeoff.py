@@ -1,0 +1,164 @@
+"""The board's choice between safety and use of capital: pick a breach probability, get the limits."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QLineEdit, QTabWidget, QWidget
+
+from limitdesk.analyses.designs import design_in_force, with_design
+from limitdesk.analyses.tradeoff import TOLERATED, Appetite, TradeOff, trade_off
+from limitdesk.faults import Fault, InputError
+from limitdesk.formats import exact
+from limitdesk.reports.table import Table
+from limitdesk.reports.tradeoff import designs_table, limits_table, remedies_table
+from limitdesk.reports.tradeoff_wording import headline, promise, scope
+from limitdesk.results import LimitResult
+from limitdesk.risk.traders import TRADER_FIELDS, Traders
+from limitdesk.study.fields import Field
+
+from ..figures import Figures, faults_of
+from ..files import Files, commit_typing
+from ..models.base import parsed
+from ..models.table import TableModel
+from ..phrasing import phrased
+from ..views import ResultView
+from ..widgets import button, column, label, row, tip
+from ..worker import Job
+from .page import MARGIN, Page
+from .tradeoff_plots import TradeOffPlots
+
+MOST_WARNINGS = 2
+
+
+class _NotedTable(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.note, self.model = label("", "hint"), TableModel(self)
+        view = ResultView(self.model)
+        self.setLayout(column(self.note, view, margin=6, grow=view))
+
+    def fill(self, table: Table | None, *, outdated: bool) -> None:
+        self.model.show(table, outdated=outdated)
+        self.note.setText(table.note if table else "No design keeps the tolerance, so there is nothing to show here.")
+
+
+class TradeOffPage(Page):
+    title = "Trade-off"
+
+    def __init__(self, figures: Figures, files: Files) -> None:
+        super().__init__(figures)
+        self._files = files
+        self.result: TradeOff | None = None
+        self.traders, self.tolerance = Traders(), Appetite().tolerance
+        self._asked: LimitResult | None = None
+        self._trouble = ""
+        self.editors: dict[str, QLineEdit] = {}
+        inputs = [part for field in TRADER_FIELDS.values() for part in self._input(field)]
+        self.summary, self.caveat = label(), label("", "hint")
+        self.retry, self.export = button("Recalculate", self._start_again), button("Export…", self._export)
+        self.apply = button("Propose these limits", self._apply, "primary")
+        self.apply.setToolTip(tip("Sets the design correlation, so that the proposal and its sheet hold these limits."))
+        self.plots, self.tabs = TradeOffPlots(), QTabWidget()
+        self.tables = {name: _NotedTable() for name in ("Designs", "Limits", "Remedies")}
+        for name, view in {"Curves": self.plots, **self.tables}.items():
+            self.tabs.addTab(view, name)
+        top = row(*self._input(TOLERATED, bold=True), self.apply, None, self.retry, self.export)
+        traders = row(label("Simulated traders:", "hint", wrap=False), *inputs, None)
+        layout = column(top, traders, self.summary, self.caveat, self.tabs, margin=MARGIN, grow=self.tabs)
+        layout.addStretch(0)  # keeps a hint without figures at the top
+        self.setLayout(layout)
+        self.document.replaced.connect(lambda: self._finish(None, ""))
+        self.document.changed.connect(self._start_again)
+
+    @property
+    def current(self) -> TradeOff | None:
+        found = self.result
+        return found if found and found.study is self.document.study and found.traders == self.traders else None
+
+    def refresh(self) -> None:
+        found, current, limits = self.result, self.current, self.figures.current_limits
+        if limits and not current and self._asked is not limits:
+            self._ask(limits)
+        chosen = found.choice(self.tolerance) if found else None
+        waiting = self._trouble or ("Simulating traders…" if limits else self.waiting_hint())
+        self.summary.setText(headline(current, self.tolerance) if current else waiting)
+        caveats = [promise(chosen)] if current and chosen else []
+        if current:
+            caveats += [] if current.changes_mix else [scope(current)]
+            caveats += [f"Warning: {fault}." for fault in current.warnings[:MOST_WARNINGS]]
+            caveats += ["The export lists further warnings."] * (len(current.warnings) > MOST_WARNINGS)
+        self.caveat.setText(" ".join(caveats))
+        self.retry.setVisible(bool(self._trouble))
+        self.export.setEnabled(current is not None)
+        proposed = bool(current and chosen and chosen.design == design_in_force(current.risk))
+        self.apply.setEnabled(bool(current and chosen) and not proposed)
+        self.apply.setText("These limits are proposed" if proposed else "Propose these limits")
+        self.tabs.setVisible(found is not None)
+        if found:
+            self.editors["mix"].setEnabled(found.changes_mix)
+            self.editors["days"].setPlaceholderText("" if found.traders.days else f"{found.days:,}")
+            self.plots.fill(found, self.tolerance, outdated=not current)
+            self.tables["Designs"].fill(designs_table(found, self.tolerance), outdated=not current)
+            self.tables["Limits"].fill(limits_table(found, chosen) if chosen else None, outdated=not current)
+            self.tables["Remedies"].fill(remedies_table(found, chosen) if chosen else None, outdated=not current)
+
+    def _input(self, field: Field, *, bold: bool = False) -> tuple[QWidget, QWidget]:
+        self.editors[field.name] = line = QLineEdit(exact(field.default, field.kind))
+        line.setToolTip(tip(field.help))
+        line.setFixedWidth(10 * self.fontMetrics().averageCharWidth())
+        line.setAccessibleName(field.label)
+        line.editingFinished.connect(partial(self._commit, field, line))
+        return label(field.label, wrap=False, bold=bold), line
+
+    def _commit(self, field: Field, line: QLineEdit) -> None:
+        if not line.isModified():
+            return
+        try:
+            typed = parsed(field, line.text(), "", "", "")
+            value: Any = field.default if typed is None else typed
+            if objection := field.objection(value):
+                raise InputError([Fault(objection)])
+        except InputError as error:
+            self.document.refused.emit(f"{field.label}: {error.faults[0].message}")
+        else:
+            if field is TOLERATED:
+                self.tolerance = value
+                self.refresh()
+            else:
+                self.traders = replace(self.traders, **{field.name: value})
+                self._start_again()
+        line.setText(exact(self.tolerance if field is TOLERATED else getattr(self.traders, field.name), field.kind))
+
+    def _apply(self) -> None:
+        commit_typing()
+        if (found := self.current) and (chosen := found.choice(self.tolerance)):
+            self.document.edit("Choose design correlation", lambda _: with_design(found.risk, chosen.design))
+
+    def _export(self) -> None:
+        commit_typing()
+        if found := self.current:
+            self._files.export("trade-off", "reports.tradeoff_workbook.write_trade_off", found, self.tolerance)
+
+    def _ask(self, limits: LimitResult) -> None:
+        self._asked = limits
+        self.worker.submit(
+            Job(
+                "tradeoff",
+                "Simulating traders",
+                trade_off,
+                (limits, self.traders),
+                lambda found: self._finish(replace(found, risk=limits.risk), ""),  # the window's own study, no copy
+                lambda error: self._finish(self.result, phrased(faults_of(error)[0])),
+                lambda: self._finish(self.result, "Simulating traders was cancelled."),
+            )
+        )
+
+    def _finish(self, result: TradeOff | None, trouble: str) -> None:
+        self.result, self._trouble = result, trouble
+        self._refresh_if_shown()
+
+    def _start_again(self) -> None:
+        self.worker.withdraw("tradeoff")
+        self._asked = None
+        self._finish(self.result, "")
