@@ -99,6 +99,9 @@ def headline(result: LimitResult) -> str:
         condition = "however much of its limit each book uses"
     if is_checked_only(result):
         condition = "in every use of the limits that a search tried"
+    overrides = study.book_correlations and result.risk.source != "limits" and result.risk.scenarios is None
+    if overrides and study.settings.correlation_stress < 1:
+        condition += ", if the typed correlations hold"
     keeps = f"keeps total {measure_name(study)} within {money(study, result.top.limit)}"
     return f"The proposal {gains} and {keeps} {condition}."
 

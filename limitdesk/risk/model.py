@@ -23,6 +23,7 @@ UNRELATED_TO_LOSSES = (
     "title",
     "currency",
     "guarantee",
+    "correlation_stress",
     "rounding",
     "hurdle_rate",
     "capital_factor",

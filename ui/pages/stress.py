@@ -1,7 +1,6 @@
 """What a set of limits allows under other uses and correlations, and the cases that robust limits hold under."""
 
 from datetime import date
-from functools import partial
 
 import numpy as np
 from PySide6.QtWidgets import QComboBox, QSpinBox, QTabWidget
@@ -12,7 +11,7 @@ from limitdesk.reports import stress, wording
 from limitdesk.study import CorrelationCase
 
 from .. import theme
-from ..figures import Figures, faults_of
+from ..figures import Figures
 from ..files import Files
 from ..models.records import RecordModel
 from ..models.table import TableModel
@@ -20,7 +19,7 @@ from ..phrasing import phrased
 from ..plots import DASHED, Plot, in_currency
 from ..views import ResultView
 from ..widgets import button, column, label, panel, row
-from ..worker import Job
+from .asking import Asking
 from .grid_editor import GridEditor
 from .page import MARGIN, Page, scrolling
 from .record_editor import RecordEditor
@@ -38,16 +37,15 @@ class StressPage(Page):
 
     def __init__(self, figures: Figures, files: Files) -> None:
         super().__init__(figures)
-        self.result: StressResult | None = None
-        self._asked: object = None
-        self._trouble, self._is_current = "", False
+        self._asking: Asking[StressResult] = Asking(self, "stress", "Stressing the limits", self._refresh_if_shown)
+        self._drawn: StressResult | None = None
         self.summary, self.choice = label(), QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.summary.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.choice.setAccessibleName("Limits to stress")
         self.length = QSpinBox(minimum=3, maximum=5000, value=WINDOW, suffix=" dates")
         self.length.setKeyboardTracking(False)
         self.length.setAccessibleName("Window")
-        self.retry = button("Recalculate", self._start_again)
+        self.retry = button("Recalculate", self._asking.start_again)
         writer = "reports.stress_workbook.write_stress"
         self.export = button("Export…", lambda: files.export("stress", writer, self.result))
         self.models = {name: TableModel(self) for name in TABLES}
@@ -65,24 +63,29 @@ class StressPage(Page):
         self.tabs.addTab(self.typed, "Typed case")
         top = row(self.summary, self.choice, self.retry, self.export, grow=self.summary)
         self.setLayout(column(top, self.tabs, margin=MARGIN, grow=self.tabs))
-        self.choice.activated.connect(self._start_again)
-        self.length.valueChanged.connect(self._start_again)
-        self.document.changed.connect(self._start_again)
-        self.document.replaced.connect(lambda: self._finish(None, ""))
+        self.choice.activated.connect(self._asking.start_again)
+        self.length.valueChanged.connect(self._asking.start_again)
+
+    @property
+    def result(self) -> StressResult | None:
+        return self._asking.result
 
     def refresh(self) -> None:
         self._list_choices()
-        self._ask()
-        found, current = self.result, self._is_current
+        faults = self._ask() or self._asking.errors
+        found, current = self.result, self._asking.current is not None
+        if found is not self._drawn:
+            self._draw(found)
         for name, table in TABLES.items():
             self.models[name].show(table(found) if found else None, outdated=not current)
             self._notes[name].setText(self.models[name].table.note)
         self._case_view.setVisible(bool(found and found.cases))
         self.typed.refresh()
-        waiting = "Calculating…" if self._asked else self.waiting_hint()
-        self.summary.setText(stress.stress_headline(found) if found and current else self._trouble or waiting)
+        ready = self.figures.current_limits if self.choice.currentIndex() == 1 else self.figures.current_risk
+        waiting = phrased(faults[0]) if faults else "Calculating…" if ready else self.waiting_hint()
+        self.summary.setText(stress.stress_headline(found) if found and current else waiting)
         self.plot.item.setOpacity(1 if current else 0.35)
-        self.retry.setVisible(bool(self._trouble))
+        self.retry.setVisible(self._asking.cancelled)
         self.export.setEnabled(current)
 
     def lead_to(self, fault: Fault) -> bool:
@@ -100,39 +103,21 @@ class StressPage(Page):
             self.choice.addItems(names)
             self.choice.setCurrentText(chosen)
 
-    def _ask(self) -> None:
+    def _ask(self) -> tuple[Fault, ...]:
+        """Returns what is wrong with the chosen plan."""
         risk, proposal, chosen = self.figures.current_risk, self.figures.current_limits, self.choice.currentIndex()
-        if not risk or self.figures.pending or self._asked is risk or (chosen == 1 and not proposal):
-            return
-        self._asked, name = risk, self.choice.currentText()
+        if not risk or self.figures.pending or (chosen == 1 and not proposal):
+            return ()
+        name = self.choice.currentText()
         try:
             limits = proposal.book_limits if proposal and chosen == 1 else named_limits(risk, name if chosen else None)
         except InputError as error:
-            self._trouble = phrased(error.faults[0])
-            return
-        self.worker.submit(
-            Job(
-                "stress",
-                "Stressing the limits",
-                stress_limits,
-                (risk, limits, name, self.length.value(), proposal),
-                partial(self._finish, trouble=""),
-                lambda error: self._finish(None, phrased(faults_of(error)[0])),
-                lambda: self._finish(None, "The stress was cancelled."),
-            )
-        )
-
-    def _finish(self, result: StressResult | None, trouble: str) -> None:
-        self.result, self._trouble, self._is_current = result, trouble, result is not None
-        self._draw(result)
-        self._refresh_if_shown()
-
-    def _start_again(self) -> None:
-        self.worker.withdraw("stress")
-        self._asked, self._trouble, self._is_current = None, "", False
-        self._refresh_if_shown()
+            return error.faults
+        self._asking.ask(stress_limits, risk, limits, name, self.length.value(), proposal)
+        return ()
 
     def _draw(self, found: StressResult | None) -> None:
+        self._drawn = found
         self._notes["history"].setText(stress.history_table(found).note if found else "")
         if not (found and found.windows):
             self.plot.reset()
