@@ -103,13 +103,13 @@ def beside_proposal(found: ReviewResult, result: LimitResult) -> Table:
     return _table("Review", found, columns, headline(found), proposed)
 
 
-def daily_table(found: ReviewResult, name: str) -> Table:
-    """What the time plot draws."""
+def daily_table(found: ReviewResult, name: str, *, backtest: bool = False) -> Table:
+    """The reported VaR against the limit, or else against the losses."""
     row, limit = found.portfolios[name], found.study.hierarchy.portfolios[name].limit
     series = {"Reported VaR": row.usage}
-    if row.backtest:
+    if backtest:
         series["Hypothetical loss" if found.pnl == "hypothetical" else "Loss"] = row.losses
-    if limit is not None:
+    elif limit is not None:
         series["Warning level"] = np.full(len(found.dates), found.study.settings.warning_level * limit)
         series["Today's limit"] = np.full(len(found.dates), limit)
     days = zip(found.dates, np.transpose(list(series.values())).tolist(), strict=True)

@@ -106,7 +106,7 @@ def test_the_command_gives_nulls_without_a_limit_or_pnl_and_writes_a_chart(tmp_p
     assert main(["review", str(tmp_path / "study.xlsx"), "--json", "--xlsx", str(tmp_path / "review.xlsx")]) == 0
     rows = json.loads(capsys.readouterr().out)["portfolios"]
     assert (rows["A"]["breaches"], rows["A"]["zone"], rows["B"]["mean_utilisation"]) == (1, None, None)
-    assert len(load_workbook(tmp_path / "review.xlsx")["Chart"]._charts) == 1
+    assert len(load_workbook(tmp_path / "review.xlsx")["Chart of use"]._charts) == 1
     assert main(["review", str(tmp_path / "study.xlsx"), "--plot", "Total"]) == 2
 
 
