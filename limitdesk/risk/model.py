@@ -18,6 +18,7 @@ from .sources import Market, market_of
 from .tails import Tail
 
 FEW_IN_TAIL = 10
+TABLES_BESIDE_LOSSES = ("settings", "portfolios", "profit_points", "constraints", "paths", "usage", "plans")
 UNRELATED_TO_LOSSES = (
     "capital",
     "title",
@@ -93,7 +94,8 @@ def _simulation_inputs(study: Study) -> object:
         not (study.positions or study.pnl or study.assets or study.loans) or study.settings.source == "limits"
     )
     rows = [(row.name, row.parent, row.asset_correlation, limits_matter and row.limit) for row in study.portfolios]
-    tables = replace(study, portfolios=(), profit_points=(), constraints=(), paths=(), settings=Study().settings)
+    blank = Study()
+    tables = replace(study, **{name: getattr(blank, name) for name in TABLES_BESIDE_LOSSES})
     return settings, rows, tables, limits_matter and study.settings.measure
 
 
