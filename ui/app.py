@@ -2,14 +2,14 @@
 
 import os
 import sys
-import traceback
 from pathlib import Path
-from types import TracebackType
 
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QSettings, QStandardPaths
 from PySide6.QtWidgets import QApplication
 
 from . import theme
+from .error_log import ErrorLog
+from .recovery import Recovery
 from .window import MainWindow
 
 
@@ -22,14 +22,20 @@ def run(path: Path | None = None) -> int:
     application.setApplicationName("LimitDesk")
     theme.apply(application)
     window = MainWindow(QSettings())
+    folder = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation))
+    return run_window(window, folder, path)
 
-    def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-        if sys.stderr:  # None under pythonw
-            traceback.print_exception(kind, error, trace)
-        window.notice.warn(f"Unexpected error: {kind.__name__}: {error}\nThe study is still open and can be saved.")
 
-    sys.excepthook = report
+def run_window(window: MainWindow, folder: Path, path: Path | None = None) -> int:
+    """Autosave and the log start here and not in the window, so that a window made by a script writes nothing."""
+    log = ErrorLog(folder / "errors.log", window.notice)
+    log.catch_all()
+    window.worker.crashed.connect(log.report)
+    recovery = Recovery(window, window.document, window.notice, folder / "recovery")
     window.show()
-    if path:
+    recovered = recovery.offer()
+    if path and not (recovered and path.absolute() in (window.document.path, window.document.source)):
         window.files.open(path)
-    return application.exec()
+    status = QApplication.exec()
+    recovery.close(keep=window.isVisible())  # still open if the system ended the session
+    return status

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from limitdesk.faults import InputError
+from limitdesk.files.fingerprint import fingerprint
 from limitdesk.study import Study
 
 from .phrasing import phrased
@@ -25,6 +26,7 @@ class Document(QObject):
         self.is_open = False
         self.path: Path | None = None  # its .limitdesk file
         self.source: Path | None = None  # the workbook or folder it was imported from
+        self.saved_fingerprint = ""  # of what `path` held when it was last read or written
         self.history = QUndoStack(self)
         self.history.setUndoLimit(UNDO_STEPS)
 
@@ -35,9 +37,14 @@ class Document(QObject):
 
     def load(self, study: Study, *, path: Path | None = None, source: Path | None = None) -> None:
         self.study, self.is_open, self.path, self.source = study, True, path, source
+        self.saved_fingerprint = fingerprint(study) if path else ""
         self.history.clear()
         self.replaced.emit()
         self.changed.emit()
+
+    def mark_saved(self, path: Path) -> None:
+        self.path, self.saved_fingerprint = path, fingerprint(self.study)
+        self.history.setClean()
 
     def edit(self, label: str, change: Callable[[Study], Study]) -> bool:
         """Make one undoable step, or say why not."""

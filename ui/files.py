@@ -1,12 +1,16 @@
 """Opening, saving and exporting."""
 
+import os
 import re
+from itertools import count
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
 import limitdesk
+from limitdesk.files import archive
+from limitdesk.files.fingerprint import fingerprint
 from limitdesk.study import Study
 from limitdesk.study.edits import new_study
 
@@ -19,6 +23,7 @@ SUFFIX = ".limitdesk"
 OPENABLE = "Studies and workbooks (*.limitdesk *.xlsx *.xlsm *.ods *.csv);;All files (*)"
 FILTERS = {SUFFIX: "LimitDesk study (*.limitdesk)", ".xlsx": "Excel workbook (*.xlsx)"}
 MOST_RECENT = 8
+OTHER_NAME = "Choose another name…"
 READINGS = {  # what the reader may need to be told: the question, and each answer's value
     "decimal_mark": ("How are numbers written?", {"1,234.56": ".", "1.234,56": ","}),
     "date_order": ("How are dates written?", {"Day first": "dmy", "Month first": "mdy"}),
@@ -82,6 +87,13 @@ class Files(QObject):
     def export(self, what: str, writer: str, *content: object) -> None:
         self._export(f"Export {what}", f"{self._document.name} - {what}", writer, *content)
 
+    def show_fingerprint(self) -> None:
+        commit_typing()
+        self._notice.say(
+            f"Study fingerprint {fingerprint(self._document.study)}\n"
+            "A workbook that shows the same fingerprint was exported from exactly these inputs."
+        )
+
     def may_discard(self) -> bool:
         commit_typing()
         if self._document.history.isClean():
@@ -110,16 +122,34 @@ class Files(QObject):
 
     def _save(self, path: Path) -> bool:
         commit_typing()
+        if path == self._document.path and self._changed_on_disk(path):
+            question = (
+                f"{path.name} has changed on disk since you opened or saved it. Replacing it loses those changes."
+            )
+            answer = widgets.ask(self._window, question, [OTHER_NAME, "Replace"])
+            if answer != "Replace":
+                return answer is not None and self._save_elsewhere(path)
         try:
             limitdesk.write_study(self._document.study, path)
         except (OSError, limitdesk.StudyError) as error:
-            self._not_written(path, error)
-            return False
-        self._document.path = path
-        self._document.history.setClean()
+            return self._not_written(path, error) and self._save_elsewhere(path)
+        self._document.mark_saved(path)
         self._remember(path)
         self.saved.emit()
         return True
+
+    def _save_elsewhere(self, refused: Path) -> bool:
+        path = self._ask_target("Save study", _unused_stem(refused), SUFFIX, refused.parent)
+        return path is not None and self._save(path)
+
+    def _changed_on_disk(self, path: Path) -> bool:
+        """By content, since network drives and synchronised folders keep unreliable times."""
+        try:
+            return fingerprint(archive.from_bytes(path.read_bytes(), path.name)) != self._document.saved_fingerprint
+        except OSError:  # gone, or locked, which the save itself will report
+            return False
+        except limitdesk.StudyError:  # perhaps saved by a newer version
+            return True
 
     def _export_result(self, what: str, writer: str, result: str) -> None:
         commit_typing()
@@ -130,24 +160,35 @@ class Files(QObject):
                 f"There is no {what} for the study as it stands; export it once the figures are up to date."
             )
 
-    def _export(self, title: str, name: str, writer: str, *content: object) -> None:
-        if path := self._ask_target(title, name, ".xlsx"):
+    def _export(self, title: str, name: str, writer: str, *content: object, folder: Path | None = None) -> None:
+        if path := self._ask_target(title, name, ".xlsx", folder):
+
+            def failed(error: Exception) -> None:
+                if self._not_written(path, error):
+                    self._export(title, _unused_stem(path), writer, *content, folder=path.parent)
+
             job = Job(
                 f"write {path}",
                 f"Writing {path.name}",
                 jobs.write,
                 (writer, *content, path),
                 lambda _: self._notice.say(f"Written to {path}", path),
-                lambda error: self._not_written(path, error),
+                failed,
                 lambda: self._notice.warn(f"Writing {path.name} was cancelled."),
             )
             self._worker.submit(job)
 
-    def _not_written(self, path: Path, error: Exception) -> None:
-        self._notice.warn("\n".join([f"{path.name} was not written.", *map(str, faults_of(error))]))
+    def _not_written(self, path: Path, error: Exception) -> bool:
+        """Says why, and returns whether the user wants to try another name."""
+        message = "\n".join([f"{path.name} was not written.", *map(str, faults_of(error))])
+        if isinstance(error, OSError) and widgets.ask(self._window, message, [OTHER_NAME]):
+            return True
+        self._notice.warn(message)
+        return False
 
-    def _ask_target(self, title: str, name: str, suffix: str) -> Path | None:
-        suggestion = self._folder() / (re.sub(r'[<>:"/\\|?*\x00-\x1f]', " ", name)[:120].strip() + suffix)
+    def _ask_target(self, title: str, name: str, suffix: str, folder: Path | None = None) -> Path | None:
+        stem = re.sub(r'[<>:"/\\|?*\x00-\x1f]', " ", name)[:120].strip()
+        suggestion = (folder or self._folder()) / (stem + suffix)
         chosen = QFileDialog.getSaveFileName(self._window, title, str(suggestion), FILTERS[suffix])[0]
         if not chosen:
             return None
@@ -168,6 +209,11 @@ class Files(QObject):
         paths = list(dict.fromkeys([path, *self.recent]))[:MOST_RECENT]
         self._preferences.setValue("recent", "\n".join(map(str, paths)))
         self.recent_changed.emit()
+
+
+def _unused_stem(path: Path) -> str:
+    stems = (f"{path.stem} ({number})" for number in count(2))
+    return next(stem for stem in stems if not os.path.lexists(path.with_stem(stem)))
 
 
 def commit_typing() -> None:

@@ -11,7 +11,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from .worker_process import STOP, Shared, serve
+from .worker_process import STOP, Shared, Unexpected, serve
 
 PATIENCE_MS = 2000  # for an unwanted job to stop by itself; a new process takes about as long to warm up
 
@@ -82,6 +82,7 @@ class _Line:
 class Worker(QObject):
     activity = Signal(str)  # what it is doing; empty when idle
     cancelled = Signal()
+    crashed = Signal(str, str)  # the job's label and the details, after the job has heard of it
     _reply = Signal(object, str, object)
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -169,10 +170,17 @@ class Worker(QObject):
             self._patience.stop()
             self._running = None
             try:
-                if job.wanted:
-                    (job.done if kind == "done" else job.failed)(value)
+                if job.wanted and kind == "done":
+                    job.done(value)
+                elif job.wanted:
+                    self._fail(job, value)
             finally:
                 self._start_next()
+
+    def _fail(self, job: Job, error: Exception) -> None:
+        job.failed(error)
+        if isinstance(error, Unexpected):
+            self.crashed.emit(job.label, str(error))
 
     def _bury(self, line: _Line, job: Job | None) -> None:
         """The job gets one more try. A process that cannot even start is tried again only for a new job."""
@@ -182,5 +190,5 @@ class Worker(QObject):
             job.retried = True
             self._waiting = {job.kind: job, **self._waiting}
         elif job and job.wanted:
-            job.failed(RuntimeError("The calculation process stopped twice; it may have run out of memory."))
+            self._fail(job, Unexpected("The calculation process stopped twice; it may have run out of memory."))
         self._replace() if line.ready and not self._line else self._start_next()

@@ -17,6 +17,10 @@ class Superseded(Exception):
     """The window no longer wants this job."""
 
 
+class Unexpected(RuntimeError):
+    """A defect rather than a fault of the study. Its text is a traceback, or says how the process ended."""
+
+
 class Sharing(pickle.Pickler):
     """Sends the job's arguments back as references, so that a result holds the window's own study and no copy."""
 
@@ -65,6 +69,6 @@ def serve(jobs: Any, replies: Any) -> None:
             except (StudyError, OSError) as error:
                 reply("failed", error)
             except Exception:
-                reply("failed", RuntimeError(traceback.format_exc()))
+                reply("failed", Unexpected(traceback.format_exc()))
     except (EOFError, OSError):
         return

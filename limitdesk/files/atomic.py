@@ -4,14 +4,18 @@ import errno
 import os
 import secrets
 import shutil
+import time
 from contextlib import suppress
 from pathlib import Path
+
+_TEMPORARY = ".limitdesk-{}.tmp"
+_ABANDONED_SECONDS = 24 * 3600
 
 
 def write_atomically(path: Path, data: bytes) -> None:
     """Replace the file whole or leave it as it was. An OSError carries a message for the user."""
     target = Path(os.path.realpath(path))  # a link keeps pointing at the file
-    temporary = target.parent / f".limitdesk-{secrets.token_hex(4)}.tmp"
+    temporary = target.parent / _TEMPORARY.format(secrets.token_hex(4))
     created = False
     try:
         if target.is_dir():
@@ -34,11 +38,21 @@ def write_atomically(path: Path, data: bytes) -> None:
                 temporary.unlink(missing_ok=True)
 
 
+def remove_leftovers(folder: Path) -> None:
+    """Delete the temporary files of saves that were killed. A recent one may belong to a save in progress."""
+    with suppress(OSError):
+        for path in folder.glob(_TEMPORARY.format("*")):
+            if time.time() - path.stat().st_mtime > _ABANDONED_SECONDS:
+                path.unlink()
+
+
 def _cause(error: OSError, created: bool) -> str:
     if isinstance(error, FileNotFoundError | NotADirectoryError):
         return "the folder does not exist"
     if isinstance(error, PermissionError) and created:
         return "it is open in Excel or another program; close it there, or choose another name"
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return "the disk is full"
     if error.errno in (errno.EACCES, errno.EROFS):
         return "the folder is read-only"
     return error.strerror or str(error)

@@ -15,7 +15,7 @@ from .workbooks import in_currency, saved_workbook
 
 def write_frontier(found: FrontierResult, path: str | PathLike[str]) -> None:
     result, study = found.limits, found.limits.study
-    with saved_workbook(path, study.settings.title) as workbook:
+    with saved_workbook(path, study) as workbook:
         table = capital.frontier_table(found, found.points, "Frontier")
         add_table_sheet(workbook, replace(table, note=f"{capital.frontier_headline(found)} {table.note}"))
         if found.unregulated:

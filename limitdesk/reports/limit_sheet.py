@@ -43,7 +43,7 @@ def write_limit_sheet(result: LimitResult, path: str | PathLike[str]) -> None:
     if result.top.exposure is None:
         further.remove("proposed_exposure")
     reviewed, review_words = _review(result)
-    with saved_workbook(path, result.study.settings.title) as workbook:
+    with saved_workbook(path, result.study) as workbook:
         _add_board_sheet(workbook, result, limits.only(*BOARD_COLUMNS), review_words)
         add_chart_sheet(workbook, _limit_chart(result, limits))
         if reviewed:

@@ -20,7 +20,7 @@ def write_reallocation(
 ) -> None:
     """With several paths, their sheets are numbered as on the first sheet."""
     result = outlook.limits
-    with saved_workbook(path, result.study.settings.title) as workbook:
+    with saved_workbook(path, result.study) as workbook:
         if len(paths) > 1:
             add_table_sheet(workbook, reallocation.comparison_table(paths))
         for number, each in enumerate(paths, 1):

@@ -17,7 +17,7 @@ from .workbooks import saved_workbook, write_section
 def write_peer_report(result: PeerResult, path: str | PathLike[str]) -> None:
     correlations, components = peers.correlation_table(result), peers.component_table(result)
     lines = len(result.lines)
-    with saved_workbook(path, result.study.settings.title) as workbook:
+    with saved_workbook(path, result.study) as workbook:
         page = add_table_sheet(workbook, replace(correlations, note=f"{correlations.note} {peers.headline(result)}"))
         _colour(page, 2, lines)
         write_section(page, "Warnings", result.warnings)

@@ -14,7 +14,7 @@ from .workbooks import saved_workbook, write_section
 def write_performance(found: PerformanceResult, path: str | PathLike[str]) -> None:
     settings, problem = found.study.settings, problem_in_words(found)
     today, realised = performance.today_table(found), performance.realised_table(found)
-    with saved_workbook(path, settings.title) as workbook:
+    with saved_workbook(path, found.study) as workbook:
         first = add_table_sheet(workbook, replace(today, note=f"{problem} {today.note}"))
         write_section(first, "Warnings", found.warnings)
         add_table_sheet(workbook, performance.optimum_table(found))

@@ -12,7 +12,7 @@ from .workbooks import saved_workbook, write_section
 def write_plans(found: PlansResult, base: Plan, path: str | PathLike[str]) -> None:
     """Differences are from `base`, one of the result's plans."""
     summary = plans.summary_table(found, base)
-    with saved_workbook(path, found.study.settings.title) as workbook:
+    with saved_workbook(path, found.study) as workbook:
         summary = replace(summary, note=f"{plans.headline(found)} {summary.note}")
         first = add_table_sheet(workbook, summary, plans.findings_table(found))
         write_section(first, "Warnings", [*found.warnings, *found.risk.warnings])

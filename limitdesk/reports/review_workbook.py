@@ -18,7 +18,7 @@ SLANT = -45 * 60_000  # degrees, as Excel counts them
 def write_review(found: ReviewResult, plotted: str, path: str | PathLike[str]) -> None:
     """`plotted` is the portfolio whose days are charted."""
     use = review.use_table(found)
-    with saved_workbook(path, found.study.settings.title) as workbook:
+    with saved_workbook(path, found.study) as workbook:
         first = add_table_sheet(workbook, replace(use, note=f"{review.headline(found)} {use.note}"))
         write_section(first, "Warnings", found.warnings)
         add_backtest_sheet(workbook, found)

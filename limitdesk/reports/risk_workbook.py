@@ -22,7 +22,7 @@ def write_risk_report(
 ) -> None:
     """`rule` is the one that prices the positions."""
     risk, hierarchy = found.risk, found.study.hierarchy
-    with saved_workbook(path, risk.study.settings.title) as workbook:
+    with saved_workbook(path, risk.study) as workbook:
         today = allocation.without_blank_columns(tables.risk_table(risk))
         write_section(add_table_sheet(workbook, today), "Warnings", (divided or risk).warnings)
         add_chart_sheet(workbook, _histogram(found), "Distribution")

@@ -12,7 +12,7 @@ from .workbooks import in_currency, saved_workbook
 
 def write_stress(found: StressResult, path: str | PathLike[str]) -> None:
     study, reach = found.risk.study, stress.reach_table(found)
-    with saved_workbook(path, study.settings.title) as workbook:
+    with saved_workbook(path, study) as workbook:
         add_table_sheet(workbook, replace(reach, note=f"{stress.stress_headline(found)} {reach.note}"))
         for table in (stress.pairs_table(found), stress.cases_table(found)):
             if table.rows:

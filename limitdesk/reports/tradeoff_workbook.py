@@ -14,7 +14,7 @@ from .workbooks import in_currency, saved_workbook, write_section
 
 
 def write_trade_off(found: TradeOff, tolerance: float, path: str | PathLike[str]) -> None:
-    with saved_workbook(path, found.study.settings.title) as workbook:
+    with saved_workbook(path, found.study) as workbook:
         table = designs_table(found, tolerance)
         page = add_table_sheet(workbook, replace(table, note=f"{headline(found, tolerance)} {table.note}"))
         write_section(page, "Warnings", found.warnings)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -15,25 +16,38 @@ from ..faults import Fault, InputError
 from ..files.atomic import write_atomically
 from ..files.excel import workbook_bytes
 from ..files.schema import table_named
+from ..files.stamp import stamp
 from ..formats import Value, fixed
 from ..study import Study
 from . import tables
 from .charts import Chart, add_chart_sheet
-from .page import Page
+from .page import NOTE, Page
 from .table import Column, Table
 from .table_sheet import add_table_sheet
 from .text_size import caption
 
 
 @contextmanager
-def saved_workbook(path: str | PathLike[str], title: str = "") -> Iterator[Workbook]:
-    """An empty workbook, saved once it is filled. The title goes into every sheet's footer."""
+def saved_workbook(path: str | PathLike[str], study: Study | None, title: str = "") -> Iterator[Workbook]:
+    """An empty workbook, stamped and saved once it is filled. The title, or the study's, goes into every footer."""
     _refuse_to_replace_a_study(Path(path))
     workbook = Workbook()
     workbook.remove(workbook.worksheets[0])
-    workbook.properties.creator, workbook.properties.title = "LimitDesk", caption(title, 200) or None
+    workbook.properties.title = caption(title or (study.settings.title if study else ""), 200) or None
     yield workbook
+    _stamp(workbook, study)
     write_atomically(Path(path), workbook_bytes(workbook))
+
+
+def _stamp(workbook: Workbook, study: Study | None) -> None:
+    """On top of every printed page and, where there is a study to trace, at the foot of the first sheet."""
+    line, first = stamp(workbook, study), workbook.worksheets[0]
+    if study is not None:
+        first.cell(first.max_row + 2, 1, line).font = replace(NOTE, size=9).parts[0]
+    for sheet in workbook.worksheets:
+        assert sheet.oddHeader is not None
+        sheet.oddHeader.right.text, sheet.oddHeader.right.size = line, 8
+        sheet.page_margins.header = 0.3
 
 
 def _refuse_to_replace_a_study(path: Path) -> None:
@@ -55,7 +69,7 @@ def write_tables(
     """A sheet for each table, then one for each chart."""
     if not tables and not charts:
         raise ValueError("a workbook needs at least one table or chart")
-    with saved_workbook(path, title) as workbook:
+    with saved_workbook(path, None, title) as workbook:
         for table in tables:
             add_table_sheet(workbook, table)
         for chart in charts:
@@ -64,7 +78,7 @@ def write_tables(
 
 def write_iso_risk(result: IsoRiskResult, path: str | PathLike[str]) -> None:
     table, risk = tables.iso_risk_table(result), result.limits.risk
-    with saved_workbook(path, risk.study.settings.title) as workbook:
+    with saved_workbook(path, risk.study) as workbook:
         write_section(add_table_sheet(workbook, table), "Warnings", result.limits.warnings)
         add_chart_sheet(workbook, _iso_risk_chart(result, table))
         add_table_sheet(workbook, tables.assumptions_table(risk))

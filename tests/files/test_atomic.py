@@ -1,9 +1,10 @@
 import errno
+import os
 from pathlib import Path
 
 import pytest
 
-from limitdesk.files.atomic import write_atomically
+from limitdesk.files.atomic import remove_leftovers, write_atomically
 
 
 def test_replaces_the_file_and_leaves_nothing_else(tmp_path):
@@ -28,3 +29,23 @@ def test_a_refusal_keeps_the_old_file(tmp_path, monkeypatch, step, words):
         with pytest.raises(PermissionError, match=words):
             write_atomically(tmp_path / "a.xlsx", b"new")
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
+
+
+def test_a_full_disk_keeps_the_old_file(tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    (tmp_path / "a.xlsx").write_bytes(b"old")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(OSError, match="the disk is full"):
+        write_atomically(tmp_path / "a.xlsx", b"new")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
+
+
+def test_only_old_temporary_files_are_swept_up(tmp_path):
+    for name in (".limitdesk-old.tmp", "old.limitdesk"):
+        (tmp_path / name).touch()
+        os.utime(tmp_path / name, (1e9, 1e9))
+    (tmp_path / ".limitdesk-new.tmp").touch()
+    remove_leftovers(tmp_path)
+    assert {path.name for path in tmp_path.iterdir()} == {".limitdesk-new.tmp", "old.limitdesk"}

@@ -1,6 +1,11 @@
+import errno
+import os
+
 import openpyxl
 
 import limitdesk
+from limitdesk.study.edits import new_study
+from limitdesk.ui.files import OTHER_NAME
 from window_support import begin_typing, settle, tree_index, type_setting
 
 
@@ -21,7 +26,7 @@ def test_changes_are_never_dropped_unasked(window, qtbot, answers, tmp_path):
     type_setting(qtbot, window, "currency", "CHF")
     answers.append(None)
     assert not window.close()
-    answers += ["Save", tmp_path / "missing" / "plan.limitdesk"]
+    answers += ["Save", tmp_path / "missing" / "plan.limitdesk", None]
     window.files.new()
     assert "was not written" in window.notice.text.text()
     assert window.document.study.settings.currency == "CHF"
@@ -66,3 +71,42 @@ def test_an_export_is_never_dropped_silently(window, answers, tmp_path):
     assert not window.close()
     window.cancel.click()
     assert window.notice.text.text() == "Writing sheet.xlsx was cancelled."
+
+
+def test_a_full_disk_keeps_the_old_file_and_offers_another_name(window, answers, tmp_path, monkeypatch):
+    def full_once(_):
+        monkeypatch.setattr(os, "fsync", fsync)
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    fsync = os.fsync
+    monkeypatch.setattr(os, "fsync", full_once)
+    (old := tmp_path / "plan.limitdesk").write_bytes(b"old")
+    answers += [old, OTHER_NAME, tmp_path / "other.limitdesk"]
+    assert window.files.save()
+    assert old.read_bytes() == b"old"
+    assert limitdesk.read_study(tmp_path / "other.limitdesk") == window.document.study
+
+
+def test_a_failed_export_offers_another_name(window, qtbot, answers, tmp_path):
+    answers += [tmp_path / "missing" / "sheet.xlsx", OTHER_NAME, tmp_path / "sheet.xlsx"]
+    window.files.export_limit_sheet()
+    settle(qtbot, window)
+    window.files.show_fingerprint()
+    stamp = openpyxl.load_workbook(tmp_path / "sheet.xlsx").properties.description
+    assert stamp.endswith(window.notice.text.text().splitlines()[0])
+
+
+def test_a_colleagues_save_is_noticed(window, answers, tmp_path):
+    answers.append(path := tmp_path / "plan.limitdesk")
+    assert window.files.save()
+    limitdesk.write_study(window.document.study, path)  # the same content is no conflict
+    assert window.files.save()
+    limitdesk.write_study(theirs := new_study(), path)
+    answers += [None, OTHER_NAME, mine := tmp_path / "mine.limitdesk"]
+    assert not window.files.save()
+    assert window.files.save()
+    assert limitdesk.read_study(path) == theirs
+    mine.write_bytes(b"from a newer version")
+    answers.append("Replace")
+    assert window.files.save()
+    assert limitdesk.read_study(mine) == window.document.study

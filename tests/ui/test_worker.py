@@ -58,3 +58,19 @@ def test_the_window_outlives_its_worker(window, qtbot):
     type_setting(qtbot, window, "capital", "9m")
     settle(qtbot, window)
     assert window.figures.current_limits.top.limit == 9e6
+
+
+def test_a_solve_is_finished_after_a_kill_in_its_middle(window, qtbot):
+    def kill(stage):
+        stages.append(stage)
+        if stage and "Solving" in stages[:-1] and not killed:  # the solver's first report
+            killed.append(window.worker.pid)
+            os.kill(window.worker.pid, signal.SIGTERM)
+
+    stages, killed = [], []
+    window.worker.activity.connect(kill)
+    type_setting(qtbot, window, "capital", "8m")
+    settle(qtbot, window)
+    window.worker.activity.disconnect(kill)
+    assert killed[0] != window.worker.pid
+    assert window.figures.current_limits.top.limit == 8e6

@@ -1,0 +1,35 @@
+"""A short name for a study's content, whichever file it came from."""
+
+import dataclasses
+import hashlib
+import json
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ..study import Grid, Study
+
+
+def fingerprint(study: Study) -> str:
+    """Such as 3F2A-91C0-77DE-0B45. Defaults and empty tables are left out, so that later versions agree."""
+    digest = hashlib.sha256()
+    for name in sorted(field.name for field in dataclasses.fields(study) if field.compare):
+        table = getattr(study, name)
+        if isinstance(table, Grid):
+            if table.rows or table.columns:
+                blank = np.isnan(table.values)  # NaN has many bit patterns, and zero has two
+                digest.update(json.dumps([name, table.rows, table.columns]).encode("ascii"))
+                digest.update(blank.tobytes())
+                digest.update((np.where(blank, 0.0, table.values) + 0.0).astype("<f8").tobytes())
+        elif content := [_cells(row) for row in table] if isinstance(table, tuple) else _cells(table):
+            digest.update(json.dumps([name, content], sort_keys=True, default=str).encode("ascii"))
+    return digest.digest()[:8].hex("-", 2).upper()
+
+
+def _cells(record: Any) -> dict[str, object]:
+    return {
+        field.name: float(value) + 0.0 if isinstance(value, Real) else value
+        for field in dataclasses.fields(record)
+        if (value := getattr(record, field.name)) != field.default
+    }

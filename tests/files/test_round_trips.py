@@ -1,0 +1,41 @@
+import dataclasses
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from random_studies import random_study
+
+from limitdesk import read_study, write_study
+from limitdesk.files.fingerprint import fingerprint
+from limitdesk.files.schema import TABLES
+from limitdesk.study import Grid, Portfolio, Settings, Study
+
+
+@pytest.mark.parametrize(("suffix", "seed"), [(".limitdesk", n) for n in range(25)] + [(".xlsx", n) for n in range(4)])
+def test_every_table_comes_back_with_the_same_fingerprint(tmp_path, suffix, seed):
+    study = random_study(seed)
+    write_study(study, tmp_path / f"study{suffix}")
+    back = read_study(tmp_path / f"study{suffix}")
+    for table in TABLES:
+        assert getattr(study, table) != getattr(Study(), table)
+        assert getattr(back, table) == getattr(study, table), table
+    assert fingerprint(back) == fingerprint(study)
+
+
+def test_every_table_and_the_last_digit_count_in_the_fingerprint():
+    study, other = random_study(0), random_study(1)
+    tables = [field.name for field in dataclasses.fields(Study) if field.compare]
+    variants = [replace(study, **{table: getattr(other, table)}) for table in tables]
+    variants.append(replace(study, pnl=Grid(study.pnl.rows, study.pnl.columns, np.nextafter(study.pnl.values, 2))))
+    assert len({fingerprint(each) for each in [study, *variants]}) == 1 + len(variants)
+
+
+def test_equal_studies_share_a_fingerprint_that_never_changes():
+    """Signed sheets carry it."""
+    for capital, zero, blank in ((5, 0.0, np.nan), (5.0, -0.0, -np.nan)):
+        study = Study(
+            settings=Settings(capital=capital),
+            portfolios=(Portfolio("Ä", limit=zero),),
+            pnl=Grid(["a", "b"], ["Ä"], [[zero], [blank]]),
+        )
+        assert fingerprint(study) == "57F8-1EF3-2993-5669"
