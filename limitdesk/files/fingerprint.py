@@ -18,8 +18,9 @@ def fingerprint(study: Study) -> str:
         table = getattr(study, name)
         if isinstance(table, Grid):
             if table.rows or table.columns:
+                names = [list(map(_plain, side)) for side in (table.rows, table.columns)]
                 blank = np.isnan(table.values)  # NaN has many bit patterns, and zero has two
-                digest.update(json.dumps([name, table.rows, table.columns]).encode("ascii"))
+                digest.update(json.dumps([name, *names]).encode("ascii"))
                 digest.update(blank.tobytes())
                 digest.update((np.where(blank, 0.0, table.values) + 0.0).astype("<f8").tobytes())
         elif content := [_cells(row) for row in table] if isinstance(table, tuple) else _cells(table):
@@ -28,8 +29,12 @@ def fingerprint(study: Study) -> str:
 
 
 def _cells(record: Any) -> dict[str, object]:
-    return {
-        field.name: float(value) + 0.0 if isinstance(value, Real) else value
-        for field in dataclasses.fields(record)
-        if (value := getattr(record, field.name)) != field.default
-    }
+    values = ((field, _plain(getattr(record, field.name))) for field in dataclasses.fields(record))
+    return {field.name: value for field, value in values if value != field.default}
+
+
+def _plain(value: object) -> object:
+    """As it comes back from a workbook."""
+    if isinstance(value, str):
+        return value.strip()
+    return float(value) + 0.0 if isinstance(value, Real) else value

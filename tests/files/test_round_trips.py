@@ -32,10 +32,10 @@ def test_every_table_and_the_last_digit_count_in_the_fingerprint():
 
 def test_equal_studies_share_a_fingerprint_that_never_changes():
     """Signed sheets carry it."""
-    for capital, zero, blank in ((5, 0.0, np.nan), (5.0, -0.0, -np.nan)):
+    for capital, zero, blank, name in ((5, 0.0, np.nan, "Ä"), (5.0, -0.0, -np.nan, "Ä ")):
         study = Study(
             settings=Settings(capital=capital),
-            portfolios=(Portfolio("Ä", limit=zero),),
-            pnl=Grid(["a", "b"], ["Ä"], [[zero], [blank]]),
+            portfolios=(Portfolio(name, limit=zero),),
+            pnl=Grid(["a", "b"], [name], [[zero], [blank]]),
         )
         assert fingerprint(study) == "57F8-1EF3-2993-5669"
