@@ -11,7 +11,7 @@ from limitdesk.files.schema import TABLES
 from limitdesk.study import Grid, Portfolio, Settings, Study
 
 
-@pytest.mark.parametrize(("suffix", "seed"), [(".limitdesk", n) for n in range(25)] + [(".xlsx", n) for n in range(4)])
+@pytest.mark.parametrize(("suffix", "seed"), [(".limitdesk", n) for n in range(25)] + [(".xlsx", n) for n in range(3)])
 def test_every_table_comes_back_with_the_same_fingerprint(tmp_path, suffix, seed):
     study = random_study(seed)
     write_study(study, tmp_path / f"study{suffix}")

@@ -5,12 +5,11 @@ from openpyxl import load_workbook
 import limitdesk
 from limitdesk.files.fingerprint import fingerprint
 from limitdesk.reports.limit_sheet import write_limit_sheet
-from limitdesk.study.edits import set_setting
 from limitdesk.version import VERSION
 
 
 def test_a_sheet_leads_back_to_its_study(tmp_path):
-    limitdesk.write_study(set_setting(limitdesk.example_study(), "capital", 9e6), tmp_path / "study.limitdesk")
+    limitdesk.write_study(limitdesk.example_study("business-lines"), tmp_path / "study.limitdesk")
     study = limitdesk.read_study(tmp_path / "study.limitdesk")
     write_limit_sheet(limitdesk.design_limits(study), tmp_path / "limits.xlsx")
     workbook = load_workbook(tmp_path / "limits.xlsx")

@@ -2,6 +2,7 @@ import errno
 import os
 
 import openpyxl
+import pytest
 
 import limitdesk
 from limitdesk.study.edits import new_study
@@ -73,7 +74,14 @@ def test_an_export_is_never_dropped_silently(window, answers, tmp_path):
     assert window.notice.text.text() == "Writing sheet.xlsx was cancelled."
 
 
-def test_a_full_disk_keeps_the_old_file_and_offers_another_name(window, answers, tmp_path, monkeypatch):
+@pytest.fixture
+def small(shared_window, answers):
+    """The window with a study that is quick to solve and to write."""
+    shared_window.document.load(limitdesk.example_study("business-lines"))
+    return shared_window
+
+
+def test_a_full_disk_keeps_the_old_file_and_offers_another_name(small, answers, tmp_path, monkeypatch):
     def full_once(_):
         monkeypatch.setattr(os, "fsync", fsync)
         raise OSError(errno.ENOSPC, "No space left on device")
@@ -82,31 +90,32 @@ def test_a_full_disk_keeps_the_old_file_and_offers_another_name(window, answers,
     monkeypatch.setattr(os, "fsync", full_once)
     (old := tmp_path / "plan.limitdesk").write_bytes(b"old")
     answers += [old, OTHER_NAME, tmp_path / "other.limitdesk"]
-    assert window.files.save()
+    assert small.files.save()
     assert old.read_bytes() == b"old"
-    assert limitdesk.read_study(tmp_path / "other.limitdesk") == window.document.study
+    assert limitdesk.read_study(tmp_path / "other.limitdesk") == small.document.study
 
 
-def test_a_failed_export_offers_another_name(window, qtbot, answers, tmp_path):
+def test_a_failed_export_offers_another_name(small, qtbot, answers, tmp_path):
     answers += [tmp_path / "missing" / "sheet.xlsx", OTHER_NAME, tmp_path / "sheet.xlsx"]
-    window.files.export_limit_sheet()
-    settle(qtbot, window)
-    window.files.show_fingerprint()
+    settle(qtbot, small)
+    small.files.export_limit_sheet()
+    settle(qtbot, small)
+    small.files.show_fingerprint()
     stamp = openpyxl.load_workbook(tmp_path / "sheet.xlsx").properties.description
-    assert stamp.endswith(window.notice.text.text().splitlines()[0])
+    assert stamp.endswith(small.notice.text.text().splitlines()[0])
 
 
-def test_a_colleagues_save_is_noticed(window, answers, tmp_path):
+def test_a_colleagues_save_is_noticed(small, answers, tmp_path):
     answers.append(path := tmp_path / "plan.limitdesk")
-    assert window.files.save()
-    limitdesk.write_study(window.document.study, path)  # the same content is no conflict
-    assert window.files.save()
+    assert small.files.save()
+    limitdesk.write_study(small.document.study, path)  # the same content is no conflict
+    assert small.files.save()
     limitdesk.write_study(theirs := new_study(), path)
     answers += [None, OTHER_NAME, mine := tmp_path / "mine.limitdesk"]
-    assert not window.files.save()
-    assert window.files.save()
+    assert not small.files.save()
+    assert small.files.save()
     assert limitdesk.read_study(path) == theirs
     mine.write_bytes(b"from a newer version")
     answers.append("Replace")
-    assert window.files.save()
-    assert limitdesk.read_study(mine) == window.document.study
+    assert small.files.save()
+    assert limitdesk.read_study(mine) == small.document.study
