@@ -12,8 +12,9 @@ from limitdesk.reports import wording
 
 from . import theme
 from .figures import Figures
+from .numerals import in_words
 from .phrasing import phrased
-from .widgets import button, label, row, tip
+from .widgets import button, label, prose, row, tip
 
 MOST_LINES = 12
 
@@ -28,7 +29,7 @@ class Headline(QFrame):
         super().__init__()
         self.setObjectName("headline")
         self._figures = figures
-        self.text = label(size=1.1)
+        self.text = prose(size=1.1)
         self.text.setMinimumHeight(2 * self.text.fontMetrics().lineSpacing())
         self.outdated = label("Outdated", "tag", wrap=False)
         self.outdated.setFixedHeight(self.outdated.sizeHint().height() + 4)
@@ -110,7 +111,9 @@ class FaultList(QListWidget):
         self.faults = faults
         self.clear()
         for place, fault in enumerate(faults):
-            item = QListWidgetItem(theme.icon("error" if place < len(errors) else "warning"), phrased(fault), self)
+            item = QListWidgetItem(
+                theme.icon("error" if place < len(errors) else "warning"), in_words(phrased(fault)), self
+            )
             item.setToolTip(tip("Click to go there" if fault.table else ""))
         metrics = self.fontMetrics()
         lines = sum(

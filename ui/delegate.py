@@ -28,7 +28,7 @@ class CellDelegate(QStyledItemDelegate):
     def setEditorData(self, editor: QWidget, index: Index) -> None:
         if editor.property("start") is not None:
             return  # new figures arriving must not wipe what is being typed
-        text = cell_at(index).typed or ""
+        text = index.data(Qt.ItemDataRole.EditRole) or ""
         editor.setProperty("start", text)
         if isinstance(editor, QComboBox):
             editor.setCurrentText(text)

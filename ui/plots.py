@@ -1,4 +1,4 @@
-"""The window's plots look alike: white, with grid, units and a legend, and amounts as people write them."""
+"""The window's plots look alike: grid, units, a legend, values under the pointer, and Copy as picture."""
 
 import html
 from collections.abc import Callable, Sequence
@@ -9,12 +9,16 @@ import PySide6.QtCore  # before pyqtgraph, which picks the binding that is alrea
 # isort: split
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtWidgets import QApplication, QToolTip
 
 from limitdesk.arrays import Floats
-from limitdesk.formats import abbreviated
+from limitdesk.formats import abbreviated, amount
 from limitdesk.study import Study
 
 from . import theme
+from .hover import Bars, nearest
+from .numerals import figure, in_words
+from .widgets import action
 
 PenStyle = PySide6.QtCore.Qt.PenStyle
 SOLID, DASHED, DOTTED = PenStyle.SolidLine, PenStyle.DashLine, PenStyle.DotLine
@@ -22,16 +26,20 @@ SOLID, DASHED, DOTTED = PenStyle.SolidLine, PenStyle.DashLine, PenStyle.DotLine
 
 def short_amounts(values: Sequence[float], _scale: float, _spacing: float) -> list[str]:
     largest = max(map(abs, values), default=0)
-    return [abbreviated(value, largest) if abs(value) > 1e-9 * largest else "0" for value in values]
+    return [figure(abbreviated(value, largest)) if abs(value) > 1e-9 * largest else "0" for value in values]
 
 
 def in_currency(study: Study, name: str) -> str:
     return f"{name} ({study.settings.currency})" if study.settings.currency else name
 
 
+def _named(label: str, value: str) -> str:
+    return f"{label}: {value}" if label else value
+
+
 class Plot:
     def __init__(self, *, legend: bool = True) -> None:
-        self.widget: Any = pg.PlotWidget(background="white")
+        self.widget: Any = pg.PlotWidget(background=theme.PAPER)
         self.item: Any = self.widget.getPlotItem()
         self.item.setMenuEnabled(False)
         self.item.showGrid(x=True, y=True, alpha=0.12)
@@ -48,13 +56,47 @@ class Plot:
         if self.legend is not None:  # beside the curves, never on top of them
             self.item.layout.addItem(self.legend, 2, 3)
             self.item.layout.setAlignment(self.legend, PySide6.QtCore.Qt.AlignmentFlag.AlignTop)
+        self._labels = "", ""
+        self._series: list[tuple[Any, str]] = []
+        self._bars: list[Bars] = []
+        self.across_in_words: Callable[[float], str] = amount  # replaced where the axis holds dates
+        self.widget.scene().sigMouseMoved.connect(self._hover)
+        self.widget.setContextMenuPolicy(PySide6.QtCore.Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.copy = action(self.widget, "Copy as picture", self._copy, "Ctrl+C")
+        action(self.widget, "Show everything", self.item.autoRange, "Home")
+
+    def words_at(self, x: float, y: float) -> list[str]:
+        """The point or bar at this place; elsewhere on a plot of curves, the place itself."""
+        pixel = self.item.vb.viewPixelSize()
+        for bars in self._bars:
+            if words := bars.at(x, y, 3 * pixel[0]):
+                return [in_words(line) for line in words]
+        if self._bars or not self._series:
+            return []
+        name, x, y = nearest(self._series, x, y, pixel) or ("At the pointer", x, y)
+        lines = name, _named(self._labels[0], self.across_in_words(x)), _named(self._labels[1], amount(y))
+        return [in_words(line) for line in lines if line]
+
+    def _hover(self, position: PySide6.QtCore.QPointF) -> None:
+        at, inside = self.item.vb.mapSceneToView(position), self.item.vb.sceneBoundingRect().contains(position)
+        lines = self.words_at(at.x(), at.y()) if inside else []
+        text = f"<p style='white-space:pre'>{'<br>'.join(map(html.escape, lines))}</p>" if lines else ""
+        QToolTip.showText(self.widget.mapToGlobal(self.widget.mapFromScene(position)), text, self.widget)
+
+    def _copy(self) -> None:
+        QApplication.clipboard().setImage(self.widget.grab().toImage())
+
+    def _lying_bars(self, names: Sequence[str], values: Floats, middles: Any, height: float, series: str = "") -> None:
+        boxes = np.column_stack([np.zeros(len(values)), values, middles - height / 2, middles + height / 2])
+        self._bars.append(Bars(boxes, lambda bar: [names[bar], _named(series or self._labels[0], amount(values[bar]))]))
 
     def reset(self, x_label: str = "", y_label: str = "") -> None:
         self.item.clear()
+        self._labels, self._series, self._bars = (x_label, y_label), [], []
         if self.legend is not None:
             self.legend.clear()
-        self.item.setLabel("bottom", html.escape(x_label))
-        self.item.setLabel("left", html.escape(y_label))
+        self.item.setLabel("bottom", html.escape(in_words(x_label)), color=theme.MUTED)
+        self.item.setLabel("left", html.escape(in_words(y_label)), color=theme.MUTED)
         self.item.enableAutoRange()
 
     def line(
@@ -77,11 +119,19 @@ class Plot:
         places = -np.arange(len(names))
         brushes = [theme.BLUE if value > 0 else theme.ORANGE for value in values]
         self._add(pg.BarGraphItem(x0=0, width=values, y=places, height=0.7, brushes=brushes, pen=pg.mkPen(None)), "")
+        self._lying_bars(names, values, places, 1)
         self._name_bars(names)
 
     def columns(self, edges: Floats, heights: Floats, colours: Sequence[str]) -> None:
         """A histogram."""
-        self._add(pg.BarGraphItem(x0=edges[:-1], x1=edges[1:], height=heights, brushes=colours, pen="white"), "")
+        self._add(pg.BarGraphItem(x0=edges[:-1], x1=edges[1:], height=heights, brushes=colours, pen=theme.PAPER), "")
+
+        def words(bar: int) -> list[str]:
+            span = f"{amount(edges[bar])} to {amount(edges[bar + 1])}"
+            return [_named(self._labels[0], span), _named(self._labels[1], amount(heights[bar]))]
+
+        boxes = np.column_stack([edges[:-1], edges[1:], np.zeros(len(heights)), np.full(len(heights), np.inf)])
+        self._bars.append(Bars(boxes, words))
 
     def grouped_bars(self, names: Sequence[str], values: Floats, series: Sequence[str]) -> None:
         """`values` is names by series."""
@@ -94,6 +144,7 @@ class Plot:
                 ),
                 name,
             )
+            self._lying_bars(names, values[:, place], middles, height, name)
         self._name_bars(names)
 
     def on_clicked(self, clicked: Callable[[float, float], object]) -> None:
@@ -141,7 +192,7 @@ class Plot:
         return self._add(item, "")
 
     def marker(self, x: float, y: float, colour: str, name: str = "", symbol: str = "o", size: int = 12) -> Any:
-        item = pg.ScatterPlotItem([x], [y], symbol=symbol, size=size, brush=colour, pen="white")
+        item = pg.ScatterPlotItem([x], [y], symbol=symbol, size=size, brush=colour, pen=theme.PAPER)
         item.setZValue(11 if symbol == "o" else 10)
         return self._add(item, name)
 
@@ -153,7 +204,9 @@ class Plot:
 
     def _add(self, item: Any, name: str) -> Any:
         self.item.addItem(item)
+        if isinstance(item, pg.PlotDataItem | pg.ScatterPlotItem):
+            self._series.append((item, name))
         if name and self.legend is not None:
-            self.legend.addItem(item, html.escape(name))
+            self.legend.addItem(item, html.escape(in_words(name)))
             self.legend.setMaximumHeight(20 * len(self.legend.items))
         return item

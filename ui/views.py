@@ -1,16 +1,18 @@
-"""Tree and table views with the keys of a spreadsheet: Delete, copy and paste."""
+"""Tree and table views with the keys of a spreadsheet: Delete, copy, paste and fill down."""
 
-import csv
-import io
 from collections.abc import Iterator, Sequence
 
 from PySide6.QtCore import QModelIndex, Qt, QTimer
 from PySide6.QtGui import QFontMetrics
-from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView, QTreeView
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView, QTreeView
 
+from limitdesk.faults import InputError
+
+from . import clipboard, numerals
 from .delegate import ROW_PADDING, CellDelegate, cell_at
-from .models.base import CellModel, StudyModel
+from .models.base import Cell, CellModel, StudyModel
 from .models.hierarchy import HierarchyModel
+from .numerals import Entry
 from .widgets import action
 
 Trigger = QAbstractItemView.EditTrigger
@@ -56,7 +58,7 @@ class TreeView(QTreeView):
         for name in hierarchy.names:
             cell = self.tree.cell(self.tree.index_of(name, column))
             indent = 0 if column else self.indentation() * (hierarchy.depth[name] + 1)
-            widths.append(metrics[cell.bold].horizontalAdvance(cell.text) + indent + 24 * bool(cell.icon))
+            widths.append(metrics[cell.bold].horizontalAdvance(cell.shown()) + indent + 24 * bool(cell.icon))
         return max(widths) + 18
 
     def _remember(self) -> None:
@@ -126,6 +128,7 @@ def _spreadsheet(view: QTreeView | QTableView, model: CellModel) -> None:
     action(view, "Copy", lambda: _copy(view), "Ctrl+C")
     if isinstance(model, StudyModel):
         action(view, "Paste", lambda: _paste(view, model), "Ctrl+V")
+        action(view, "Fill down", lambda: _fill_down(view, model), "Ctrl+D")
         action(view, "Clear cells", lambda: _clear(view, model), "Del")
 
 
@@ -141,38 +144,64 @@ def _copy(view: QTreeView | QTableView) -> None:
     columns = sorted({index.column() for index in chosen})
     top = view.model().index(0, 0)
     rows = [[row.siblingAtColumn(column) for column in columns] for row in _downwards(view, top)] if chosen else []
-    text = io.StringIO()
-    csv.writer(text, dialect="excel-tab", lineterminator="\n").writerows(
-        [(cell_at(index).typed or cell_at(index).text) if index in chosen else "" for index in row]
-        for row in rows
-        if not chosen.isdisjoint(row)
-    )
-    QApplication.clipboard().setText(text.getvalue())
+    if rows := [row for row in rows if not chosen.isdisjoint(row)]:
+        clipboard.put([[cell_at(index) if index in chosen else Cell() for index in row] for row in rows])
 
 
 def _paste(view: QTreeView | QTableView, model: StudyModel) -> None:
-    block = list(csv.reader(io.StringIO(QApplication.clipboard().text()), dialect="excel-tab"))
-    if not block or not (chosen := view.selectedIndexes()):
+    if not (chosen := view.selectedIndexes()):
+        return
+    corner = min(chosen, key=lambda index: (view.visualRect(index).top(), index.column()))
+    columns = [c for c in range(corner.column(), model.columnCount()) if not view.isColumnHidden(c)]
+    if not (block := pasted_block(model, columns)):
         return
     if len(block) == 1 and len(block[0]) == 1:  # one value fills the selection
         cells = [(index, block[0][0]) for index in chosen if cell_at(index).typed is not None]
     else:
-        corner = min(chosen, key=lambda index: (view.visualRect(index).top(), index.column()))
         rows = [row for row, _ in zip(_downwards(view, corner), block, strict=False)]
-        columns = [c for c in range(corner.column(), model.columnCount()) if not view.isColumnHidden(c)]
         if len(rows) < len(block) or len(columns) < max(map(len, block)):
             model.document.refused.emit("Nothing was pasted: the block runs over the edge of the table.")
             return
         cells = [
             (row.siblingAtColumn(column), text)
             for row, texts in zip(rows, block, strict=True)
-            for column, text in zip(columns, texts or [""], strict=False)
+            for column, text in zip(columns, texts, strict=False)
         ]
-        if any(cell_at(index).typed is None and text.strip() not in ("", cell_at(index).text) for index, text in cells):
+        if any(cell_at(index).typed is None and not _repeats(cell_at(index), text) for index, text in cells):
             model.document.refused.emit("Nothing was pasted: the block covers cells that are calculated.")
             return
         cells = [(index, text) for index, text in cells if cell_at(index).typed is not None]
     model.enter("Paste", cells)
+
+
+def pasted_block(model: StudyModel, columns: Sequence[int]) -> list[list[Entry]]:
+    """The clipboard, read for these columns. Empty if it was refused."""
+    try:
+        return clipboard.block(lambda place: place < len(columns) and model.header(columns[place]).figure)
+    except InputError as error:
+        model.document.refused.emit(error.faults[0].message)
+        return []
+
+
+def _repeats(cell: Cell, text: str) -> bool:
+    return text.strip() in ("", cell.text.strip(), cell.shown().strip(), cell.in_full().strip())
+
+
+def _fill_down(view: QTreeView | QTableView, model: StudyModel) -> None:
+    """Each column's top selected cell goes into those below it; a lone cell takes the one above."""
+    chosen, cells = set(view.selectedIndexes()), []
+    rows = list(_downwards(view, model.index(0, 0)))
+    for column in sorted({index.column() for index in chosen}):
+        line = [row.siblingAtColumn(column) for row in rows]
+        places = [place for place, index in enumerate(line) if index in chosen]
+        if len(places) == 1 and places[0]:
+            places.insert(0, places[0] - 1)
+        targets = [line[place] for place in places[1:] if cell_at(line[place]).typed is not None]
+        cells += [(index, cell_at(line[places[0]]).entry()) for index in targets]
+    if cells:
+        model.enter("Fill down", cells)
+    else:
+        model.document.refused.emit("Nothing was filled: select a cell and the inputs below it.")
 
 
 def _downwards(view: QTreeView | QTableView, start: QModelIndex) -> Iterator[QModelIndex]:
@@ -185,9 +214,10 @@ def _downwards(view: QTreeView | QTableView, start: QModelIndex) -> Iterator[QMo
 
 def fit_columns(view: QTreeView | QTableView, names: Sequence[str], widest: str, first: int = 0) -> None:
     """Wide enough for each name and for a figure like `widest`, without measuring thousands of cells."""
-    if view.property("fitted") != [*names, widest]:
-        view.setProperty("fitted", [*names, widest])
+    unit = " (m)" * bool(numerals.style.power)
+    if view.property("fitted") != [*names, widest, unit]:
+        view.setProperty("fitted", [*names, widest, unit])
         metrics = view.fontMetrics()
         least = metrics.horizontalAdvance(widest)
         for place, name in enumerate(names, first):
-            view.setColumnWidth(place, 16 + min(260, max(least, metrics.horizontalAdvance(name))))
+            view.setColumnWidth(place, 16 + min(260, max(least, metrics.horizontalAdvance(name + unit))))

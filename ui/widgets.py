@@ -20,6 +20,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from .numerals import in_words
+
 Part = QWidget | QLayout | None  # None is a spring
 Widget = TypeVar("Widget", bound=QWidget)
 
@@ -31,7 +33,23 @@ def styled(widget: Widget, name: str) -> Widget:
 
 
 def label(text: str = "", name: str = "", *, wrap: bool = True, size: float = 0, bold: bool = False) -> QLabel:
-    widget = styled(QLabel(wordWrap=wrap, textFormat=Qt.TextFormat.PlainText), name)
+    return _dressed(QLabel(), text, name, wrap, size, bold)
+
+
+def prose(text: str = "", name: str = "", *, wrap: bool = True, size: float = 0) -> QLabel:
+    """A label for the program's own sentences, whose figures it shows in the user's notation."""
+    return _dressed(_Prose(), text, name, wrap, size, False)
+
+
+class _Prose(QLabel):
+    def setText(self, text: str) -> None:
+        super().setText(in_words(text))
+
+
+def _dressed(widget: QLabel, text: str, name: str, wrap: bool, size: float, bold: bool) -> QLabel:
+    widget.setObjectName(name)
+    widget.setWordWrap(wrap)
+    widget.setTextFormat(Qt.TextFormat.PlainText)
     widget.setText(text)
     if size or bold:
         font = widget.font()

@@ -1,22 +1,35 @@
 """The main window: menus, the headline, and the pages."""
 
 from functools import partial
+from pathlib import Path
 
-from PySide6.QtCore import QSettings, QSize, Qt
-from PySide6.QtGui import QAction, QCloseEvent, QKeySequence
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMainWindow, QMenu, QProgressBar, QStackedWidget
+from PySide6.QtCore import QByteArray, QMimeData, QSettings, QSize, Qt
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtWidgets import (
+    QApplication,
+    QListWidget,
+    QListWidgetItem,
+    QMainWindow,
+    QMenu,
+    QProgressBar,
+    QStackedWidget,
+)
 
 from limitdesk.analyses.limits import apply_proposal
 from limitdesk.example import EXAMPLES
 from limitdesk.faults import Fault
 from limitdesk.version import VERSION
 
-from . import widgets
+from . import numerals, widgets
 from .bars import FaultList, Headline, Notice
 from .document import Document
 from .figures import Figures
-from .files import Files
+from .files import Files, commit_typing
+from .finding import FindBar
 from .frontiers import Frontiers
+from .importing import Importing
+from .manual import Manual
+from .models.base import CellModel
 from .pages.board import BoardPage
 from .pages.capital import CapitalPage
 from .pages.constraints import ConstraintsPage
@@ -33,6 +46,7 @@ from .pages.risk import RiskPage
 from .pages.settings import SettingsPage
 from .pages.simulation import SimulationPage
 from .pages.welcome import WelcomePage
+from .preferences import APPEARANCES, NOTATIONS, UNITS, choice_menu, keep_splitters
 from .widgets import action, button, caption, column, label, panel, row, styled
 from .worker import Worker
 
@@ -40,10 +54,15 @@ from .worker import Worker
 class MainWindow(QMainWindow):
     def __init__(self, preferences: QSettings) -> None:
         super().__init__()
+        self._preferences = preferences
+        self.manual: Manual | None = None
+        numerals.use_notation(str(preferences.value("notation", "")))
         self.document, self.worker, self.notice = Document(self), Worker(self), Notice()
+        self.document.changed.connect(lambda: numerals.spare_names(self.document.study))  # before anything is drawn
         self.figures = figures = Figures(self.document, self.worker)
         self.files = Files(self, figures, self.notice, preferences)
         self.welcome, self.headline, self.faults = WelcomePage(self.files), Headline(figures), FaultList(figures)
+        self.importing = Importing(self, figures, self.notice, preferences)
         frontiers = Frontiers(figures)
         pages = [
             HierarchyPage(figures),
@@ -70,13 +89,19 @@ class MainWindow(QMainWindow):
         self.headline.apply_asked.connect(self.apply_proposal)
         self.headline.export_asked.connect(self.files.export_limit_sheet)
         self.faults.chosen.connect(self.lead_to)
-        self.document.refused.connect(self.notice.warn)
+        self.document.refused.connect(lambda why: self.notice.warn(numerals.in_words(why)))
         self.document.changed.connect(self.notice.hide)
         self.document.replaced.connect(self._show_study)
         for signal in (figures.changed, self.document.history.cleanChanged, self.files.saved):
             signal.connect(self._refresh)
         self._refresh()
         self.resize(self.screen().availableSize().boundedTo(QSize(1320, 800)))
+        if isinstance(geometry := preferences.value("layout/window"), QByteArray):
+            self.restoreGeometry(geometry)
+        for title, page in self.pages.items():
+            keep_splitters(page, title, preferences)
+        self._use_unit()
+        self.setAcceptDrops(True)
 
     def show_page(self, title: str) -> None:
         self._page_list.setCurrentRow(list(self.pages).index(title))
@@ -97,8 +122,47 @@ class MainWindow(QMainWindow):
         exported = not self.files.is_exporting or widgets.ask(self, question, ["Close anyway"]) is not None
         event.setAccepted(exported and self.files.may_discard())
         if event.isAccepted():
+            self._preferences.setValue("layout/window", self.saveGeometry())
             self.worker.cancelled.emit()
             self.worker.close()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _dropped(event.mimeData()):
+            event.setDropAction(Qt.DropAction.CopyAction)  # after a move the file manager would delete the file
+            event.accept()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = _dropped(event.mimeData())
+        if len(paths) > 1:
+            self.notice.warn("Drop one study or workbook, or the folder that holds the CSV files.")
+        elif paths:
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+            self.files.open(paths[0])
+
+    def _open_manual(self) -> None:
+        self.manual = self.manual or Manual(self)
+        self.manual.open(list(self.pages)[self._page_list.currentRow()] if self.document.is_open else "")
+
+    def _use_unit(self) -> None:
+        commit_typing()  # in the unit that it was typed in
+        numerals.style.power = numerals.UNITS.get(str(self._preferences.value("unit", "")), 0)
+        for model in self.findChildren(CellModel):
+            model.redraw()
+        if self.document.is_open:
+            self.figures.shown.emit()
+
+    def _turn_page(self, step: int) -> None:
+        self._page_list.setCurrentRow((self._page_list.currentRow() + step) % len(self.pages))
+
+    def _move_focus(self, *, forward: bool) -> None:
+        """Tab stays inside a table, so this is the way out of one."""
+        start = widget = QApplication.focusWidget() or self
+        while (widget := (widget.nextInFocusChain() if forward else widget.previousInFocusChain()) or start) != start:
+            takes_focus = widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not widget.focusProxy()
+            if takes_focus and widget.isVisible() and widget.isEnabled() and widget.window() is self:
+                widget.setFocus(Qt.FocusReason.TabFocusReason)
+                return
 
     def _lay_out(self) -> None:
         self._page_list, stack = styled(QListWidget(), "pages"), QStackedWidget()
@@ -109,7 +173,9 @@ class MainWindow(QMainWindow):
         for page in self.pages.values():
             stack.addWidget(page)
         self._page_list.currentRowChanged.connect(stack.setCurrentIndex)
-        right = column(stack, self.faults, grow=stack)
+        self.finder = FindBar(stack)
+        self._page_list.currentRowChanged.connect(self.finder.hide)
+        right = column(stack, self.finder, self.faults, grow=stack)
         body = row(self._page_list, right)
         self._body = panel(body)
         whole = column(self.headline, self.notice, self.welcome, self._body)
@@ -141,12 +207,14 @@ class MainWindow(QMainWindow):
         undo, redo = history.createUndoAction(self), history.createRedoAction(self)
         undo.setShortcuts(QKeySequence.StandardKey.Undo)
         redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
+        later = partial(self.notice.say, "This applies from the next start of LimitDesk.")
         menus: dict[str, list[QAction | None]] = {
             "&File": [
                 action(self, "&New study", files.new, "Ctrl+N"),
                 action(self, "&Open…", files.open, "Ctrl+O"),
                 self._recent.menuAction(),
                 action(self, "&Import CSV folder…", files.import_folder),
+                *self.importing.actions,
                 examples.menuAction(),
                 None,
                 action(self, "&Save", files.save, "Ctrl+S"),
@@ -163,15 +231,33 @@ class MainWindow(QMainWindow):
                 undo,
                 redo,
                 None,
+                action(self, "&Find…", self.finder.open, "Ctrl+F"),
+                action(self, "Find &next", self.finder.find_next, "F3"),
+                None,
                 action(self, "&Apply proposal", self.apply_proposal),
                 action(self, "&Recalculate", self.figures.recalculate, "F9"),
             ],
             "&View": [
-                action(self, title, partial(self.show_page, title), f"Ctrl+{place % 10}" if place <= 10 else "")
-                for place, title in enumerate(self.pages, 1)
+                *(
+                    action(self, title, partial(self.show_page, title), f"Ctrl+{place % 10}" if place <= 10 else "")
+                    for place, title in enumerate(self.pages, 1)
+                ),
+                None,
+                action(self, "&Next page", partial(self._turn_page, 1), "Ctrl+PgDown"),
+                action(self, "&Previous page", partial(self._turn_page, -1), "Ctrl+PgUp"),
+                action(self, "Next control", partial(self._move_focus, forward=True), "F6"),
+                action(self, "Previous control", partial(self._move_focus, forward=False), "Shift+F6"),
+            ],
+            "&Options": [
+                choice_menu(self, "&Unit of amounts in tables", self._preferences, "unit", UNITS, self._use_unit),
+                choice_menu(self, "&Numbers (from the next start)", self._preferences, "notation", NOTATIONS, later),
+                choice_menu(
+                    self, "&Appearance (from the next start)", self._preferences, "appearance", APPEARANCES, later
+                ),
             ],
             "&Help": [
-                action(self, "&About", partial(self.notice.say, f"LimitDesk {VERSION}. It uses Qt under the LGPL 3."))
+                action(self, "&Manual", self._open_manual, "F1"),
+                action(self, "&About", partial(self.notice.say, f"LimitDesk {VERSION}. It uses Qt under the LGPL 3.")),
             ],
         }
         for title, entries in menus.items():
@@ -205,8 +291,12 @@ class MainWindow(QMainWindow):
         name = document.name.replace("[*]", "[*][*]")
         self.setWindowTitle(f"{name}[*] - LimitDesk" if document.is_open else "LimitDesk[*]")
         self.setWindowModified(not document.history.isClean())
-        for command in ("Save", "Save as", "Export study as workbook", "Recalculate", *self.pages):
+        for command in ("Save", "Save as", "Export study as workbook", "Recalculate", "Find", "Find next", *self.pages):
             self.commands[command].setEnabled(document.is_open)
         for command in ("Export limit sheet", "Apply proposal"):
             self.commands[command].setEnabled(figures.current_limits is not None)
         self.commands["Export risk report"].setEnabled(figures.current_risk is not None)
+
+
+def _dropped(data: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]

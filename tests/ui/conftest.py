@@ -1,16 +1,18 @@
 import pytest
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QLocale, QSettings
 from PySide6.QtWidgets import QFileDialog
 
 from limitdesk.ui import theme, widgets
 from limitdesk.ui.window import MainWindow
 from window_support import settle
 
+QLocale.setDefault(QLocale("en_US"))  # whatever the machine's is
+
 
 @pytest.fixture(scope="session")
 def shared_window(qapp, tmp_path_factory):
     """One window and one real worker for all tests, since a worker takes seconds to warm up."""
-    theme.apply(qapp)
+    theme.apply(qapp, "light")
     window = MainWindow(QSettings(str(tmp_path_factory.mktemp("user") / "settings.ini"), QSettings.Format.IniFormat))
     window.resize(1366, 730)
     window.show()

@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 
 from limitdesk.ui import theme
-from limitdesk.ui.pages.path_plots import PATH_COLOURS
+from limitdesk.ui.pages.path_plots import path_colour
 from window_support import pixels_of, settle
 
 LEFT = Qt.MouseButton.LeftButton
@@ -39,7 +39,7 @@ def test_an_es_study_is_solved_and_its_frontier_and_path_are_drawn(window, qtbot
     settle(qtbot, window)
     assert paths.path.steps[-1].gain == pytest.approx(window.figures.limits.objective, rel=2e-3)
     for tab, plot, colour in (
-        ("Risk and return", paths.plane, PATH_COLOURS[1]),  # it covers the first path
+        ("Risk and return", paths.plane, path_colour(1)),  # it covers the first path
         ("Iso-risk", paths.iso_risk.plot, theme.RED),
     ):
         paths.show_tab(tab)

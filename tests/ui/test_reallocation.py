@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 from limitdesk.ui import theme
-from limitdesk.ui.pages.path_plots import PATH_COLOURS
+from limitdesk.ui.pages.path_plots import path_colour
 from window_support import PATIENCE_MS, pixels_of, settle, type_into
 
 LEFT = Qt.MouseButton.LeftButton
@@ -40,7 +40,7 @@ def test_run_cancel_step_through_export_and_apply(bank, qtbot, answers, tmp_path
     settle(qtbot, bank)
     assert [path.plan.name for path in page.paths] == ["Dual prices", "Costly moves"]
     for tab, plot, colour in (
-        ("Risk and return", page.plane, PATH_COLOURS[0]),
+        ("Risk and return", page.plane, path_colour(0)),
         ("By step", page.by_price, theme.SERIES[1]),
         ("Iso-risk", page.iso_risk.plot, theme.PURPLE),
     ):

@@ -11,10 +11,11 @@ from limitdesk.study.study import GRIDS, INSTRUMENT_FIGURES, Axis
 
 from .. import theme
 from ..figures import Figures
-from .base import NUMBER, ROOT, Cell, Index, StudyModel, Typed, input_cell, parsed_number
+from .base import AMOUNT, NUMBER, ROOT, Cell, Index, StudyModel, Typed, input_cell, parsed_number
 
 RATE = replace(NUMBER, kind=Kind.RATE)
 RATE_TABLES = ("returns", "migration", "forward_curves", *PEER_TABLES)
+AMOUNT_TABLES = ("pnl", "plans", "usage")
 
 
 class GridModel(StudyModel):
@@ -23,6 +24,7 @@ class GridModel(StudyModel):
     def __init__(self, figures: Figures, table: str) -> None:
         super().__init__(figures.document)
         self.figures, self.table, self.layout = figures, table, GRIDS[table]
+        self._field = AMOUNT if table in AMOUNT_TABLES else NUMBER
         self.grid = Grid()
         self.rows: list[str] = []
         self.columns: list[str] = []
@@ -61,9 +63,9 @@ class GridModel(StudyModel):
 
     def header(self, section: int) -> Cell:
         name = self.columns[section]
-        return (
-            Cell(name.replace("_", " ").capitalize()) if self.layout.columns is Axis.FIGURE else Cell(name, help=name)
-        )
+        if self.layout.columns is Axis.FIGURE:
+            return Cell(name.replace("_", " ").capitalize())
+        return Cell(name, help=name, in_unit=self._field is AMOUNT)
 
     def row_header(self, section: int) -> str:
         name = self.rows[section]
@@ -77,7 +79,7 @@ class GridModel(StudyModel):
             value = grid.cell(column, row)
         if not self.table.endswith("correlations"):
             is_rate = self.table in RATE_TABLES or (self.layout.columns is Axis.FIGURE and column != "price")
-            field = RATE if is_rate else NUMBER
+            field = RATE if is_rate else self._field
             short = None if value is None else input_cell(field, float(f"{value:.{4 if is_rate else 9}g}")).text
             if value is not None and self.table in PEER_TABLES:  # columns of like figures, so with equal decimals
                 short = fixed(100 * value, 1 if self.table == "peer_mix" else 2) + "%"
@@ -96,7 +98,7 @@ class GridModel(StudyModel):
 
     def edited(self, study: Study, cells: Typed) -> Study:
         places = {(self.rows[index.row()], self.columns[index.column()]): text for index, text in cells}
-        values = {place: parsed_number(text, self.table, *place) for place, text in places.items()}
+        values = {place: parsed_number(text, self.table, *place, self._field) for place, text in places.items()}
         if self._estimate:  # the first typed figure starts the user's own matrix from the estimates
             kept = self._estimate.without(*[set(self._estimate.rows) - set(self.rows)] * 2)
             study = edits.set_grid(study, self.table, kept)

@@ -12,7 +12,7 @@ from limitdesk.study.portfolio import BOOK_COLUMNS, COLUMNS
 from .. import theme
 from ..figures import Figures
 from ..phrasing import phrased
-from .base import ROOT, Cell, Index, input_cell, parsed
+from .base import ROOT, Cell, Index, input_cell, parsed, result_cell, result_heading
 from .hierarchy import HierarchyModel
 
 PROPOSAL = "proposal"  # shows the proposed limit; typing into it sets `pinned_limit`
@@ -54,13 +54,16 @@ class PortfolioModel(HierarchyModel):
     def header(self, section: int) -> Cell:
         key = KEYS[section]
         if key == "risk":
-            return Cell(f"{wording.measure_name(self.study)} today", help=LIMITS[key].help)
+            return Cell(f"{wording.measure_name(self.study)} today", help=LIMITS[key].help, in_unit=True)
         if key == PROPOSAL:
             return Cell(
-                "Proposed limit", help="Type over a limit to pin it and solve the rest again; Delete unpins it."
+                "Proposed limit",
+                help="Type over a limit to pin it and solve the rest again; Delete unpins it.",
+                in_unit=True,
             )
-        described = COLUMNS.get(key) or RISK.get(key) or (self._limits.column(key) if self._limits else LIMITS[key])
-        return Cell(described.label, figure=described.kind not in (Kind.TEXT, Kind.CHOICE), help=described.help)
+        if field := COLUMNS.get(key):
+            return replace(input_cell(field, None, field.label), colour=None, help=field.help)
+        return result_heading(RISK.get(key) or (self._limits.column(key) if self._limits else LIMITS[key]))
 
     def describe(self, index: Index) -> Cell:
         cell = super().describe(index)
@@ -100,7 +103,10 @@ class PortfolioModel(HierarchyModel):
         if key in BOOK_COLUMNS and value is None and not self.hierarchy.is_book(name):
             return Cell()
         rounded = self._risk and field.kind is Kind.AMOUNT and value and abs(value) * 1000 >= self._risk.scale
-        return input_cell(field, value, self._risk.text(value, RISK["var"]) if self._risk and rounded else None)
+        cell = input_cell(field, value)
+        if self._risk and rounded:
+            cell.text, cell.rounded = self._risk.text(value, RISK["var"]), (value, self._risk.scale, False)
+        return cell
 
     def _proposal(self, name: str) -> Cell:
         if self.hierarchy.portfolios[name].pinned_limit is not None:
@@ -123,7 +129,8 @@ class PortfolioModel(HierarchyModel):
         if table is None:
             return Cell()
         column, value = table.column(column.key), table.cell(name, column.key)
-        cell = Cell(table.text(value, column), figure=column.is_figure, outdated=outdated)
+        cell = result_cell(table, value, column)
+        cell.outdated = outdated
         if column.key == "dual_price" and isinstance(value, float):
             limits = self.figures.limits
             row = limits.portfolios.get(name) if limits else None

@@ -6,7 +6,7 @@ from typing import Any
 from limitdesk.study import ProfitPoint, Study
 
 from ..document import Document
-from .base import NUMBER, ROOT, Cell, Index, StudyModel, Typed, input_cell, parsed_number
+from .base import AMOUNT, ROOT, Cell, Index, StudyModel, Typed, input_cell, parsed_number
 
 KEYS = ("limit", "profit")
 
@@ -30,18 +30,18 @@ class ProfitPointModel(StudyModel):
         return 0 if parent.isValid() else len(KEYS)
 
     def header(self, section: int) -> Cell:
-        return Cell(("Limit", "Yearly profit")[section])
+        return Cell(("Limit", "Yearly profit")[section], in_unit=True)
 
     def describe(self, index: Index) -> Cell:
         points = self._points[index.row() : index.row() + 1]
-        return input_cell(NUMBER, getattr(points[0], KEYS[index.column()]) if points else None)
+        return input_cell(AMOUNT, getattr(points[0], KEYS[index.column()]) if points else None)
 
     def edited(self, study: Study, cells: Typed) -> Study:
         book = self.book or ""
         points = [*self._points, ProfitPoint(book)]
         for index, text in cells:
             key = KEYS[index.column()]
-            change: dict[str, Any] = {key: parsed_number(text, "profit_points", book, key)}
+            change: dict[str, Any] = {key: parsed_number(text, "profit_points", book, key, AMOUNT)}
             points[index.row()] = replace(points[index.row()], **change)
         filled = [point for point in points if point != ProfitPoint(book)]
         if filled == self._points:

@@ -123,4 +123,6 @@ class ConstraintModel(RecordModel):
         if (key := self.keys[index.column()]) not in self.RESULTS:
             return super().describe(index)
         text = str(self._results.cell(self.records[index.row()].name, key) or "") if self._results else ""
-        return Cell(text, figure=key != self.RESULTS[-1], outdated=not self.figures.current_limits, help=text)
+        return Cell(
+            text, figure=key != self.RESULTS[-1], outdated=not self.figures.current_limits, help=text, words=True
+        )

@@ -4,7 +4,7 @@ from limitdesk.reports import tables
 from limitdesk.reports.table import Table
 
 from ..figures import Figures
-from .base import ROOT, Cell, Index
+from .base import ROOT, Cell, Index, result_cell, result_heading
 from .hierarchy import HierarchyModel
 
 KEYS = ("portfolio", "var", "es")
@@ -22,13 +22,14 @@ class RiskTreeModel(HierarchyModel):
 
     def header(self, section: int) -> Cell:
         column = next(column for column in tables.RISK_COLUMNS if column.key == KEYS[section])
-        return Cell(column.label, figure=column.is_figure, help=column.help)
+        return result_heading(column)
 
     def figure(self, name: str, column: int) -> Cell:
         if self._table is None:
             return Cell()
-        text = self._table.text(self._table.cell(name, KEYS[column]), self._table.column(KEYS[column]))
-        return Cell(text, outdated=not self._figures.current_risk)
+        cell = result_cell(self._table, self._table.cell(name, KEYS[column]), self._table.column(KEYS[column]))
+        cell.outdated = not self._figures.current_risk
+        return cell
 
     def _show_figures(self) -> None:
         self._table = tables.risk_table(self._figures.risk) if self._figures.risk else None

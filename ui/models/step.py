@@ -26,9 +26,9 @@ class StepModel(HierarchyModel):
     def header(self, section: int) -> Cell:
         if section == 0:
             return super().header(0)
-        return (
-            Cell(f"Limit at step {self._number}") if section == 1 else Cell("Last move", help="Since the step before.")
-        )
+        if section == 1:
+            return Cell(f"Limit at step {self._number}", in_unit=True)
+        return Cell("Last move", help="Since the step before.", in_unit=True)
 
     def figure(self, name: str, column: int) -> Cell:
         if self._path is None or name not in self._path.steps[0].limits:
@@ -38,4 +38,5 @@ class StepModel(HierarchyModel):
         move = round(limit - steps[max(0, self._number - 1)].limits[name], decimals)
         text = fixed(limit, decimals) if column == 1 else fixed(move, decimals, signed=True) if move else ""
         colour = None if column == 1 else theme.GREEN if move > 0 else theme.RED
-        return Cell(text, colour=colour, outdated=result.study is not self.study)
+        rounded = (limit if column == 1 else move, amount_scale(result.risk), column != 1) if text else None
+        return Cell(text, colour=colour, outdated=result.study is not self.study, in_unit=True, rounded=rounded)

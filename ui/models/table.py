@@ -6,9 +6,7 @@ from limitdesk.reports.table import Table
 from limitdesk.reports.tables import VERDICTS
 
 from .. import theme
-from .base import ROOT, Cell, CellModel, Index
-
-VERDICT_COLOURS = {VERDICTS[True]: theme.GREEN, VERDICTS[False]: theme.RED}
+from .base import ROOT, Cell, CellModel, Index, result_cell, result_heading
 
 
 class TableModel(CellModel):
@@ -33,13 +31,14 @@ class TableModel(CellModel):
         return 0 if parent.isValid() else len(self.table.columns)
 
     def header(self, section: int) -> Cell:
-        column = self.table.columns[section]
-        return Cell(column.label, figure=column.is_figure, help=column.help)
+        return result_heading(self.table.columns[section])
 
     def describe(self, index: Index) -> Cell:
         column = self.table.columns[index.column()]
-        text = self.table.text(self.table.rows[index.row()][index.column()], column)
-        colour = VERDICT_COLOURS.get(text) if column.key in ("today", "proposal", "verdict") else None
-        bold = bool(colour) or self.table.is_parent(index.row())
-        indent = "" if index.column() else "    " * self.table.depth(index.row())
-        return Cell(indent + text, figure=column.is_figure, colour=colour, bold=bold, outdated=self._outdated)
+        cell = result_cell(self.table, self.table.rows[index.row()][index.column()], column)
+        if column.key in ("today", "proposal", "verdict"):
+            cell.colour = {VERDICTS[True]: theme.GREEN, VERDICTS[False]: theme.RED}.get(cell.text)
+        cell.bold, cell.outdated = bool(cell.colour) or self.table.is_parent(index.row()), self._outdated
+        if not index.column():
+            cell.text = "    " * self.table.depth(index.row()) + cell.text
+        return cell

@@ -10,7 +10,7 @@ from limitdesk.faults import Fault
 
 from ..figures import faults_of
 from ..phrasing import phrased
-from ..widgets import button, label, row, styled, tip
+from ..widgets import button, prose, row, styled, tip
 from ..worker import Job
 from .page import Page
 
@@ -62,7 +62,7 @@ class FaultLines(QFrame):
     def __init__(self, page: Page) -> None:
         super().__init__()
         self._faults: Sequence[Fault] = ()
-        self.text = label()
+        self.text = prose()
         self.lead = button("Show", lambda: getattr(page.window(), "lead_to", page.lead_to)(self._faults[0]))
         styled(self, "offer").setLayout(row(self.text, self.lead, margin=6, grow=self.text))
 

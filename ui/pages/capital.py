@@ -16,7 +16,7 @@ from ..frontiers import Frontiers
 from ..models.table import TableModel
 from ..plots import DASHED, DOTTED, Plot, in_currency
 from ..views import ResultView
-from ..widgets import button, column, heading, label, panel, row
+from ..widgets import button, column, heading, panel, prose, row
 from .page import MARGIN, Page, scrolling
 
 WITHOUT = "Without regulation"
@@ -30,7 +30,7 @@ class CapitalPage(Page):
         self._frontiers = frontiers
         self._drawn: FrontierResult | None = None
         self._ring: Any = None
-        self.summary, self._rules_note, self.point_words = label(), label("", "hint"), label("", "hint")
+        self.summary, self._rules_note, self.point_words = prose(), prose("", "hint"), prose("", "hint")
         self.summary.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.retry = button("Recalculate", frontiers.retry)
         self.export = button(

@@ -8,7 +8,7 @@ from limitdesk.study import Constraint
 
 from ..figures import Figures
 from ..models.records import ConstraintModel
-from ..widgets import column, heading, label
+from ..widgets import column, heading, label, prose
 from .page import MARGIN, Page, scrolling
 from .record_editor import RecordEditor
 
@@ -32,12 +32,12 @@ class ConstraintsPage(Page):
         self.editor = RecordEditor(
             ConstraintModel(figures), "constraint", lambda name: Constraint(name, rule="band", min=-0.5, max=0.5), hint
         )
-        self._basis = label("", "hint")
+        self._basis = prose("", "hint")
         rules = QGridLayout()
         rules.setColumnStretch(1, 1)
         for line, (rule, meaning) in enumerate(RULES.items()):
             rules.addWidget(label(rule, wrap=False), line, 0)
-            rules.addWidget(label(meaning, "hint"), line, 1)
+            rules.addWidget(prose(meaning, "hint"), line, 1)
         self.setLayout(
             column(scrolling(column(self.editor, heading("Rules"), rules, self._basis, None, margin=MARGIN)))
         )

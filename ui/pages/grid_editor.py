@@ -20,7 +20,7 @@ from ..figures import Figures
 from ..models.grid import GridModel
 from ..models.table import TableModel
 from ..views import ResultView, TableView, fit_columns
-from ..widgets import action, ask_text, button, column, label, row, styled, tool
+from ..widgets import action, ask_text, button, column, prose, row, styled, tool
 
 
 class GridEditor(QWidget):
@@ -32,7 +32,7 @@ class GridEditor(QWidget):
         self.model = GridModel(figures, table)
         self.view = TableView(self.model, row_names=True)
         layout = self.model.layout
-        self.hint = label(layout.help, "hint")
+        self.hint = prose(layout.help, "hint")
         tools = []
         if layout.rows is Axis.DATE:
             self.add_date = action(self.view, "Add date", self._add_date)
@@ -47,13 +47,16 @@ class GridEditor(QWidget):
                 header.customContextMenuRequested.connect(
                     lambda at, h=header, a=axis: self.line_menu(h, a, h.logicalIndexAt(at)).popup(h.mapToGlobal(at))
                 )
+                noun, keys = ("row", "Shift+F2") if header is self.view.verticalHeader() else ("column", "Ctrl+F2")
+                action(self.view, f"This {noun}…", partial(self._current_line_menu, header, axis), keys)
         self._repair: Repair | None = None
-        self._blame, self._changes = label(), TableModel(self)
+        self._blame, self._changes = prose(), TableModel(self)
         self.accept = button("Use the nearest valid matrix", self._accept, "primary")
         changes = ResultView(self._changes)
         changes.setFixedHeight(130)
         self.offer = styled(QFrame(), "offer")
         self.offer.setLayout(column(row(self._blame, self.accept, grow=self._blame), changes, margin=8))
+        self.offer.hide()  # or a page that has not been shown yet keeps the window too tall for a laptop
         top = row(self.hint, *map(tool, [*tools, self.clear]), grow=self.hint)
         self.setLayout(column(top, self.offer, self.view, margin=6, grow=self.view))
 
@@ -104,6 +107,12 @@ class GridEditor(QWidget):
             action(menu, self.RENAME, partial(self._rename, axis, names[section]))
             action(menu, self.DELETE, partial(self._delete, axis, gone))
         return menu
+
+    def _current_line_menu(self, header: QHeaderView, axis: Axis) -> None:
+        if (index := self.view.currentIndex()).isValid():
+            section = index.row() if header is self.view.verticalHeader() else index.column()
+            at = self.view.viewport().mapToGlobal(self.view.visualRect(index).bottomLeft())
+            self.line_menu(header, axis, section).popup(at)
 
     def _ask_name(self, axis: Axis, prompt: str, start: str = "") -> str | None:
         """Only P&L may have rows that are not dates."""

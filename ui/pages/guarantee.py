@@ -5,7 +5,7 @@ from limitdesk.reports import tables, wording
 from ..figures import Figures
 from ..models.table import TableModel
 from ..views import ResultView
-from ..widgets import column, heading, label, panel
+from ..widgets import column, heading, panel, prose
 from .page import MARGIN, Page, scrolling
 
 
@@ -14,7 +14,7 @@ class GuaranteePage(Page):
 
     def __init__(self, figures: Figures) -> None:
         super().__init__(figures)
-        self.promise, self.remarks, self._price_note = label(), label("", "hint"), label("", "hint")
+        self.promise, self.remarks, self._price_note = prose(), prose("", "hint"), prose("", "hint")
         self.demands, self.prices = TableModel(self), TableModel(self)
         self._demands_view = ResultView(self.demands, whole=True)
         self._details = panel(

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QAbstractItemView, QSplitter, QTabBar
+from PySide6.QtWidgets import QAbstractItemView, QInputDialog, QSplitter, QTabBar
 
 from limitdesk.faults import Fault
 from limitdesk.reports import wording
@@ -12,7 +12,7 @@ from limitdesk.study import Study, edits
 from ..figures import Figures
 from ..models.portfolios import KEYS, PROPOSAL, VIEWS, PortfolioModel
 from ..views import TreeView
-from ..widgets import action, column, label, row, tool
+from ..widgets import action, column, prose, row, tool
 from .page import MARGIN, Page
 from .profit_panel import ProfitPanel
 
@@ -32,11 +32,12 @@ class HierarchyPage(Page):
         self.views.currentChanged.connect(self._show_columns)
         self.profit = ProfitPanel(figures)
         tree.selectionModel().currentChanged.connect(self._follow_selection)
-        self._units = label("", "hint")
+        self._units = prose("", "hint")
         self.add = action(tree, "Add book", self._add, "Ins", "A new book in the selected portfolio, or beside a book")
         self.group = action(tree, "Group", self._group, "Ctrl+G", "A new parent above the selected portfolios")
         self.rename = action(tree, "Rename", self._rename)
         self.delete = action(tree, "Delete", self._delete, "Ctrl+Del", "The selected portfolios and all below them")
+        self.move_to = action(tree, "Move to…", self._move, "Ctrl+M")
         self.pin = action(tree, "Pin", self._pin, "Ctrl+P", "Hold the selected proposed limits as they are")
         self.unpin = action(tree, "Unpin all", self._unpin)
         tools = [tool(each) for each in (self.add, self.group, self.rename, self.delete, self.pin, self.unpin)]
@@ -117,6 +118,16 @@ class HierarchyPage(Page):
         if name := name or self.tree.current_name():
             self.tree.setFocus()
             self.tree.edit(self.tree.reveal(name))
+
+    def _move(self) -> None:
+        hierarchy, chosen = self.model.hierarchy, self.tree.selected_names()
+        moving = {each for name in chosen for each in (name, *hierarchy.subtree(name))}
+        if chosen and (parents := [name for name in hierarchy.names if name not in moving]):
+            parents.sort(key=hierarchy.is_book)
+            parent, accepted = QInputDialog.getItem(self, "LimitDesk", "New parent", parents, editable=False)
+            if accepted:
+                dragged = self.model.mimeData([self.model.index_of(name) for name in chosen])
+                self.model.dropMimeData(dragged, Qt.DropAction.MoveAction, -1, 0, self.model.index_of(parent))
 
     def _delete(self) -> None:
         self.document.edit("Delete", partial(edits.delete_portfolios, names=self.tree.selected_names()))

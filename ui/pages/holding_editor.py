@@ -1,8 +1,5 @@
 """The assets or the loans: a long table that scrolls, and grows to take what is pasted."""
 
-import csv
-import io
-
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
@@ -11,7 +8,7 @@ from limitdesk.study import Study, edits
 
 from ..figures import Figures
 from ..models.records import HoldingModel
-from ..views import TableView
+from ..views import TableView, pasted_block
 from ..widgets import action, column, label, tool
 from .record_editor import RecordEditor
 
@@ -48,12 +45,12 @@ class HoldingEditor(RecordEditor):
 
     def _paste(self) -> None:
         """Without a selection the block goes below the last row."""
-        block = list(csv.reader(io.StringIO(QApplication.clipboard().text()), dialect="excel-tab"))
-        while block and not any(block[-1]):
-            block.pop()
         ranges, model = self.view.selectionModel().selection().toList(), self.model
         top = min((each.top() for each in ranges), default=model.rowCount())
         left = min((each.left() for each in ranges), default=0)
+        block = pasted_block(model, range(left, model.columnCount()))
+        while block and not any(block[-1]):
+            block.pop()
         if not block:
             return
         if not model.records and model.has_headings(block[0]):

@@ -19,7 +19,7 @@ from ..figures import Figures, faults_of
 from ..files import Files
 from ..phrasing import phrased
 from ..plots import DASHED, DOTTED, Plot, in_currency
-from ..widgets import button, column, label, row
+from ..widgets import button, column, label, prose, row
 from ..worker import Job
 from .page import MARGIN, Page
 
@@ -45,12 +45,12 @@ class IsoRiskPage(Page):
         self.slider.setMinimumWidth(160)
         self.slider.valueChanged.connect(self._slide)
         self.slider.sliderReleased.connect(self._slide)
-        self._correlation = label(wrap=False)
+        self._correlation = prose(wrap=False)
         self._correlation.setMinimumWidth(self.fontMetrics().horizontalAdvance("-0.000"))
         self.export = button(
             "Export…", lambda: files.export("iso-risk", "reports.workbooks.write_iso_risk", self.result)
         )
-        self.plot, self.readout = Plot(), label()
+        self.plot, self.readout = Plot(), prose()
         self.readout.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.point: Any = None
         self._what_if: Any = None

@@ -8,7 +8,7 @@ from limitdesk.faults import Fault
 from limitdesk.study.study import GRIDS
 
 from ..figures import Figures
-from ..widgets import caption, column, label
+from ..widgets import caption, column, prose
 from .grid_editor import GridEditor
 from .holding_editor import HoldingEditor
 from .page import MARGIN, Page
@@ -39,7 +39,7 @@ class MarketPage(TablesPage):
         for table, editor in self.editors.items():
             self.tabs.addTab(editor, caption(GRIDS[table].label))
         self.tabs.currentChanged.connect(self.refresh)
-        self._basis = label("", "hint")
+        self._basis = prose("", "hint")
         self.setLayout(column(self.tabs, self._basis, margin=MARGIN, grow=self.tabs))
         self.document.replaced.connect(self._open_first_filled)
 

@@ -14,7 +14,11 @@ from .. import theme
 from ..plots import DASHED, DOTTED, Plot, in_currency
 
 MOST_BARS = 30
-PATH_COLOURS = (theme.PURPLE, theme.RED, theme.SKY, "#8a6d1f", "#6b6b6b")
+
+
+def path_colour(place: int) -> str:
+    colours = theme.PURPLE, theme.RED, theme.SKY, theme.BROWN, theme.GREY
+    return colours[place % len(colours)]
 
 
 def draw_signals(plot: Plot, outlook: Outlook, table: Table) -> None:
@@ -47,7 +51,7 @@ def draw_plane(plot: Plot, found: FrontierResult, paths: Sequence[PathResult], *
     height = 2 * np.abs(everything[:, 1]).max()
     plot.line(np.array([(capital, -height), (capital, height)]), theme.RED, "Capital", style=DOTTED)
     for place, (path, way) in enumerate(zip(paths, ways, strict=True)):
-        plot.line(way, PATH_COLOURS[place % len(PATH_COLOURS)], path.plan.name, width=2, dots=len(way) <= 60)
+        plot.line(way, path_colour(place), path.plan.name, width=2, dots=len(way) <= 60)
     plot.marker(today[0], today[1], theme.ORANGE, "Today", "s")
     plot.marker(proposal[0], proposal[1], theme.GREEN, "Proposal")
     shown = everything if whole else near

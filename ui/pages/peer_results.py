@@ -12,7 +12,7 @@ from .. import theme
 from ..models.peers import LineModel
 from ..plots import Plot
 from ..views import ResultView
-from ..widgets import column, label, row
+from ..widgets import column, prose, row
 
 
 class ResultTab(QWidget):
@@ -21,7 +21,7 @@ class ResultTab(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.model = LineModel(self)
-        self.view, self.note = ResultView(self.model), label("", "hint")
+        self.view, self.note = ResultView(self.model), prose("", "hint")
 
     def present(self, result: PeerResult, *, outdated: bool) -> None:
         raise NotImplementedError

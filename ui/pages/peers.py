@@ -16,7 +16,8 @@ from .. import theme
 from ..figures import Figures
 from ..files import Files
 from ..models.peers import PeerEstimate
-from ..widgets import button, column, label, row
+from ..numerals import in_words
+from ..widgets import button, column, label, prose, row
 from .page import MARGIN, Page
 from .peer_editor import PeerEditor
 from .peer_results import ComponentTab, CorrelationTab, ExplainedTab
@@ -41,7 +42,7 @@ class PeersPage(Page):
             self.tabs.addTab(tab, tab.title)
         for table, editor in self.editors.items():
             self.tabs.addTab(editor, GRIDS[table].label)
-        self.status, self.effects = label(), label("", "hint")
+        self.status, self.effects = prose(), prose("", "hint")
         self.outdated = label("Outdated", "tag", wrap=False)
         self.outdated.setFixedHeight(self.outdated.sizeHint().height() + 4)
         self.retry, self.export = button("Estimate", self.estimate.retry), button("Export…", self._export)
@@ -110,7 +111,9 @@ class PeersPage(Page):
         self._listed = faults
         self.faults.clear()
         for fault in faults:
-            QListWidgetItem(theme.icon("error" if self.estimate.errors else "warning"), str(fault), self.faults)
+            QListWidgetItem(
+                theme.icon("error" if self.estimate.errors else "warning"), in_words(str(fault)), self.faults
+            )
         self.faults.setFixedHeight(min(len(faults) + 1, MOST_FAULT_ROWS) * (self.fontMetrics().lineSpacing() + 4))
         self.faults.setVisible(bool(faults))
 

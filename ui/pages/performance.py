@@ -16,7 +16,7 @@ from ..models.table import TableModel
 from ..phrasing import phrased
 from ..plots import Plot
 from ..views import ResultView
-from ..widgets import button, column, label, panel, row
+from ..widgets import button, column, panel, prose, row
 from ..worker import Job
 from .page import MARGIN, Page, scrolling
 
@@ -32,7 +32,7 @@ class _Measures(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.note, self.model, self.plot = label(), TableModel(self), Plot()
+        self.note, self.model, self.plot = prose(), TableModel(self), Plot()
         self.view = ResultView(self.model)
         both = column(self.view, self.plot.widget)
         both.setStretch(0, 5)
@@ -65,13 +65,13 @@ class PerformancePage(Page):
         self.result: PerformanceResult | None = None
         self._asked: LimitResult | None = None
         self._trouble = ""
-        self.summary, self.retry = label(), button("Recalculate", self._start_again)
+        self.summary, self.retry = prose(), button("Recalculate", self._start_again)
         writer = "reports.performance_workbook.write_performance"
         self.export = button("Export…", lambda: files.export("performance", writer, self.result))
         self.views, self.problems, self.tabs = {name: _Measures() for name in TABLES}, TableModel(self), QTabWidget()
         for name, view in self.views.items():
             self.tabs.addTab(view, name)
-        self._problems_note = label("", "hint")
+        self._problems_note = prose("", "hint")
         problems = column(self._problems_note, ResultView(self.problems, whole=True), None, margin=6)
         self.tabs.addTab(scrolling(problems), "Problems")
         top = row(self.summary, self.retry, self.export, grow=self.summary)

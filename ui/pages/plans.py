@@ -20,7 +20,7 @@ from ..files import Files
 from ..models.table import TableModel
 from ..phrasing import phrased
 from ..views import ResultView
-from ..widgets import button, column, label, panel, row
+from ..widgets import button, column, label, panel, prose, row
 from .asking import Asking, FaultLines
 from .grid_editor import GridEditor
 from .page import MARGIN, Page, scrolling
@@ -37,7 +37,7 @@ class PlansPage(Page):
         self.asking: Asking[PlansResult] = Asking(self, "plans", "Comparing plans", self._refresh_if_shown)
         self._before = self.document.study
         self._dropped: list[Fault] = []
-        self.summary, self.faults, self.note = label(), FaultLines(self), label("", "hint")
+        self.summary, self.faults, self.note = prose(), FaultLines(self), prose("", "hint")
         self.retry = button("Recalculate", self.asking.start_again)
         writer = "reports.plans_workbook.write_plans"
         self.export = button("Export…", lambda: files.export("plans", writer, self.asking.result, self._base()))

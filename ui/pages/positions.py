@@ -13,7 +13,7 @@ from ..figures import Figures
 from ..models.hierarchy import HierarchyModel
 from ..models.structure import StructureModel
 from ..views import TreeView, fit_columns
-from ..widgets import action, ask_text, column, label, row, search_box, tool
+from ..widgets import action, ask_text, column, prose, row, search_box, tool
 from .page import MARGIN, Page
 
 TABLES = ("positions", "min_positions", "max_positions")
@@ -48,7 +48,7 @@ class PositionsPage(Page):
         self.add = action(self.matrix, "Add instrument", self._add)
         self.rename = action(self.matrix, "Rename instrument", self._rename)
         self.delete = action(self.matrix, "Delete instrument", self._delete)
-        self._hint = label("", "hint")
+        self._hint = prose("", "hint")
         splitter = QSplitter(childrenCollapsible=False, handleWidth=1)
         splitter.addWidget(self.names)
         splitter.addWidget(self.matrix)

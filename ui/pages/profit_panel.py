@@ -10,7 +10,7 @@ from ..figures import Figures
 from ..models.profit_points import ProfitPointModel
 from ..plots import DASHED, Plot
 from ..views import TableView
-from ..widgets import column, heading, label
+from ..widgets import column, heading, label, prose
 
 
 class ProfitPanel(QWidget):
@@ -24,7 +24,7 @@ class ProfitPanel(QWidget):
         self.plot = Plot(legend=False)
         self._title = heading("")
         self._key = label("Solid: profit. Dashed: the hurdle. Square: today. Dot: the proposal.", "hint")
-        self._hint = label("", "hint")
+        self._hint = prose("", "hint")
         self._parts = (self.plot.widget, self._key, self.table)
         layout = column(self._title, self.plot.widget, self._key, self._hint, self.table, grow=self.plot.widget)
         layout.addStretch(0)

@@ -21,7 +21,7 @@ from ..models.table import TableModel
 from ..phrasing import phrased
 from ..plots import Plot, in_currency
 from ..views import ResultView, TreeView
-from ..widgets import button, column, heading, label, panel, row
+from ..widgets import button, column, heading, panel, prose, row
 from ..worker import Job
 from . import path_plots
 from .isorisk import IsoRiskPage
@@ -48,7 +48,7 @@ class ReallocationPage(Page):
         self._run_wanted = False
         self._trouble = ""
         self._marks: dict[str, Any] = {}
-        self.summary = label()
+        self.summary = prose()
         self.summary.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.run, self.export = button("Run paths", self._run, "primary"), button("Export…", self._export)
         self.tabs = QTabWidget()
@@ -118,7 +118,7 @@ class ReallocationPage(Page):
     def _add_tabs(self) -> None:
         self.bars, self.plane, self.by_limit, self.by_price = Plot(legend=False), Plot(), Plot(), Plot()
         self.signals, self.transfers, self.comparison = TableModel(self), TableModel(self), TableModel(self)
-        self._signals_note, self._transfers_view = label("", "hint"), ResultView(self.transfers)
+        self._signals_note, self._transfers_view = prose("", "hint"), ResultView(self.transfers)
         ranking = ResultView(self.signals)
         ranking.horizontalHeader().setStretchLastSection(True)
         signals = row(self.bars.widget, ranking)
@@ -147,7 +147,7 @@ class ReallocationPage(Page):
         self.slider.setPageStep(1)
         self.slider.valueChanged.connect(self._show_step)
         self.apply = button("Apply this step", self._apply)
-        self.step_words = label("", "hint")
+        self.step_words = prose("", "hint")
         self.step_words.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.step_model = StepModel(self.document)
         self.tree = TreeView(self.step_model)

@@ -10,7 +10,7 @@ from limitdesk.study import Study, edits
 
 from ..models.records import RecordModel
 from ..views import ResultView, TableView
-from ..widgets import action, column, label, row, tool
+from ..widgets import action, column, prose, row, tool
 
 
 class RecordEditor(QWidget):
@@ -24,7 +24,7 @@ class RecordEditor(QWidget):
         self.view.horizontalHeader().setMinimumSectionSize(11 * self.fontMetrics().averageCharWidth())
         self.add = action(self.view, f"Add {noun}", self._add, "Ins")
         self.delete = action(self.view, f"Delete {noun}", self._delete, "Ctrl+Del")
-        words = label(hint, "hint")
+        words = prose(hint, "hint")
         self.tools = row(words, tool(self.add), tool(self.delete), grow=words)
         self.setLayout(column(self.tools, self.view, grow=view))
 

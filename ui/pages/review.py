@@ -14,14 +14,13 @@ from ..models.base import Cell, Index
 from ..models.table import TableModel
 from ..plots import Plot
 from ..views import ResultView
-from ..widgets import button, column, label, panel, row
+from ..widgets import button, column, panel, prose, row
 from .asking import Asking, FaultLines
 from .page import MARGIN, Page
 from .review_plot import draw_days
 from .usage_editor import UsageEditor
 
 TABLES = {"Use": review.use_table, "Backtest": review.backtest_table, "Events": review.events_table}
-ZONES = {"Green": theme.GREEN, "Amber": "#a86f00", "Red": theme.RED}  # the theme's orange is too pale for text
 NO_USAGE = "The review shows how the limits were used and backtests the VaR. It needs each day's reported VaR."
 
 
@@ -29,7 +28,8 @@ class _ReviewModel(TableModel):
     def describe(self, index: Index) -> Cell:
         cell, key = super().describe(index), self.table.columns[index.column()].key
         if key == "zone" and cell.text:
-            cell.colour, cell.bold = ZONES[cell.text], True
+            zones = {"Green": theme.GREEN, "Amber": theme.AMBER, "Red": theme.RED}
+            cell.colour, cell.bold = zones[cell.text], True
         elif key == "breaches" and self.table.rows[index.row()][index.column()]:
             cell.colour, cell.bold = theme.RED, True
         return cell
@@ -43,7 +43,7 @@ class ReviewPage(Page):
         self.asking: Asking[ReviewResult] = Asking(self, "review", "Reviewing usage", self._refresh_if_shown)
         self.plotted = ""
         self._drawn: ReviewResult | None = None
-        self.summary, self.faults, self.note = label(), FaultLines(self), label("", "hint")
+        self.summary, self.faults, self.note = prose(), FaultLines(self), prose("", "hint")
         self.retry = button("Recalculate", self.asking.start_again)
         writer = "reports.review_workbook.write_review"
         self.export = button("Export…", lambda: files.export("review", writer, self.asking.result, self.plotted))

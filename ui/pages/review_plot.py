@@ -35,5 +35,6 @@ def draw_days(plot: Plot, found: ReviewResult, name: str) -> None:
     losses = "Hypothetical loss" if found.pnl == "hypothetical" else "Loss"
     points(np.where(row.losses > 0, row.losses, np.nan), theme.OUTDATED, losses, "o", 4)
     points(np.where(row.losses > row.usage, row.losses, np.nan), theme.TEXT, "Exception", "d", 10)
+    plot.across_in_words = lambda day: found.dates[min(max(round(day), 0), len(days) - 1)]
     spacing = -(-len(days) // MOST_TICKS)
     plot.item.getAxis("bottom").setTicks([list(enumerate(found.dates))[spacing // 2 :: spacing]])

@@ -19,7 +19,7 @@ from ..models.table import TableModel
 from ..phrasing import phrased
 from ..plots import Plot, in_currency
 from ..views import ResultView, TreeView
-from ..widgets import button, column, heading, label, panel, row
+from ..widgets import button, column, heading, label, panel, prose, row
 from ..worker import Job
 from .page import MARGIN, Page, scrolling
 
@@ -42,7 +42,7 @@ class RiskPage(Page):
         self._bars: list[str] = []  # the names beside the contribution bars
         self.tree = TreeView(RiskTreeModel(figures))
         self.tree.selectionModel().currentChanged.connect(self.refresh)
-        self.summary = label()
+        self.summary = prose()
         self.summary.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.retry, self.export = button("Recalculate", self._retry), button("Export…", self.export_report)
         self.tabs = QTabWidget()
@@ -118,13 +118,13 @@ class RiskPage(Page):
             for value, text in choices.items():
                 box.addItem(text, value)
             box.activated.connect(self.refresh)
-        self._worst_view, self._worst_note = ResultView(self.worst), label("", "hint")
+        self._worst_view, self._worst_note = ResultView(self.worst), prose("", "hint")
         contributions, rules, raroc, pricing = map(
             ResultView, (self.contributions, self.rules, self.raroc, self.pricing)
         )
         for view in (contributions, rules, raroc, pricing):
             view.doubleClicked.connect(self._drill_to_row)
-        self._notes = {model: label("", "hint") for model in (self.rules, self.raroc, self.pricing)}
+        self._notes = {model: prose("", "hint") for model in (self.rules, self.raroc, self.pricing)}
         self.up = button(
             "Up", lambda: self.tree.reveal(self.document.study.hierarchy.parent.get(self.portfolio) or self.portfolio)
         )

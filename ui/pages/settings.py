@@ -7,14 +7,14 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit
 
 from limitdesk.faults import Fault
-from limitdesk.formats import Kind, exact
+from limitdesk.formats import Kind
 from limitdesk.study import Study, edits
 from limitdesk.study.fields import Field
 from limitdesk.study.settings import SETTINGS
 
 from ..figures import Figures
-from ..models.base import parsed
-from ..widgets import column, heading, label
+from ..models.base import input_text, parsed
+from ..widgets import column, heading, label, prose
 from .page import MARGIN, Page, scrolling
 
 GROUPS = {
@@ -96,7 +96,7 @@ class SettingsPage(Page):
                 self.editors[name] = editor = self._choice(field) if field.kind is Kind.CHOICE else self._line(field)
                 editor.setFixedWidth(40 * self.fontMetrics().averageCharWidth())
                 editor.setAccessibleName(field.label)
-                for place, widget in enumerate((label(field.label, wrap=False), editor, label(field.help, "hint"))):
+                for place, widget in enumerate((label(field.label, wrap=False), editor, prose(field.help, "hint"))):
                     form.addWidget(widget, line, place)
         self._area = scrolling(column(form, None, margin=MARGIN))
         self.setLayout(column(self._area))
@@ -106,7 +106,7 @@ class SettingsPage(Page):
             value = getattr(self.document.study.settings, name)
             if isinstance(editor, QComboBox):
                 editor.setCurrentIndex(0 if value is None else editor.findData(value))
-            elif not editor.isModified() and editor.text() != (text := exact(value, SETTINGS[name].kind)):
+            elif not editor.isModified() and editor.text() != (text := input_text(SETTINGS[name], value)):
                 editor.setText(text)
                 editor.setCursorPosition(0)
 

@@ -8,7 +8,7 @@ from limitdesk.study import edits
 from limitdesk.study.study import GRIDS
 
 from ..figures import Figures
-from ..widgets import button, column, label, row
+from ..widgets import button, column, prose, row
 from .holding_editor import HoldingEditor
 from .market import TablesPage
 from .page import MARGIN
@@ -48,7 +48,7 @@ class SimulationPage(TablesPage):
         for editor in self.editors.values():
             self.tabs.addTab(editor, "")
         self.tabs.currentChanged.connect(self.refresh)
-        self._state = label("", "hint")
+        self._state = prose("", "hint")
         switch = partial(edits.set_setting, name="model", value="monte_carlo")
         self.switch = button("Use Monte Carlo", partial(self.document.edit, "Use Monte Carlo", switch))
         self.setLayout(

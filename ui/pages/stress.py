@@ -18,7 +18,7 @@ from ..models.table import TableModel
 from ..phrasing import phrased
 from ..plots import DASHED, Plot, in_currency
 from ..views import ResultView
-from ..widgets import button, column, label, panel, row
+from ..widgets import button, column, label, panel, prose, row
 from .asking import Asking
 from .grid_editor import GridEditor
 from .page import MARGIN, Page, scrolling
@@ -39,7 +39,7 @@ class StressPage(Page):
         super().__init__(figures)
         self._asking: Asking[StressResult] = Asking(self, "stress", "Stressing the limits", self._refresh_if_shown)
         self._drawn: StressResult | None = None
-        self.summary, self.choice = label(), QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.summary, self.choice = prose(), QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.summary.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.choice.setAccessibleName("Limits to stress")
         self.length = QSpinBox(minimum=3, maximum=5000, value=WINDOW, suffix=" dates")
@@ -49,7 +49,7 @@ class StressPage(Page):
         writer = "reports.stress_workbook.write_stress"
         self.export = button("Export…", lambda: files.export("stress", writer, self.result))
         self.models = {name: TableModel(self) for name in TABLES}
-        self._notes = {name: label("", "hint") for name in (*TABLES, "history")}
+        self._notes = {name: prose("", "hint") for name in (*TABLES, "history")}
         self.cases = RecordEditor(RecordModel(figures, "correlation_cases"), "case", CorrelationCase, CASES_HINT)
         self.typed, self.plot, self.tabs = GridEditor(figures, "stress_correlations"), Plot(), QTabWidget()
         for name, title in (("reach", "Portfolios"), ("pairs", "Pairs")):
@@ -125,10 +125,13 @@ class StressPage(Page):
         study = found.risk.study
         self.plot.reset("Last date of the window", in_currency(study, f"Total {wording.measure_name(study)}"))
         days = [date.fromisoformat(each.last_date).toordinal() for each in found.windows]
-        self.plot.item.getAxis("bottom").tickStrings = lambda values, *_: [
-            date.fromordinal(int(np.clip(value, 1, date.max.toordinal()))).isoformat() for value in values
-        ]
+        self.plot.item.getAxis("bottom").tickStrings = lambda values, *_: list(map(_day, values))
+        self.plot.across_in_words = _day
         self.plot.line(np.c_[days, [each.worst_use for each in found.windows]], theme.ORANGE, "Worst use found", 2)
         self.plot.line(np.c_[days, [each.full_use for each in found.windows]], theme.BLUE, "Full use", 2)
         if capital := study.settings.risk_budget:
             self.plot.line(np.array([(days[0], capital), (days[-1], capital)]), theme.RED, "Capital", style=DASHED)
+
+
+def _day(ordinal: float) -> str:
+    return date.fromordinal(int(np.clip(ordinal, 1, date.max.toordinal()))).isoformat()

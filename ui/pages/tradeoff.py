@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QLineEdit, QTabWidget, QWidget
 from limitdesk.analyses.designs import design_in_force, with_design
 from limitdesk.analyses.tradeoff import TOLERATED, Appetite, TradeOff, trade_off
 from limitdesk.faults import Fault, InputError
-from limitdesk.formats import exact
 from limitdesk.reports.table import Table
 from limitdesk.reports.tradeoff import designs_table, limits_table, remedies_table
 from limitdesk.reports.tradeoff_wording import headline, promise, scope
@@ -19,11 +18,12 @@ from limitdesk.study.fields import Field
 
 from ..figures import Figures, faults_of
 from ..files import Files, commit_typing
-from ..models.base import parsed
+from ..models.base import input_text, parsed
 from ..models.table import TableModel
+from ..numerals import figure, in_words
 from ..phrasing import phrased
 from ..views import ResultView
-from ..widgets import button, column, label, row, tip
+from ..widgets import button, column, label, prose, row, tip
 from ..worker import Job
 from .page import MARGIN, Page
 from .tradeoff_plots import TradeOffPlots
@@ -34,7 +34,7 @@ MOST_WARNINGS = 2
 class _NotedTable(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.note, self.model = label("", "hint"), TableModel(self)
+        self.note, self.model = prose("", "hint"), TableModel(self)
         view = ResultView(self.model)
         self.setLayout(column(self.note, view, margin=6, grow=view))
 
@@ -55,7 +55,7 @@ class TradeOffPage(Page):
         self._trouble = ""
         self.editors: dict[str, QLineEdit] = {}
         inputs = [part for field in TRADER_FIELDS.values() for part in self._input(field)]
-        self.summary, self.caveat = label(), label("", "hint")
+        self.summary, self.caveat = prose(), prose("", "hint")
         self.retry, self.export = button("Recalculate", self._start_again), button("Export…", self._export)
         self.apply = button("Propose these limits", self._apply, "primary")
         self.apply.setToolTip(tip("Sets the design correlation, so that the proposal and its sheet hold these limits."))
@@ -97,15 +97,15 @@ class TradeOffPage(Page):
         self.tabs.setVisible(found is not None)
         if found:
             self.editors["mix"].setEnabled(found.changes_mix)
-            self.editors["days"].setPlaceholderText("" if found.traders.days else f"{found.days:,}")
+            self.editors["days"].setPlaceholderText("" if found.traders.days else figure(f"{found.days:,}"))
             self.plots.fill(found, self.tolerance, outdated=not current)
             self.tables["Designs"].fill(designs_table(found, self.tolerance), outdated=not current)
             self.tables["Limits"].fill(limits_table(found, chosen) if chosen else None, outdated=not current)
             self.tables["Remedies"].fill(remedies_table(found, chosen) if chosen else None, outdated=not current)
 
     def _input(self, field: Field, *, bold: bool = False) -> tuple[QWidget, QWidget]:
-        self.editors[field.name] = line = QLineEdit(exact(field.default, field.kind))
-        line.setToolTip(tip(field.help))
+        self.editors[field.name] = line = QLineEdit(input_text(field, field.default))
+        line.setToolTip(tip(in_words(field.help)))
         line.setFixedWidth(10 * self.fontMetrics().averageCharWidth())
         line.setAccessibleName(field.label)
         line.editingFinished.connect(partial(self._commit, field, line))
@@ -128,7 +128,7 @@ class TradeOffPage(Page):
             else:
                 self.traders = replace(self.traders, **{field.name: value})
                 self._start_again()
-        line.setText(exact(self.tolerance if field is TOLERATED else getattr(self.traders, field.name), field.kind))
+        line.setText(input_text(field, self.tolerance if field is TOLERATED else getattr(self.traders, field.name)))
 
     def _apply(self) -> None:
         commit_typing()

@@ -1,0 +1,127 @@
+"""Numbers in the user's notation and unit. The engine writes 1,234.5; only the window translates."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from PySide6.QtCore import QLocale
+
+from limitdesk.files.notation import NUMERIC, number_readings
+from limitdesk.files.values import parse_value
+from limitdesk.formats import Kind, Value
+from limitdesk.study import Study
+from limitdesk.study.fields import Field
+from limitdesk.study.study import GRIDS, RECORDS
+
+NOTATIONS = {"point": (".", ","), "comma": (",", "."), "space": (",", "\u00a0")}  # decimal mark, thousands mark
+UNITS = {"ones": 0, "thousands": 3, "millions": 6}
+SUFFIXES = {3: "k", 6: "m"}
+
+# Quotations are what somebody typed. Versions and dotted dates are no numbers.
+_QUOTED = r"(?<!\w)'[^'\n]*'(?!\w)"
+_NUMBER = r"(?<![\w.])(?<!\d,)(?P<number>\d{1,3}(?:,\d{3})+(?:\.\d+)?|\d+\.\d+)(?![.,]?\d)"
+_OWN_UNIT = re.compile(r"\d[.,]?\s*(?:k|m|tsd|bn)", re.IGNORECASE)
+
+
+@dataclass
+class Style:
+    mark: str = "."
+    group: str = ","
+    power: int = 0  # of ten, in which tables show amounts
+    pattern: re.Pattern[str] = re.compile(f"{_QUOTED}|{_NUMBER}")
+
+    @property
+    def is_plain(self) -> bool:
+        return (self.mark, self.group) == (".", ",")
+
+
+style = Style()
+
+
+class Entry(str):
+    """A cell's text with the way to read it. Without a mark it is in the user's notation."""
+
+    mark: str | None
+    power: int
+
+    def __new__(cls, text: str, mark: str | None = None, power: int | None = None) -> "Entry":
+        entry = super().__new__(cls, text)
+        entry.mark, entry.power = mark, style.power if power is None else power
+        return entry
+
+
+def use_notation(choice: str) -> None:
+    """One of NOTATIONS, or else the system's."""
+    locale = QLocale()
+    mark, group = NOTATIONS.get(choice, (locale.decimalPoint(), locale.groupSeparator()))
+    readable = mark in (".", ",") and group != mark and group in ("", *".,' \u00a0\u202f\u2019")
+    style.mark, style.group = (mark, group) if readable else NOTATIONS["point"]
+
+
+def spare_names(study: Study) -> None:
+    """A bond called 'Bund 2.5%' keeps its name inside a sentence."""
+    if style.is_plain:
+        return
+    names = {study.settings.title or "", *study.hierarchy.names}
+    for table in GRIDS:
+        names.update(study.grid(table).rows, study.grid(table).columns)
+    for table in RECORDS:
+        names.update(getattr(record, "name", "") for record in getattr(study, table))
+    at_risk = sorted((name for name in names if re.search(r"\d[.,]\d", name)), key=len, reverse=True)
+    spared = [rf"(?<![\d.,]){re.escape(name)}(?![.,]?\d)" for name in at_risk]
+    style.pattern = re.compile("|".join([*spared, _QUOTED, _NUMBER]))
+
+
+def figure(text: str) -> str:
+    """For text that holds nothing but figures."""
+    return text if style.is_plain else text.translate({ord("."): style.mark, ord(","): style.group})
+
+
+def in_words(text: str) -> str:
+    """For a sentence with figures in it."""
+    if style.is_plain:
+        return text
+    return style.pattern.sub(lambda found: figure(found[0]) if found["number"] else found[0], text)
+
+
+def in_unit(text: str) -> str:
+    """An amount with all its digits. Moving the point in the text keeps it exact."""
+    if not style.power or not re.fullmatch(r"[-+]?[\d,.]+(e[-+]\d+)?", text):
+        return text
+    return f"{Decimal(text.replace(',', '')).scaleb(-style.power).normalize():,f}"
+
+
+def every_digit(value: float, *, rate: bool) -> str:
+    digits = Decimal(repr(float(value))).normalize()
+    return f"{digits.scaleb(2):f}%" if rate else f"{digits:f}"
+
+
+def read(field: Field, text: str) -> Value:
+    """As `parse_value`. An entry's amount is in its unit, unless it names its own, as 750k does."""
+    mark, power = (text.mark, text.power) if isinstance(text, Entry) else (None, 0)
+    if mark is None and field.kind in NUMERIC:
+        _refuse_foreign_mark(text)
+    value = parse_value(field, text, mark or style.mark)
+    if power and field.kind is Kind.AMOUNT and isinstance(value, float) and not _OWN_UNIT.search(text):
+        return float(Decimal(repr(value)).scaleb(power))
+    return value
+
+
+def marks_of(texts: Iterable[str]) -> dict[str, str]:
+    """Each decimal mark that some text makes sense with alone, and the first such text."""
+    marks: dict[str, str] = {}
+    for text in texts:
+        if ("." in text or "," in text) and len(found := number_readings(text)) == 1:
+            marks.setdefault(next(iter(found)), text.strip())
+    return marks
+
+
+def _refuse_foreign_mark(text: str) -> None:
+    """Where thousands are set off by spaces, nothing says what 1.500 means."""
+    other = "," if style.mark == "." else "."
+    if other != style.group and other in text and len(set(number_readings(text).values())) > 1:
+        raise ValueError(
+            f"'{text.strip()}' is ambiguous; write '{text.strip().replace(other, '')}' "
+            f"or '{text.strip().replace(other, style.mark)}'"
+        )
