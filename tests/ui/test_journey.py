@@ -22,7 +22,7 @@ def test_open_edit_solve_undo_cancel_and_export(qapp, qtbot, tmp_path, answers):
     book = {"limit": 5e6, "expected_profit": 1e6, "elasticity": 0.5}
     limitdesk.write_study(flat_study(0.0, [book, book], capital=1e7, currency="EUR"), tmp_path / "desk.xlsx")
     original = (tmp_path / "desk.xlsx").read_bytes()
-    theme.apply(qapp)
+    theme.apply(qapp, "light")
     window = MainWindow(QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat))
     window.show()
     tree = window.pages["Hierarchy"].tree
