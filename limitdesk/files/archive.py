@@ -17,6 +17,7 @@ from ..faults import Fault, InputError, listed
 from ..formats import Value
 from ..study import Grid, Settings, Study
 from ..study.study import GRIDS
+from .capacity import check_package
 from .schema import PORTFOLIO_NAMES, ROW_TABLES, TABLES
 
 SUFFIX = ".limitdesk"
@@ -50,6 +51,7 @@ def to_bytes(study: Study) -> bytes:
 def from_bytes(data: bytes, file_name: str) -> Study:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as package:
+            check_package(package, len(data), file_name)
             return _study(package)
     except _Newer as newer:
         message = f"{file_name} comes from a newer version of LimitDesk ({newer}); update LimitDesk to open it"

@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from ..faults import Fault, InputError
+from .capacity import MOST_CELLS, check_cells, file_bytes
 from .layout import NAME_HEADINGS
 from .names import key
 from .sheet import Cell, Sheet
@@ -28,7 +29,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
 
 def read_csv(path: Path, table: str) -> Sheet:
     sheet = Sheet(table, path.name, [])
-    return _filled(sheet, _decoded(path.read_bytes(), sheet))
+    return _filled(sheet, _decoded(file_bytes(path), sheet))
 
 
 def read_text(text: str, table: str, source: str) -> Sheet:
@@ -40,6 +41,8 @@ def _filled(sheet: Sheet, text: str) -> Sheet:
         sheet.separator, text = declared[1], text[declared.end() :]
     else:
         sheet.separator = max(_SEPARATORS, key=lambda separator: _fitness(text, separator))
+    if text.count(sheet.separator) + text.count("\n") > 2 * MOST_CELLS:  # before the cells take memory
+        raise InputError([Fault(f"{sheet.source} has more than the limit of {MOST_CELLS:,} cells", sheet.table)])
     try:
         rows = _split(text, sheet.separator)
     except ValueError:
@@ -51,6 +54,7 @@ def _filled(sheet: Sheet, text: str) -> Sheet:
         rows = [[re.sub(r'^="(.*)"$', r"\1", str(cell)) for cell in row] for row in rows]
     sheet.lengths = [len(row) for row in rows]
     width = max(sheet.lengths, default=0)
+    check_cells(len(rows), width, sheet.source, sheet.table)
     for row in rows:
         row += [""] * (width - len(row))
     sheet.rows = rows

@@ -74,12 +74,12 @@ def is_dotted(text: str) -> bool:
     return re.search(r"\d\. ?\d\d?\. ?\d\d", text) is not None
 
 
-def from_serial(cell: object) -> date | None:
+def from_serial(cell: object, shift: int = 0) -> date | None:
     """The date of an Excel serial number that has lost its date format, or None if the cell holds none."""
     if isinstance(cell, str) and re.fullmatch(r"[0-9]{5}(?:[.,][0-9]+)?", cell):
         cell = float(cell[:5])
     if isinstance(cell, float) and SERIALS.start <= cell < SERIALS.stop:
-        return date(1899, 12, 30) + timedelta(days=int(cell))
+        return date(1899, 12, 30) + timedelta(days=int(cell) + shift)
     return None
 
 

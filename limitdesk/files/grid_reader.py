@@ -14,18 +14,16 @@ from ..study import Grid
 from ..study.fields import Field
 from ..study.peer_mix import mix_row
 from ..study.study import GRIDS, INSTRUMENT_FIGURES, Axis
-from . import dates
+from . import dates, totals
 from .layout import NAME_HEADINGS, grid_layout, record_layout
 from .names import Names, key
 from .notation import Notation, Votes, number_readings
 from .schema import SCENARIO
-from .sheet import Cell, Sheet, text_of
+from .sheet import GAP_WORDS, MOST_PER_TABLE, Cell, Sheet, text_of
 
 _NUMBER, _DATE = Field("", Kind.NUMBER, ""), Field("", Kind.DATE, "")
 _NEEDS_DATES = ("prices", "usage")
 _START_HEADINGS = ("date", "dates", "datum", "from", "validfrom", "asof")
-_GAP_WORDS = ("na", "n/a", "n.a.", "nan", "null", "none", "#n/a n/a")
-_TOTAL_WORDS = ("total", "grandtotal", "sum", "summe", "gesamt", "somme")
 _PLAIN_ROW = {mark: re.compile(rf"[-+0-9eE;{mark}]*") for mark in ("", ".", ",")}
 
 
@@ -41,6 +39,9 @@ class GridReader:
             layout, self._name_column = grid_layout(sheet, self._table.rows)
         self._layout = layout
         self._dated = self._table.rows is Axis.DATE and self._has_dates()
+        for row in self._total_rows() if self._dated else ():
+            sheet.warn(totals.LEFT_OUT, (row, self._name_column), text_of(sheet.rows[row][self._name_column]))
+            layout.body.remove(row)
         self._gaps: list[tuple[int, int]] = []
 
     def votes(self) -> Votes:
@@ -63,10 +64,35 @@ class GridReader:
             message = f"'{sheet.rows[row][column]}' is read as a gap, {len(self._gaps):,} in all"
             sheet.warn(message, (row, column), rows[layout.body.index(row)], layout.headings[column])
         self._check_row_lengths(rows)
-        if rows and self._table.rows is not Axis.BOOK and key(rows[-1]) in _TOTAL_WORDS:
-            message = "is read like any other row; delete it if it adds up the rows above"
-            sheet.warn(message, (layout.body[-1], self._name_column), rows[-1])
-        return Grid(rows, columns, values)
+        grid = Grid(rows, columns, values)
+        self._check_prices(grid)
+        return grid if self._dated or self._table.rows is Axis.BOOK else self._without_total(grid)
+
+    def _total_rows(self) -> list[int]:
+        ends = dict.fromkeys([*self._layout.body[-1:], *self._layout.body[:1]])
+        return [row for row in ends if totals.is_total(text_of(self.sheet.rows[row][self._name_column]))]
+
+    def _without_total(self, grid: Grid) -> Grid:
+        """Among names, only the sums show that a row is a total."""
+        for row in self._total_rows():
+            place, at = self._layout.body.index(row), (row, self._name_column)
+            name, others = grid.rows[place], np.delete(grid.values, place, axis=0)
+            if len(others) and not self._table.symmetric and totals.adds_up(grid.values[place], others):
+                self.sheet.warn("adds up the other rows and is left out", at, name)
+                return grid.without(rows=[name])
+            self.sheet.warn(
+                "is read like any other row, since it is not their sum; delete it if it is a total", at, name
+            )
+        return grid
+
+    def _check_prices(self, grid: Grid) -> None:
+        """Only a held instrument's price stops a calculation, which no longer knows the cell."""
+        if self.sheet.table in ("prices", "instruments"):
+            priced = np.array([self.sheet.table == "prices" or name == "price" for name in grid.columns], bool)
+            columns = list(self._layout.headings)
+            for down, across in np.argwhere((grid.values <= 0) & priced)[:MOST_PER_TABLE]:
+                at = self._layout.body[down], columns[across]
+                self.sheet.warn("a price must be above 0", at, grid.rows[down], grid.columns[across])
 
     def _has_dates(self) -> bool:
         """Whether the rows are meant as dates. If most are, the others are slips, not names of scenarios."""
@@ -107,7 +133,7 @@ class GridReader:
         # Elsewhere a blank stands for 0 or another default, which a missing figure must not become.
         takes_gaps = self._table.rows is Axis.DATE or self._table.symmetric
         for index, (column, heading) in enumerate(self._layout.headings.items()):
-            if takes_gaps and text_of(cells[index]).lower() in _GAP_WORDS:
+            if takes_gaps and text_of(cells[index]).lower() in GAP_WORDS:
                 self._gaps.append((row, column))
             elif isinstance(value := notation.value(_NUMBER, (row, column), name, heading), float):
                 values[index] = value
@@ -160,7 +186,7 @@ def _is_date(cell: Cell) -> bool:
 
 
 def _is_remark(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell[:1].isalpha() and cell.lower() not in _GAP_WORDS and not number_readings(cell)
+    return isinstance(cell, str) and cell[:1].isalpha() and cell.lower() not in GAP_WORDS and not number_readings(cell)
 
 
 def _matched(given: list[str], known: Names | None) -> list[str]:

@@ -17,7 +17,12 @@ AXIS_HEADINGS = {  # besides the axis's own value
     Axis.LOAN: ("name",),
     Axis.BANK: ("banks", "banque", "peer"),
 }
-NAME_HEADINGS = {"setting", *(axis.value for axis in Axis), *(h for some in AXIS_HEADINGS.values() for h in some)}
+NAME_HEADINGS = {
+    "setting",
+    "path",
+    *(axis.value for axis in Axis),
+    *(h for some in AXIS_HEADINGS.values() for h in some),
+}
 
 _SEARCHED_ROWS = 60
 
@@ -76,6 +81,8 @@ def grid_layout(sheet: Sheet, axis: Axis) -> tuple[Layout, int]:
 
 def _corner(sheet: Sheet, axis: Axis) -> tuple[int, int]:
     """The header row and the column of row names: at a heading such as 'date', or else top left."""
+    if sheet.header is not None:
+        return sheet.header, next(c for c, cell in enumerate(sheet.rows[sheet.header]) if _heads(cell, axis))
     top = filled_rows(sheet)[:_SEARCHED_ROWS]
     filled = {row: [column for column, cell in enumerate(sheet.rows[row]) if cell != ""] for row in top}
     # A title stops short of the table's right edge.

@@ -102,7 +102,7 @@ class Notation:
     def _date(self, cell: str | float | date) -> date:
         if isinstance(cell, date):
             return date(cell.year, cell.month, cell.day)
-        if serial := dates.from_serial(cell):
+        if serial := dates.from_serial(cell, self._sheet.serial_shift):
             return serial
         text = text_of(cell)
         found = dates.readings(text)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -13,22 +13,26 @@ from ..study import Study
 from ..study.peer_mix import rows_by_bank
 from ..study.study import GRIDS, Axis
 from . import archive
+from .capacity import checked, file_bytes
 from .csv_file import read_text
 from .dates import ORDERS
 from .grid_reader import GridReader, MixReader
-from .layout import filled_rows
-from .long_positions import LongPositionsReader, is_long_form
+from .layout import NAME_HEADINGS, filled_rows
+from .levels import LEVEL_HEADINGS, LevelsReader, levels_reader
+from .long_form import LongReader, long_reader
+from .merged import flatten_header, warn_of_merged
 from .names import Names
 from .notation import AmbiguousInputError, Notation, Votes
 from .numbers import MARKS
 from .record_reader import RecordReader
+from .schema import ROW_TABLES, by_key
 from .settings_reader import SettingsReader
 from .sheet import Sheet, capped
 from .sources import Source, cannot_read, open_source
 
 __all__ = ["AmbiguousInputError", "read_pasted", "read_study"]
 
-_TableReader = SettingsReader | RecordReader | GridReader | LongPositionsReader
+_TableReader = SettingsReader | RecordReader | GridReader | LongReader | LevelsReader
 
 
 def read_study(path: str | PathLike[str], *, decimal_mark: str | None = None, date_order: str | None = None) -> Study:
@@ -44,7 +48,7 @@ def read_study(path: str | PathLike[str], *, decimal_mark: str | None = None, da
         if not path.exists():
             raise InputError([Fault(f"there is no file or folder {path}")])
         if path.suffix.lower() == archive.SUFFIX and path.is_file():
-            return archive.from_bytes(path.read_bytes(), path.name)
+            return checked(archive.from_bytes(file_bytes(path), path.name))
         source = open_source(path)
     except OSError as error:
         raise InputError([cannot_read(path, error)]) from error
@@ -53,11 +57,7 @@ def read_study(path: str | PathLike[str], *, decimal_mark: str | None = None, da
 
 def read_pasted(study: Study, table: str, text: str) -> Study:
     """The study with one table replaced by copied cells, headings included. Raises InputError."""
-    names = _new_names()
-    names[Axis.BOOK].add(study.hierarchy.names)
-    names[Axis.BANK].add(rows_by_bank(study.peer_mix) if table == "peer_returns" else study.peer_returns.columns)
-    names[Axis.LOAN].add(loan.name for loan in study.loans if table != "loans")
-    names[Axis.RATING].add(study.migration.columns if table != "migration" else ())
+    names = _names_beside(study, {table})
     try:
         pasted = _study(Source([read_text(text, table, "the clipboard")]), None, None, names)
     except AmbiguousInputError as error:  # its remedy is an option of the command line
@@ -69,6 +69,26 @@ def read_pasted(study: Study, table: str, text: str) -> Study:
         raise InputError([Fault("the clipboard holds no table; copy it with its headings", table)])
     warnings = *(fault for fault in study.import_warnings if fault.table != table), *pasted.import_warnings
     return replace(study, **{table: getattr(pasted, table)}, import_warnings=warnings)
+
+
+def read_beside(study: Study, source: Source, mark: str | None, order: str | None) -> Study:
+    """The source's tables alone, with names spelled as in the study that they will join."""
+    tables = {sheet.table for sheet in source.sheets}
+    names = _names_beside(study, tables)
+    for name, table in GRIDS.items():
+        if name not in tables and Axis.INSTRUMENT in (table.rows, table.columns):
+            grid = study.grid(name)
+            names[Axis.INSTRUMENT].add(grid.rows if table.rows is Axis.INSTRUMENT else grid.columns)
+    return _study(source, mark, order, names)
+
+
+def _names_beside(study: Study, replaced: Collection[str]) -> dict[Axis, Names]:
+    names = _new_names()
+    names[Axis.BOOK].add(study.hierarchy.names)
+    names[Axis.BANK].add(rows_by_bank(study.peer_mix) if "peer_returns" in replaced else study.peer_returns.columns)
+    names[Axis.LOAN].add(loan.name for loan in study.loans if "loans" not in replaced)
+    names[Axis.RATING].add(study.migration.columns if "migration" not in replaced else ())
+    return names
 
 
 def _new_names() -> dict[Axis, Names]:
@@ -85,13 +105,14 @@ def _study(source: Source, mark: str | None, order: str | None, names: Mapping[A
     for reader, own in zip(readers, votes, strict=True):
         notation = Notation(reader.sheet, own, own if reader.sheet.separator else workbook, mark, order)
         tables[reader.sheet.table] = reader.read(notation, names)
+        warn_of_merged(reader.sheet)
         questions += notation.questions.items()
     errors = [*source.errors, *(fault for sheet in source.sheets for fault in capped(sheet.errors))]
     if questions:
         raise AmbiguousInputError([*(fault for _, fault in questions), *errors], questions[0][0])
     refuse(errors)
     warnings = [*source.warnings, *(fault for sheet in source.sheets for fault in capped(sheet.warnings))]
-    return Study(**tables, import_warnings=tuple(warnings))
+    return checked(Study(**tables, import_warnings=tuple(warnings)))
 
 
 def _reader(sheet: Sheet) -> _TableReader | None:
@@ -100,13 +121,15 @@ def _reader(sheet: Sheet) -> _TableReader | None:
         faults = sheet.errors if sheet.table == "portfolios" else sheet.warnings
         faults.append(Fault(f"{sheet.source} is empty", sheet.table))
         return None
+    columns = by_key(ROW_TABLES[sheet.table].columns) if sheet.table in ROW_TABLES else {}
+    flatten_header(sheet, {*NAME_HEADINGS, *columns, *(LEVEL_HEADINGS if sheet.table == "portfolios" else ())})
     try:
         if sheet.table == "settings":
             return SettingsReader(sheet)
         if sheet.table == "peer_mix":
             return MixReader(sheet)
-        if is_long_form(sheet):
-            return LongPositionsReader(sheet)
+        if reader := long_reader(sheet) or levels_reader(sheet):
+            return reader
         return GridReader(sheet) if sheet.table in GRIDS else RecordReader(sheet)
     except InputError as error:
         sheet.errors += error.faults

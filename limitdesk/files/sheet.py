@@ -6,6 +6,7 @@ from datetime import date, datetime, time
 from ..faults import Fault
 
 MOST_PER_TABLE = 12
+GAP_WORDS = ("na", "n/a", "n.a.", "nan", "null", "none", "#n/a n/a")
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class Unreadable:
 
 
 Cell = str | float | date | Unreadable  # text is trimmed; "" is blank
+Span = tuple[tuple[int, int], tuple[int, int]]  # the first and the last cell
 
 
 @dataclass
@@ -25,6 +27,9 @@ class Sheet:
     rows: list[list[Cell]]  # of equal length, from cell A1 on
     separator: str = ""  # of a CSV file
     lengths: list[int] = field(default_factory=list)  # of a CSV file's rows before padding
+    merged: list[Span] = field(default_factory=list)
+    serial_shift: int = 0  # days to add to a date's serial number, in the 1904 system
+    header: int | None = None  # the row that the user has named, with nothing above it
     errors: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
 

@@ -11,7 +11,7 @@ from .names import did_you_mean, key
 from .schema import GUIDE_SHEET, TABLES, table_named
 from .sheet import Sheet
 
-_Candidate = tuple[str, str, Callable[[str], Sheet]]  # its name, how messages call it, and how to read it as a table
+Candidate = tuple[str, str, Callable[[str], Sheet]]  # its name, how messages call it, and how to read it as a table
 
 
 @dataclass
@@ -32,11 +32,21 @@ def open_source(path: Path) -> Source:
             message = f"{path.name} is not named after a table{did_you_mean(path.stem, TABLES)}"
             source.errors.append(Fault(message))
         return source
-    if path.suffix.lower() in (*workbook_file.SUFFIXES, *workbook_file.OLD_SUFFIXES):
-        book = workbook_file.WorkbookFile(path)
-        sheets = ((name, f"sheet '{name}'", partial(book.sheet, name)) for name in book.sheet_names)
-        return _collect(sheets, f"{path.name} has no sheet named portfolios")
+    if path.suffix.lower() in workbook_file.SUFFIXES:
+        return _collect(sheets_in(path), f"{path.name} has no sheet named portfolios")
     raise InputError([Fault(f"{path.name} is not a .limitdesk file, an Excel workbook or a folder of CSV files")])
+
+
+def sheets_in(path: Path) -> Iterator[Candidate]:
+    """Of a folder, a workbook or one CSV file, whatever their names."""
+    if path.is_dir():
+        return _csv_files(path)
+    if path.suffix.lower() in csv_file.SUFFIXES:
+        return iter([(path.stem, path.name, partial(csv_file.read_csv, path))])
+    if path.suffix.lower() not in workbook_file.SUFFIXES:
+        raise InputError([Fault(f"{path.name} is not a workbook or a CSV file")])
+    book = workbook_file.WorkbookFile(path)
+    return ((name, f"sheet '{name}'", partial(book.sheet, name)) for name in book.sheet_names)
 
 
 def cannot_read(path: Path | str, error: OSError) -> Fault:
@@ -44,7 +54,7 @@ def cannot_read(path: Path | str, error: OSError) -> Fault:
     return Fault(f"cannot read {path}: {error.strerror or error}{hint}")
 
 
-def _csv_files(folder: Path) -> Iterator[_Candidate]:
+def _csv_files(folder: Path) -> Iterator[Candidate]:
     for path in sorted(folder.iterdir()):
         if path.name.startswith((".", "~$")) or not path.is_file():
             continue
@@ -55,7 +65,7 @@ def _csv_files(folder: Path) -> Iterator[_Candidate]:
             yield path.name, path.name, partial(csv_file.read_csv, path)  # no table's name, so it gets a warning
 
 
-def _collect(candidates: Iterator[_Candidate], without_portfolios: str) -> Source:
+def _collect(candidates: Iterator[Candidate], without_portfolios: str) -> Source:
     source = Source()
     found: dict[str, str] = {}
     for name, label, read in candidates:

@@ -4,61 +4,92 @@ import io
 import math
 import re
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineWorkbook, PasswordError
 
 from ..faults import Fault, InputError
-from .error_cells import error_cells, error_shown
+from .capacity import check_cells, check_package, file_bytes
 from .sheet import Cell, Sheet
+from .survey import Survey, error_shown
+from .survey_ods import survey_ods
+from .survey_xlsb import survey_xlsb
+from .survey_xlsx import survey_xlsx
 
-SUFFIXES = (".xlsx", ".xlsm", ".xltx", ".xltm", ".ods")
-OLD_SUFFIXES = (".xls", ".xlsb")  # calamine reads their error cells as blanks, which would pass for zeros
+SUFFIXES = (".xlsx", ".xlsm", ".xltx", ".xltm", ".xlsb", ".xls", ".ods")
 
-_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"  # an .xls workbook, or a newer one with a password
+_ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 _ODS_ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
 
 
 class WorkbookFile:
+    """The content decides the format, whatever the suffix."""
+
     def __init__(self, path: Path) -> None:
-        self._name = path.name
-        data = path.read_bytes()  # at once, so that the file is not held open
-        if path.suffix.lower() in OLD_SUFFIXES:
-            raise InputError([Fault(f"{path.name}: {path.suffix} files are not read; save the workbook as .xlsx")])
-        if data.startswith(_COMPOUND_FILE):
-            raise InputError([Fault(f"{path.name} has a password or an old format; save a plain copy as .xlsx")])
-        try:
-            self._package = zipfile.ZipFile(io.BytesIO(data))
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        except Exception as error:  # damage shows as any of a dozen types, from three libraries
-            raise self._damaged() from error
+        self._name, self._data = path.name, file_bytes(path)
+        self._package: zipfile.ZipFile | None = None
+        self._ods: dict[str, Survey] = {}
+        with self._explained():
+            if not self._data.startswith(_COMPOUND_FILE):
+                self._open_package()
+            elif _ENCRYPTED in self._data:
+                raise PasswordError
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(self._data))
         self.sheet_names = self._book.sheet_names
 
     def sheet(self, name: str, table: str) -> Sheet:
-        is_ods = "content.xml" in self._package.namelist()
-        try:
+        source = f"sheet '{name}'"
+        with self._explained():
+            survey = self._survey(name)
+            check_cells(survey.rows, survey.columns, source, table)
             found = self._book.get_sheet_by_name(name)
             values = found.to_python(skip_empty_area=False)
-            errors = {} if is_ods else error_cells(self._package, name)
-        except Exception as error:
-            raise self._damaged() from error
-        rows = [[_cell(value, is_ods) for value in row] for row in values]
-        if errors:
+        rows = [[_cell(value, bool(self._ods)) for value in row] for row in values]
+        if errors := survey.unreadable:
             rows += [[] for _ in range(len(rows), max(row for row, _ in errors) + 1)]
             width = max(len(rows[0]), max(column for _, column in errors) + 1)
             for cells in rows:
                 cells += [""] * (width - len(cells))
             for (row, column), cell in errors.items():
                 rows[row][column] = cell
-        sheet = Sheet(table, f"sheet '{name}'", rows)
-        for first, last in found.merged_cell_ranges or ():
-            if first[0] < last[0] < len(rows) and first[1] < len(rows[0]) and rows[first[0]][first[1]] != "":
-                sheet.warn("cells are merged down a column; only the top one has the value", first)
-        return sheet
+        spans = survey.merged or found.merged_cell_ranges or ()
+        merged = [(first, last) for first, last in spans if first[0] < len(rows) and first[1] < len(rows[0])]
+        return Sheet(table, source, rows, merged=merged, serial_shift=survey.serial_shift)
 
-    def _damaged(self) -> InputError:
-        return InputError([Fault(f"{self._name} is damaged or is not a workbook; save it again as .xlsx")])
+    def _open_package(self) -> None:
+        self._package = package = zipfile.ZipFile(io.BytesIO(self._data))
+        check_package(package, len(self._data), self._name)
+        parts = package.namelist()
+        if "META-INF/manifest.xml" in parts and b"encryption-data" in package.read("META-INF/manifest.xml"):
+            raise PasswordError
+        if "content.xml" in parts:
+            self._ods = survey_ods(package)
+
+    def _survey(self, name: str) -> Survey:
+        if self._package is None:
+            from .survey_xls import survey_xls  # few need xlrd
+
+            return survey_xls(self._data, name)
+        if self._ods:
+            return self._ods[name]
+        return (survey_xlsb if "xl/workbook.bin" in self._package.namelist() else survey_xlsx)(self._package, name)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # damage shows as any of a dozen types, a Rust panic among them
+            if isinstance(error, PasswordError) or str(error) == "Workbook is encrypted":
+                raise InputError([Fault(f"{self._name} has a password; save a copy without one")]) from None
+            raise InputError(
+                [Fault(f"{self._name} is damaged or is not a workbook; save it again as .xlsx")]
+            ) from error
 
 
 def _cell(value: object, is_ods: bool) -> Cell:

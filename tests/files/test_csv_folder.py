@@ -138,7 +138,7 @@ def test_what_stays_ambiguous_is_asked(folder, prices, option, flag):
         ("prices", "date,X\n2023-01-02,#N/A\n", "'#N/A' is not a number"),
         ("prices", "date,X\n13/01/2023,1\n14/01/2023,1\n01/15/2023,1\n", "put the day first"),
         ("prices", "2023-01-02,1\n2023-01-03,2\n", "needs a header row"),
-        ("pnl", "date,A\n2023-01-02,1\n2023-01-03,1\nTotal,2\n", "'Total' is not a date"),
+        ("pnl", "date,A\n2023-01-02,1\n2023-01-03,1\nMean,1\n", "'Mean' is not a date"),
         ("portfolios", "name,parent\nTotal,\n", "the heading 'portfolio'"),
         ("portfolios", "portfolio\nA\nA\n", "appears twice"),
         ("portfolios", "", "is empty"),
@@ -171,7 +171,7 @@ def test_all_faults_come_together_and_a_flood_is_cut_short(folder):
         ("positions", "instrument,A,B\nX,1,2\nY,1", "ends early"),
         ("positions", 'instrument,A\nX,"1,234"\n', "is read as 1234"),
         ("positions", "instrument,A\nЩит,1\n".encode("cp1251"), "CSV UTF-8"),
-        ("pnl", "scenario,A\nUp,1\nDown,2\nTotal,3\n", "adds up the rows above"),
+        ("pnl", "scenario,A\nUp,1\nDown,2\nTotal,3\n", "adds up the other rows"),
     ],
 )
 def test_what_is_left_out_or_doubtful_gets_a_warning(folder, table, text, words):

@@ -81,7 +81,11 @@ def test_cells_merged_down_a_column_get_a_warning(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "data", "words"),
-    [("a.xlsx", b"text", "damaged"), ("a.xlsx", b"\xd0\xcf\x11\xe0", "password"), ("a.xls", b"", "as .xlsx")],
+    [
+        ("a.xlsx", b"text", "damaged"),
+        ("a.xlsx", b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "password"),
+        ("a.xls", b"", "damaged"),
+    ],
 )
 def test_a_file_that_cannot_be_read_says_why(tmp_path, name, data, words):
     (tmp_path / name).write_bytes(data)

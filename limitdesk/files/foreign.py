@@ -1,0 +1,110 @@
+"""Reading some tables of a file, through column mappings, for a study that is already open."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..faults import Fault, InputError, listed
+from ..study import Study
+from ..study.portfolio import COLUMNS
+from .mapping import TOP_ROWS, ColumnMapping, likely_header
+from .reader import read_beside
+from .refresh import DATA_TABLES, Delivery
+from .schema import GUIDE_SHEET, TABLES, table_named
+from .sheet import Sheet
+from .sources import Candidate, Source, cannot_read, sheets_in
+
+_PREVIEW_ROWS = TOP_ROWS + 40
+
+
+@dataclass(frozen=True)
+class Preview:
+    name: str
+    top: Sheet  # its first rows
+    rows: int
+    header: int
+    mapping: ColumnMapping | None  # a remembered one that fits
+
+
+def previews(path: Path, remembered: Sequence[ColumnMapping]) -> list[Preview]:
+    found = []
+    for name, _, read in _candidates(path):
+        if (sheet := read("")).rows:
+            mapping, header = next(iter(_fitting(name, sheet, remembered)), (None, None))
+            top = replace(sheet, rows=sheet.rows[:_PREVIEW_ROWS], lengths=sheet.lengths[:_PREVIEW_ROWS])
+            top.merged = [span for span in sheet.merged if span[0][0] < _PREVIEW_ROWS]
+            found.append(Preview(name, top, len(sheet.rows), likely_header(top) if header is None else header, mapping))
+    if not found:
+        raise InputError([Fault(f"{path.name} is empty")])
+    return found
+
+
+def read_mapped(study: Study, path: Path, mapping: ColumnMapping, header: int) -> Delivery:
+    read = next((read for name, _, read in _candidates(path) if name == mapping.sheet), None)
+    sheet = read(mapping.table) if read else None
+    if sheet is None or header >= len(sheet.rows):
+        raise InputError([Fault(f"{path.name} has changed since its preview; choose it again")])
+    source = Source([mapping.applied(sheet, header)])
+    delivery = _delivery(study, source, mapping.decimal_mark, mapping.date_order)
+    return replace(delivery, columns=tuple(role for role in mapping.roles.values() if role in COLUMNS))
+
+
+def read_fresh(
+    study: Study,
+    path: Path,
+    remembered: Sequence[ColumnMapping],
+    decimal_mark: str | None = None,
+    date_order: str | None = None,
+) -> Delivery:
+    """The data in every sheet that fits a remembered mapping or is named after a table."""
+    source = Source()
+    for name, label, read in _candidates(path):
+        table = table_named(name)
+        if name == GUIDE_SHEET or table not in (None, "portfolios", *DATA_TABLES):
+            continue
+        possible = [mapping for mapping in remembered if table in (None, mapping.table)]
+        sheet = read(table or "") if table or possible else None
+        fits = _fitting(name, sheet, possible) if sheet else []
+        if len(tables := list(dict.fromkeys(mapping.table for mapping, _ in fits))) > 1:
+            source.errors.append(
+                Fault(f"{label} fits the mappings of {listed(tables)}; import it and choose the table")
+            )
+        elif sheet and fits:
+            mapping, header = fits[0]
+            source.sheets.append(mapping.applied(sheet, header))
+            decimal_mark, date_order = decimal_mark or mapping.decimal_mark, date_order or mapping.date_order
+        elif sheet and table:
+            source.sheets.append(sheet)
+        else:
+            source.warnings.append(Fault(f"{label} is not a known table, fits no mapping and is left out"))
+    for table in dict.fromkeys(sheet.table for sheet in source.sheets):
+        if len(labels := [sheet.source for sheet in source.sheets if sheet.table == table]) > 1:
+            source.errors.append(Fault(f"could come from {listed(labels)}; import the one that you mean", table))
+    if not source.sheets and not source.errors:
+        message = f"nothing in {path.name} is named after a table of data or fits a remembered mapping; import it first"
+        source.errors.append(Fault(message))
+    source.sheets.sort(key=lambda sheet: TABLES.index(sheet.table))
+    return _delivery(study, source, decimal_mark, date_order)
+
+
+def _delivery(study: Study, source: Source, mark: str | None, order: str | None) -> Delivery:
+    read = read_beside(study, source, mark, order)
+    tables = tuple(sheet.table for sheet in source.sheets if getattr(read, sheet.table))
+    if not tables:
+        raise InputError(
+            [Fault(f"{sheet.source} has no figures below its header", sheet.table) for sheet in source.sheets]
+        )
+    return Delivery(read, tables)
+
+
+def _fitting(name: str, sheet: Sheet, mappings: Sequence[ColumnMapping]) -> list[tuple[ColumnMapping, int]]:
+    """With their header rows. One made for a sheet of this name outranks the others."""
+    fits = [(mapping, header) for mapping in mappings if (header := mapping.header_in(sheet)) is not None]
+    return [fit for fit in fits if fit[0].sheet == name] or fits
+
+
+def _candidates(path: Path) -> Iterator[Candidate]:
+    try:
+        yield from sheets_in(path)
+    except OSError as error:
+        raise InputError([cannot_read(path, error)]) from error

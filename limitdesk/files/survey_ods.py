@@ -1,0 +1,53 @@
+"""The survey of all sheets of an .ods workbook."""
+
+from datetime import date
+from itertools import product
+from xml.etree import ElementTree
+from zipfile import ZipFile
+
+from .capacity import check_cells
+from .survey import NOT_CALCULATED, Survey, error_shown
+
+_EPOCH = date(1899, 12, 30)
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
+_CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+
+
+def survey_ods(package: ZipFile) -> dict[str, Survey]:
+    """Calamine expands every sheet on opening, repeated rows included, so their sizes are checked here."""
+    surveys: dict[str, Survey] = {}
+    name, row, shift = "", 0, 0
+    with package.open("content.xml") as stream:
+        for event, element in ElementTree.iterparse(stream, ("start", "end")):
+            if (event, element.tag) == ("start", f"{_TABLE}table"):
+                name, row = element.get(f"{_TABLE}name", ""), 0
+                surveys[name] = Survey(serial_shift=shift)
+            elif element.tag == f"{_TABLE}null-date":
+                shift = (date.fromisoformat(element.get(f"{_TABLE}date-value", "1899-12-30")[:10]) - _EPOCH).days
+            elif (event, element.tag) == ("end", f"{_TABLE}table-row"):
+                rows = range(row, row := row + _count(element, "rows-repeated"))
+                _survey_row(surveys[name], name, element, rows)
+                element.clear()
+    return surveys
+
+
+def _survey_row(survey: Survey, name: str, element: ElementTree.Element, rows: range) -> None:
+    column = 0
+    for cell in element:
+        columns = range(column, column := column + _count(cell, "columns-repeated"))
+        if cell.get(_TYPE) is None and cell.get(f"{_TABLE}formula") is None:
+            continue
+        survey.reach(rows[-1], columns[-1])
+        check_cells(survey.rows, survey.columns, f"sheet '{name}'", "")
+        if cell.get(_CALC_TYPE) == "error":
+            survey.unreadable |= dict.fromkeys(product(rows, columns), error_shown("".join(cell.itertext()).strip()))
+        elif cell.get(_TYPE) is None and len(cell) == 0:
+            survey.unreadable |= dict.fromkeys(product(rows, columns), NOT_CALCULATED)
+        last = rows[0] + _count(cell, "rows-spanned") - 1, columns[0] + _count(cell, "columns-spanned") - 1
+        if last != (rows[0], columns[0]):
+            survey.merged.append(((rows[0], columns[0]), last))
+
+
+def _count(element: ElementTree.Element, what: str) -> int:
+    return int(element.get(f"{_TABLE}number-{what}", 1))

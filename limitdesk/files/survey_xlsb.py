@@ -1,0 +1,62 @@
+"""The survey of an .xlsb sheet. Record numbers and layouts are those of Microsoft's [MS-XLSB]."""
+
+import struct
+from collections.abc import Iterator
+from zipfile import ZipFile
+
+from .survey import DAYS_TO_1904, ERROR_CODES, Survey, error_shown
+from .survey_xlsx import related_part
+
+_ROW, _PROPERTIES, _SHEET, _MERGE = 0, 153, 156, 176
+_VALUES, _ERRORS = range(2, 12), (3, 11)
+_SKIPPED_BY_CALAMINE = (*range(13, 19), 62)  # cells without a column, and inline rich text
+
+
+def survey_xlsb(package: ZipFile, sheet_name: str) -> Survey:
+    survey, parts = Survey(), {}
+    for kind, body in _records(package.read("xl/workbook.bin")):
+        if kind == _PROPERTIES and body[0] & 1:
+            survey.serial_shift = DAYS_TO_1904
+        elif kind == _SHEET:
+            relation, end = _text(body, 8)
+            parts[_text(body, end)[0]] = relation
+    row = 0
+    for kind, body in _records(package.read(related_part(package, "workbook.bin", parts[sheet_name]))):
+        if kind == _ROW:
+            (row,) = struct.unpack_from("<I", body)
+        elif kind in _VALUES:
+            (column,) = struct.unpack_from("<I", body)
+            survey.reach(row, column)
+            if kind in _ERRORS:
+                survey.unreadable[row, column] = error_shown(ERROR_CODES.get(body[8], "#N/A"))
+        elif kind == _MERGE:
+            top, bottom, left, right = struct.unpack_from("<4I", body)
+            survey.merged.append(((top, left), (bottom, right)))
+        elif kind in _SKIPPED_BY_CALAMINE:
+            raise ValueError("a cell that would pass for a blank")
+    return survey
+
+
+def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
+    at = 0
+    while at < len(data):
+        kind, at = _number(data, at)
+        size, at = _number(data, at)
+        yield kind, data[at : at + size]
+        at += size
+
+
+def _number(data: bytes, at: int) -> tuple[int, int]:
+    """Seven bits to a byte; the eighth says that more follow."""
+    value = 0
+    for place in range(4):
+        value |= (data[at + place] & 0x7F) << 7 * place
+        if data[at + place] < 0x80:
+            break
+    return value, at + place + 1
+
+
+def _text(body: bytes, at: int) -> tuple[str, int]:
+    (length,) = struct.unpack_from("<i", body, at)  # -1 for none
+    end = at + 4 + 2 * max(length, 0)
+    return body[at + 4 : end].decode("utf-16-le"), end

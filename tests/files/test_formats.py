@@ -1,0 +1,111 @@
+"""The .xls and .ods files come from LibreOffice. It writes no .xlsb, so that is built from Microsoft's [MS-XLSB]."""
+
+import os
+import shutil
+import struct
+import subprocess
+import zipfile
+from datetime import datetime
+
+import openpyxl
+import pytest
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
+
+from limitdesk.faults import InputError
+from limitdesk.files.reader import read_study
+from limitdesk.study import Grid
+
+RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+SHEETS = {
+    "portfolios": [["portfolio", "parent"], ["Top"], ["001", "Top"], ["NA", "Top"]],
+    "pnl": [["Date", "Books"], [None, "001", "NA"], [43466, 1.5, -2], [43467, None, 4]],
+}
+PNL = Grid(["2023-01-02", "2023-01-03"], ["001", "NA"], [[1.5, -2], [float("nan"), 4]])
+BAD = {"positions": [["instrument", "001"], ["X", 1], ["Y", "=1/0"]]}
+
+
+def record(kind, body=b""):
+    def number(value):
+        return bytes([value]) if value < 128 else bytes([value & 127 | 128]) + number(value >> 7)
+
+    return number(kind) + number(len(body)) + body
+
+
+def wide(text):
+    return struct.pack("<I", len(text)) + text.encode("utf-16-le")
+
+
+def relations(entries):
+    listed = "".join(f'<Relationship Id="{i}" Type="{RELATIONS}/{kind}" Target="{to}"/>' for i, kind, to in entries)
+    return (
+        f'<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">{listed}</Relationships>'
+    )
+
+
+def xlsb_sheet(name, rows):
+    data = record(129) + record(148, struct.pack("<4I", 0, len(rows) - 1, 0, 2)) + record(145)
+    for row, cells in enumerate(rows):
+        data += record(0, struct.pack("<IIH", row, 0, 300) + bytes(7))
+        for column, cell in enumerate(cells):
+            start = struct.pack("<II", column, 0)
+            if cell == "=1/0":
+                data += record(3, start + b"\x07")
+            elif cell is not None:
+                data += (
+                    record(6, start + wide(cell))
+                    if isinstance(cell, str)
+                    else record(5, start + struct.pack("<d", cell))
+                )
+    merges = [record(176, struct.pack("<4I", *span)) for span in ((0, 1, 0, 0), (0, 0, 1, 2)) if name == "pnl"]
+    return (
+        data + record(146) + record(177, struct.pack("<I", len(merges))) + b"".join(merges) + record(178) + record(130)
+    )
+
+
+def write_xlsb(path, sheets):
+    listed = b"".join(record(156, struct.pack("<II", 0, n + 1) + wide(f"r{n}") + wide(s)) for n, s in enumerate(sheets))
+    in_1904 = record(153, struct.pack("<II", 1, 0) + wide(""))
+    with zipfile.ZipFile(path, "w") as package:
+        package.writestr("_rels/.rels", relations([("r", "officeDocument", "xl/workbook.bin")]))
+        package.writestr(
+            "xl/workbook.bin",
+            record(131) + in_1904 + record(143) + listed + record(144) + record(157, bytes(26)) + record(132),
+        )
+        parts = [(f"r{n}", "worksheet", f"worksheets/sheet{n}.bin") for n in range(len(sheets))]
+        package.writestr("xl/_rels/workbook.bin.rels", relations(parts))
+        for (_, _, part), (name, rows) in zip(parts, sheets.items(), strict=True):
+            package.writestr(f"xl/{part}", xlsb_sheet(name, rows))
+
+
+@pytest.fixture(scope="module")
+def books(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("formats")
+    for name, sheets in (("good", SHEETS), ("bad", SHEETS | BAD)):
+        write_xlsb(folder / f"{name}.xlsb", sheets)
+        book = openpyxl.Workbook()
+        book.epoch = CALENDAR_MAC_1904
+        book.remove(book.active)
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+        book["pnl"]["A4"] = datetime(2023, 1, 3)
+        book["pnl"].merge_cells("A1:A2")
+        book["pnl"].merge_cells("B1:C1")
+        book.save(folder / f"{name}.xlsx")
+    return folder
+
+
+@pytest.mark.parametrize("suffix", ["xlsb", "xls", "ods"])
+def test_other_formats_read_alike_and_their_errors_never_pass_for_blanks(books, suffix):
+    if suffix != "xlsb":
+        if not (office := shutil.which("soffice")) and not os.environ.get("CI"):
+            pytest.skip("needs LibreOffice")
+        profile = f"-env:UserInstallation={(books / 'profile').as_uri()}"
+        command = [office, profile, "--headless", "--convert-to", suffix, "good.xlsx", "bad.xlsx"]
+        subprocess.run(command, cwd=books, check=True, capture_output=True)
+    study = read_study(books / f"good.{suffix}")
+    assert (study.pnl, study.hierarchy.books, study.import_warnings) == (PNL, ("001", "NA"), ())
+    with pytest.raises(InputError) as caught:
+        read_study(books / f"bad.{suffix}")
+    assert str(caught.value) == "positions, row 'Y', column '001': shows the error #DIV/0! (sheet 'positions', cell B3)"
