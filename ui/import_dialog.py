@@ -33,19 +33,20 @@ class ImportDialog(QDialog):
         self.boxes: dict[str, QComboBox] = {}  # by heading
         self.sheet = _choice("Sheet", {preview.name: preview.name for preview in previews})
         self.table = _choice("Import as", {text: table for table, text in TABLES.items()})
-        self.header = QSpinBox(minimum=1, accessibleName="Header row")
+        self.header = QSpinBox(minimum=1)
+        self.header.setAccessibleName("Header row")
         self.readings = {
             key: _choice(name, {"From the file": None, **values}) for key, (name, values) in READINGS.items()
         }
         self.cells, self.notice, self._extent = QTableWidget(), Notice(), label()
         self.cells.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.cells.setTabKeyNavigation(False)
-        self.cells.horizontalHeader().setDefaultSectionSize(14 * self.fontMetrics().horizontalAdvance("n") + 70)
+        self.cells.horizontalHeader().setDefaultSectionSize(self.fontMetrics().horizontalAdvance("n" * 22))
         self.confirm = button("Import", self.asked.emit, "primary")
         self.confirm.setDefault(True)
         choices = [self.sheet, self.table, self.header, *self.readings.values()]
         top = row(*(part for each in choices for part in (label(each.accessibleName(), wrap=False), each)), None)
-        advice = label("Say above each column what it is. Refresh data reads later files with these headings alike.")
+        advice = label("Say above each column what it is. The choice is remembered for Refresh data.")
         bottom = row(self._extent, self.confirm, button("Cancel", self.reject), grow=self._extent)
         self.setLayout(column(top, advice, self.cells, self.notice, bottom, margin=12, grow=self.cells))
         self.sheet.setCurrentIndex(next((place for place, preview in enumerate(previews) if preview.mapping), 0))
@@ -116,7 +117,8 @@ class ImportDialog(QDialog):
 
 
 def _choice(name: str, values: dict[str, str | None] | dict[str, str]) -> QComboBox:
-    box = QComboBox(accessibleName=name)
+    box = QComboBox()
+    box.setAccessibleName(name)
     for text, value in values.items():
         box.addItem(text, value)
     return box

@@ -35,7 +35,7 @@ class Importing(QObject):
         self.dialog: ImportDialog | None = None
         self.actions = [  # for the File menu
             widgets.action(window, "Import a ta&ble…", self.import_table, "Ctrl+Shift+I", "From a file in any layout"),
-            widgets.action(window, "Re&fresh data…", self.refresh, "Ctrl+Alt+F5", "Keeps limits and settings"),
+            widgets.action(window, "Re&fresh data…", self.refresh, "Ctrl+Shift+R", "Keeps limits and settings"),
         ]
         self.actions[1].setEnabled(self._document.is_open)
         self._document.replaced.connect(self._follow_document)

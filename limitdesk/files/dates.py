@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date, timedelta
+from functools import lru_cache
 
 ORDERS = ("dmy", "mdy")
 SERIALS = range(10_000, 80_000)  # 1927 to 2119; smaller numbers are more likely to count scenarios
@@ -50,7 +52,8 @@ def parse_date(text: str) -> date:
     return first
 
 
-def readings(text: str) -> dict[str, date]:
+@lru_cache(maxsize=1 << 14)  # a list repeats each date for every book
+def readings(text: str) -> Mapping[str, date]:
     """The date that the text means in each of the ORDERS in which it is one. A time of day is dropped."""
     plain = " ".join(unicodedata.normalize("NFKD", text.replace("\u2013", "-")).casefold().split())
     plain = _TIME.sub("", _WEEKDAY.sub("", re.sub("[\u0300-\u036f\u200e\u200f]", "", plain)))

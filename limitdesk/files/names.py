@@ -4,6 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 
 def key(word: str) -> str:
@@ -43,6 +44,7 @@ class Names:
         return [self.match(name) if len(side._spellings[_folded(name)]) == 1 else name for name in names]
 
 
+@lru_cache(maxsize=1 << 14)
 def _folded(name: str) -> str:
     # Punctuation counts: 'CDS A+' and 'CDS A-' are two instruments.
     return re.sub(r"[\s_]", "", unicodedata.normalize("NFKC", name).casefold())

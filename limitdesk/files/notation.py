@@ -107,7 +107,7 @@ class Notation:
         text = text_of(cell)
         found = dates.readings(text)
         order = self._dotted_order if dates.is_dotted(text) else self._order
-        if order in found:
+        if order and order in found:
             return found[order]
         if found and order:
             first = "day" if order == "dmy" else "month"

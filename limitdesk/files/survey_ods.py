@@ -42,6 +42,8 @@ def _survey_row(survey: Survey, name: str, element: ElementTree.Element, rows: r
         check_cells(survey.rows, survey.columns, f"sheet '{name}'", "")
         if cell.get(_CALC_TYPE) == "error":
             survey.unreadable |= dict.fromkeys(product(rows, columns), error_shown("".join(cell.itertext()).strip()))
+        elif (formula := cell.get(f"{_TABLE}formula", "")).startswith("of:=#"):  # saved as 0 after a conversion
+            survey.unreadable |= dict.fromkeys(product(rows, columns), error_shown(formula.removeprefix("of:=")))
         elif cell.get(_TYPE) is None and len(cell) == 0:
             survey.unreadable |= dict.fromkeys(product(rows, columns), NOT_CALCULATED)
         last = rows[0] + _count(cell, "rows-spanned") - 1, columns[0] + _count(cell, "columns-spanned") - 1

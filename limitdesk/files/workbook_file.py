@@ -16,6 +16,7 @@ from .capacity import check_cells, check_package, file_bytes
 from .sheet import Cell, Sheet
 from .survey import Survey, error_shown
 from .survey_ods import survey_ods
+from .survey_xls import has_password, survey_xls
 from .survey_xlsb import survey_xlsb
 from .survey_xlsx import survey_xlsx
 
@@ -36,7 +37,7 @@ class WorkbookFile:
         with self._explained():
             if not self._data.startswith(_COMPOUND_FILE):
                 self._open_package()
-            elif _ENCRYPTED in self._data:
+            elif _ENCRYPTED in self._data or has_password(self._data):
                 raise PasswordError
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(self._data))
         self.sheet_names = self._book.sheet_names
@@ -71,8 +72,6 @@ class WorkbookFile:
 
     def _survey(self, name: str) -> Survey:
         if self._package is None:
-            from .survey_xls import survey_xls  # few need xlrd
-
             return survey_xls(self._data, name)
         if self._ods:
             return self._ods[name]
@@ -85,7 +84,7 @@ class WorkbookFile:
         except (InputError, KeyboardInterrupt, SystemExit):
             raise
         except BaseException as error:  # damage shows as any of a dozen types, a Rust panic among them
-            if isinstance(error, PasswordError) or str(error) == "Workbook is encrypted":
+            if isinstance(error, PasswordError):
                 raise InputError([Fault(f"{self._name} has a password; save a copy without one")]) from None
             raise InputError(
                 [Fault(f"{self._name} is damaged or is not a workbook; save it again as .xlsx")]

@@ -109,3 +109,8 @@ def test_other_formats_read_alike_and_their_errors_never_pass_for_blanks(books, 
     with pytest.raises(InputError) as caught:
         read_study(books / f"bad.{suffix}")
     assert str(caught.value) == "positions, row 'Y', column '001': shows the error #DIV/0! (sheet 'positions', cell B3)"
+    if suffix == "xls":  # FILEPASS, in place of the record that follows the start of the workbook
+        locked = (books / "good.xls").read_bytes().replace(b"\xe1\x00\x02\x00\xb0\x04", b"\x2f\x00\x02\x00\x01\x00")
+        (books / "locked.xls").write_bytes(locked)
+        with pytest.raises(InputError, match="has a password"):
+            read_study(books / "locked.xls")
