@@ -20,7 +20,7 @@ from .figures import Figures, faults_of
 from .worker import Job
 
 SUFFIX = ".limitdesk"
-OPENABLE = "Studies and workbooks (*.limitdesk *.xlsx *.xlsm *.ods *.csv);;All files (*)"
+OPENABLE = "Studies and workbooks (*.limitdesk *.xlsx *.xlsm *.xlsb *.xls *.ods *.csv);;All files (*)"
 FILTERS = {SUFFIX: "LimitDesk study (*.limitdesk)", ".xlsx": "Excel workbook (*.xlsx)"}
 MOST_RECENT = 8
 OTHER_NAME = "Choose another name…"

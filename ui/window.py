@@ -223,6 +223,7 @@ class MainWindow(QMainWindow):
                 action(self, "Export &limit sheet…", files.export_limit_sheet, "Ctrl+E"),
                 action(self, "Export ris&k report…", files.export_risk_report),
                 action(self, "Export study as &workbook…", files.export_study),
+                action(self, "Study &fingerprint", files.show_fingerprint),
                 action(self, "Save an empty &template…", files.save_template),
                 None,
                 action(self, "&Quit", self.close, "Ctrl+Q"),
@@ -291,7 +292,8 @@ class MainWindow(QMainWindow):
         name = document.name.replace("[*]", "[*][*]")
         self.setWindowTitle(f"{name}[*] - LimitDesk" if document.is_open else "LimitDesk[*]")
         self.setWindowModified(not document.history.isClean())
-        for command in ("Save", "Save as", "Export study as workbook", "Recalculate", "Find", "Find next", *self.pages):
+        of_the_study = ("Save", "Save as", "Export study as workbook", "Study fingerprint")
+        for command in (*of_the_study, "Recalculate", "Find", "Find next", *self.pages):
             self.commands[command].setEnabled(document.is_open)
         for command in ("Export limit sheet", "Apply proposal"):
             self.commands[command].setEnabled(figures.current_limits is not None)

@@ -99,12 +99,19 @@ class _Description:
         ]
         exposures = self._exposures(np.array([factor.exposure for factor in factors], dtype=float))
         profits, irb = self._profits(), self._irb()
-        rates = dict(zip(hierarchy.books, hurdle_rates(self._risk).tolist(), strict=True))
+        by_book = hurdle_rates(self._risk)
+        rates = dict(zip(hierarchy.books, by_book.tolist(), strict=True))
+        above_usual = settings.capital_factor * (by_book - settings.hurdle_rate)
+        surcharges = {  # what its books' own rates add to a portfolio's charge
+            rule: (above_usual * np.nan_to_num(values[self._division.books])) @ hierarchy.aggregation
+            for rule, values in self._division.capital.items()
+        }
         for place, (name, parent) in enumerate(labels):
             position = place - len(hierarchy.names)
             capital = {rule: _figure(values[place]) for rule, values in self._division.capital.items()}
             behind = {rule: value and value * settings.capital_factor for rule, value in capital.items()}
-            hurdle = rates.get(parent or "" if position >= 0 else name, settings.hurdle_rate)
+            hurdle = rates[parent or ""] if position >= 0 else settings.hurdle_rate
+            more = {rule: 0.0 if position >= 0 else float(each[place]) for rule, each in surcharges.items()}
             profit = _figure(profits[place])
             expected = float(self._division.expected[place])
             per = self._division.amounts[position] if position >= 0 and factors[position].table == "positions" else None
@@ -123,7 +130,10 @@ class _Description:
                 },
                 exposure=_figure(exposures[place]),
                 expected_loss=expected,
-                required={rule: None if value is None else hurdle * value + expected for rule, value in behind.items()},
+                required={
+                    rule: None if value is None else hurdle * value + more[rule] + expected
+                    for rule, value in behind.items()
+                },
                 irb_capital=_figure(irb[0][place]),
                 rwa=_figure(irb[1][place]),
             )

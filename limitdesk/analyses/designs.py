@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..formats import percent
+from ..limits.cases import has_cases
 from ..limits.regulation import is_charged
 from ..results import RiskResult
 from ..study import Grid, Study
@@ -32,6 +33,8 @@ def why_not_lower(risk: RiskResult) -> str:
         return "the scenarios fix them"
     if has_own_correlations(risk):
         return "that would overwrite the typed ones"
+    if has_cases(risk.study):
+        return "the limits must hold under the correlation cases"
     if is_charged(risk.study):
         return "that would understate regulatory capital"
     return "there is only one book" if len(risk.book_risks) == 1 else ""

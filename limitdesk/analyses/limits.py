@@ -11,6 +11,7 @@ from ..arrays import Floats
 from ..faults import Fault, NoSolutionError, listed
 from ..formats import amount
 from ..limits.demands import Aggregation, aggregate, check_demands
+from ..limits.hurdles import hurdle_warnings
 from ..limits.problem import TOLERANCE, Bound, Cell, Problem
 from ..limits.profit import curve_of, reference_risk
 from ..limits.ratio import optimise
@@ -70,6 +71,7 @@ def design_limits(study: Study, *, progress: Progress = silently) -> LimitResult
         warnings=(
             *risk.warnings,
             *design_warnings(study),
+            *hurdle_warnings(study, problem.hurdle_rates),
             *_contradictions(risk, problem, limits),
             *idle_hedge_warnings(study, problem, limits),
         ),

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..faults import Fault, InputError, NoSolutionError, refuse
-from ..limits.cases import dated_market
+from ..limits.cases import case_warnings, dated_market
 from ..limits.problem import worst_under
 from ..limits.sizes import today_sizes
 from ..limits.statement import design_correlation, design_model
@@ -96,6 +96,8 @@ def stress_limits(
         for name, books in ((name, hierarchy.members[name]) for name in hierarchy.names)
     }
     cases = {OWN_CASE: model.cases[0], **model.further} if isinstance(model, RobustRisk) else {}
+    in_force = model.cases if isinstance(model, NormalRisk) else (NormalRisk(correlation),)
+    binding = max(in_force, key=lambda case: case.risk(limits, everything))
     unset = [book for book in hierarchy.books if hierarchy.portfolios[book].limit is None]
     blank = Fault("is blank, so the book's risk today stands in for it", "portfolios", "".join(unset[:1]), "limit")
     return StressResult(
@@ -103,7 +105,7 @@ def stress_limits(
         name=name,
         portfolios=portfolios,
         break_even_stress=_break_even(risk, correlation, limits),
-        pairs=_pairs(hierarchy.books, correlation, limits),
+        pairs=_pairs(hierarchy.books, binding.correlation, limits),
         window=window,
         windows=_windows(study, limits, window, progress),
         cases={
@@ -111,7 +113,11 @@ def stress_limits(
             for case, each in cases.items()
         },
         robust_cost=_robust_cost(proposal, progress) if proposal and cases else None,
-        warnings=[*risk.warnings, *[blank] * (bool(unset) and np.array_equal(limits, today_sizes(risk)))],
+        warnings=[
+            *risk.warnings,
+            *case_warnings(study),
+            *[blank] * (bool(unset) and np.array_equal(limits, today_sizes(risk))),
+        ],
     )
 
 

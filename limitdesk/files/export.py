@@ -21,7 +21,8 @@ from ..study.study import GRIDS, INSTRUMENT_FIGURES, Axis
 from .excel import workbook_bytes
 from .guide import write_guide
 from .notation import NUMERIC
-from .schema import ROW_TABLES, SCENARIO, SETTINGS_HEADINGS
+from .schema import GUIDE_SHEET, ROW_TABLES, SCENARIO, SETTINGS_HEADINGS
+from .stamp import stamp
 from .worksheet import MOST_COLUMNS, MOST_ROWS, Worksheet, width_for
 
 _FORMATS = {Kind.TEXT: "@", Kind.DATE: "yyyy-mm-dd", Kind.RATE: "0.00%"}
@@ -43,6 +44,8 @@ def study_workbook(study: Study) -> bytes:
     for name in GRIDS:
         if study.grid(name) != Grid():
             _write_grid(workbook, name, study.grid(name))
+    sheet = Worksheet(workbook, GUIDE_SHEET)
+    sheet.append([sheet.cell(stamp(workbook, study))])
     return workbook_bytes(workbook)
 
 

@@ -1,5 +1,6 @@
 """The further correlation matrices under which robust limits hold."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,11 @@ CASES, TYPED = "correlation_cases", "stress_correlations"
 
 def has_cases(study: Study) -> bool:
     return bool(study.correlation_cases or study.stress_correlations)
+
+
+def case_warnings(study: Study) -> Iterator[Fault]:
+    if has_cases(study) and study.settings.model != "normal":
+        yield Fault("is not used: it needs the normal model", CASES if study.correlation_cases else TYPED)
 
 
 def case_matrices(study: Study, own: Floats) -> dict[str, Floats]:

@@ -1,5 +1,7 @@
 """Each book's hurdle rate: typed, or by Froot and Stein's two factors (Straßberger's equation 3)."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..arrays import Floats
@@ -8,6 +10,7 @@ from ..results import RiskResult
 from ..risk.matrices import split
 from ..risk.normal import tail_factor
 from ..risk.sources import market_of
+from ..study import Study
 from .decision import horizon_in_years
 
 
@@ -18,6 +21,18 @@ def hurdle_rates(risk: RiskResult) -> Floats:
     blank = np.isnan(typed)
     ruled = study.settings.hurdle_rule == "froot_stein" and blank.any()
     return np.where(blank, _two_factor_rates(risk, blank) if ruled else study.settings.hurdle_rate, typed)
+
+
+def hurdle_warnings(study: Study, rates: Floats) -> Iterator[Fault]:
+    """Of rates from the rule that would steer the proposal far."""
+    if study.settings.hurdle_rule == "typed":
+        return
+    for odd, message in (
+        (rates < 0, "below 0, which counts as income and rests on today's mix; type a rate or a max_limit"),
+        (rates > 1, "above 100%; check that capital_factor turns a limit into a year's capital"),
+    ):
+        if books := [book for book, is_odd in zip(study.hierarchy.books, odd, strict=True) if is_odd]:
+            yield Fault(f"the Froot-Stein rate of {listed(books)} is {message}", "portfolios", books[0], "hurdle_rate")
 
 
 def _two_factor_rates(risk: RiskResult, wanted: np.typing.NDArray[np.bool_]) -> Floats:

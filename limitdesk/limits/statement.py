@@ -16,7 +16,7 @@ from ..risk.scenario import ScenarioRisk
 from ..study import Portfolio, Study
 from . import regulation
 from .book_sum import BookSum
-from .cases import CASES, TYPED, case_matrices, has_cases
+from .cases import case_matrices, case_warnings
 from .decision import decided, decision_warnings, exposure_rate, refuse_ill_posed
 from .hurdles import hurdle_rates
 from .problem import Bound, Cap, Problem
@@ -109,8 +109,7 @@ def design_warnings(study: Study) -> Iterator[Fault]:
     yield from decision_warnings(study.settings)
     if study.book_correlations and study.settings.model != "normal" and (study.positions or study.pnl):
         yield Fault("is not used: under scenarios, the scenarios say how books lose together", "book_correlations")
-    if has_cases(study) and study.settings.model != "normal":
-        yield Fault("is not used: it needs the normal model", CASES if study.correlation_cases else TYPED)
+    yield from case_warnings(study)
     with_points = {point.portfolio for point in study.profit_points}
     for book in hierarchy.books:
         portfolio = hierarchy.portfolios[book]

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..analyses.frontier import FrontierResult
 from ..analyses.limits import regulatory_capital
 from ..formats import Kind, Value, amount, percent
@@ -38,16 +40,19 @@ TARGET_COLUMNS = (
 
 def targets(result: LimitResult) -> dict[str, dict[str, Value]]:
     study, today = result.study, book_sizes(result.risk)["exposure"].today
+    capitals = np.array([result.portfolios[book].economic_capital for book in study.hierarchy.books])
+    target = study.settings.target_rorac
+    rates = result.problem.hurdle_rates if target is None else np.full(len(capitals), target)
     figures: dict[str, dict[str, Value]] = {}
     for name, row in result.portfolios.items():
-        own = (study.settings.target_rorac, row.hurdle, study.settings.hurdle_rate)
-        hurdle, capital = next(rate for rate in own if rate is not None), row.economic_capital
+        members, capital = study.hierarchy.members[name], row.economic_capital
+        due = float(rates[members] @ capitals[members])
         before = None if row.exposure is None else float(today[study.hierarchy.members[name]].sum())
         figures[name] = {
             "profit": row.profit,
             "economic_capital": capital,
             "rorac": row.profit / capital if capital > 0 else None,
-            "verdict": VERDICTS[row.profit >= hurdle * capital] if hurdle and row.limit else None,
+            "verdict": VERDICTS[row.profit >= due] if rates[members].any() and row.limit else None,
             "regulatory_capital": row.regulatory_capital,
             "roe": row.profit / row.regulatory_capital
             if row.regulatory_capital and row.regulatory_capital > 0
@@ -70,7 +75,9 @@ def targets_table(result: LimitResult) -> Table:
         result.risk,
         columns,
         figures.__getitem__,
-        note + f" The RORAC hurdle is {percent(hurdle)}." * bool(hurdle),
+        note
+        + f" The RORAC hurdle is {percent(hurdle)}."
+        * bool(hurdle and (settings.target_rorac or settings.hurdle_rule == "typed")),
     )
 
 

@@ -119,6 +119,9 @@ def _native(chart: Chart, series: list[Series]) -> Any:
             axis.majorGridlines.spPr = GraphicalProperties(ln=LineProperties(solidFill="E5E5E5"))
         if axis.tagname == "valAx":
             axis.numFmt = NumFmt(_tick_format(table, columns), sourceLinked=False)
+    if chart.kind == "line" and table.columns[0].kind is Kind.DATE:  # level dates run into each other
+        native.x_axis.txPr.bodyPr.rot = -45 * 60_000  # degrees, as Excel counts them
+        native.x_axis.tickLblSkip = max(1, len(table.rows) // 12)
     return native
 
 

@@ -12,8 +12,6 @@ from .table import Table
 from .table_sheet import add_table_sheet
 from .workbooks import in_currency, saved_workbook, write_section
 
-SLANT = -45 * 60_000  # degrees, as Excel counts them
-
 
 def write_review(found: ReviewResult, plotted: str, path: str | PathLike[str]) -> None:
     """`plotted` is the portfolio whose days are charted."""
@@ -36,5 +34,3 @@ def add_backtest_sheet(workbook: Workbook, found: ReviewResult) -> None:
 
 def _add_days(workbook: Workbook, name: str, days: Table, value_title: str) -> None:
     add_chart_sheet(workbook, Chart(days, "line", value_title), name)
-    axis = workbook.worksheets[-1]._charts[0].x_axis  # type: ignore[attr-defined]
-    axis.txPr.bodyPr.rot, axis.tickLblSkip = SLANT, max(1, len(days.rows) // 12)  # level dates run into each other

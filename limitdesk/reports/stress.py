@@ -65,8 +65,9 @@ def pairs_table(found: StressResult) -> Table:
         Column("correlation", "Correlation", Kind.NUMBER, decimals=2),
         Column("rise", f"Rise per {PAIR_STEP:g}"),
     )
-    note = f"What the total at full use gains if one correlation alone rises by {PAIR_STEP:g}, before any stress."
-    note += " Losses are taken as normal here." * (found.risk.scenarios is not None)
+    note = f"What the total at full use gains if one correlation alone rises by {PAIR_STEP:g}."
+    note += " The correlations are those of the worst case." * bool(found.cases)
+    note += " Losses are taken as normal and unstressed here." * (found.risk.scenarios is not None)
     return Table("Pairs", columns, tuple(map(astuple, found.pairs)), amount_scale(found.risk), note=note)
 
 

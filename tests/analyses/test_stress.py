@@ -18,6 +18,7 @@ from limitdesk import (
     Portfolio,
     Settings,
     Study,
+    allocate_capital,
     assess_risk,
     design_limits,
     example_study,
@@ -117,7 +118,9 @@ def test_rounded_robust_limits_hold_and_the_plot_and_the_sheets_follow_them(tmp_
         "correlations of Crisis" in str(row[0])
         for row in openpyxl.load_workbook(tmp_path / "limits.xlsx")["Limits"].values
     )
-    assert {"Stress", "Pairs", "Cases", "Rolling windows"} <= set(openpyxl.load_workbook(tmp_path / "stress.xlsx").sheetnames)
+    assert {"Stress", "Pairs", "Cases", "Rolling windows"} <= set(
+        openpyxl.load_workbook(tmp_path / "stress.xlsx").sheetnames
+    )
 
 
 @pytest.mark.parametrize(
@@ -153,6 +156,18 @@ def test_two_factor_hurdles_are_equation_3_on_yearly_returns_on_capital():
     expected = 0.06 / 0.2**2 * covariance[:4, 5] + 0.8 * covariance[:4, 4]
     assert [result.portfolios[book].hurdle for book in BOOKS] == pytest.approx(expected)
     assert result.objective == pytest.approx(PROFITS @ np.sqrt(result.book_limits) - 30 * expected @ result.book_limits)
+
+
+def test_a_parent_must_earn_what_its_books_must_and_a_negative_rate_gets_a_warning():
+    study = study_with(hurdle_rule="froot_stein", market_index="D", capital_factor=30.0)
+    due = {name: part.required["euler"] for name, part in allocate_capital(study).portfolios.items()}
+    assert due["Total"] == pytest.approx(sum(due[book] for book in BOOKS))
+    assert any("below 0" in fault.message for fault in design_limits(study).warnings)
+
+
+def test_pairs_are_those_of_the_worst_case_and_cases_under_scenarios_get_a_warning():
+    assert stressed(study_with(CorrelationCase("Tight", correlation=0.8))).pairs[0].correlation == 0.8
+    assert "correlation_cases" in [fault.table for fault in stressed(study_with(CRISIS, model="historical")).warnings]
 
 
 def test_a_typed_rate_stands_and_a_missing_market_correlation_is_named():
