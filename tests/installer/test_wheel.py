@@ -13,7 +13,12 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-INSTALLED_AS = {"limitdesk": "limitdesk", "ui": "limitdesk/ui", "resources": "limitdesk/resources"}
+INSTALLED_AS = {
+    "limitdesk": "limitdesk",
+    "ui": "limitdesk/ui",
+    "resources": "limitdesk/resources",
+    "docs": "limitdesk/docs",
+}
 
 
 def pip(command, *arguments):
