@@ -117,7 +117,7 @@ def apply_proposal(result: LimitResult) -> Study:
     return with_limits(result.risk, {name: row.limit for name, row in result.portfolios.items()})
 
 
-def with_limits(risk: RiskResult, limits: Mapping[str, float]) -> Study:
+def with_limits(risk: RiskResult, limits: Mapping[str, float | None]) -> Study:
     """Figures quoted at the old limit keep it as their reference, or new limits would change the profit curves."""
     study = risk.study
     risks = dict(zip(study.hierarchy.books, risk.book_risks.tolist(), strict=True))

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
@@ -106,7 +105,7 @@ def put_in_force(risk: RiskResult, name: str) -> Study:
     if name not in risk.study.plans.column_index:
         raise InputError([Fault("there is no such plan", "plans", column=name)])
     refuse(plan_faults(risk.study, name))
-    return with_limits(risk, cast(Mapping[str, float], plan_limits(risk.study, name)))
+    return with_limits(risk, plan_limits(risk.study, name))
 
 
 def _apart(word: str, study: Study) -> str:

@@ -8,7 +8,6 @@ from openpyxl import Workbook
 from ..analyses.review import ReviewResult
 from . import review
 from .charts import Chart, add_chart_sheet
-from .table import Table
 from .table_sheet import add_table_sheet
 from .workbooks import in_currency, saved_workbook, write_section
 
@@ -21,16 +20,15 @@ def write_review(found: ReviewResult, plotted: str, path: str | PathLike[str]) -
         write_section(first, "Warnings", found.warnings)
         add_backtest_sheet(workbook, found)
         add_table_sheet(workbook, review.events_table(found))
-        _add_days(workbook, "Chart of use", review.daily_table(found, plotted), in_currency(found.study, "VaR"))
+        days = review.daily_table(found, plotted)
+        add_chart_sheet(workbook, Chart(days, "line", in_currency(found.study, "VaR")), "Chart of use")
         if found.portfolios[plotted].backtest:
             days = review.daily_table(found, plotted, backtest=True)
-            _add_days(workbook, "Chart of backtest", days, in_currency(found.study, "VaR and loss"))
+            add_chart_sheet(
+                workbook, Chart(days, "line", in_currency(found.study, "VaR and loss")), "Chart of backtest"
+            )
 
 
 def add_backtest_sheet(workbook: Workbook, found: ReviewResult) -> None:
     if found.pnl:
         add_table_sheet(workbook, review.backtest_table(found))
-
-
-def _add_days(workbook: Workbook, name: str, days: Table, value_title: str) -> None:
-    add_chart_sheet(workbook, Chart(days, "line", value_title), name)
