@@ -1,0 +1,77 @@
+"""Seeded banks, as plain arrays for the peers and as studies for LimitDesk."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from limitdesk import Grid, Portfolio, Settings, Study
+from limitdesk.arrays import Floats, Indices
+
+MILLION = 1e6
+HURDLE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Bank:
+    """Amounts are in millions. A book earns profit * (limit / today) ** elasticity, less the hurdle on its limit."""
+
+    correlation: Floats
+    today: Floats
+    profit: Floats
+    elasticity: float
+    desks: list[Indices]
+    caps: Floats  # by desk
+    capital: float
+
+    def study(self, guarantee: str = "full_use", **settings: Any) -> Study:
+        names = book_names(len(self.today))
+        rows = [Portfolio("Bank")]
+        for number, (books, cap) in enumerate(zip(self.desks, self.caps.tolist(), strict=True)):
+            rows.append(Portfolio(f"Desk {number}", "Bank", max_limit=cap * MILLION))
+            rows += [
+                Portfolio(
+                    names[book],
+                    f"Desk {number}",
+                    limit=float(self.today[book] * MILLION),
+                    expected_profit=float(self.profit[book] * MILLION),
+                    elasticity=self.elasticity,
+                )
+                for book in books
+            ]
+        return Study(
+            settings=Settings(capital=self.capital * MILLION, guarantee=guarantee, hurdle_rate=HURDLE, **settings),
+            portfolios=tuple(rows),
+            book_correlations=Grid(names, names, self.correlation),
+        )
+
+
+def book_names(count: int) -> list[str]:
+    return [f"Book {book}" for book in range(count)]
+
+
+def bank(books: int, correlations: str = "positive", seed: int = 1) -> Bank:
+    """Ten books to a capped desk. Correlations are `positive`, `hedged` (a tenth of the books) or `scattered` about 0.
+
+    Today's limits keep every cap at full use, and about half of the caps bind at the optimum.
+    """
+    random = np.random.default_rng(seed)
+    if correlations == "scattered":
+        loadings = random.standard_normal((books, 10))
+    else:
+        loadings = np.column_stack([random.uniform(1, 2, books), random.uniform(0, 1, (books, 4))])
+    loadings *= (random.uniform(0.4, 0.8, books) / np.linalg.norm(loadings, axis=1))[:, None]
+    if correlations == "hedged":
+        loadings[random.choice(books, max(1, books // 10), replace=False)] *= -1
+    correlation = loadings @ loadings.T
+    np.fill_diagonal(correlation, 1)
+    today = random.lognormal(0, 0.5, books)
+    desks = np.array_split(np.arange(books), max(1, books // 10))
+
+    def risk(use: Indices) -> float:
+        return float(today[use] @ correlation[np.ix_(use, use)] @ today[use]) ** 0.5
+
+    caps = np.array([risk(desk) for desk in desks]) * random.uniform(1.02, 1.2, len(desks))
+    return Bank(
+        correlation, today, today * random.uniform(1, 3, books), 0.5, desks, caps, 1.02 * risk(np.arange(books))
+    )
