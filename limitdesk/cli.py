@@ -97,6 +97,7 @@ def _parser() -> argparse.ArgumentParser:
             )
             command.add_argument("--decimal-mark", choices=["point", "comma"], help="where the files leave it open")
             command.add_argument("--date-order", choices=["dmy", "mdy"], help="where the files leave it open")
+            command.add_argument("--encoding", type=_encoding, metavar="CODEPAGE", help="of CSV files, such as 1250")
         if name in CALCULATIONS:
             command.add_argument("--json", action="store_true", help="print one JSON object instead of tables")
             command.add_argument("--xlsx", type=Path, metavar="FILE", help=f"write {CALCULATIONS[name][1]}")
@@ -111,6 +112,15 @@ def _parser() -> argparse.ArgumentParser:
     for name in OWN_MODULES:
         _module(name).add_options(added[name])
     return parser
+
+
+def _encoding(name: str) -> str:
+    from .files.decoding import encoding_named
+
+    try:
+        return encoding_named(name)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def _module(command: str) -> ModuleType:
@@ -191,7 +201,7 @@ def _read(arguments: argparse.Namespace) -> "Study":
     from .study.settings import SETTINGS
 
     mark = {"point": ".", "comma": ",", None: None}[arguments.decimal_mark]
-    study = read_study(arguments.study, decimal_mark=mark, date_order=arguments.date_order)
+    study = read_study(arguments.study, decimal_mark=mark, date_order=arguments.date_order, encoding=arguments.encoding)
     faults = []
     for assignment in arguments.set:
         name, equals, text = (part.strip() for part in assignment.partition("="))

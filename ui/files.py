@@ -10,11 +10,12 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
 import limitdesk
 from limitdesk.files import archive
+from limitdesk.files.ambiguity import AmbiguousInputError
 from limitdesk.files.fingerprint import fingerprint
 from limitdesk.study import Study
 from limitdesk.study.edits import new_study
 
-from . import jobs, widgets
+from . import jobs, readings, widgets
 from .bars import Notice
 from .figures import Figures, faults_of
 from .worker import Job
@@ -24,10 +25,6 @@ OPENABLE = "Studies and workbooks (*.limitdesk *.xlsx *.xlsm *.xlsb *.xls *.ods 
 FILTERS = {SUFFIX: "LimitDesk study (*.limitdesk)", ".xlsx": "Excel workbook (*.xlsx)"}
 MOST_RECENT = 8
 OTHER_NAME = "Choose another name…"
-READINGS = {  # what the reader may need to be told: the question, and each answer's value
-    "decimal_mark": ("How are numbers written?", {"1,234.56": ".", "1.234,56": ","}),
-    "date_order": ("How are dates written?", {"Day first": "dmy", "Month first": "mdy"}),
-}
 
 
 class Files(QObject):
@@ -109,14 +106,10 @@ class Files(QObject):
                 self._remember(path)
 
         def failed(error: Exception) -> None:
-            reasons = "\n".join(map(str, faults_of(error)))
-            if (option := getattr(error, "option", "")) in READINGS:
-                question, answers = READINGS[option]
-                cause = re.sub(r"[;.]?[^;.]*--[a-z-]+.*", ".", reasons)  # without the command line's remedy
-                if answer := widgets.ask(self._window, f"{cause}\n\n{question}", list(answers)):
-                    self._read(path, options | {option: answers[answer]})
-            else:
-                self._notice.warn(f"{path.name} was not opened.\n{reasons}")
+            if not isinstance(error, AmbiguousInputError):
+                self._notice.warn(f"{path.name} was not opened.\n{readings.reasons(error)}")
+            elif answer := readings.ask(self._window, error):
+                self._read(path, options | answer)
 
         self._worker.submit(Job("open", f"Reading {path.name}", jobs.read, (path, options), opened, failed))
 

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QDialog, QSpinBox, QTableWidget, QTableWidgetItem, QWidget
 
+from limitdesk.files.ambiguity import ANSWERS
 from limitdesk.files.foreign import Preview
 from limitdesk.files.mapping import TOP_ROWS, ColumnMapping, headings, roles_of, suggested_roles
 from limitdesk.files.refresh import DATA_TABLES
@@ -14,30 +15,25 @@ from .bars import Notice
 from .widgets import button, column, label, row
 
 TABLES = {"portfolios": "Hierarchy"} | {t: GRIDS[t].label if t in GRIDS else t.capitalize() for t in DATA_TABLES}
-READINGS = {  # by the reader's option: its label, and each answer's value
-    "decimal_mark": ("Numbers", {"1,234.56": ".", "1.234,56": ","}),
-    "date_order": ("Dates", {"Day first": "dmy", "Month first": "mdy"}),
-}
+READINGS = {"decimal_mark": "Numbers", "date_order": "Dates"}  # labels, by the reader's option
 MOST_COLUMNS = 200  # that are shown; a box for each of thousands would freeze the window
 
 
 class ImportDialog(QDialog):
     asked = Signal()  # to import
 
-    def __init__(self, parent: QWidget, file_name: str, previews: list[Preview]) -> None:
+    def __init__(self, parent: QWidget, file_name: str, previews: list[Preview], encoding: str | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Import {file_name}")
         self.resize(980, 580)
-        self._previews = previews
+        self._previews, self._encoding = previews, encoding
         self._roles: dict[str, str] = {}
         self.boxes: dict[str, QComboBox] = {}  # by heading
         self.sheet = _choice("Sheet", {preview.name: preview.name for preview in previews})
         self.table = _choice("Import as", {text: table for table, text in TABLES.items()})
         self.header = QSpinBox(minimum=1)
         self.header.setAccessibleName("Header row")
-        self.readings = {
-            key: _choice(name, {"From the file": None, **values}) for key, (name, values) in READINGS.items()
-        }
+        self.readings = {key: _choice(name, {"From the file": None, **ANSWERS[key]}) for key, name in READINGS.items()}
         self.cells, self.notice, self._extent = QTableWidget(), Notice(), label()
         self.cells.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.cells.setTabKeyNavigation(False)
@@ -59,7 +55,8 @@ class ImportDialog(QDialog):
     def mapping(self) -> ColumnMapping:
         roles = self._roles | {heading: box.currentData() for heading, box in self.boxes.items()}
         options = {key: box.currentData() for key, box in self.readings.items()}
-        return ColumnMapping(self.table.currentData(), self._preview.name, roles, **options)
+        encoding = self._encoding or getattr(self._preview.mapping, "encoding", None)
+        return ColumnMapping(self.table.currentData(), self._preview.name, roles, **options, encoding=encoding)
 
     @property
     def header_row(self) -> int:

@@ -9,8 +9,10 @@ from limitdesk.progress import Progress
 from limitdesk.study import Study
 
 
-def preview(path: Path, remembered: list[ColumnMapping], *, progress: Progress) -> list[foreign.Preview]:
-    return foreign.previews(path, remembered)
+def preview(
+    study: Study, path: Path, remembered: list[ColumnMapping], encoding: str | None, *, progress: Progress
+) -> list[foreign.Preview]:
+    return foreign.previews(study, path, remembered, encoding)
 
 
 def read_mapped(study: Study, path: Path, mapping: ColumnMapping, header: int, *, progress: Progress) -> Delivery:

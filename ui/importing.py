@@ -1,6 +1,5 @@
 """Importing a foreign layout through a column mapping, and refreshing the study's data from it."""
 
-import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -9,15 +8,16 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from limitdesk.faults import listed
 from limitdesk.files import csv_file, mapping, refresh, workbook_file
+from limitdesk.files.ambiguity import AmbiguousInputError
 from limitdesk.files.foreign import Preview
 from limitdesk.files.mapping import ColumnMapping
 from limitdesk.files.refresh import Delivery
 from limitdesk.files.schema import table_named
 from limitdesk.study import Study
 
-from . import import_jobs, widgets
+from . import import_jobs, readings, widgets
 from .bars import Notice
-from .figures import Figures, faults_of
+from .figures import Figures
 from .files import commit_typing
 from .import_dialog import READINGS, TABLES, ImportDialog
 from .worker import Job
@@ -47,16 +47,7 @@ class Importing(QObject):
 
     def import_table(self, path: Path | None = None) -> None:
         if chosen := path or self._ask_file("Import a table"):
-            arguments = chosen, self.remembered
-            job = Job(
-                KIND,
-                f"Reading {chosen.name}",
-                import_jobs.preview,
-                arguments,
-                lambda previews: self._show_dialog(chosen, previews),
-                lambda error: self._not_read(chosen, error),
-            )
-            self._worker.submit(job)
+            self._preview(chosen)
 
     def refresh(self, path: Path | None = None) -> None:
         commit_typing()
@@ -65,6 +56,19 @@ class Importing(QObject):
             in_folder = chosen.suffix.lower() in csv_file.SUFFIXES and table_named(chosen.stem) == "portfolios"
             self._refresh(chosen.parent if in_folder else chosen, {})
 
+    def _preview(self, path: Path, encoding: str | None = None) -> None:
+        def done(previews: list[Preview]) -> None:
+            self._show_dialog(path, previews, encoding)
+
+        def failed(error: Exception) -> None:
+            if not isinstance(error, AmbiguousInputError):
+                self._not_read(path, error)
+            elif answer := readings.ask(self._window, error):
+                self._preview(path, **answer)
+
+        arguments = self._document.study, path, self.remembered, encoding
+        self._worker.submit(Job(KIND, f"Reading {path.name}", import_jobs.preview, arguments, done, failed))
+
     def _refresh(self, path: Path, options: dict[str, str]) -> None:
         def done(delivery: Delivery) -> None:
             tables = [TABLES[table] for table in delivery.tables if table != "portfolios"] or ["New portfolios"]
@@ -72,19 +76,16 @@ class Importing(QObject):
             self._take("Refresh data", refresh.refreshed, delivery, message)
 
         def failed(error: Exception) -> None:
-            if (option := getattr(error, "option", "")) not in READINGS:
+            if not isinstance(error, AmbiguousInputError):
                 self._not_read(path, error)
-                return
-            subject, answers = READINGS[option]
-            question = f"{_reasons(error)}\n\nHow are {subject.lower()} written?"
-            if answer := widgets.ask(self._window, question, list(answers)):
-                self._refresh(path, options | {option: answers[answer]})
+            elif answer := readings.ask(self._window, error):
+                self._refresh(path, options | answer)
 
         arguments = self._document.study, path, self.remembered, options
         self._worker.submit(Job(KIND, f"Reading {path.name}", import_jobs.read_fresh, arguments, done, failed))
 
-    def _show_dialog(self, path: Path, previews: list[Preview]) -> None:
-        self.dialog = dialog = ImportDialog(self._window, path.name, previews)
+    def _show_dialog(self, path: Path, previews: list[Preview], encoding: str | None) -> None:
+        self.dialog = dialog = ImportDialog(self._window, path.name, previews, encoding)
         dialog.asked.connect(lambda: self._import(path, dialog))
         dialog.finished.connect(self._forget_dialog)
         dialog.open()
@@ -108,8 +109,8 @@ class Importing(QObject):
 
         def failed(error: Exception) -> None:
             option = getattr(error, "option", "")
-            advice = f"\nSay which under {READINGS[option][0]}." if option in READINGS else ""
-            dialog.notice.warn(_reasons(error) + advice)
+            advice = f"\nSay which under {READINGS[option]}." if option in READINGS else ""
+            dialog.notice.warn(readings.reasons(error) + advice)
 
         dialog.notice.say(f"Reading {path.name}…")
         arguments = self._document.study, path, chosen, dialog.header_row
@@ -134,7 +135,7 @@ class Importing(QObject):
         self.actions[1].setEnabled(self._document.is_open)
 
     def _not_read(self, path: Path, error: Exception) -> None:
-        self._notice.warn(f"{path.name} was not loaded; the study is unchanged.\n{_reasons(error)}")
+        self._notice.warn(f"{path.name} was not loaded; the study is unchanged.\n{readings.reasons(error)}")
 
     def _ask_file(self, title: str) -> Path | None:
         near = self._document.source or self._document.path
@@ -143,8 +144,3 @@ class Importing(QObject):
             return None
         self._preferences.setValue("import/folder", str(Path(name).parent))
         return Path(name).absolute()
-
-
-def _reasons(error: Exception) -> str:
-    """Without the command line's remedy."""
-    return re.sub(r"; say which with \S+ \S+", "", "\n".join(map(str, faults_of(error))))

@@ -1,6 +1,5 @@
 """One CSV file to cells, whatever its encoding and separator."""
 
-import codecs
 import csv
 import io
 import re
@@ -9,6 +8,7 @@ from pathlib import Path
 
 from ..faults import Fault, InputError
 from .capacity import MOST_CELLS, check_cells, file_bytes
+from .decoding import Decoder
 from .layout import NAME_HEADINGS
 from .names import key
 from .sheet import Cell, Sheet
@@ -16,24 +16,15 @@ from .sheet import Cell, Sheet
 SUFFIXES = (".csv", ".tsv", ".txt")
 
 _SEPARATORS = "\t;|,"  # the comma comes last, since it also occurs inside numbers
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
-_DOUBTFUL_IN_1252 = re.compile("[^\x00-\x7fäöüÄÖÜßàâçéèêëîïôûùœÉ€£§°\xa0\u2013\u2019]|[À-ÿ]{3}")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
 
 
-def read_csv(path: Path, table: str) -> Sheet:
+def read_csv(path: Path, decoder: Decoder, table: str) -> Sheet:
     sheet = Sheet(table, path.name, [])
-    return _filled(sheet, _decoded(file_bytes(path), sheet))
+    return _filled(sheet, _visible(decoder.text(file_bytes(path), sheet)))
 
 
 def read_text(text: str, table: str, source: str) -> Sheet:
-    return _filled(Sheet(table, source, []), text.translate(_INVISIBLE))
+    return _filled(Sheet(table, source, []), _visible(text))
 
 
 def _filled(sheet: Sheet, text: str) -> Sheet:
@@ -61,32 +52,8 @@ def _filled(sheet: Sheet, text: str) -> Sheet:
     return sheet
 
 
-def _decoded(data: bytes, sheet: Sheet) -> str:
-    declared = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
-    if declared is None and data[:200].count(0) > len(data[:200]) / 4:
-        declared = "utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"
-    for encoding in [declared] if declared else ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError as error:
-            if encoding == "utf-8" and _is_mostly_utf8(data):
-                line = data.count(b"\n", 0, error.start) + 1
-                message = f"{sheet.source}, line {line}: a character is not UTF-8 like the rest; type it again"
-                raise InputError([Fault(message, sheet.table)]) from None
-            continue
-        if "\x00" in text:
-            break
-        if encoding == "cp1252" and (doubtful := _DOUBTFUL_IN_1252.search(text)):
-            example = " ".join(text[max(doubtful.start() - 8, 0) : doubtful.end() + 8].split())
-            message = f"{sheet.source} is read as Western European text; if '{example}' is wrong, save it as CSV UTF-8"
-            sheet.warnings.append(Fault(message, sheet.table))
-        return text.translate(_INVISIBLE)
-    raise InputError([Fault(f"{sheet.source} is not text in a known encoding; save it as CSV UTF-8", sheet.table)])
-
-
-def _is_mostly_utf8(data: bytes) -> bool:
-    special = re.findall("[^\x00-\x7f]", data.decode("utf-8", errors="replace"))
-    return 2 * special.count("\ufffd") <= len(special)
+def _visible(text: str) -> str:
+    return text.replace("\ufeff", "").replace("\u200b", "").replace("\x1a", "")
 
 
 def _fitness(text: str, separator: str) -> tuple[bool, bool]:

@@ -1,12 +1,16 @@
 """Reading some tables of a file, through column mappings, for a study that is already open."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from ..faults import Fault, InputError, listed
 from ..study import Study
 from ..study.portfolio import COLUMNS
+from .ambiguity import AmbiguousInputError
+from .decoding import Decoder
 from .mapping import TOP_ROWS, ColumnMapping, likely_header
 from .reader import read_beside
 from .refresh import DATA_TABLES, Delivery
@@ -26,9 +30,11 @@ class Preview:
     mapping: ColumnMapping | None  # a remembered one that fits
 
 
-def previews(path: Path, remembered: Sequence[ColumnMapping]) -> list[Preview]:
+def previews(
+    study: Study, path: Path, remembered: Sequence[ColumnMapping], encoding: str | None = None
+) -> list[Preview]:
     found = []
-    for name, _, read in _candidates(path):
+    for name, _, read in _candidates(study, path, encoding, remembered):
         if (sheet := read("")).rows:
             mapping, header = next(iter(_fitting(name, sheet, remembered)), (None, None))
             top = replace(sheet, rows=sheet.rows[:_PREVIEW_ROWS], lengths=sheet.lengths[:_PREVIEW_ROWS])
@@ -40,7 +46,7 @@ def previews(path: Path, remembered: Sequence[ColumnMapping]) -> list[Preview]:
 
 
 def read_mapped(study: Study, path: Path, mapping: ColumnMapping, header: int) -> Delivery:
-    read = next((read for name, _, read in _candidates(path) if name == mapping.sheet), None)
+    read = next((read for name, _, read in _candidates(study, path, mapping.encoding) if name == mapping.sheet), None)
     sheet = read(mapping.table) if read else None
     if sheet is None or header >= len(sheet.rows):
         raise InputError([Fault(f"{path.name} has changed since its preview; choose it again")])
@@ -55,10 +61,11 @@ def read_fresh(
     remembered: Sequence[ColumnMapping],
     decimal_mark: str | None = None,
     date_order: str | None = None,
+    encoding: str | None = None,
 ) -> Delivery:
     """The data in every sheet that fits a remembered mapping or is named after a table."""
     source = Source()
-    for name, label, read in _candidates(path):
+    for name, label, read in _candidates(study, path, encoding, remembered):
         table = table_named(name)
         if name == GUIDE_SHEET or table not in (None, "portfolios", *DATA_TABLES):
             continue
@@ -103,8 +110,26 @@ def _fitting(name: str, sheet: Sheet, mappings: Sequence[ColumnMapping]) -> list
     return [fit for fit in fits if fit[0].sheet == name] or fits
 
 
-def _candidates(path: Path) -> Iterator[Candidate]:
+def _candidates(
+    study: Study, path: Path, encoding: str | None, remembered: Sequence[ColumnMapping] = ()
+) -> Iterator[Candidate]:
+    """An open code page is settled by the study's names, or else by a mapping that fits the file."""
+
+    def read(name: str, attempt: Callable[[str], Sheet], table: str) -> Sheet:
+        try:
+            return attempt(table)
+        except AmbiguousInputError:
+            for mapping in (mapping for mapping in remembered if mapping.encoding):
+                again = next(read for other, _, read in sheets_in(path, Decoder(mapping.encoding)) if other == name)
+                with suppress(InputError):
+                    if mapping.header_in(sheet := again(table)) is not None:
+                        return sheet
+            raise
+        except OSError as error:
+            raise InputError([cannot_read(path, error)]) from error
+
     try:
-        yield from sheets_in(path)
+        found = list(sheets_in(path, Decoder(encoding, lambda: (*study.hierarchy.names, *study.instrument_names))))
     except OSError as error:
         raise InputError([cannot_read(path, error)]) from error
+    return ((name, label, partial(read, name, attempt)) for name, label, attempt in found)

@@ -30,6 +30,7 @@ class ColumnMapping:
     roles: dict[str, str]  # by heading
     decimal_mark: str | None = None
     date_order: str | None = None
+    encoding: str | None = None
 
     @property
     def needed(self) -> list[str]:

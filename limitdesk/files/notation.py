@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import islice
 
-from ..faults import Fault, InputError
+from ..faults import Fault
 from ..formats import Kind, Value
 from ..study.fields import Field
 from . import dates
@@ -20,15 +20,6 @@ NUMERIC = (Kind.AMOUNT, Kind.RATE, Kind.NUMBER)
 
 _ENOUGH_EVIDENCE = 200
 _TELLS_NOTHING = re.compile(r"[^.,]*|-?[1-9][0-9]{0,2}[.,][0-9]{3}")  # spares parsing a large table twice
-
-
-class AmbiguousInputError(InputError):
-    """The file has two readings; `option` names the argument of `read_study` that picks one."""
-
-    def __init__(self, faults: Iterable[Fault], option: str) -> None:
-        super().__init__(faults)
-        self.option = option
-        self.args = (self.faults, option)  # so that the error survives pickling
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """A study from a .limitdesk file, a workbook or a folder of CSV files."""
 
-import re
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -13,16 +12,18 @@ from ..study import Study
 from ..study.peer_mix import rows_by_bank
 from ..study.study import GRIDS, Axis
 from . import archive
+from .ambiguity import AmbiguousInputError, without_option
 from .capacity import checked, file_bytes
 from .csv_file import read_text
 from .dates import ORDERS
+from .decoding import Decoder, encoding_named
 from .grid_reader import GridReader, MixReader
 from .layout import NAME_HEADINGS, filled_rows
 from .levels import LEVEL_HEADINGS, LevelsReader, levels_reader
 from .long_form import LongReader, long_reader
 from .merged import flatten_header, warn_of_merged
 from .names import Names
-from .notation import AmbiguousInputError, Notation, Votes
+from .notation import Notation, Votes
 from .numbers import MARKS
 from .record_reader import RecordReader
 from .schema import ROW_TABLES, by_key
@@ -35,21 +36,28 @@ __all__ = ["AmbiguousInputError", "read_pasted", "read_study"]
 _TableReader = SettingsReader | RecordReader | GridReader | LongReader | LevelsReader
 
 
-def read_study(path: str | PathLike[str], *, decimal_mark: str | None = None, date_order: str | None = None) -> Study:
+def read_study(
+    path: str | PathLike[str],
+    *,
+    decimal_mark: str | None = None,
+    date_order: str | None = None,
+    encoding: str | None = None,
+) -> Study:
     """Raises InputError with every fault found. The study itself may still be half-finished.
 
-    `decimal_mark` ("." or ",") and `date_order` ("dmy" or "mdy") settle what a table's own cells leave open.
+    `decimal_mark` ("." or ",") and `date_order` ("dmy" or "mdy") settle what a table's own cells leave open, and
+    `encoding` (such as "cp1250") is that of CSV files that are not Unicode.
     """
     mark = {word: mark for mark, word in MARKS.items()}.get(decimal_mark or "", decimal_mark)
     if mark not in (None, *MARKS) or date_order not in (None, *ORDERS):
         raise ValueError("decimal_mark is '.' or ',', and date_order is 'dmy' or 'mdy'")
-    path = Path(path)
+    path, decoder = Path(path), Decoder(encoding_named(encoding) if encoding else None)
     try:
         if not path.exists():
             raise InputError([Fault(f"there is no file or folder {path}")])
         if path.suffix.lower() == archive.SUFFIX and path.is_file():
             return checked(archive.from_bytes(file_bytes(path), path.name))
-        source = open_source(path)
+        source = open_source(path, decoder)
     except OSError as error:
         raise InputError([cannot_read(path, error)]) from error
     return _study(source, mark, date_order, _new_names())
@@ -62,9 +70,7 @@ def read_pasted(study: Study, table: str, text: str) -> Study:
         pasted = _study(Source([read_text(text, table, "the clipboard")]), None, None, names)
     except AmbiguousInputError as error:  # its remedy is an option of the command line
         advice = "copy it with ISO dates and without thousands separators"
-        raise InputError(
-            replace(f, message=re.sub(r"say which with \S+ \S+", advice, f.message)) for f in error.faults
-        ) from None
+        raise InputError(replace(f, message=without_option(f.message, advice)) for f in error.faults) from None
     if not getattr(pasted, table):
         raise InputError([Fault("the clipboard holds no table; copy it with its headings", table)])
     warnings = *(fault for fault in study.import_warnings if fault.table != table), *pasted.import_warnings
@@ -108,6 +114,8 @@ def _study(source: Source, mark: str | None, order: str | None, names: Mapping[A
         warn_of_merged(reader.sheet)
         questions += notation.questions.items()
     errors = [*source.errors, *(fault for sheet in source.sheets for fault in capped(sheet.errors))]
+    if source.question:
+        raise AmbiguousInputError(errors, source.question.option, source.question.answers)
     if questions:
         raise AmbiguousInputError([*(fault for _, fault in questions), *errors], questions[0][0])
     refuse(errors)

@@ -1,12 +1,16 @@
 """Which sheets of a workbook, or files of a folder, hold which tables."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
 from ..faults import Fault, InputError
 from . import csv_file, workbook_file
+from .ambiguity import AmbiguousInputError
+from .capacity import file_bytes
+from .decoding import Decoder
 from .names import did_you_mean, key
 from .schema import GUIDE_SHEET, TABLES, table_named
 from .sheet import Sheet
@@ -21,28 +25,30 @@ class Source:
     sheets: list[Sheet] = field(default_factory=list)
     errors: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
+    question: AmbiguousInputError | None = None  # the first; its faults are among the errors
 
 
-def open_source(path: Path) -> Source:
+def open_source(path: Path, decoder: Decoder) -> Source:
     if path.is_dir():
-        return _collect(_csv_files(path), f"the folder {path} has no file portfolios.csv")
+        return _collect(_csv_files(path, decoder), f"the folder {path} has no file portfolios.csv")
     if path.suffix.lower() in csv_file.SUFFIXES:
-        source = _collect(_csv_files(path.parent), f"{path.name} is one table, and no portfolios.csv lies beside it")
+        alone = f"{path.name} is one table, and no portfolios.csv lies beside it"
+        source = _collect(_csv_files(path.parent, decoder), alone)
         if table_named(path.stem) is None:
             message = f"{path.name} is not named after a table{did_you_mean(path.stem, TABLES)}"
             source.errors.append(Fault(message))
         return source
     if path.suffix.lower() in workbook_file.SUFFIXES:
-        return _collect(sheets_in(path), f"{path.name} has no sheet named portfolios")
+        return _collect(sheets_in(path, decoder), f"{path.name} has no sheet named portfolios")
     raise InputError([Fault(f"{path.name} is not a .limitdesk file, an Excel workbook or a folder of CSV files")])
 
 
-def sheets_in(path: Path) -> Iterator[Candidate]:
+def sheets_in(path: Path, decoder: Decoder) -> Iterator[Candidate]:
     """Of a folder, a workbook or one CSV file, whatever their names."""
     if path.is_dir():
-        return _csv_files(path)
+        return _csv_files(path, decoder)
     if path.suffix.lower() in csv_file.SUFFIXES:
-        return iter([(path.stem, path.name, partial(csv_file.read_csv, path))])
+        return iter([(path.stem, path.name, partial(csv_file.read_csv, path, decoder))])
     if path.suffix.lower() not in workbook_file.SUFFIXES:
         raise InputError([Fault(f"{path.name} is not a workbook or a CSV file")])
     book = workbook_file.WorkbookFile(path)
@@ -54,15 +60,27 @@ def cannot_read(path: Path | str, error: OSError) -> Fault:
     return Fault(f"cannot read {path}: {error.strerror or error}{hint}")
 
 
-def _csv_files(folder: Path) -> Iterator[Candidate]:
+def _csv_files(folder: Path, decoder: Decoder) -> Iterator[Candidate]:
+    files = list(_named_files(folder))
+
+    def others(own: Path) -> Iterator[bytes]:
+        for name, path in files:
+            with suppress(OSError, InputError):  # reported when that file is read
+                yield file_bytes(path) if table_named(name) and path != own else b""
+
+    for name, path in files:
+        yield name, path.name, partial(csv_file.read_csv, path, decoder.beside(partial(others, path)))
+
+
+def _named_files(folder: Path) -> Iterator[tuple[str, Path]]:
     for path in sorted(folder.iterdir()):
         if path.name.startswith((".", "~$")) or not path.is_file():
             continue
         name = Path(path.stem).stem if path.stem.lower().endswith(".csv") else path.stem  # Explorer hides suffixes
         if path.suffix.lower() == ".csv" or (table_named(name) and path.suffix.lower() in csv_file.SUFFIXES):
-            yield name, path.name, partial(csv_file.read_csv, path)
+            yield name, path
         elif table_named(name):
-            yield path.name, path.name, partial(csv_file.read_csv, path)  # no table's name, so it gets a warning
+            yield path.name, path  # no table's name, so it gets a warning
 
 
 def _collect(candidates: Iterator[Candidate], without_portfolios: str) -> Source:
@@ -83,6 +101,8 @@ def _collect(candidates: Iterator[Candidate], without_portfolios: str) -> Source
                 source.sheets.append(read(table))
             except InputError as error:
                 source.errors += error.faults
+                if isinstance(error, AmbiguousInputError):
+                    source.question = source.question or error
             except OSError as error:
                 source.errors.append(cannot_read(label, error))
     if "portfolios" not in found:

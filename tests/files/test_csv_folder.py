@@ -170,7 +170,7 @@ def test_all_faults_come_together_and_a_flood_is_cut_short(folder):
         ("positions", "instrument,A,Remarks\nX,1,checked\n", "holds no numbers"),
         ("positions", "instrument,A,B\nX,1,2\nY,1", "ends early"),
         ("positions", 'instrument,A\nX,"1,234"\n', "is read as 1234"),
-        ("positions", "instrument,A\nЩит,1\n".encode("cp1251"), "CSV UTF-8"),
+        ("positions", "instrument,A\nДля людей,2\n".encode("cp1251"), "CSV UTF-8"),
         ("pnl", "scenario,A\nUp,1\nDown,2\nTotal,3\n", "adds up the other rows"),
     ],
 )
