@@ -24,6 +24,7 @@ class Headline(QFrame):
 
     apply_asked = Signal()
     export_asked = Signal()
+    retry_asked = Signal()
 
     def __init__(self, figures: Figures) -> None:
         super().__init__()
@@ -33,7 +34,7 @@ class Headline(QFrame):
         self.text.setMinimumHeight(2 * self.text.fontMetrics().lineSpacing())
         self.outdated = label("Outdated", "tag", wrap=False)
         self.outdated.setFixedHeight(self.outdated.sizeHint().height() + 4)
-        self.retry = button("Recalculate", figures.recalculate)
+        self.retry = button("Recalculate", self.retry_asked.emit)
         self.apply = button("Apply proposal", self.apply_asked.emit)
         self.apply.setToolTip(tip("Make the proposed limits today's limits. Undo brings the old ones back."))
         self.export = button("Export limit sheet…", self.export_asked.emit, "primary")

@@ -9,22 +9,11 @@ from PySide6.QtGui import QColor, QImage, QTextCursor, QTextDocument, QTextTable
 from PySide6.QtWidgets import QListWidget, QTextBrowser, QWidget
 
 from . import theme
+from .pages.catalogue import ENTRIES
 from .widgets import action, row, styled
 
 FOLDER = Path(__file__).resolve().parent.parent / "docs"  # beside ui/, in a checkout and when installed
 FIRST = "window.md"
-CHAPTERS = {  # by page of the window
-    "Risk": "allocation.md",
-    "Capital": "capital.md",
-    "Reallocation": "reallocation.md",
-    "Constraints": "reallocation.md",
-    "Performance": "performance-measures.md",
-    "Board": "stress.md",
-    "Simulation": "simulation.md",
-    "Peer panel": "peers.md",
-    "Market data": "input.md",
-    "Settings": "input.md",
-}
 PICTURE_WIDTH = 660
 
 
@@ -60,7 +49,7 @@ class Manual(QWidget):
         self.resize(1040, min(700, self.screen().availableSize().height() - 60))
 
     def open(self, page: str) -> None:
-        self._follow(QUrl(CHAPTERS.get(page, FIRST)))
+        self._follow(QUrl(ENTRIES[page].chapter if page else FIRST))
         self.show()
         self.raise_()
         self.activateWindow()

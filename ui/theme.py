@@ -81,10 +81,13 @@ def _palette() -> QPalette:
 def _style_sheet() -> str:
     strong = _LIGHT["BLUE"]  # carries white text in both appearances
     return f"""
-QListWidget#pages {{ background: {PANEL}; border: none; border-right: 1px solid {LINE}; outline: none; }}
-QListWidget#pages::item {{ padding: 0 12px; }}
-QListWidget#pages::item:selected {{ background: {strong}; color: white; }}
-QListWidget#pages::item:selected:focus {{ background: #2474c0; }}
+#pages {{ background: {PANEL}; border: none; border-right: 1px solid {LINE}; outline: none; }}
+#pages::item {{ padding: 0 12px; border: 1px solid transparent; }}
+QTreeWidget#pages::item {{ padding: 0 0 0 22px; }}
+QTreeWidget#pages::item:has-children {{ padding: 0 0 0 2px; border-top-color: {LINE}; }}
+QTreeWidget#pages::item:has-children:focus {{ border-color: {MUTED}; }}
+#pages::item:selected {{ background: {strong}; color: white; }}
+#pages::item:selected:focus {{ background: #2474c0; }}
 QFrame#headline {{ background: {PAPER}; border-bottom: 1px solid {LINE}; }}
 QFrame#find {{ background: {PANEL}; border-top: 1px solid {LINE}; }}
 QFrame#notice {{ background: {NOTE}; }}

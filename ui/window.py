@@ -7,12 +7,9 @@ from PySide6.QtCore import QByteArray, QMimeData, QSettings, QSize, Qt
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtWidgets import (
     QApplication,
-    QListWidget,
-    QListWidgetItem,
     QMainWindow,
     QMenu,
     QProgressBar,
-    QStackedWidget,
 )
 
 from limitdesk.analyses.limits import apply_proposal
@@ -26,28 +23,16 @@ from .document import Document
 from .figures import Figures
 from .files import Files, commit_typing
 from .finding import FindBar
-from .frontiers import Frontiers
 from .importing import Importing
 from .manual import Manual
 from .models.base import CellModel
-from .pages.board import BoardPage
-from .pages.capital import CapitalPage
-from .pages.constraints import ConstraintsPage
-from .pages.guarantee import GuaranteePage
-from .pages.hierarchy import HierarchyPage
-from .pages.isorisk import IsoRiskPage
-from .pages.market import CorrelationsPage, MarketPage
-from .pages.page import Page
-from .pages.peers import PeersPage
-from .pages.performance import PerformancePage
-from .pages.positions import PositionsPage
-from .pages.reallocation import ReallocationPage
-from .pages.risk import RiskPage
-from .pages.settings import SettingsPage
-from .pages.simulation import SimulationPage
+from .pages.asking import Asking
+from .pages.catalogue import ENTRIES, FIRST, GROUPS
+from .pages.shelf import Shelf
 from .pages.welcome import WelcomePage
-from .preferences import APPEARANCES, NOTATIONS, UNITS, choice_menu, keep_splitters
-from .widgets import action, button, caption, column, label, panel, row, styled
+from .preferences import APPEARANCES, NOTATIONS, UNITS, choice_menu
+from .sidebar import Sidebar
+from .widgets import action, button, caption, column, label, panel, row
 from .worker import Worker
 
 
@@ -63,31 +48,14 @@ class MainWindow(QMainWindow):
         self.files = Files(self, figures, self.notice, preferences)
         self.welcome, self.headline, self.faults = WelcomePage(self.files), Headline(figures), FaultList(figures)
         self.importing = Importing(self, figures, self.notice, preferences)
-        frontiers = Frontiers(figures)
-        pages = [
-            HierarchyPage(figures),
-            RiskPage(figures, self.files),
-            GuaranteePage(figures),
-            IsoRiskPage(figures, self.files),
-            CapitalPage(figures, self.files, frontiers),
-            ReallocationPage(figures, self.files, frontiers),
-            PerformancePage(figures, self.files),
-            BoardPage(figures, self.files),
-            ConstraintsPage(figures),
-            PositionsPage(figures),
-            MarketPage(figures),
-            SimulationPage(figures),
-            CorrelationsPage(figures),
-            PeersPage(figures, self.files),
-            SettingsPage(figures),
-        ]
-        self.pages: dict[str, Page] = {page.title: page for page in pages}
+        self.pages, self.sidebar = Shelf(figures, self.files, preferences), Sidebar(preferences)
         self.commands: dict[str, QAction] = {}
         self._lay_out()
         self._add_status()
         self._add_menus()
         self.headline.apply_asked.connect(self.apply_proposal)
         self.headline.export_asked.connect(self.files.export_limit_sheet)
+        self.headline.retry_asked.connect(self.recalculate)
         self.faults.chosen.connect(self.lead_to)
         self.document.refused.connect(lambda why: self.notice.warn(numerals.in_words(why)))
         self.document.changed.connect(self.notice.hide)
@@ -98,20 +66,23 @@ class MainWindow(QMainWindow):
         self.resize(self.screen().availableSize().boundedTo(QSize(1320, 800)))
         if isinstance(geometry := preferences.value("layout/window"), QByteArray):
             self.restoreGeometry(geometry)
-        for title, page in self.pages.items():
-            keep_splitters(page, title, preferences)
         self._use_unit()
         self.setAcceptDrops(True)
 
     def show_page(self, title: str) -> None:
-        self._page_list.setCurrentRow(list(self.pages).index(title))
+        self.sidebar.select(title)
 
     def lead_to(self, fault: Fault) -> None:
-        for page in self.pages.values():
-            if page.lead_to(fault):
-                self.show_page(page.title)
-                page.lead_to(fault)  # again, now that the page can scroll and take the focus
+        for title, entry in ENTRIES.items():
+            if fault.table in entry.tables.split() and self.pages[title].lead_to(fault):
+                self.show_page(title)
+                self.pages[title].lead_to(fault)  # again, now that the page can scroll and take the focus
                 return
+
+    def recalculate(self) -> None:
+        self.figures.recalculate()
+        for asking in self.findChildren(Asking):
+            asking.retry()
 
     def apply_proposal(self) -> None:
         if result := self.figures.current_limits:
@@ -142,18 +113,21 @@ class MainWindow(QMainWindow):
 
     def _open_manual(self) -> None:
         self.manual = self.manual or Manual(self)
-        self.manual.open(list(self.pages)[self._page_list.currentRow()] if self.document.is_open else "")
+        self.manual.open(self.pages.current)
 
     def _use_unit(self) -> None:
         commit_typing()  # in the unit that it was typed in
         numerals.style.power = numerals.UNITS.get(str(self._preferences.value("unit", "")), 0)
+        for title in self.pages.built:
+            self.pages[title].update()  # a hidden page catches up before its models are read
         for model in self.findChildren(CellModel):
             model.redraw()
         if self.document.is_open:
             self.figures.shown.emit()
 
     def _turn_page(self, step: int) -> None:
-        self._page_list.setCurrentRow((self._page_list.currentRow() + step) % len(self.pages))
+        titles = [title for title in self.pages if title in (*self.sidebar.unfolded(), self.pages.current)]
+        self.show_page(titles[(titles.index(self.pages.current) + step) % len(titles)])
 
     def _move_focus(self, *, forward: bool) -> None:
         """Tab stays inside a table, so this is the way out of one."""
@@ -165,18 +139,12 @@ class MainWindow(QMainWindow):
                 return
 
     def _lay_out(self) -> None:
-        self._page_list, stack = styled(QListWidget(), "pages"), QStackedWidget()
-        for title in self.pages:
-            QListWidgetItem(title, self._page_list).setSizeHint(QSize(0, 2 * self.fontMetrics().height() + 4))
-        self._page_list.setFixedWidth(self.fontMetrics().horizontalAdvance(max(self.pages, key=len)) + 50)
-        self._page_list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        for page in self.pages.values():
-            stack.addWidget(page)
-        self._page_list.currentRowChanged.connect(stack.setCurrentIndex)
+        stack = self.pages.stack
         self.finder = FindBar(stack)
-        self._page_list.currentRowChanged.connect(self.finder.hide)
+        self.sidebar.chosen.connect(self.pages.show)
+        self.sidebar.chosen.connect(self.finder.hide)
         right = column(stack, self.finder, self.faults, grow=stack)
-        body = row(self._page_list, right)
+        body = row(self.sidebar, right)
         self._body = panel(body)
         whole = column(self.headline, self.notice, self.welcome, self._body)
         whole.setStretchFactor(self.welcome, 1)
@@ -236,14 +204,10 @@ class MainWindow(QMainWindow):
                 action(self, "Find &next", self.finder.find_next, "F3"),
                 None,
                 action(self, "&Apply proposal", self.apply_proposal),
-                action(self, "&Recalculate", self.figures.recalculate, "F9"),
+                action(self, "&Recalculate", self.recalculate, "F9"),
             ],
             "&View": [
-                *(
-                    action(self, title, partial(self.show_page, title), f"Ctrl+{place % 10}" if place <= 10 else "")
-                    for place, title in enumerate(self.pages, 1)
-                ),
-                None,
+                *self._page_actions(),
                 action(self, "&Next page", partial(self._turn_page, 1), "Ctrl+PgDown"),
                 action(self, "&Previous page", partial(self._turn_page, -1), "Ctrl+PgUp"),
                 action(self, "Next control", partial(self._move_focus, forward=True), "F6"),
@@ -271,6 +235,15 @@ class MainWindow(QMainWindow):
                     entry.setShortcutContext(Qt.ShortcutContext.WindowShortcut)
                     self.commands[entry.text().replace("&", "").rstrip("…")] = entry
 
+    def _page_actions(self) -> list[QAction | None]:
+        keys = {title: f"Ctrl+{place}" for place, title in zip(range(1, 10), ENTRIES, strict=False)}
+        actions: list[QAction | None] = []
+        for entries in GROUPS.values():
+            titles = [entry.title for entry in entries]
+            actions += [action(self, title, partial(self.show_page, title), keys.get(title, "")) for title in titles]
+            actions.append(None)
+        return actions
+
     def _list_recent(self) -> None:
         self._recent.clear()
         for path in self.files.recent:
@@ -280,7 +253,7 @@ class MainWindow(QMainWindow):
         self.welcome.hide()
         self.headline.show()
         self._body.show()
-        self.show_page(HierarchyPage.title)
+        self.show_page(FIRST)
 
     def _show_activity(self, activity: str) -> None:
         self.activity.setText(activity and f"{activity}…")
@@ -293,7 +266,7 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{name}[*] - LimitDesk" if document.is_open else "LimitDesk[*]")
         self.setWindowModified(not document.history.isClean())
         of_the_study = ("Save", "Save as", "Export study as workbook", "Study fingerprint")
-        for command in (*of_the_study, "Recalculate", "Find", "Find next", *self.pages):
+        for command in (*of_the_study, "Recalculate", "Find", "Find next", "Next page", "Previous page", *self.pages):
             self.commands[command].setEnabled(document.is_open)
         for command in ("Export limit sheet", "Apply proposal"):
             self.commands[command].setEnabled(figures.current_limits is not None)

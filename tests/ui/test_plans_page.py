@@ -12,8 +12,8 @@ def test_a_plan_is_saved_edited_exported_put_in_force_and_undone(qtbot, window, 
     start = flat_study(1.0, [{"expected_profit": 1.0, "elasticity": 0.5}] * 3, capital=6.0)
     window.document.load(start)
     settle(qtbot, window)
-    window.show_page("Board")
-    page = window.pages["Board"].show_tab("Plans")
+    window.show_page("Plans")
+    page = window.pages["Plans"]
     answers += ["Draft", "Cautious", tmp_path / "plans.xlsx"]
     page.save_proposal.click()
     page.rename.click()

@@ -28,7 +28,7 @@ def test_run_cancel_step_through_export_and_apply(bank, qtbot, answers, tmp_path
     qtbot.mouseClick(bank.cancel, LEFT)
     assert (bank.worker.busy, page.paths) == (False, [])
     page.show_tab("Paths")
-    assert page.summary.text().startswith("Cancelled")
+    assert page.summary.text().startswith("Following the paths was cancelled")
 
     view, model = page.plans.view, page.plans.model
     for _ in range(2):

@@ -6,8 +6,8 @@ from window_support import settle
 
 def test_from_an_empty_table_over_a_fault_to_an_exported_review(qtbot, window, answers, tmp_path):
     window.files.open_example("business-lines")
-    window.show_page("Board")
-    page = window.pages["Board"].show_tab("Review")
+    window.show_page("Review")
+    page = window.pages["Review"]
     assert page.tabs.currentWidget() is page.editor
     assert page.editor.model.columns[0] == "Bank"  # a parent
     QApplication.clipboard().setText("date\tbank\t<b>Nobody\n2026-03-02\t5\t1\n2026-03-03\t\t1\n2026-03-04\t7\t1\n")

@@ -5,7 +5,7 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication, QInputDialog, QSplitter, QWidget
 
 from limitdesk.study import edits
-from limitdesk.ui import manual, numerals, preferences, theme
+from limitdesk.ui import numerals, preferences, theme
 from limitdesk.ui.plots import Plot
 from window_support import tree_index, type_into
 
@@ -119,8 +119,6 @@ def test_a_dropped_file_is_opened_and_not_moved(window, monkeypatch, tmp_path):
 
 
 def test_the_manual_opens_at_the_pages_chapter_and_follows_links(window):
-    assert all((manual.FOLDER / name).exists() for name in manual.CHAPTERS.values())
-    assert set(manual.CHAPTERS) <= set(window.pages)
     window.commands["Manual"].trigger()
     assert window.manual.text.toPlainText().startswith("The window")
     window.manual.text.anchorClicked.emit(QUrl("input.md"))

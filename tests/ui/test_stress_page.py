@@ -9,8 +9,8 @@ from window_support import pixels_of, settle, type_into
 
 
 def test_a_case_lowers_the_proposal_and_its_cost_is_shown(window, qtbot, answers, tmp_path):
-    window.show_page("Board")
-    page = window.pages["Board"].show_tab("Stress")
+    window.show_page("Stress")
+    page = window.pages["Stress"]
     page.tabs.setCurrentIndex(2)
     settle(qtbot, window)
     assert page.summary.text().startswith("Today's limits: total VaR")

@@ -14,8 +14,8 @@ def enter(qtbot, window, editor, text):
 
 def test_from_a_tolerated_breach_probability_to_the_limit_sheet(qtbot, window, answers, tmp_path):
     before = window.document.study
-    window.show_page("Board")
-    page = window.pages["Board"].show_tab("Trade-off")
+    window.show_page("Trade-off")
+    page = window.pages["Trade-off"]
     enter(qtbot, window, page.editors["days"], "500")
     enter(qtbot, window, page.editors["tolerance"], "300%")
     assert page.editors["tolerance"].text() == "1%"

@@ -1,14 +1,15 @@
 """A page's own calculation in the worker, and the faults that only it knows of."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Generic, TypeVar
 
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFrame
 
 from limitdesk.faults import Fault
+from limitdesk.study import Study
 
-from ..figures import faults_of
+from ..figures import Figures, faults_of
 from ..phrasing import phrased
 from ..widgets import button, prose, row, styled, tip
 from ..worker import Job
@@ -18,42 +19,86 @@ Result = TypeVar("Result")
 MOST_LINES = 3
 
 
-class Asking(Generic[Result]):
+class Asking(QObject, Generic[Result]):
     """Asks once for each state of the study. The result outlives an edit until a new one arrives."""
 
-    def __init__(self, page: Page, kind: str, doing: str, changed: Callable[[], None]) -> None:
-        self._worker, self._kind, self._doing, self._changed = page.worker, kind, doing, changed
+    answered = Signal(object)  # the result, before `changed`
+    failed = Signal(object)  # the first fault, before `changed`
+    changed = Signal()
+
+    def __init__(self, figures: Figures, kind: str, doing: str, changed: Callable[[], None] | None = None) -> None:
+        super().__init__(figures)
+        self._figures, self._kind, self._doing = figures, kind, doing
         self.result: Result | None = None
-        self.current: Result | None = None
-        self.errors: tuple[Fault, ...] = ()
-        self.cancelled = self._asked = False
-        page.document.replaced.connect(self._forget)
-        page.document.changed.connect(self.start_again)
+        self._asked: Study | None = None
+        self._errors: tuple[Fault, ...] = ()
+        self._answered = self._cancelled = False
+        figures.document.replaced.connect(self._forget)
+        figures.shown.connect(self._follow)  # which also reaches a hidden page
+        if changed:
+            self.changed.connect(changed)
+
+    @property
+    def current(self) -> Result | None:
+        return self.result if self._answered and self._holds else None
+
+    @property
+    def errors(self) -> tuple[Fault, ...]:
+        return self._errors if self._holds else ()
+
+    @property
+    def cancelled(self) -> bool:
+        return self._cancelled and self._holds
+
+    @property
+    def trouble(self) -> str:
+        return phrased(self.errors[0]) if self.errors else ""
+
+    @property
+    def _holds(self) -> bool:
+        return self._asked is self._figures.document.study
 
     def ask(self, function: Callable[..., Result], *arguments: object) -> None:
-        if not self._asked:
-            self._asked = True
-            dropped = partial(self._stop, (Fault(f"{self._doing} was cancelled."),), cancelled=True)
-            self._worker.submit(Job(self._kind, self._doing, function, arguments, self._done, self._failed, dropped))
+        if not self._holds:
+            self._withdraw()
+            self._asked = self._figures.document.study
+            job = Job(self._kind, self._doing, function, arguments, self._done, self._fail, self._drop)
+            self._figures.worker.submit(job)
 
     def start_again(self) -> None:
-        self._worker.withdraw(self._kind)
-        self.current, self._asked = None, False
-        self._stop(())
+        self._withdraw()
+        self.changed.emit()
+
+    def retry(self) -> None:
+        """After a cancel or a failure; an answer is kept."""
+        if self.errors:
+            self.start_again()
+
+    def _follow(self) -> None:
+        if self._asked is not None and not self._holds:
+            self._withdraw()
+
+    def _withdraw(self) -> None:
+        self._figures.worker.withdraw(self._kind)
+        self._asked, self._errors, self._answered, self._cancelled = None, (), False, False
 
     def _done(self, result: Result) -> None:
-        self.result = self.current = result
-        self._changed()
+        self.result, self._answered = result, True
+        self.answered.emit(result)
+        self.changed.emit()
 
-    def _failed(self, error: Exception) -> None:
-        self._stop(faults_of(error))
+    def _fail(self, error: Exception) -> None:
+        self._errors = faults_of(error)
+        self.failed.emit(self._errors[0])
+        self.changed.emit()
 
-    def _stop(self, errors: tuple[Fault, ...], *, cancelled: bool = False) -> None:
-        self.errors, self.cancelled = errors, cancelled
-        self._changed()
+    def _drop(self) -> None:
+        self._errors, self._cancelled = (Fault(f"{self._doing} was cancelled."),), True
+        self.changed.emit()
 
     def _forget(self) -> None:
-        self.result = self.current = None
+        self._withdraw()
+        self.result = None
 
 
 class FaultLines(QFrame):

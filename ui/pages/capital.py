@@ -57,7 +57,7 @@ class CapitalPage(Page):
             scrolling(column(ResultView(self.targets, whole=True), self._rules, None, margin=6)), "Targets"
         )
         self.tabs.addTab(frontier, "Frontier")
-        self.tabs.currentChanged.connect(self.refresh)
+        self.tabs.currentChanged.connect(self._refresh_if_shown)
         self.setLayout(
             column(
                 row(self.summary, self.retry, self.export, grow=self.summary), self.tabs, margin=MARGIN, grow=self.tabs
@@ -70,7 +70,7 @@ class CapitalPage(Page):
         result, outdated = self.figures.limits, not self.figures.current_limits
         frontiers, on_frontier = self._frontiers, self.tabs.currentIndex() == 1
         if on_frontier:
-            frontiers.ask()
+            frontiers.trace()
         self.targets.show(capital.targets_table(result) if result else None, outdated=outdated)
         self.rules.show(capital.regulation_table(result) if result else None, outdated=outdated)
         self._rules.setVisible(bool(self.rules.table.rows))

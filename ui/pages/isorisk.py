@@ -11,16 +11,14 @@ from limitdesk.analyses.isorisk import IsoRiskResult, can_pair, iso_risk
 from limitdesk.analyses.reallocation import PathResult
 from limitdesk.formats import fixed
 from limitdesk.reports import wording
-from limitdesk.results import LimitResult
 from limitdesk.study.hierarchy import Hierarchy
 
 from .. import theme
-from ..figures import Figures, faults_of
+from ..figures import Figures
 from ..files import Files
-from ..phrasing import phrased
 from ..plots import DASHED, DOTTED, Plot, in_currency
 from ..widgets import button, column, label, prose, row
-from ..worker import Job
+from .asking import Asking
 from .page import MARGIN, Page
 
 OTHER_CORRELATIONS = ("#9cc7e6", "#8fb3a3", "#c9a9c0", "#b9a37a")
@@ -31,12 +29,15 @@ class IsoRiskPage(Page):
 
     def __init__(self, figures: Figures, files: Files, *, embedded: bool = False) -> None:
         super().__init__(figures)
-        self._kind = f"isorisk {embedded}"
+        self.asking: Asking[IsoRiskResult] = Asking(
+            figures, f"isorisk {embedded}", "Tracing iso-risk curves", self._refresh_if_shown
+        )
+        self.asking.answered.connect(self._draw)
         self._overlay: tuple[PathResult | None, int] = None, 0
         self._way: Any = None
         self._ring: Any = None
         self.result: IsoRiskResult | None = None
-        self._asked: tuple[LimitResult, str, str] | None = None
+        self._pair: tuple[str | None, str | None] = None, None
         self.first, self.second = QComboBox(minimumContentsLength=16), QComboBox(minimumContentsLength=16)
         for box in (self.first, self.second):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -62,22 +63,22 @@ class IsoRiskPage(Page):
         self._embedded = embedded
         self.setLayout(column(tools, self.plot.widget, self.readout, margin=MARGIN, grow=self.plot.widget))
         self.document.replaced.connect(self._forget)
-        self.worker.cancelled.connect(self._give_up)
 
     def refresh(self) -> None:
         hierarchy, limits = self.document.study.hierarchy, self.figures.current_limits
         self._offer(hierarchy)
         first, second = self.first.currentData(), self.second.currentData()
+        if (first, second) != self._pair:
+            self._pair = first, second
+            self.asking.start_again()
         if limits is None:
             self._suspend(self.waiting_hint())
         elif second is None:
             self._suspend("The plot needs two portfolios that share no book.")
-        elif (limits, first, second) != self._asked:
-            self._suspend("Calculating…")
-            self._asked = limits, first, second
-            self.worker.submit(
-                Job(self._kind, "Tracing iso-risk curves", iso_risk, self._asked, self._draw, self._failed)
-            )
+        elif not self.asking.current:
+            self.asking.ask(iso_risk, limits, first, second)
+            again = " F9 starts it again." * self.asking.cancelled
+            self._suspend(self.asking.trouble + again or "Calculating…")
 
     def overlay(self, path: PathResult | None, number: int) -> None:
         """Lay a path over the curves, with a ring round this step."""
@@ -99,8 +100,6 @@ class IsoRiskPage(Page):
         _list(self.second, hierarchy, [name for name in firsts if can_pair(hierarchy, first, name)], fork[1:2])
 
     def _suspend(self, why: str) -> None:
-        self.worker.withdraw(self._kind)
-        self._asked = None
         self.readout.setText(f"{why} The curves shown are outdated." if self.result else why)
         self._enable(False)
 
@@ -114,13 +113,6 @@ class IsoRiskPage(Page):
         self.first.clear()
         self.second.clear()
         self.plot.reset()
-
-    def _give_up(self) -> None:
-        if self._asked and not self.plot.widget.isEnabled():
-            self._suspend("Cancelled.")
-
-    def _failed(self, error: Exception) -> None:
-        self.readout.setText(phrased(faults_of(error)[0]))
 
     def _draw(self, result: IsoRiskResult) -> None:
         plane, plot, study = result.plane, self.plot, result.limits.study

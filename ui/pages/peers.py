@@ -17,8 +17,10 @@ from ..figures import Figures
 from ..files import Files
 from ..models.peers import PeerEstimate
 from ..numerals import in_words
+from ..phrasing import phrased
 from ..widgets import button, column, label, prose, row
-from .page import MARGIN, Page
+from .market import TablesPage
+from .page import MARGIN
 from .peer_editor import PeerEditor
 from .peer_results import ComponentTab, CorrelationTab, ExplainedTab
 
@@ -29,7 +31,7 @@ NEEDS = (
 MOST_FAULT_ROWS = 4
 
 
-class PeersPage(Page):
+class PeersPage(TablesPage):
     title = "Peer panel"
 
     def __init__(self, figures: Figures, files: Files) -> None:
@@ -83,11 +85,9 @@ class PeersPage(Page):
         self._list_faults(estimate.errors or (current.warnings if current else ()))
 
     def lead_to(self, fault: Fault) -> bool:
-        if editor := self.editors.get(fault.table):
+        if found := super().lead_to(fault):
             self._stay()
-            self.tabs.setCurrentWidget(editor)
-            editor.lead_to(fault)
-        return editor is not None
+        return found
 
     def _why_not(self) -> str:
         if self.estimate.errors:
@@ -112,7 +112,7 @@ class PeersPage(Page):
         self.faults.clear()
         for fault in faults:
             QListWidgetItem(
-                theme.icon("error" if self.estimate.errors else "warning"), in_words(str(fault)), self.faults
+                theme.icon("error" if self.estimate.errors else "warning"), in_words(phrased(fault)), self.faults
             )
         self.faults.setFixedHeight(min(len(faults) + 1, MOST_FAULT_ROWS) * (self.fontMetrics().lineSpacing() + 4))
         self.faults.setVisible(bool(faults))

@@ -8,16 +8,15 @@ from limitdesk.faults import Fault
 from limitdesk.reports import performance
 from limitdesk.reports.performance_wording import problem_in_words
 from limitdesk.reports.table import Table
-from limitdesk.results import LimitResult
 
-from ..figures import Figures, faults_of
+from ..figures import Figures
 from ..files import Files
 from ..models.table import TableModel
 from ..phrasing import phrased
 from ..plots import Plot
 from ..views import ResultView
 from ..widgets import button, column, panel, prose, row
-from ..worker import Job
+from .asking import Asking
 from .page import MARGIN, Page, scrolling
 
 TABLES = {
@@ -62,12 +61,12 @@ class PerformancePage(Page):
 
     def __init__(self, figures: Figures, files: Files) -> None:
         super().__init__(figures)
-        self.result: PerformanceResult | None = None
-        self._asked: LimitResult | None = None
-        self._trouble = ""
-        self.summary, self.retry = prose(), button("Recalculate", self._start_again)
+        self.asking: Asking[PerformanceResult] = Asking(
+            figures, "performance", "Measuring performance", self._refresh_if_shown
+        )
+        self.summary, self.retry = prose(), button("Recalculate", self.asking.retry)
         writer = "reports.performance_workbook.write_performance"
-        self.export = button("Export…", lambda: files.export("performance", writer, self.result))
+        self.export = button("Export…", lambda: files.export("performance", writer, self.asking.result))
         self.views, self.problems, self.tabs = {name: _Measures() for name in TABLES}, TableModel(self), QTabWidget()
         for name, view in self.views.items():
             self.tabs.addTab(view, name)
@@ -76,16 +75,14 @@ class PerformancePage(Page):
         self.tabs.addTab(scrolling(problems), "Problems")
         top = row(self.summary, self.retry, self.export, grow=self.summary)
         self.setLayout(column(top, self.tabs, margin=MARGIN, grow=self.tabs))
-        self.document.replaced.connect(lambda: self._finish(None, ""))
-        self.document.changed.connect(self._start_again)
 
     def refresh(self) -> None:
-        found, limits = self.result, self.figures.current_limits
-        current = found if found and found.study is self.document.study else None
-        if limits and not current and self._asked is not limits:
-            self._ask(limits)
-        self.summary.setText(problem_in_words(current) if current else self._trouble or self._hint())
-        self.retry.setVisible(bool(self._trouble))
+        asking = self.asking
+        if limits := self.figures.current_limits:
+            asking.ask(assess_performance, limits)
+        found, current = asking.result, asking.current
+        self.summary.setText(problem_in_words(current) if current else asking.trouble or self._hint())
+        self.retry.setVisible(asking.cancelled)
         self.export.setEnabled(current is not None)
         self.problems.show(performance.problems_table(self.document.study.settings))
         self._problems_note.setText(self.problems.table.note)
@@ -101,26 +98,3 @@ class PerformancePage(Page):
         if self.figures.no_solution and self.figures.errors and not self.figures.pending:
             return f"{phrased(self.figures.errors[0])}."
         return "Calculating…" if self.figures.current_limits else self.waiting_hint()
-
-    def _ask(self, limits: LimitResult) -> None:
-        self._asked = limits
-        self.worker.submit(
-            Job(
-                "performance",
-                "Measuring performance",
-                assess_performance,
-                (limits,),
-                lambda found: self._finish(found, ""),
-                lambda error: self._finish(self.result, phrased(faults_of(error)[0])),
-                lambda: self._finish(self.result, "Measuring performance was cancelled."),
-            )
-        )
-
-    def _finish(self, result: PerformanceResult | None, trouble: str) -> None:
-        self.result, self._trouble = result, trouble
-        self._refresh_if_shown()
-
-    def _start_again(self) -> None:
-        self.worker.withdraw("performance")
-        self._asked = None
-        self._finish(self.result, "")

@@ -34,7 +34,7 @@ class PlansPage(Page):
 
     def __init__(self, figures: Figures, files: Files) -> None:
         super().__init__(figures)
-        self.asking: Asking[PlansResult] = Asking(self, "plans", "Comparing plans", self._refresh_if_shown)
+        self.asking: Asking[PlansResult] = Asking(figures, "plans", "Comparing plans", self._refresh_if_shown)
         self._before = self.document.study
         self._dropped: list[Fault] = []
         self.summary, self.faults, self.note = prose(), FaultLines(self), prose("", "hint")

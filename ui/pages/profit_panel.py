@@ -1,6 +1,10 @@
 """The selected book's profit curve, and its own table of points."""
 
+from functools import cached_property
+from typing import TYPE_CHECKING
+
 import numpy as np
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QWidget
 
 from limitdesk.analyses.profit import profit_curve
@@ -8,9 +12,11 @@ from limitdesk.analyses.profit import profit_curve
 from .. import theme
 from ..figures import Figures
 from ..models.profit_points import ProfitPointModel
-from ..plots import DASHED, Plot
 from ..views import TableView
 from ..widgets import column, heading, label, prose
+
+if TYPE_CHECKING:
+    from ..plots import Plot
 
 
 class ProfitPanel(QWidget):
@@ -21,14 +27,23 @@ class ProfitPanel(QWidget):
         self.table = TableView(self.points)
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.table.setMaximumHeight(170)
-        self.plot = Plot(legend=False)
+        self._frame = QWidget()
         self._title = heading("")
         self._key = label("Solid: profit. Dashed: the hurdle. Square: today. Dot: the proposal.", "hint")
         self._hint = prose("", "hint")
-        self._parts = (self.plot.widget, self._key, self.table)
-        layout = column(self._title, self.plot.widget, self._key, self._hint, self.table, grow=self.plot.widget)
+        self._parts = (self._frame, self._key, self.table)
+        layout = column(self._title, self._frame, self._key, self._hint, self.table, grow=self._frame)
         layout.addStretch(0)
         self.setLayout(layout)
+
+    @cached_property
+    def plot(self) -> "Plot":
+        """Built late, since the first page should not wait for the plotting library."""
+        from ..plots import Plot
+
+        plot = Plot(legend=False)
+        self._frame.setLayout(column(plot.widget))
+        return plot
 
     def show_book(self, name: str | None) -> None:
         book = name if name in self._figures.document.study.hierarchy.books else None
@@ -42,11 +57,17 @@ class ProfitPanel(QWidget):
         )
         for part in self._parts:
             part.setVisible(book is not None)
-        self.plot.reset("Limit", "Yearly profit")
-        result = self._figures.current_limits
-        if book and result:
+        if book:
+            self._draw(book)
+
+    def _draw(self, book: str) -> None:
+        currency = self._figures.document.study.settings.currency
+        self.plot.reset(*(f"{name} ({currency})" if currency else name for name in ("Limit", "Yearly profit")))
+        if result := self._figures.current_limits:
             curve = profit_curve(result, book)
-            self.plot.line(np.column_stack([curve.limits, curve.hurdles]), theme.MUTED, style=DASHED)
-            self.plot.line(np.column_stack([curve.limits, curve.profits]), theme.BLUE, width=2)
-            self.plot.marker(*curve.today, theme.ORANGE, symbol="s")
-            self.plot.marker(*curve.proposal, theme.GREEN)
+            self.plot.line(
+                np.column_stack([curve.limits, curve.hurdles]), theme.MUTED, "Hurdle", style=Qt.PenStyle.DashLine
+            )
+            self.plot.line(np.column_stack([curve.limits, curve.profits]), theme.BLUE, "Profit", width=2)
+            self.plot.marker(*curve.today, theme.ORANGE, "Today", symbol="s")
+            self.plot.marker(*curve.proposal, theme.GREEN, "Proposal")

@@ -8,11 +8,10 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QSlider, QSplitter, QTabWidg
 from limitdesk.analyses.reallocation import Outlook, PathResult, apply_step, outlook, plan_paths
 from limitdesk.faults import Fault
 from limitdesk.reports import reallocation
-from limitdesk.results import LimitResult
 from limitdesk.study import PathPlan
 from limitdesk.study.strategy import USUAL_PATHS
 
-from ..figures import Figures, faults_of
+from ..figures import Figures
 from ..files import Files
 from ..frontiers import Frontiers
 from ..models.records import RecordModel
@@ -22,8 +21,8 @@ from ..phrasing import phrased
 from ..plots import Plot, in_currency
 from ..views import ResultView, TreeView
 from ..widgets import button, column, heading, panel, prose, row
-from ..worker import Job
 from . import path_plots
+from .asking import Asking
 from .isorisk import IsoRiskPage
 from .page import MARGIN, Page, scrolling
 from .record_editor import RecordEditor
@@ -41,19 +40,25 @@ class ReallocationPage(Page):
     def __init__(self, figures: Figures, files: Files, frontiers: Frontiers) -> None:
         super().__init__(figures)
         self._files, self._frontiers = files, frontiers
-        frontiers.changed.connect(self._draw_plane)
+        frontiers.changed.connect(self._refresh_if_shown)
+        self._pricing: Asking[Outlook] = Asking(figures, "outlook", "Pricing today's limits", self._refresh_if_shown)
+        self._following: Asking[list[PathResult]] = Asking(
+            figures, "paths", "Following the paths", self._refresh_if_shown
+        )
+        self._pricing.answered.connect(self._show_outlook)
+        self._following.answered.connect(self._show_paths)
+        self._following.failed.connect(self._refuse)
+        self._frontier_drawn: object = None
         self.outlook: Outlook | None = None
         self.paths: list[PathResult] = []
-        self._asked: LimitResult | None = None  # whose outlook is on its way, or here
         self._run_wanted = False
-        self._trouble = ""
         self._marks: dict[str, Any] = {}
         self.summary = prose()
         self.summary.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.run, self.export = button("Run paths", self._run, "primary"), button("Export…", self._export)
         self.tabs = QTabWidget()
         self._add_tabs()
-        self.tabs.currentChanged.connect(self.refresh)
+        self.tabs.currentChanged.connect(self._refresh_if_shown)
         self._stepper = self._make_stepper()
         splitter = QSplitter(childrenCollapsible=False)
         splitter.addWidget(self.tabs)
@@ -63,7 +68,6 @@ class ReallocationPage(Page):
         top = row(self.summary, self.run, self.export, grow=self.summary)
         self.setLayout(column(top, splitter, margin=MARGIN, grow=splitter))
         self.document.replaced.connect(self._forget)
-        self.document.changed.connect(self._withdraw)
         self.worker.cancelled.connect(self._give_up)
 
     @property
@@ -72,22 +76,24 @@ class ReallocationPage(Page):
 
     def refresh(self) -> None:
         limits = self.figures.current_limits
-        if limits and limits is not self._asked:
-            self._asked = limits
-            self.worker.submit(
-                Job("outlook", "Pricing today's limits", outlook, (limits,), self._show_outlook, self._failed)
-            )
+        if limits:
+            self._pricing.ask(outlook, limits)
         if limits and self._run_wanted:
             self._run_wanted = False
-            arguments = limits, limits.study.paths or USUAL_PATHS
-            self.worker.submit(
-                Job("paths", "Following the paths", plan_paths, arguments, self._show_paths, self._failed)
-            )
+            self._following.start_again()
+            self._following.ask(plan_paths, limits, limits.study.paths or USUAL_PATHS)
         priced, followed = self._is_current(self.outlook), self._is_current(self.path)
         tab = self.tabs.tabText(self.tabs.currentIndex())
         if tab == "Risk and return":
-            self._frontiers.ask()
-        trouble = "" if tab == "Signals" and priced else self._trouble
+            self._frontiers.trace()
+        if self._frontiers.result is not self._frontier_drawn:
+            self._draw_plane()
+        asked: dict[str, list[Asking[Any]]] = {
+            "Signals": [self._pricing],
+            "Risk and return": [self._following, self._frontiers],
+        }
+        troubled = next((each for each in asked.get(tab, [self._following]) if each.errors), None)
+        trouble = troubled and troubled.trouble + " Run the paths to start again." * troubled.cancelled
         self.summary.setText(trouble or self._summary(tab, priced=priced, followed=followed))
         self.run.setEnabled(self.figures.pending or limits is not None)
         self.export.setEnabled(priced and (followed or not self.paths))
@@ -170,10 +176,9 @@ class ReallocationPage(Page):
         return reallocation.path_headline(self.path) if followed else "The study has changed; run the paths again."
 
     def _run(self) -> None:
-        self._run_wanted, self._trouble = True, ""
         self._frontiers.retry()
-        if not self._is_current(self.outlook):
-            self._asked = None
+        self._pricing.retry()
+        self._run_wanted = True
         self.refresh()
 
     def _show_outlook(self, found: Outlook) -> None:
@@ -181,7 +186,6 @@ class ReallocationPage(Page):
         self.signals.show(table.only("portfolio", "grow", "shrink", "advice"))
         self._signals_note.setText(table.note)
         path_plots.draw_signals(self.bars, found, table)
-        self.refresh()
 
     def _show_paths(self, paths: list[PathResult]) -> None:
         self.paths, chosen = paths, self.choice.currentText()
@@ -195,7 +199,8 @@ class ReallocationPage(Page):
             self.show_tab("Risk and return")
 
     def _draw_plane(self) -> None:
-        if found := self._frontiers.result:
+        self._frontier_drawn = found = self._frontiers.result
+        if found:
             alike = [path for path in self.paths if path.limits.study is found.limits.study]
             self._marks["ring"] = path_plots.draw_plane(self.plane, found, alike, whole=self.whole.isChecked())
             self.plane.item.setOpacity(1 if self._frontiers.current else 0.35)
@@ -249,22 +254,12 @@ class ReallocationPage(Page):
             self.paths,
         )
 
-    def _failed(self, error: Exception) -> None:
-        self.document.refused.emit(phrased(fault := faults_of(error)[0]))
+    def _refuse(self, fault: Fault) -> None:
+        self.document.refused.emit(phrased(fault))
         self.lead_to(fault)
 
     def _give_up(self) -> None:
         self._run_wanted = False
-        if self.figures.current_limits and self.isVisible():
-            self._trouble = "Cancelled. Run the paths to start again."
-            self.refresh()
-        elif not self._is_current(self.outlook):
-            self._asked = None
-
-    def _withdraw(self) -> None:
-        self._trouble, self._asked = "", None
-        for kind in ("outlook", "paths"):
-            self.worker.withdraw(kind)
 
     def _forget(self) -> None:
         self.outlook, self.paths, self._marks, self._run_wanted = None, [], {}, False

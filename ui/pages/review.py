@@ -40,7 +40,7 @@ class ReviewPage(Page):
 
     def __init__(self, figures: Figures, files: Files) -> None:
         super().__init__(figures)
-        self.asking: Asking[ReviewResult] = Asking(self, "review", "Reviewing usage", self._refresh_if_shown)
+        self.asking: Asking[ReviewResult] = Asking(figures, "review", "Reviewing usage", self._refresh_if_shown)
         self.plotted = ""
         self._drawn: ReviewResult | None = None
         self.summary, self.faults, self.note = prose(), FaultLines(self), prose("", "hint")

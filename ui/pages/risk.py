@@ -9,10 +9,9 @@ from limitdesk.analyses.distribution import DistributionResult, loss_distributio
 from limitdesk.reports import allocation, wording
 from limitdesk.reports.table import Table
 from limitdesk.risk.rules import RULES
-from limitdesk.study import Study
 
 from .. import theme
-from ..figures import Figures, faults_of
+from ..figures import Figures
 from ..files import Files
 from ..models.risk import RiskTreeModel
 from ..models.table import TableModel
@@ -20,7 +19,7 @@ from ..phrasing import phrased
 from ..plots import Plot, in_currency
 from ..views import ResultView, TreeView
 from ..widgets import button, column, heading, label, panel, prose, row
-from ..worker import Job
+from .asking import Asking
 from .page import MARGIN, Page, scrolling
 
 PLOT_SHARE = 0.35  # of a tab's height that is left for the names of bars
@@ -35,13 +34,16 @@ class RiskPage(Page):
     def __init__(self, figures: Figures, files: Files) -> None:
         super().__init__(figures)
         self._files = files
-        self.distributions: DistributionResult | None = None
-        self.allocation: AllocationResult | None = None
-        self._asked: Study | None = None
-        self._trouble = ""
+        self._sorting: Asking[DistributionResult] = Asking(
+            figures, "distributions", "Sorting the scenarios", self._refresh_if_shown
+        )
+        self._dividing: Asking[AllocationResult] = Asking(
+            figures, "allocation", "Dividing the capital", self._refresh_if_shown
+        )
+        self._fitted = False
         self._bars: list[str] = []  # the names beside the contribution bars
         self.tree = TreeView(RiskTreeModel(figures))
-        self.tree.selectionModel().currentChanged.connect(self.refresh)
+        self.tree.selectionModel().currentChanged.connect(self._refresh_if_shown)
         self.summary = prose()
         self.summary.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.retry, self.export = button("Recalculate", self._retry), button("Export…", self.export_report)
@@ -55,7 +57,14 @@ class RiskPage(Page):
         top = row(self.summary, self.retry, self.export, grow=self.summary)
         self.setLayout(column(top, self._splitter, margin=MARGIN, grow=self._splitter))
         self.document.replaced.connect(self._forget)
-        self.document.changed.connect(self._withdraw)
+
+    @property
+    def distributions(self) -> DistributionResult | None:
+        return self._sorting.result
+
+    @property
+    def allocation(self) -> AllocationResult | None:
+        return self._dividing.result
 
     @property
     def portfolio(self) -> str:
@@ -63,38 +72,24 @@ class RiskPage(Page):
 
     def refresh(self) -> None:
         study, risk, name = self.document.study, self.figures.current_risk, self.portfolio
-        if risk and self._asked is not study:
-            self._asked = study
-            self.worker.submit(
-                Job(
-                    "distributions",
-                    "Sorting the scenarios",
-                    loss_distributions,
-                    (study,),
-                    self._distributed,
-                    self._failed,
-                    self._dropped,
-                )
-            )
-            self.worker.submit(
-                Job(
-                    "allocation",
-                    "Dividing the capital",
-                    allocate_capital,
-                    (study,),
-                    self._allocated,
-                    self._failed,
-                    self._dropped,
-                )
-            )
+        if risk:
+            self._sorting.ask(loss_distributions, study)
+            self._dividing.ask(allocate_capital, study)
+        if self.distributions and not self._fitted:
+            self._fitted = True
+            self.measure.setCurrentIndex(self.measure.findData(self.distributions.study.settings.measure))
+            self._fit_tree()
+        divided, cancelled = self._dividing.current, self._sorting.cancelled or self._dividing.cancelled
+        warnings = " ".join(map(phrased, divided.warnings[len(divided.risk.warnings) :])) if divided else ""
+        trouble = "The calculation was cancelled." if cancelled else self._sorting.trouble or self._dividing.trouble
         waiting = (
             "Calculating…"
             if self.figures.pending
             else "This page needs today's risk. The list at the foot of the window says what is missing."
         )
-        self.summary.setText(self._trouble or (wording.portfolio_risk(risk, name) if risk else waiting))
-        self.retry.setVisible(bool(self._trouble))
-        self.export.setEnabled(all(each and each.study is study for each in (self.distributions, self.allocation)))
+        self.summary.setText(trouble or warnings or (wording.portfolio_risk(risk, name) if risk else waiting))
+        self.retry.setVisible(cancelled)
+        self.export.setEnabled(bool(self._sorting.current and divided))
         for place in range(1, self.tabs.count() - 1):
             self.tabs.setTabEnabled(place, self.allocation is not None)
         if self.distributions and name in self.distributions.portfolios:
@@ -208,7 +203,7 @@ class RiskPage(Page):
     def _tab_changed(self) -> None:
         if self.tree.isColumnHidden(1) != self._is_pricing():
             self._fit_tree()
-        self.refresh()
+        self._refresh_if_shown()
 
     def _is_pricing(self) -> bool:
         return self.tabs.tabText(self.tabs.currentIndex()) == "Pricing"
@@ -229,38 +224,12 @@ class RiskPage(Page):
     def _drill_to_row(self, index: QModelIndex) -> None:
         self._drill(str(self.contributions.table.rows[index.row()][0]))
 
-    def _distributed(self, found: DistributionResult) -> None:
-        if self.distributions is None:
-            self.measure.setCurrentIndex(self.measure.findData(found.study.settings.measure))
-            self._fit_tree()
-        self.distributions = found
-        self.refresh()
-
-    def _allocated(self, result: AllocationResult) -> None:
-        self.allocation = result
-        self._trouble = " ".join(map(phrased, result.warnings[len(result.risk.warnings) :]))
-        self.refresh()
-        self.retry.hide()
-
-    def _failed(self, error: Exception) -> None:
-        self._trouble = phrased(faults_of(error)[0])
-        self.refresh()
-
-    def _dropped(self) -> None:
-        self._trouble = "The calculation was cancelled."
-        self.refresh()
-
     def _retry(self) -> None:
-        self._withdraw()
-        self.refresh()
-
-    def _withdraw(self) -> None:
-        self._trouble, self._asked = "", None
-        for kind in ("distributions", "allocation"):
-            self.worker.withdraw(kind)
+        self._sorting.retry()
+        self._dividing.retry()
 
     def _forget(self) -> None:
-        self.distributions = self.allocation = None
+        self._fitted = False
         self.tabs.setCurrentIndex(0)
         self.histogram.reset()
         self.worst.show(None)

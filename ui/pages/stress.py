@@ -37,7 +37,7 @@ class StressPage(Page):
 
     def __init__(self, figures: Figures, files: Files) -> None:
         super().__init__(figures)
-        self._asking: Asking[StressResult] = Asking(self, "stress", "Stressing the limits", self._refresh_if_shown)
+        self._asking: Asking[StressResult] = Asking(figures, "stress", "Stressing the limits", self._refresh_if_shown)
         self._drawn: StressResult | None = None
         self.summary, self.choice = prose(), QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.summary.setMinimumHeight(2 * self.fontMetrics().lineSpacing())

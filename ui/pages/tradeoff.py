@@ -12,19 +12,17 @@ from limitdesk.faults import Fault, InputError
 from limitdesk.reports.table import Table
 from limitdesk.reports.tradeoff import designs_table, limits_table, remedies_table
 from limitdesk.reports.tradeoff_wording import headline, promise, scope
-from limitdesk.results import LimitResult
 from limitdesk.risk.traders import TRADER_FIELDS, Traders
 from limitdesk.study.fields import Field
 
-from ..figures import Figures, faults_of
+from ..figures import Figures
 from ..files import Files, commit_typing
 from ..models.base import input_text, parsed
 from ..models.table import TableModel
 from ..numerals import figure, in_words
-from ..phrasing import phrased
 from ..views import ResultView
 from ..widgets import button, column, label, prose, row, tip
-from ..worker import Job
+from .asking import Asking
 from .page import MARGIN, Page
 from .tradeoff_plots import TradeOffPlots
 
@@ -49,14 +47,12 @@ class TradeOffPage(Page):
     def __init__(self, figures: Figures, files: Files) -> None:
         super().__init__(figures)
         self._files = files
-        self.result: TradeOff | None = None
+        self.asking: Asking[TradeOff] = Asking(figures, "tradeoff", "Simulating traders", self._refresh_if_shown)
         self.traders, self.tolerance = Traders(), Appetite().tolerance
-        self._asked: LimitResult | None = None
-        self._trouble = ""
         self.editors: dict[str, QLineEdit] = {}
         inputs = [part for field in TRADER_FIELDS.values() for part in self._input(field)]
         self.summary, self.caveat = prose(), prose("", "hint")
-        self.retry, self.export = button("Recalculate", self._start_again), button("Export…", self._export)
+        self.retry, self.export = button("Recalculate", self.asking.retry), button("Export…", self._export)
         self.apply = button("Propose these limits", self._apply, "primary")
         self.apply.setToolTip(tip("Sets the design correlation, so that the proposal and its sheet hold these limits."))
         self.plots, self.tabs = TradeOffPlots(), QTabWidget()
@@ -68,20 +64,17 @@ class TradeOffPage(Page):
         layout = column(top, traders, self.summary, self.caveat, self.tabs, margin=MARGIN, grow=self.tabs)
         layout.addStretch(0)  # keeps a hint without figures at the top
         self.setLayout(layout)
-        self.document.replaced.connect(lambda: self._finish(None, ""))
-        self.document.changed.connect(self._start_again)
 
     @property
     def current(self) -> TradeOff | None:
-        found = self.result
-        return found if found and found.study is self.document.study and found.traders == self.traders else None
+        return self.asking.current
 
     def refresh(self) -> None:
-        found, current, limits = self.result, self.current, self.figures.current_limits
-        if limits and not current and self._asked is not limits:
-            self._ask(limits)
+        if limits := self.figures.current_limits:
+            self.asking.ask(trade_off, limits, self.traders)
+        found, current = self.asking.result, self.current
         chosen = found.choice(self.tolerance) if found else None
-        waiting = self._trouble or ("Simulating traders…" if limits else self.waiting_hint())
+        waiting = self.asking.trouble or ("Simulating traders…" if limits else self.waiting_hint())
         self.summary.setText(headline(current, self.tolerance) if current else waiting)
         caveats = [promise(chosen)] if current and chosen else []
         if current:
@@ -89,7 +82,7 @@ class TradeOffPage(Page):
             caveats += [f"Warning: {fault}." for fault in current.warnings[:MOST_WARNINGS]]
             caveats += ["The export lists further warnings."] * (len(current.warnings) > MOST_WARNINGS)
         self.caveat.setText(" ".join(caveats))
-        self.retry.setVisible(bool(self._trouble))
+        self.retry.setVisible(self.asking.cancelled)
         self.export.setEnabled(current is not None)
         proposed = bool(current and chosen and chosen.design == design_in_force(current.risk))
         self.apply.setEnabled(bool(current and chosen) and not proposed)
@@ -127,38 +120,15 @@ class TradeOffPage(Page):
                 self.refresh()
             else:
                 self.traders = replace(self.traders, **{field.name: value})
-                self._start_again()
+                self.asking.start_again()
         line.setText(input_text(field, self.tolerance if field is TOLERATED else getattr(self.traders, field.name)))
 
     def _apply(self) -> None:
         commit_typing()
-        if (found := self.current) and (chosen := found.choice(self.tolerance)):
-            self.document.edit("Choose design correlation", lambda _: with_design(found.risk, chosen.design))
+        if (risk := self.figures.current_risk) and self.current and (chosen := self.current.choice(self.tolerance)):
+            self.document.edit("Choose design correlation", lambda _: with_design(risk, chosen.design))
 
     def _export(self) -> None:
         commit_typing()
         if found := self.current:
             self._files.export("trade-off", "reports.tradeoff_workbook.write_trade_off", found, self.tolerance)
-
-    def _ask(self, limits: LimitResult) -> None:
-        self._asked = limits
-        self.worker.submit(
-            Job(
-                "tradeoff",
-                "Simulating traders",
-                trade_off,
-                (limits, self.traders),
-                lambda found: self._finish(replace(found, risk=limits.risk), ""),  # the window's own study, no copy
-                lambda error: self._finish(self.result, phrased(faults_of(error)[0])),
-                lambda: self._finish(self.result, "Simulating traders was cancelled."),
-            )
-        )
-
-    def _finish(self, result: TradeOff | None, trouble: str) -> None:
-        self.result, self._trouble = result, trouble
-        self._refresh_if_shown()
-
-    def _start_again(self) -> None:
-        self.worker.withdraw("tradeoff")
-        self._asked = None
-        self._finish(self.result, "")

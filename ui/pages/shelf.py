@@ -1,0 +1,64 @@
+"""The pages by title. Each is imported and built when it is first wanted, so that the window starts quickly."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from importlib import import_module
+from inspect import signature
+
+from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QStackedWidget
+
+from ..figures import Figures
+from ..files import Files
+from ..preferences import keep_splitters
+from .catalogue import ENTRIES
+from .page import Page
+from .relay import Relay
+
+
+class Shelf(Mapping[str, Page]):
+    def __init__(self, figures: Figures, files: Files, preferences: QSettings) -> None:
+        self._figures, self._preferences = figures, preferences
+        self.files = files
+        self.stack = QStackedWidget()
+        self.built: dict[str, Page] = {}
+        self.current = ""
+        self._relays: dict[str, Relay] = {}
+
+    def __getitem__(self, title: str) -> Page:
+        """Up to date, also if it is hidden."""
+        if title not in self.built:
+            self._build(title)
+        self._relays[title].catch_up()
+        return self.built[title]
+
+    def __contains__(self, title: object) -> bool:
+        return title in ENTRIES
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(ENTRIES)
+
+    def __len__(self) -> int:
+        return len(ENTRIES)
+
+    @cached_property
+    def frontiers(self) -> object:
+        """Two pages draw the same frontier."""
+        from ..frontiers import Frontiers
+
+        return Frontiers(self._figures)
+
+    def show(self, title: str) -> None:
+        page, self.current = self[title], title
+        for name, relay in self._relays.items():
+            relay.is_open = name == title
+        self.stack.setCurrentWidget(page)
+
+    def _build(self, title: str) -> None:
+        module, _, name = ENTRIES[title].maker.partition(".")
+        make, relay = getattr(import_module(f".{module}", __package__), name), Relay(self._figures)
+        shared = {need: getattr(self, need) for need in ("files", "frontiers") if need in signature(make).parameters}
+        self.built[title], self._relays[title] = make(relay.figures, **shared), relay
+        keep_splitters(self.built[title], title, self._preferences)
+        relay.catch_up()  # before the stack can show it
+        self.stack.addWidget(self.built[title])
