@@ -6,7 +6,7 @@ import json
 import math
 import zipfile
 import zlib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import date
 from tokenize import TokenError
 from typing import Any
@@ -17,7 +17,7 @@ from ..faults import Fault, InputError, listed
 from ..formats import Value
 from ..study import Grid, Settings, Study
 from ..study.study import GRIDS
-from .capacity import check_package
+from .capacity import unpacked
 from .schema import PORTFOLIO_NAMES, ROW_TABLES, TABLES
 
 SUFFIX = ".limitdesk"
@@ -51,8 +51,7 @@ def to_bytes(study: Study) -> bytes:
 def from_bytes(data: bytes, file_name: str) -> Study:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as package:
-            check_package(package, len(data), file_name)
-            return _study(package)
+            return _study(unpacked(package, len(data), file_name))
     except _Newer as newer:
         message = f"{file_name} comes from a newer version of LimitDesk ({newer}); update LimitDesk to open it"
         raise InputError([Fault(message)]) from None
@@ -60,8 +59,8 @@ def from_bytes(data: bytes, file_name: str) -> Study:
         raise InputError([Fault(f"{file_name} is damaged or is not a LimitDesk study")]) from error
 
 
-def _study(package: zipfile.ZipFile) -> Study:
-    index = json.loads(package.read(_INDEX))
+def _study(parts: Mapping[str, bytes]) -> Study:
+    index = json.loads(parts[_INDEX])
     if index["format"] != FORMAT or _typed(index["version"], int) < 1:
         raise ValueError("another format")
     if index["version"] > VERSION:
@@ -70,14 +69,14 @@ def _study(package: zipfile.ZipFile) -> Study:
     tables = {"settings": _decoded(Settings, index.get("settings", {}))}
     for name, table in ROW_TABLES.items():
         tables[name] = tuple(_decoded(table.record, row) for row in _typed(index.get(name, []), list))
-    tables |= {name: _grid(package, name, index[name]) for name in GRIDS if name in index}
+    tables |= {name: _grid(parts, name, index[name]) for name in GRIDS if name in index}
     return Study(**tables)
 
 
-def _grid(package: zipfile.ZipFile, name: str, axes: Any) -> Grid:
+def _grid(parts: Mapping[str, bytes], name: str, axes: Any) -> Grid:
     _check_keys(axes, ("rows", "columns"))
     rows, columns = ([_typed(n, str) for n in _typed(axes.get(side, []), list)] for side in ("rows", "columns"))
-    values = np.lib.format.read_array(io.BytesIO(package.read(f"{name}.npy")), allow_pickle=False)
+    values = np.lib.format.read_array(io.BytesIO(parts[f"{name}.npy"]), allow_pickle=False)
     if values.dtype.kind != "f":
         raise ValueError("not an array of floats")
     return Grid(rows, columns, values)

@@ -1,6 +1,7 @@
 """How large an input may be. Each check runs before the memory that it guards is taken."""
 
 import copy
+import io
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -24,15 +25,19 @@ def file_bytes(path: Path) -> bytes:
     return path.read_bytes()
 
 
-def check_package(package: ZipFile, packed: int, name: str) -> None:
+def unpacked(package: ZipFile, packed: int, name: str) -> dict[str, bytes]:
+    """Every member by its name."""
     allowed = min(MOST_BYTES, max(FREE_BYTES, MOST_SWELLING * packed))
     message = f"{name} unpacks to more than {allowed / 1e6:,.0f} MB, the limit for a file of its size"
+    parts = {}
     for member in map(copy.copy, package.infolist()):
         member.file_size = allowed + 2 * _CHUNK  # the stated size may be false, so the bytes are counted
-        with package.open(member) as stream:
+        with package.open(member) as stream, io.BytesIO() as part:
             while chunk := stream.read(_CHUNK):
-                if (allowed := allowed - len(chunk)) < 0:
+                if (allowed := allowed - part.write(chunk)) < 0:
                     raise InputError([Fault(message)])
+            parts[member.filename] = part.getvalue()
+    return parts
 
 
 def check_cells(rows: int, columns: int, source: str, table: str) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import math
 import re
 from datetime import date
@@ -46,6 +45,6 @@ def set_value(cell: Cell, value: Value) -> None:
 
 
 def workbook_bytes(workbook: Workbook) -> bytes:
-    buffer = io.BytesIO()
-    workbook.save(buffer)
-    return buffer.getvalue()
+    from . import xlsx_package
+
+    return xlsx_package.workbook_bytes(workbook)

@@ -18,12 +18,12 @@ from ..study.fields import Field
 from ..study.peer_mix import bank_and_start
 from ..study.settings import SETTINGS
 from ..study.study import GRIDS, INSTRUMENT_FIGURES, Axis
-from .excel import workbook_bytes
 from .guide import write_guide
 from .notation import NUMERIC
 from .schema import GUIDE_SHEET, ROW_TABLES, SCENARIO, SETTINGS_HEADINGS
 from .stamp import stamp
 from .worksheet import MOST_COLUMNS, MOST_ROWS, Worksheet, width_for
+from .xlsx_package import Block, workbook_bytes
 
 _FORMATS = {Kind.TEXT: "@", Kind.DATE: "yyyy-mm-dd", Kind.RATE: "0.00%"}
 _SPARE_ROWS = 1000  # below the last record, with drop-downs ready
@@ -36,21 +36,19 @@ def study_workbook(study: Study) -> bytes:
         for name in GRIDS
         if len(study.grid(name).rows) >= MOST_ROWS or len(study.grid(name).columns) >= MOST_COLUMNS
     )
-    workbook = Workbook(write_only=True)
+    workbook = _empty_workbook()
     _write_settings(workbook, study.settings)
     for name in ROW_TABLES:
         if getattr(study, name) or name == "portfolios":
             _write_records(workbook, name, getattr(study, name))
-    for name in GRIDS:
-        if study.grid(name) != Grid():
-            _write_grid(workbook, name, study.grid(name))
+    blocks = {name: _write_grid(workbook, name, study.grid(name)) for name in GRIDS if study.grid(name) != Grid()}
     sheet = Worksheet(workbook, GUIDE_SHEET)
     sheet.append([sheet.cell(stamp(workbook, study))])
-    return workbook_bytes(workbook)
+    return workbook_bytes(workbook, blocks)
 
 
 def template_workbook() -> bytes:
-    workbook = Workbook(write_only=True)
+    workbook = _empty_workbook()
     write_guide(workbook)
     _write_settings(workbook, Settings())
     for name in ROW_TABLES:
@@ -58,6 +56,12 @@ def template_workbook() -> bytes:
     for name, table in GRIDS.items():
         _write_grid(workbook, name, Grid(columns=INSTRUMENT_FIGURES if table.columns is Axis.FIGURE else ()))
     return workbook_bytes(workbook)
+
+
+def _empty_workbook() -> Workbook:
+    workbook = Workbook()
+    workbook.remove(workbook.worksheets[0])
+    return workbook
 
 
 def _write_settings(workbook: Workbook, settings: Settings) -> None:
@@ -88,7 +92,7 @@ def _write_records(workbook: Workbook, name: str, records: Sequence[Any]) -> Non
         sheet.append([sheet.cell(getattr(record, attribute), shown) for attribute, shown in formats.items()])
 
 
-def _write_grid(workbook: Workbook, name: str, grid: Grid) -> None:
+def _write_grid(workbook: Workbook, name: str, grid: Grid) -> Block:
     sheet, table = Worksheet(workbook, name), GRIDS[name]
     days = _dates(grid.rows) if table.rows is Axis.DATE else None
     corner = SCENARIO[0] if table.rows is Axis.DATE and days is None else table.rows.value
@@ -107,9 +111,10 @@ def _write_grid(workbook: Workbook, name: str, grid: Grid) -> None:
     for heading, column, shown in zip(grid.columns, grid.values.T, formats, strict=True):
         sheet.add_column(heading, _number_width(column), shown, right=True)
     sheet.write_header()
-    for label, values in zip(labels, grid.values, strict=True):
-        cells = (None if math.isnan(v) else sheet.cell(v, f) for v, f in zip(values.tolist(), formats, strict=True))
-        sheet.append([*map(sheet.cell, label), *cells])
+    for label in labels:
+        sheet.append([*map(sheet.cell, label)])
+    styles = {shown: sheet.cell(None, shown).style_id for shown in dict.fromkeys(formats)}
+    return Block(grid.values, sheet.columns - len(formats) + 1, [styles[shown] for shown in formats])
 
 
 def _dates(rows: Sequence[str]) -> list[date] | None:

@@ -1,9 +1,8 @@
 """Tables of numbers whose rows and columns have the user's names."""
 
-import re
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
 from datetime import date
+from itertools import chain
 
 import numpy as np
 
@@ -18,13 +17,13 @@ from . import dates, totals
 from .layout import NAME_HEADINGS, grid_layout, record_layout
 from .names import Names, key
 from .notation import Notation, Votes, number_readings
+from .plain_rows import is_all_real, plain_numbers
 from .schema import SCENARIO
 from .sheet import GAP_WORDS, MOST_PER_TABLE, Cell, Sheet, text_of
 
 _NUMBER, _DATE = Field("", Kind.NUMBER, ""), Field("", Kind.DATE, "")
 _NEEDS_DATES = ("prices", "usage")
 _START_HEADINGS = ("date", "dates", "datum", "from", "validfrom", "asof")
-_PLAIN_ROW = {mark: re.compile(rf"[-+0-9eE;{mark}]*") for mark in ("", ".", ",")}
 
 
 class GridReader:
@@ -45,9 +44,16 @@ class GridReader:
         self._gaps: list[tuple[int, int]] = []
 
     def votes(self) -> Votes:
-        rows = [self.sheet.rows[row] for row in self._layout.body]
-        numbers = (row[column] for row in rows for column in self._layout.headings)
-        return Votes.count(numbers, (row[self._name_column] for row in rows if self._dated))
+        rows = (cells for cells in self._figures() if not is_all_real(cells))
+        days = (self.sheet.rows[row][self._name_column] for row in self._layout.body if self._dated)
+        return Votes.count(chain.from_iterable(rows), days)
+
+    def _figures(self) -> Iterator[list[Cell]]:
+        """Each row's cells under the headings."""
+        columns = list(self._layout.headings)
+        side_by_side = columns and columns[-1] - columns[0] + 1 == len(columns)
+        for cells in map(self.sheet.rows.__getitem__, self._layout.body):
+            yield cells[columns[0] : columns[-1] + 1] if side_by_side else [cells[column] for column in columns]
 
     def read(self, notation: Notation, names: Mapping[Axis, Names]) -> Grid:
         sheet, layout = self.sheet, self._layout
@@ -58,7 +64,7 @@ class GridReader:
         sheet.refuse_repeats({(r, self._name_column): n for r, n in zip(layout.body, rows, strict=True)}, self._corner)
         if self._table.columns is not Axis.FIGURE:
             sheet.refuse_repeats({(layout.header, c): n for c, n in zip(layout.headings, columns, strict=True)}, None)
-        values = [self._numbers(row, name, notation) for row, name in zip(layout.body, rows, strict=True)]
+        values = [self._numbers(*each, notation) for each in zip(layout.body, rows, self._figures(), strict=True)]
         if self._gaps:
             row, column = self._gaps[0]
             message = f"'{sheet.rows[row][column]}' is read as a gap, {len(self._gaps):,} in all"
@@ -124,10 +130,8 @@ class GridReader:
         name = self.sheet.name_at(at, self._corner)
         return str(notation.value(_DATE, at, name, self._corner) or "") if name and self._dated else name
 
-    def _numbers(self, row: int, name: str, notation: Notation) -> Floats:
-        whole_row = self.sheet.rows[row]
-        cells = [whole_row[column] for column in self._layout.headings]
-        if (values := _plain_numbers(cells, notation.mark or "")) is not None:
+    def _numbers(self, row: int, name: str, cells: list[Cell], notation: Notation) -> Floats:
+        if (values := plain_numbers(cells, notation.mark or "", may_be_grouped=not notation.doubts_commas)) is not None:
             return values
         values = np.full(len(cells), np.nan)
         # Elsewhere a blank stands for 0 or another default, which a missing figure must not become.
@@ -195,13 +199,3 @@ def _matched(given: list[str], known: Names | None) -> list[str]:
     matched = known.match_all(given)
     known.add(matched)
     return matched
-
-
-def _plain_numbers(cells: list[Cell], mark: str) -> Floats | None:
-    """The quick way through a large table: a row of nothing but real numbers, bare digits and blanks."""
-    texts = [cell for cell in cells if not isinstance(cell, float)]
-    with suppress(TypeError, ValueError):  # a date or an error cell; a malformed number
-        if _PLAIN_ROW[mark].fullmatch(";".join(texts)):  # type: ignore[arg-type]
-            values = np.array([float(c.replace(",", ".") or "nan") if isinstance(c, str) else c for c in cells], float)
-            return None if np.isinf(values).any() else values
-    return None

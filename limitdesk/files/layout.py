@@ -1,5 +1,6 @@
 """Where a table lies on its sheet: below any title rows, between any blank rows and columns."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median_high
@@ -25,6 +26,7 @@ NAME_HEADINGS = {
 }
 
 _SEARCHED_ROWS = 60
+_BARE_NUMBER = re.compile(r"-?[0-9]{1,30}(?:[.,][0-9]+)?")
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Layout:
 
 
 def filled_rows(sheet: Sheet) -> list[int]:
-    return [index for index, row in enumerate(sheet.rows) if row.count("") < len(row)]
+    return [index for index, row in enumerate(sheet.rows) if any(row) or row.count("") < len(row)]
 
 
 def best_header(sheet: Sheet, known: Collection[str]) -> tuple[int, set[str]]:
@@ -105,7 +107,11 @@ def _corner(sheet: Sheet, axis: Axis) -> tuple[int, int]:
 
 def _has_numbers(sheet: Sheet, row: int, columns: Sequence[int]) -> bool:
     cells = (sheet.rows[row][column] for column in columns)
-    return bool(columns) and all(number_readings(text_of(cell)) for cell in cells)
+    return bool(columns) and all(isinstance(cell, float) or _is_number(text_of(cell)) for cell in cells)
+
+
+def _is_number(text: str) -> bool:
+    return bool(_BARE_NUMBER.fullmatch(text) or number_readings(text))
 
 
 def _heads(cell: Cell, axis: Axis) -> bool:

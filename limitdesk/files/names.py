@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 
+@lru_cache(maxsize=1 << 14)
 def key(word: str) -> str:
     """One of the program's own words (a table, heading, setting or choice) without case, spacing and punctuation."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", word).casefold())

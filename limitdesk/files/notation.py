@@ -46,8 +46,8 @@ class Notation:
         self.mark = _settled(own.marks, whole_file.marks, mark)
         self._order = _settled(own.orders, whole_file.orders, order)
         self._dotted_order = "mdy" if own.orders["mdy"] > own.orders["dmy"] else "dmy"
-        self._warn_of_commas = self.mark is None and sheet.separator == ","
-        if self._warn_of_commas:
+        self.doubts_commas = self.mark is None and sheet.separator == ","
+        if self.doubts_commas:
             self.mark = "."  # where the comma is the decimal mark, Excel separates with semicolons
         self.questions: dict[str, Fault] = {}  # by option
 
@@ -85,8 +85,8 @@ class Notation:
             )
             raise _Ambiguous("decimal_mark", message)
         value = parse_value(field, text, self.mark or ".")
-        if self._warn_of_commas and "," in text:
-            self._warn_of_commas = False
+        if self.doubts_commas and "," in text:
+            self.doubts_commas = False
             self._sheet.warn(f"'{text}' is read as {value:.15g}; for decimal commas give --decimal-mark comma", at)
         return value
 

@@ -15,7 +15,7 @@ class Survey:
 
     unreadable: dict[tuple[int, int], Unreadable] = field(default_factory=dict)  # calamine gives these as blanks
     merged: list[Span] = field(default_factory=list)
-    rows: int = 0
+    rows: int = 0  # with the columns, at least enough to tell whether the sheet is too large
     columns: int = 0
     serial_shift: int = 0
 

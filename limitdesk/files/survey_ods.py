@@ -1,9 +1,9 @@
 """The survey of all sheets of an .ods workbook."""
 
+import io
 from datetime import date
 from itertools import product
 from xml.etree import ElementTree
-from zipfile import ZipFile
 
 from .capacity import check_cells
 from .survey import NOT_CALCULATED, Survey, error_shown
@@ -14,11 +14,11 @@ _TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 
 
-def survey_ods(package: ZipFile) -> dict[str, Survey]:
+def survey_ods(content: bytes) -> dict[str, Survey]:
     """Calamine expands every sheet on opening, repeated rows included, so their sizes are checked here."""
     surveys: dict[str, Survey] = {}
     name, row, shift = "", 0, 0
-    with package.open("content.xml") as stream:
+    with io.BytesIO(content) as stream:
         for event, element in ElementTree.iterparse(stream, ("start", "end")):
             if (event, element.tag) == ("start", f"{_TABLE}table"):
                 name, row = element.get(f"{_TABLE}name", ""), 0

@@ -1,33 +1,59 @@
-"""The survey of an .xls sheet, by xlrd."""
+"""The survey of an .xls workbook. Record numbers and layouts are those of Microsoft's [MS-XLS]."""
 
 import io
-from typing import Any
+import struct
+from collections.abc import Iterator
 
-import xlrd
+from python_calamine import PasswordError
+from xlrd.compdoc import CompDoc
 
-from .survey import DAYS_TO_1904, ERROR_CODES, Survey, error_shown
+from .survey import DAYS_TO_1904, ERROR_CODES, NOT_CALCULATED, Survey, error_shown
 
-
-def has_password(data: bytes) -> bool:
-    """Calamine, given bytes, only says that it cannot detect the format."""
-    try:
-        with _opened(data):
-            return False
-    except xlrd.XLRDError as error:
-        return "encrypted" in str(error)
+_START, _END, _SHEET, _PASSWORD, _DATES, _ENGINE, _UNCALCULATED = 0x809, 0x0A, 0x85, 0x2F, 0x22, 0x1C1, 0x5E
+_FORMULA, _FLAG_OR_ERROR = 0x06, 0x205
+_CELLS = (_FORMULA, _FLAG_OR_ERROR, 0x203, 0x204, 0x27E, 0xBD, 0xFD)
+_ERROR_RESULT, _EMPTY_RESULT = 2, 3
 
 
-def survey_xls(data: bytes, sheet_name: str) -> Survey:
-    with _opened(data) as book:
-        sheet = book.sheet_by_name(sheet_name)
-        survey = Survey(rows=sheet.nrows, columns=sheet.ncols, serial_shift=DAYS_TO_1904 * book.datemode)
-        for row in range(sheet.nrows):
-            for column, kind in enumerate(sheet.row_types(row)):
-                if kind == xlrd.XL_CELL_ERROR:
-                    survey.unreadable[row, column] = error_shown(ERROR_CODES.get(sheet.cell_value(row, column), "#N/A"))
+def survey_xls(data: bytes) -> list[Survey]:
+    """In the order of the sheets. Raises PasswordError, where calamine would only fail to detect the format."""
+    container = CompDoc(data, logfile=io.StringIO())  # its remarks would otherwise go to standard output
+    stream = container.get_named_stream("Workbook") or container.get_named_stream("Book")
+    starts, shift, calculated = [], 0, False
+    for kind, body in _records(stream, 0):
+        if kind == _PASSWORD:
+            raise PasswordError
+        if kind == _SHEET:
+            starts.append(int.from_bytes(body[:4], "little"))
+        shift = DAYS_TO_1904 * body[0] if kind == _DATES else shift
+        calculated |= kind == _ENGINE
+    return [_sheet(stream, start, Survey(serial_shift=shift), calculated) for start in starts]
+
+
+def _sheet(stream: bytes, start: int, survey: Survey, calculated: bool) -> Survey:
+    """Every formula has a result. A program that cannot calculate saves 0 or empty text, and names no engine."""
+    for kind, body in _records(stream, start):
+        calculated &= kind != _UNCALCULATED
+        if kind not in _CELLS:
+            continue
+        at = struct.unpack_from("<2H", body)
+        survey.reach(*at)
+        other = body[6] if kind == _FORMULA and body[12:14] == b"\xff\xff" else None  # the kind, if not a number
+        if other == _ERROR_RESULT or (kind == _FLAG_OR_ERROR and body[7]):
+            survey.unreadable[at] = error_shown(ERROR_CODES.get(body[8 if other else 6], "#N/A"))
+        elif kind == _FORMULA and not calculated and (other == _EMPTY_RESULT or not any(body[6:14])):
+            survey.unreadable[at] = NOT_CALCULATED
     return survey
 
 
-def _opened(data: bytes) -> Any:
-    # Its remarks would otherwise go to standard output.
-    return xlrd.open_workbook(file_contents=data, on_demand=True, ragged_rows=True, logfile=io.StringIO())
+def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
+    """Of the part that starts here, without those of the charts in it."""
+    depth = 0
+    while True:
+        kind, size = struct.unpack_from("<2H", stream, at)
+        depth += (kind == _START) - (kind == _END)
+        if depth < 1:
+            return
+        if depth == 1:
+            yield kind, stream[at + 4 : at + 4 + size]
+        at += 4 + size

@@ -1,27 +1,32 @@
 """The survey of an .xlsb sheet. Record numbers and layouts are those of Microsoft's [MS-XLSB]."""
 
+import re
 import struct
-from collections.abc import Iterator
-from zipfile import ZipFile
+from collections.abc import Iterator, Mapping
 
-from .survey import DAYS_TO_1904, ERROR_CODES, Survey, error_shown
+from .survey import DAYS_TO_1904, ERROR_CODES, NOT_CALCULATED, Survey, error_shown
 from .survey_xlsx import related_part
 
-_ROW, _PROPERTIES, _SHEET, _MERGE = 0, 153, 156, 176
-_VALUES, _ERRORS = range(2, 12), (3, 11)
+_ROW, _PROPERTIES, _SHEET, _CALCULATION, _MERGE = 0, 153, 156, 157, 176
+_VALUES, _ERRORS, _NUMBER_FORMULA = range(2, 12), (3, 11), 9
 _SKIPPED_BY_CALAMINE = (*range(13, 19), 62)  # cells without a column, and inline rich text
+# Of numbers side by side only the last matters here, since a row's cells run from left to right.
+_NUMBER = rb"(?:\x05\x10.{16}|\x02\x0c.{12})"
+_EARLIER_NUMBERS = re.compile(rb"(?:%s(?=\x05\x10|\x02\x0c))*+" % _NUMBER, re.DOTALL)
 
 
-def survey_xlsb(package: ZipFile, sheet_name: str) -> Survey:
-    survey, parts = Survey(), {}
-    for kind, body in _records(package.read("xl/workbook.bin")):
+def survey_xlsb(package: Mapping[str, bytes], sheet_name: str) -> Survey:
+    survey, parts, zero_is_placeholder = Survey(), {}, False
+    for kind, body in _records(package["xl/workbook.bin"]):
         if kind == _PROPERTIES and body[0] & 1:
             survey.serial_shift = DAYS_TO_1904
+        elif kind == _CALCULATION:
+            zero_is_placeholder = bool(body[24] & 1)  # the request to calculate on opening, as in .xlsx
         elif kind == _SHEET:
             relation, end = _text(body, 8)
             parts[_text(body, end)[0]] = relation
     row = 0
-    for kind, body in _records(package.read(related_part(package, "workbook.bin", parts[sheet_name]))):
+    for kind, body in _records(package[related_part(package, "workbook.bin", parts[sheet_name])]):
         if kind == _ROW:
             (row,) = struct.unpack_from("<I", body)
         elif kind in _VALUES:
@@ -29,6 +34,8 @@ def survey_xlsb(package: ZipFile, sheet_name: str) -> Survey:
             survey.reach(row, column)
             if kind in _ERRORS:
                 survey.unreadable[row, column] = error_shown(ERROR_CODES.get(body[8], "#N/A"))
+            elif kind == _NUMBER_FORMULA and zero_is_placeholder and not any(body[8:16]):
+                survey.unreadable[row, column] = NOT_CALCULATED
         elif kind == _MERGE:
             top, bottom, left, right = struct.unpack_from("<4I", body)
             survey.merged.append(((top, left), (bottom, right)))
@@ -40,6 +47,8 @@ def survey_xlsb(package: ZipFile, sheet_name: str) -> Survey:
 def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
     at = 0
     while at < len(data):
+        if numbers := _EARLIER_NUMBERS.match(data, at):
+            at = numbers.end()
         kind, at = _number(data, at)
         size, at = _number(data, at)
         yield kind, data[at : at + size]

@@ -12,11 +12,11 @@ from pathlib import Path
 from python_calamine import CalamineWorkbook, PasswordError
 
 from ..faults import Fault, InputError
-from .capacity import check_cells, check_package, file_bytes
+from .capacity import check_cells, file_bytes, unpacked
 from .sheet import Cell, Sheet
 from .survey import Survey, error_shown
 from .survey_ods import survey_ods
-from .survey_xls import has_password, survey_xls
+from .survey_xls import survey_xls
 from .survey_xlsb import survey_xlsb
 from .survey_xlsx import survey_xlsx
 
@@ -31,15 +31,20 @@ class WorkbookFile:
     """The content decides the format, whatever the suffix."""
 
     def __init__(self, path: Path) -> None:
-        self._name, self._data = path.name, file_bytes(path)
-        self._package: zipfile.ZipFile | None = None
+        self._name, data = path.name, file_bytes(path)
+        self._parts: dict[str, bytes] = {}
         self._ods: dict[str, Survey] = {}
+        self._xls: list[Survey] = []
         with self._explained():
-            if not self._data.startswith(_COMPOUND_FILE):
-                self._open_package()
-            elif _ENCRYPTED in self._data or has_password(self._data):
+            if not data.startswith(_COMPOUND_FILE):
+                self._open_package(data)
+            elif _ENCRYPTED in data:
                 raise PasswordError
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(self._data))
+            else:
+                self._xls = survey_xls(data)
+                for survey in self._xls:  # calamine fills every sheet on opening
+                    check_cells(survey.rows, survey.columns, f"a sheet of {self._name}", "")
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self.sheet_names = self._book.sheet_names
 
     def sheet(self, name: str, table: str) -> Sheet:
@@ -49,7 +54,9 @@ class WorkbookFile:
             check_cells(survey.rows, survey.columns, source, table)
             found = self._book.get_sheet_by_name(name)
             values = found.to_python(skip_empty_area=False)
-        rows = [[_cell(value, bool(self._ods)) for value in row] for row in values]
+        is_ods = bool(self._ods)
+        # A finite float, which less itself is 0, needs no call.
+        rows = [[v if type(v) is float and v - v == 0 else _cell(v, is_ods) for v in row] for row in values]
         if errors := survey.unreadable:
             rows += [[] for _ in range(len(rows), max(row for row, _ in errors) + 1)]
             width = max(len(rows[0]), max(column for _, column in errors) + 1)
@@ -61,21 +68,20 @@ class WorkbookFile:
         merged = [(first, last) for first, last in spans if first[0] < len(rows) and first[1] < len(rows[0])]
         return Sheet(table, source, rows, merged=merged, serial_shift=survey.serial_shift)
 
-    def _open_package(self) -> None:
-        self._package = package = zipfile.ZipFile(io.BytesIO(self._data))
-        check_package(package, len(self._data), self._name)
-        parts = package.namelist()
-        if "META-INF/manifest.xml" in parts and b"encryption-data" in package.read("META-INF/manifest.xml"):
+    def _open_package(self, data: bytes) -> None:
+        with zipfile.ZipFile(io.BytesIO(data)) as package:
+            self._parts = unpacked(package, len(data), self._name)
+        if b"encryption-data" in self._parts.get("META-INF/manifest.xml", b""):
             raise PasswordError
-        if "content.xml" in parts:
-            self._ods = survey_ods(package)
+        if "content.xml" in self._parts:
+            self._ods = survey_ods(self._parts.pop("content.xml"))
 
     def _survey(self, name: str) -> Survey:
-        if self._package is None:
-            return survey_xls(self._data, name)
+        if self._xls:
+            return dict(zip(self.sheet_names, self._xls, strict=True))[name]
         if self._ods:
             return self._ods[name]
-        return (survey_xlsb if "xl/workbook.bin" in self._package.namelist() else survey_xlsx)(self._package, name)
+        return (survey_xlsb if "xl/workbook.bin" in self._parts else survey_xlsx)(self._parts, name)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

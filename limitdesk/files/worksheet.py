@@ -1,4 +1,4 @@
-"""One formatted worksheet, written row by row so that a large history needs little memory."""
+"""One formatted worksheet, written row by row."""
 
 import textwrap
 from collections.abc import Iterable, Sequence
@@ -30,6 +30,10 @@ class Worksheet:
         sheet.freeze_panes = "B2"
         sheet.print_title_rows = "1:1"
         sheet.page_setup.orientation, sheet.page_setup.paperSize, sheet.page_setup.fitToHeight = "landscape", 9, 0
+
+    @property
+    def columns(self) -> int:
+        return len(self._headings)
 
     def add_column(self, heading: str, width: float, number_format: str | None = None, *, right: bool = False) -> str:
         """Returns the column's letter. The format is for cells that the user fills in later."""

@@ -18,6 +18,7 @@ from limitdesk.study import Grid
 RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 SHEETS = {
     "portfolios": [["portfolio", "parent"], ["Top"], ["001", "Top"], ["NA", "Top"]],
+    "instruments": [["instrument", "mean"], ["X", "=1-1"]],
     "pnl": [["Date", "Books"], [None, "001", "NA"], [43466, 1.5, -2], [43467, None, 4]],
 }
 PNL = Grid(["2023-01-02", "2023-01-03"], ["001", "NA"], [[1.5, -2], [float("nan"), 4]])
@@ -50,6 +51,8 @@ def xlsb_sheet(name, rows):
             start = struct.pack("<II", column, 0)
             if cell == "=1/0":
                 data += record(3, start + b"\x07")
+            elif cell == "=1-1":
+                data += record(9, start + bytes(10) + struct.pack("<I", 3) + b"\x1e\x00\x00" + bytes(4))
             elif cell is not None:
                 data += (
                     record(6, start + wide(cell))
@@ -62,14 +65,15 @@ def xlsb_sheet(name, rows):
     )
 
 
-def write_xlsb(path, sheets):
+def write_xlsb(path, sheets, calculate_on_opening=False):
     listed = b"".join(record(156, struct.pack("<II", 0, n + 1) + wide(f"r{n}") + wide(s)) for n, s in enumerate(sheets))
     in_1904 = record(153, struct.pack("<II", 1, 0) + wide(""))
+    calculation = record(157, bytes(24) + struct.pack("<H", calculate_on_opening))
     with zipfile.ZipFile(path, "w") as package:
         package.writestr("_rels/.rels", relations([("r", "officeDocument", "xl/workbook.bin")]))
         package.writestr(
             "xl/workbook.bin",
-            record(131) + in_1904 + record(143) + listed + record(144) + record(157, bytes(26)) + record(132),
+            record(131) + in_1904 + record(143) + listed + record(144) + calculation + record(132),
         )
         parts = [(f"r{n}", "worksheet", f"worksheets/sheet{n}.bin") for n in range(len(sheets))]
         package.writestr("xl/_rels/workbook.bin.rels", relations(parts))
@@ -106,6 +110,7 @@ def test_other_formats_read_alike_and_their_errors_never_pass_for_blanks(books, 
         subprocess.run(command, cwd=books, check=True, capture_output=True)
     study = read_study(books / f"good.{suffix}")
     assert (study.pnl, study.hierarchy.books, study.import_warnings) == (PNL, ("001", "NA"), ())
+    assert study.instruments.cell("X", "mean") == 0
     with pytest.raises(InputError) as caught:
         read_study(books / f"bad.{suffix}")
     assert str(caught.value) == "positions, row 'Y', column '001': shows the error #DIV/0! (sheet 'positions', cell B3)"
@@ -114,3 +119,12 @@ def test_other_formats_read_alike_and_their_errors_never_pass_for_blanks(books, 
         (books / "locked.xls").write_bytes(locked)
         with pytest.raises(InputError, match="has a password"):
             read_study(books / "locked.xls")
+        # Without RecalcId, the record that names the engine which has calculated the formulas.
+        (books / "raw.xls").write_bytes(
+            (books / "good.xls").read_bytes().replace(b"\xc1\x01\x08\x00", b"\xff\x0f\x08\x00")
+        )
+    if suffix == "xlsb":
+        write_xlsb(books / "raw.xlsb", SHEETS, calculate_on_opening=True)
+    if suffix != "ods":
+        with pytest.raises(InputError, match=r"row 'X', column 'mean': is a formula without a saved result.*B2\)$"):
+            read_study(books / f"raw.{suffix}")
