@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import count
 from typing import Any, NoReturn
 
-from ..faults import Fault, InputError
+from ..faults import Fault, InputError, refuse
 from ..formats import Value
 from .grid import Grid
 from .holdings import HOLDING_TABLES
@@ -34,11 +34,23 @@ def set_setting(study: Study, name: str, value: Value) -> Study:
 
 def set_portfolio(study: Study, name: str, column: str, value: Value) -> Study:
     """None blanks the cell."""
-    field = COLUMNS[column]
-    changes: dict[str, Any] = {column: field.default if value is None else value}
-    if objection := field.objection(changes[column]):
-        _refuse(objection, "portfolios", name, column)
-    return replace(study, portfolios=tuple(replace(p, **changes) if p.name == name else p for p in study.portfolios))
+    return set_portfolio_cells(study, {name: {column: value}})
+
+
+def set_portfolio_cells(study: Study, rows: Mapping[str, Mapping[str, Value]]) -> Study:
+    """Cells by portfolio and column, all at once, with every fault reported. None blanks one."""
+    changes: dict[str, dict[str, Any]] = {
+        name: {column: COLUMNS[column].default if value is None else value for column, value in cells.items()}
+        for name, cells in rows.items()
+    }
+    refuse(
+        Fault(objection, "portfolios", name, column)
+        for name, cells in changes.items()
+        for column, value in cells.items()
+        if (objection := COLUMNS[column].objection(value))
+    )
+    changed = (replace(row, **changes[row.name]) if row.name in changes else row for row in study.portfolios)
+    return replace(study, portfolios=tuple(changed))
 
 
 def unused_name(stem: str, taken: Collection[str]) -> str:
@@ -140,17 +152,20 @@ def set_record(study: Study, table: str, name: str, column: str, value: Value) -
 def set_record_cells(study: Study, table: str, rows: Mapping[int, Mapping[str, Value]]) -> Study:
     """Cells by row number and column, all at once, since a paste may have thousands. None blanks one."""
     before = getattr(study, table)
-    records = list(before)
+    records, faults = list(before), []
     for row, cells in rows.items():
         changes: dict[str, Any] = {"name": str(cells.get("name", records[row].name) or "")}
+        if table == "paths" and None not in (cells.get("step"), cells.get("periods")):
+            faults.append(Fault("give a step or a number of periods, not both", table, changes["name"], "periods"))
         for column, field in RECORDS[table].items():
             if column in cells:
                 if table == "paths" and column in ("step", "periods") and cells[column] is not None:
                     changes |= {"step": None, "periods": None}  # one replaces the other
                 changes[column] = field.default if cells[column] is None else cells[column]
                 if objection := field.objection(changes[column]):
-                    _refuse(objection, table, changes["name"], column)
+                    faults.append(Fault(objection, table, changes["name"], column))
         records[row] = replace(records[row], **changes)
+    refuse(faults)
     renamed = {before[row].name: records[row].name for row in rows if before[row].name != records[row].name}
     repeated = {name for name, times in Counter(record.name for record in records).items() if times > 1}
     for name in renamed.values():
@@ -204,9 +219,13 @@ def set_cells(study: Study, table: str, cells: Mapping[tuple[str, str], float | 
     if table.endswith("correlations"):
         for (row, column), value in cells.items():
             if value is not None and abs(value) > 1:
-                _refuse(f"a correlation lies from -1 to 1, and {value:g} does not", table, row, column)
+                _refuse(correlation_objection(value), table, row, column)
     changed = {place: value for place, value in cells.items() if grid.cell(*place) != value}
     return set_grid(study, table, grid.with_cells(changed)) if changed else study
+
+
+def correlation_objection(value: float) -> str:
+    return f"a correlation lies from -1 to 1, and {value:.15g} does not"
 
 
 def add_row(study: Study, table: str, name: str) -> Study:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
+from math import isnan
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from ..arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_COMPARED_AT_ONCE = 50_000  # cells, so that large grids that differ are told apart early
 
 
 class Grid:
@@ -29,6 +32,14 @@ class Grid:
         self.values.flags.writeable = False
 
     @classmethod
+    def around(cls, rows: Sequence[str], columns: Sequence[str], values: Floats) -> Grid:
+        """Without a copy, for an array of the right shape that nothing else will change."""
+        grid = cls.__new__(cls)
+        grid.rows, grid.columns, grid.values = tuple(rows), tuple(columns), values
+        values.flags.writeable = False
+        return grid
+
+    @classmethod
     def from_frame(cls, frame: pd.DataFrame) -> Grid:
         """From a pandas table; dates in its index become ISO dates."""
         rows = [row.strftime("%Y-%m-%d") if hasattr(row, "strftime") else str(row) for row in frame.index]
@@ -38,7 +49,7 @@ class Grid:
         return other is self or (
             isinstance(other, Grid)
             and (self.rows, self.columns) == (other.rows, other.columns)
-            and np.array_equal(self.values, other.values, equal_nan=True)
+            and all(map(_alike, self._parts(), other._parts()))
         )
 
     def __hash__(self) -> int:
@@ -52,11 +63,15 @@ class Grid:
         return f"<Grid of {len(self.rows)} rows and {len(self.columns)} columns>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Grid, (self.rows, self.columns, self.values)
+        return Grid.around, (self.rows, self.columns, self.values)
+
+    def _parts(self) -> Iterator[Floats]:
+        step = 1 + _COMPARED_AT_ONCE // max(1, len(self.columns))
+        return (self.values[top : top + step] for top in range(0, len(self.rows), step))
 
     @cached_property
     def _filled(self) -> bool:
-        return not np.isnan(self.values).all()
+        return not all(np.isnan(part).all() for part in self._parts())
 
     @cached_property
     def row_index(self) -> dict[str, int]:
@@ -70,7 +85,7 @@ class Grid:
         if row not in self.row_index or column not in self.column_index:
             return None
         value = float(self.values[self.row_index[row], self.column_index[column]])
-        return None if np.isnan(value) else value
+        return None if isnan(value) else value
 
     def take(self, rows: Sequence[str], columns: Sequence[str]) -> Floats:
         """A new array of these rows and columns, blank where the grid lacks them."""
@@ -82,30 +97,40 @@ class Grid:
         taken[down < 0] = taken[:, across < 0] = np.nan
         return taken
 
+    def widened(self, rows: Sequence[str], columns: Sequence[str]) -> tuple[list[str], list[str], Floats]:
+        """The names, and a copy of the values to change, with blank rows and columns for the names that are new."""
+        rows = [*self.rows, *(name for name in dict.fromkeys(rows) if name not in self.row_index)]
+        columns = [*self.columns, *(name for name in dict.fromkeys(columns) if name not in self.column_index)]
+        values = np.empty((len(rows), len(columns)))
+        values[: len(self.rows), : len(self.columns)] = self.values
+        values[len(self.rows) :] = values[:, len(self.columns) :] = np.nan
+        return rows, columns, values
+
     def extended(self, rows: Sequence[str] = (), columns: Sequence[str] = ()) -> Grid:
         """With blank rows and columns for the names that are new."""
-        rows, columns = list(dict.fromkeys([*self.rows, *rows])), list(dict.fromkeys([*self.columns, *columns]))
-        values = np.full((len(rows), len(columns)), np.nan)
-        values[: len(self.rows), : len(self.columns)] = self.values
-        return Grid(rows, columns, values)
+        return Grid.around(*self.widened(rows, columns))
 
     def with_cells(self, cells: Mapping[tuple[str, str], float | None]) -> Grid:
-        grid = self.extended([row for row, _ in cells], [column for _, column in cells])
-        values = grid.values.copy()
+        rows, columns, values = self.widened([row for row, _ in cells], [column for _, column in cells])
+        down, across = ({name: place for place, name in enumerate(side)} for side in (rows, columns))
         for (row, column), value in cells.items():
-            values[grid.row_index[row], grid.column_index[column]] = np.nan if value is None else value
-        return Grid(grid.rows, grid.columns, values)
+            values[down[row], across[column]] = np.nan if value is None else value
+        return Grid.around(rows, columns, values)
 
     def without(self, rows: Collection[str] = (), columns: Collection[str] = ()) -> Grid:
         kept_rows = [name for name in self.rows if name not in rows]
         kept_columns = [name for name in self.columns if name not in columns]
         if (len(kept_rows), len(kept_columns)) == self.values.shape:
             return self
-        return Grid(kept_rows, kept_columns, self.take(kept_rows, kept_columns))
+        return Grid.around(kept_rows, kept_columns, self.take(kept_rows, kept_columns))
 
     def renamed(self, rows: Mapping[str, str], columns: Mapping[str, str]) -> Grid:
         new_rows = tuple(rows.get(name, name) for name in self.rows)
         new_columns = tuple(columns.get(name, name) for name in self.columns)
         if (new_rows, new_columns) == (self.rows, self.columns):
             return self
-        return Grid(new_rows, new_columns, self.values)
+        return Grid.around(new_rows, new_columns, self.values)
+
+
+def _alike(one: Floats, other: Floats) -> bool:
+    return np.array_equal(one.view(np.int64), other.view(np.int64)) or np.array_equal(one, other, equal_nan=True)

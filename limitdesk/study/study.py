@@ -1,6 +1,6 @@
 """A study: one set of tables."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from enum import Enum
 from functools import cached_property
 
@@ -150,6 +150,7 @@ GRIDS = {
     ),
     "plans": GridTable("Plans", Axis.BOOK, Axis.PLAN, "Named sets of limits, one column each, to compare."),
 }
+AMOUNT_GRIDS = ("pnl", "plans", "usage")
 RECORDS = RECORD_FIELDS | {  # the tables of named rows
     "assets": fields_of(Asset),
     "loans": fields_of(Loan),
@@ -188,6 +189,10 @@ class Study:
     stress_correlations: Grid = field(default_factory=Grid)
     plans: Grid = field(default_factory=Grid)
     import_warnings: tuple[Fault, ...] = field(default=(), compare=False)  # what the reader left out; never saved
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without what is cached, which is quicker to work out again than to send."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     @cached_property
     def hierarchy(self) -> Hierarchy:
