@@ -1,13 +1,15 @@
-"""How cells are edited, and how the use of a limit is drawn."""
+"""How cells are edited. Keys end an entry as they do in a spreadsheet."""
 
-from PySide6.QtCore import QAbstractItemModel, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QPainter
-from PySide6.QtWidgets import QComboBox, QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, QSize, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QPainter
+from PySide6.QtWidgets import QComboBox, QLineEdit, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
-from . import theme
 from .models.base import LEFT, RIGHT, Cell, CellModel, Index
+from .painting import Brush
 
 ROW_PADDING = 7
+Key = Qt.Key
+ENTER = (Key.Key_Return, Key.Key_Enter)
 
 
 def cell_at(index: Index) -> Cell:
@@ -16,12 +18,21 @@ def cell_at(index: Index) -> Cell:
 
 
 class CellDelegate(QStyledItemDelegate):
+    ended = Signal(QKeyEvent)  # by a key that also moves on
+
+    def __init__(self, view: QWidget) -> None:
+        super().__init__(view)
+        self.brush = Brush(view)
+        self.wraps = False
+        self.overtyping = False  # begun by typing, so that left and right leave the cell; after F2 they move in it
+        self._accepted = True
+
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         cell = cell_at(index)
         if not cell.choices:
             return QLineEdit(parent, frame=False, alignment=RIGHT if cell.figure else LEFT)
         box = QComboBox(parent)
-        box.addItems(["", *cell.choices.values()])
+        box.addItems(list(dict.fromkeys(["", *cell.choices.values(), cell.typed or ""])))  # also one that is wrong
         box.activated.connect(lambda: self.commitData.emit(box))
         return box
 
@@ -39,25 +50,42 @@ class CellDelegate(QStyledItemDelegate):
         """Opening and closing an editor changes nothing: it neither pins a limit nor rounds a figure."""
         if isinstance(editor, QLineEdit) and editor.isModified():
             editor.setModified(False)
-            model.setData(index, editor.text())
+            self._accepted = model.setData(index, editor.text())
         elif isinstance(editor, QComboBox) and editor.currentText() != editor.property("start"):
             editor.setProperty("start", editor.currentText())
-            model.setData(index, editor.currentText())
+            self._accepted = model.setData(index, editor.currentText())
+
+    def eventFilter(self, editor: QObject, event: QEvent) -> bool:
+        if not (isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and self._ends(editor, event)):
+            return super().eventFilter(editor, event)
+        self._accepted = True
+        self.commitData.emit(editor)
+        self.closeEditor.emit(editor, QStyledItemDelegate.EndEditHint.NoHint)
+        if self._accepted:  # a refused cell stays the current one
+            self.ended.emit(event)
+        return True
+
+    def _ends(self, editor: QObject, event: QKeyEvent) -> bool:
+        arrows = (Key.Key_Up, Key.Key_Down, *((Key.Key_Left, Key.Key_Right) if self.overtyping else ()))
+        is_bare = not event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
+        leaves = isinstance(editor, QLineEdit) and is_bare and event.key() in arrows
+        return leaves or event.key() in (*ENTER, Key.Key_Tab, Key.Key_Backtab)
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
+        if not self.wraps:
+            return QSize(self.brush.width(cell_at(index)) + 12, option.fontMetrics.height() + ROW_PADDING)
         size = super().sizeHint(option, index)
         return QSize(size.width() + 12, max(size.height() + 2, option.fontMetrics.height() + ROW_PADDING))
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        super().paint(painter, option, index)
-        cell = cell_at(index)
-        if cell.bar is None:
+        if self.wraps:
+            super().paint(painter, option, index)
             return
-        share, colour = cell.bar
-        track = QRectF(option.rect).adjusted(8, 7, -option.fontMetrics.horizontalAdvance("00000%"), -7)
+        selected, current = (bool(option.state & flag) for flag in _STATES)
         painter.save()
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.fillRect(track, QColor(theme.LINE))
-        track.setWidth(track.width() * min(max(share, 0), 1))
-        painter.fillRect(track, QColor(theme.OUTDATED if cell.outdated else colour))
+        self.brush.begin()
+        self.brush.paint(painter, option.rect, cell_at(index), selected=selected, current=current)
         painter.restore()
+
+
+_STATES = QStyle.StateFlag.State_Selected, QStyle.StateFlag.State_HasFocus

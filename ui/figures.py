@@ -1,16 +1,24 @@
 """The latest results for the document, kept up to date by the worker."""
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from __future__ import annotations
 
-from limitdesk.analyses.limits import design_limits
-from limitdesk.analyses.risk import assess_risk
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Signal
+
 from limitdesk.faults import Fault, NoSolutionError, StudyError
-from limitdesk.results import LimitResult, RiskResult
 
+from . import jobs
 from .document import Document
 from .worker import Job, Worker
 
-SETTLE_MS = 30  # a burst of edits, such as a held undo key, is solved once
+if TYPE_CHECKING:
+    from limitdesk.results import LimitResult, RiskResult
+
+QUICK = 0.3  # seconds; where the proposal took longer last time, today's risk is shown ahead of it
 
 
 class Figures(QObject):
@@ -27,10 +35,10 @@ class Figures(QObject):
         self.errors: tuple[Fault, ...] = ()
         self.no_solution = False
         self.pending = False
-        self._settle = QTimer(self, singleShot=True, interval=SETTLE_MS)
-        self._settle.timeout.connect(self._measure)
+        self._is_quick, self._started = False, 0.0
         document.replaced.connect(self._forget)
         document.changed.connect(self.recalculate)
+        document.working.connect(self._show_work)
         worker.cancelled.connect(self._stop)
 
     @property
@@ -49,33 +57,55 @@ class Figures(QObject):
     def recalculate(self) -> None:
         self.worker.withdraw("figures")
         if limits := self.current_limits:  # an undo has brought back the study that they belong to
-            self._settle.stop()
-            self._solved(limits)
-        else:
+            self._show(limits)
+        else:  # a burst of edits needs no timer: each withdraws the job before it, and only the newest waits
             self.pending = True
-            self._settle.start()
+            self._solve() if self._is_quick else self._measure(self._measured)
             self._announce()
 
-    def _measure(self) -> None:
-        study = self.document.study
-        self.worker.submit(Job("figures", "Measuring risk", assess_risk, (study,), self._measured, self._failed))
+    def _measure(self, done: Callable[[RiskResult], None]) -> None:
+        self.worker.submit(Job("figures", "Measuring risk", jobs.measure, (self.document.study,), done, self._failed))
 
     def _measured(self, risk: RiskResult) -> None:
         self.risk = risk
-        self.worker.submit(Job("figures", "Solving", design_limits, (risk.study,), self._solved, self._failed))
+        self._solve()
         self._announce()
 
+    def _solve(self) -> None:
+        self._started = time.monotonic()
+        self.worker.submit(Job("figures", "Solving", jobs.solve, (self.document.study,), self._solved, self._unsolved))
+
     def _solved(self, limits: LimitResult) -> None:
+        self._is_quick = time.monotonic() - self._started < QUICK
+        self._show(limits)
+
+    def _show(self, limits: LimitResult) -> None:
         self.risk, self.limits = limits.risk, limits
         self._finish(())
+
+    def _unsolved(self, error: Exception) -> None:
+        """Today's risk may still be known."""
+        self._is_quick = False
+        if self.current_risk or not isinstance(error, StudyError):
+            self._failed(error)
+        else:
+            self._measure(partial(self._measured_alone, error))
+
+    def _measured_alone(self, error: Exception, risk: RiskResult) -> None:
+        self.risk = risk
+        self._failed(error)
 
     def _failed(self, error: Exception) -> None:
         self._finish(faults_of(error), no_solution=isinstance(error, NoSolutionError))
 
     def _stop(self) -> None:
-        self._settle.stop()
+        self.document.abandon()
         if self.pending:
             self._finish(())
+
+    def _show_work(self, label: str) -> None:
+        """The document's long work shares the status bar, and its Cancel, with the worker's."""
+        self.worker.activity.emit(label or next((job.label for job in self.worker.jobs), ""))
 
     def _finish(self, errors: tuple[Fault, ...], *, no_solution: bool = False) -> None:
         self.errors, self.no_solution, self.pending = errors, no_solution, False
@@ -87,7 +117,7 @@ class Figures(QObject):
 
     def _forget(self) -> None:
         self.risk = self.limits = None
-        self.errors = ()
+        self.errors, self._is_quick = (), False
 
 
 def faults_of(error: Exception) -> tuple[Fault, ...]:

@@ -1,16 +1,20 @@
 """Search in any table or tree."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 
 from PySide6.QtCore import QModelIndex, Qt, QTimer
-from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QTableView, QTreeView, QWidget
+from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QWidget
 
-from .delegate import cell_at
+from . import numerals
+from .digits import OWN_UNIT
+from .models.base import NUMBER
+from .models.numbers import NumberModel
+from .sheet import Sheet
 from .widgets import action, button, label, row, styled
 
-View = QTableView | QTreeView
-CELLS_AT_A_TIME = 2000  # between them the window answers, however large the table
+CELLS_AT_A_TIME = 1000  # between them the window answers, however large the table
 
 
 class FindBar(QFrame):
@@ -20,7 +24,7 @@ class FindBar(QFrame):
         super().__init__()
         styled(self, "find")
         self._pages = pages
-        self._view: View | None = None
+        self._view: Sheet | None = None
         self._search: Iterator[QModelIndex | None] | None = None
         self._found = False
         self.text, self.status = QLineEdit(placeholderText="Find a name or a figure"), label("", "hint")
@@ -48,12 +52,12 @@ class FindBar(QFrame):
             self._go_on()
 
     def _choose_view(self) -> None:
-        views = [each for each in self._pages.findChildren(QWidget) if isinstance(each, View) and each.isVisible()]
+        views = [each for each in self._pages.findChildren(QWidget) if isinstance(each, Sheet) and each.isVisible()]
         view = next((each for each in (QApplication.focusWidget(), self._view, *views) if each in views), None)
         if view is not self._view:
             if self._view:
                 self._view.model().modelAboutToBeReset.disconnect(self._forget)
-            self._view = view if isinstance(view, View) else None
+            self._view = view if isinstance(view, Sheet) else None
             if self._view:
                 self._view.model().modelAboutToBeReset.connect(self._forget)
             self._forget()
@@ -98,33 +102,34 @@ class FindBar(QFrame):
             self._view.setFocus()
 
 
-def _matches(view: View, wanted: str) -> Iterator[QModelIndex | None]:
-    """None for each cell that does not match. A heading counts as part of the first cell of its row or column."""
-    model, wanted = view.model(), _plain(wanted.strip())
-    columns = [column for column in range(model.columnCount()) if not view.isColumnHidden(column)]
-    named_rows = isinstance(view, QTableView) and not view.verticalHeader().isHidden()
-    for place, start in enumerate(_rows(view, QModelIndex())):
+def _matches(view: Sheet, wanted: str) -> Iterator[QModelIndex | None]:
+    """None for each place that does not match. Headings and row names go first, and lead to their first cell."""
+    model, lines, columns = view.cells, view.lines(collapsed=True), view.columns()
+    amount, wanted = _amount(wanted), _plain(wanted)
+    if not (lines and columns):
+        return
+    for column in columns:
+        heading = model.headerData(column, Qt.Orientation.Horizontal)
+        yield model.at(lines[0], column) if wanted in _plain(heading) else None
+    if isinstance(model, NumberModel):  # the names of its rows are in no cell
+        for line in lines:
+            yield model.at(line, columns[0]) if wanted in _plain(model.row_header(line)) else None
+        if amount is None and any(letter.isalpha() for letter in wanted):
+            return
+    for line in lines:
         for column in columns:
-            index = start.siblingAtColumn(column)
-            cell = cell_at(index)
-            texts = [cell.shown()]
-            if place == 0:
-                texts.append(model.headerData(column, Qt.Orientation.Horizontal))
-            if named_rows and column == columns[0]:
-                texts.append(model.headerData(index.row(), Qt.Orientation.Vertical))
-            if cell.figure:
-                texts.append(cell.ungrouped())
-            yield index if any(wanted in _plain(text or "") for text in texts) else None
+            cell = model.cell_on(line, column)
+            texts = [cell.shown(), *((cell.ungrouped(), cell.in_full()) if cell.figure and cell.text else ())]
+            found = (amount is not None and cell.value == amount) or any(wanted in _plain(text) for text in texts)
+            yield model.at(line, column) if found else None
 
 
-def _rows(view: View, parent: QModelIndex) -> Iterator[QModelIndex]:
-    for place in range(view.model().rowCount(parent)):
-        index = view.model().index(place, 0, parent)
-        if isinstance(view, QTableView):
-            yield index
-        elif not view.isRowHidden(place, parent):
-            yield index
-            yield from _rows(view, index)
+def _amount(text: str) -> float | None:
+    """That of a figure such as 2.5m, which no cell shows in this way."""
+    with suppress(ValueError):
+        if OWN_UNIT.search(text) and isinstance(value := numerals.read(NUMBER, text), float):
+            return value
+    return None
 
 
 def _plain(text: str) -> str:

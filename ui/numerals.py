@@ -14,6 +14,8 @@ from limitdesk.study import Study
 from limitdesk.study.fields import Field
 from limitdesk.study.study import GRIDS, RECORDS
 
+from .digits import OWN_UNIT, scaled
+
 NOTATIONS = {"point": (".", ","), "comma": (",", "."), "space": (",", "\u00a0")}  # decimal mark, thousands mark
 UNITS = {"ones": 0, "thousands": 3, "millions": 6}
 SUFFIXES = {3: "k", 6: "m"}
@@ -21,7 +23,7 @@ SUFFIXES = {3: "k", 6: "m"}
 # Quotations are what somebody typed. Versions and dotted dates are no numbers.
 _QUOTED = r"(?<!\w)'[^'\n]*'(?!\w)"
 _NUMBER = r"(?<![\w.])(?<!\d,)(?P<number>\d{1,3}(?:,\d{3})+(?:\.\d+)?|\d+\.\d+)(?![.,]?\d)"
-_OWN_UNIT = re.compile(r"\d[.,]?\s*(?:k|m|tsd|bn)", re.IGNORECASE)
+_LIKE_A_FIGURE = re.compile(r"\d[.,]\d")
 
 
 @dataclass
@@ -44,10 +46,11 @@ class Entry(str):
 
     mark: str | None
     power: int
+    exact: str  # of a copied figure or date, which the text may show rounded; in the engine's notation
 
-    def __new__(cls, text: str, mark: str | None = None, power: int | None = None) -> "Entry":
+    def __new__(cls, text: str, mark: str | None = None, power: int | None = None, exact: str = "") -> "Entry":
         entry = super().__new__(cls, text)
-        entry.mark, entry.power = mark, style.power if power is None else power
+        entry.mark, entry.power, entry.exact = mark, style.power if power is None else power, exact
         return entry
 
 
@@ -59,6 +62,12 @@ def use_notation(choice: str) -> None:
     style.mark, style.group = (mark, group) if readable else NOTATIONS["point"]
 
 
+def date_order() -> str | None:
+    """Whether the system writes the day or the month first; None if it starts with the year."""
+    first = re.search("[dMy]", QLocale().dateFormat(QLocale.FormatType.ShortFormat))
+    return {"d": "dmy", "M": "mdy"}.get(first[0]) if first else None
+
+
 def spare_names(study: Study) -> None:
     """A bond called 'Bund 2.5%' keeps its name inside a sentence."""
     if style.is_plain:
@@ -68,7 +77,7 @@ def spare_names(study: Study) -> None:
         names.update(study.grid(table).rows, study.grid(table).columns)
     for table in RECORDS:
         names.update(getattr(record, "name", "") for record in getattr(study, table))
-    at_risk = sorted((name for name in names if re.search(r"\d[.,]\d", name)), key=len, reverse=True)
+    at_risk = sorted(filter(_LIKE_A_FIGURE.search, names), key=lambda name: (-len(name), name))
     spared = [rf"(?<![\d.,]){re.escape(name)}(?![.,]?\d)" for name in at_risk]
     style.pattern = re.compile("|".join([*spared, _QUOTED, _NUMBER]))
 
@@ -92,19 +101,18 @@ def in_unit(text: str) -> str:
     return f"{Decimal(text.replace(',', '')).scaleb(-style.power).normalize():,f}"
 
 
-def every_digit(value: float, *, rate: bool) -> str:
-    digits = Decimal(repr(float(value))).normalize()
-    return f"{digits.scaleb(2):f}%" if rate else f"{digits:f}"
-
-
 def read(field: Field, text: str) -> Value:
     """As `parse_value`. An entry's amount is in its unit, unless it names its own, as 750k does."""
     mark, power = (text.mark, text.power) if isinstance(text, Entry) else (None, 0)
+    if isinstance(text, Entry) and text.exact and field.kind not in (Kind.TEXT, Kind.CHOICE):
+        if field.kind in NUMERIC and "-" in text.exact[1:]:
+            raise ValueError(f"'{text.strip()}' is the date {text.exact}, not a number")
+        text, mark = text.exact, "."
     if mark is None and field.kind in NUMERIC:
         _refuse_foreign_mark(text)
     value = parse_value(field, text, mark or style.mark)
-    if power and field.kind is Kind.AMOUNT and isinstance(value, float) and not _OWN_UNIT.search(text):
-        return float(Decimal(repr(value)).scaleb(power))
+    if power and field.kind is Kind.AMOUNT and isinstance(value, float) and not OWN_UNIT.search(text):
+        return scaled(value, power)
     return value
 
 

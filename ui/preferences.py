@@ -38,7 +38,11 @@ def choice_menu(
 
 
 def keep_splitters(page: QWidget, title: str, preferences: QSettings) -> None:
-    """Only a splitter that the user has moved is stored, so the others keep following the window's size."""
+    """And column widths. Only what the user has moved is stored, so the rest keeps following size and content."""
+    from .widths import Widths  # only with the first page
+
+    for place, widths in enumerate(page.findChildren(Widths)):
+        widths.keep_in(preferences, f"widths/{title} {place}")
     for place, splitter in enumerate(page.findChildren(QSplitter)):
         key = f"layout/{title} {place}"
         if isinstance(state := preferences.value(key), QByteArray):

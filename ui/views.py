@@ -1,33 +1,40 @@
-"""Tree and table views with the keys of a spreadsheet: Delete, copy, paste and fill down."""
+"""Tree and table views of cell models."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from PySide6.QtCore import QModelIndex, Qt, QTimer
-from PySide6.QtGui import QFontMetrics
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView, QTreeView
+from PySide6.QtCore import QItemSelection, QModelIndex, QRect, Qt, QTimer, Signal
+from PySide6.QtGui import QPainter, QPaintEvent, QShowEvent
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QStyleOptionViewItem, QTableView, QTreeView
 
-from limitdesk.faults import InputError
-
-from . import clipboard, numerals
-from .delegate import ROW_PADDING, CellDelegate, cell_at
-from .models.base import Cell, CellModel, StudyModel
+from . import numerals, theme
+from .delegate import ROW_PADDING
+from .models.base import CellModel, Index
 from .models.hierarchy import HierarchyModel
-from .numerals import Entry
-from .widgets import action
+from .painting import colour
+from .pasting import pasted_block
+from .sheet import Move, Sheet
 
-Trigger = QAbstractItemView.EditTrigger
+__all__ = ["ResultView", "TableView", "TreeView", "fit_columns", "pasted_block"]
+
+Mode = QHeaderView.ResizeMode
+ROOM = 12  # beside a column's widest cell
+WIDEST = 300  # unless the user drags it
 
 
-class TreeView(QTreeView):
+class TreeView(Sheet, QTreeView):
     """Keeps its collapsed branches and its current cell when the hierarchy changes shape."""
 
+    cut_short = Signal(int, int)  # a column that was too narrow for a cell just drawn, and the width that it needs
+
     def __init__(self, model: HierarchyModel) -> None:
-        super().__init__(uniformRowHeights=True, indentation=16, expandsOnDoubleClick=False)
+        QTreeView.__init__(self, uniformRowHeights=True, indentation=16, expandsOnDoubleClick=False)
         self.setTabKeyNavigation(True)
         self.tree = model
         self._collapsed: set[str] = set()
         self._current: tuple[str | None, int] = None, 0
-        _spreadsheet(self, model)
+        self._selected: dict[int, list[range]] | None = None  # the columns, by line
+        self._exposed: list[tuple[int, int, int]] = []  # while painting: each column, its left edge and its width
+        self._set_up(model, self.header())
         self.header().setStretchLastSection(False)
         self.header().setSectionsMovable(False)
         model.modelAboutToBeReset.connect(self._remember)
@@ -38,7 +45,7 @@ class TreeView(QTreeView):
         return self.tree.name(self.currentIndex()) if self.currentIndex().isValid() else None
 
     def selected_names(self) -> list[str]:
-        chosen = {self.tree.name(index) for index in self.selectedIndexes()}
+        chosen = {self.tree.row_header(line) for lines, _, _ in self.spans() for line in lines}
         return [name for name in self.tree.hierarchy.names if name in chosen]
 
     def reveal(self, name: str, column: int = 0) -> QModelIndex:
@@ -51,15 +58,88 @@ class TreeView(QTreeView):
 
     def widest(self, column: int) -> int:
         """The width that the column needs; Qt's own hint sees only the rows in view."""
-        bold = self.font()
-        bold.setBold(True)
-        metrics, hierarchy = {False: self.fontMetrics(), True: QFontMetrics(bold)}, self.tree.hierarchy
-        widths = [0]
-        for name in hierarchy.names:
-            cell = self.tree.cell(self.tree.index_of(name, column))
-            indent = 0 if column else self.indentation() * (hierarchy.depth[name] + 1)
-            widths.append(metrics[cell.bold].horizontalAdvance(cell.shown()) + indent + 24 * bool(cell.icon))
-        return max(widths) + 18
+        lines = range(len(self.tree.hierarchy.portfolios))
+        widths = (self.brush.width(self.tree.cell_on(line, column)) + self._indent(line, column) for line in lines)
+        return max(widths, default=0) + ROOM
+
+    def widen(self, column: int, width: int) -> None:
+        """Never narrow: columns that jump with every result are hard to read."""
+        if min(width, WIDEST) > self.columnWidth(column) > 0:
+            self.setColumnWidth(column, min(width, WIDEST))
+
+    def lines(self, *, collapsed: bool = False) -> list[int]:
+        children, lines = self.tree.hierarchy.children, []
+        waiting = [(QModelIndex(), row, name) for row, name in enumerate(children[None])][::-1]
+        while waiting:
+            parent, row, name = waiting.pop()
+            if not self.isRowHidden(row, parent):
+                lines.append(self.tree.line_named(name))
+                if children[name] and (self.isExpanded(index := self.tree.index_of(name)) or collapsed):
+                    waiting += [(index, row, child) for row, child in enumerate(children[name])][::-1]
+        return lines
+
+    def spans(self) -> list[tuple[Sequence[int], int, int]]:
+        hierarchy, spans = self.tree.hierarchy, list[tuple[Sequence[int], int, int]]()
+        for each in self.selectionModel().selection().toList():
+            siblings = hierarchy.children[hierarchy.parent[self.tree.name(each.topLeft())]]
+            lines = [self.tree.line_named(name) for name in siblings[each.top() : each.bottom() + 1]]
+            spans.append((lines, each.left(), each.right()))
+        return spans
+
+    def moveCursor(self, move: QAbstractItemView.CursorAction, modifiers: Qt.KeyboardModifier) -> QModelIndex:
+        """On a parent's name, left and right close and open its branch."""
+        current = self.currentIndex()
+        if current.isValid() and not current.column() and not self._far and self.tree.rowCount(current):
+            opens = {Move.MoveLeft: False, Move.MoveRight: True}.get(move)
+            if opens is not None and opens != self.isExpanded(current):
+                self.setExpanded(current, opens)
+                return current
+        return super().moveCursor(move, modifiers)
+
+    def dataChanged(self, first: Index, last: Index, roles: Sequence[int] = ()) -> None:
+        """Qt would measure a row for every branch."""
+        self.viewport().update()
+
+    def selectionChanged(self, selected: QItemSelection, deselected: QItemSelection) -> None:
+        self._selected = None
+        super().selectionChanged(selected, deselected)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        header, rect = self.header(), event.rect()
+        first, last = (header.logicalIndexAt(edge) for edge in (rect.left(), rect.right()))
+        columns = range(first, header.count() if last < 0 else last + 1) if first >= 0 else ()
+        self._exposed = [(c, header.sectionViewportPosition(c), w) for c in columns if (w := header.sectionSize(c))]
+        if self._selected is None:
+            self._selected = {}
+            for lines, left, right in self.spans():
+                for line in lines:
+                    self._selected.setdefault(line, []).append(range(left, right + 1))
+        super().paintEvent(event)
+
+    def drawRow(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        line, top, height, current = (
+            self.tree.line_of(index),
+            option.rect.y(),
+            option.rect.height(),
+            self.currentIndex(),
+        )
+        selected = (self._selected or {}).get(line, ())
+        focus = current.column() if self.hasFocus() and current.isValid() and self.tree.line_of(current) == line else -1
+        if self.alternatingRowColors() and (top // height + self.verticalScrollBar().value()) % 2:
+            painter.fillRect(0, top, self.viewport().width(), height, colour(theme.STRIPE))
+        painter.save()
+        self.brush.begin()
+        for column, left, width in self._exposed:
+            cell, indent = self.tree.cell_on(line, column), self._indent(line, column)
+            rect, is_selected = QRect(left + indent, top, width - indent, height), any(column in s for s in selected)
+            if not self.brush.paint(painter, rect, cell, selected=is_selected, current=column == focus):
+                self.cut_short.emit(column, self.brush.width(cell) + indent + ROOM)
+        painter.restore()
+        if self._exposed and self._exposed[0][0] == 0 and self.tree.rowCount(index):
+            self.drawBranches(painter, QRect(self._exposed[0][1], top, self._indent(line, 0), height), index)
+
+    def _indent(self, line: int, column: int) -> int:
+        return 0 if column else self.indentation() * (self.tree.hierarchy.depth[self.tree.row_header(line)] + 1)
 
     def _remember(self) -> None:
         parents = (name for name in self.tree.hierarchy.names if not self.tree.hierarchy.is_book(name))
@@ -67,6 +147,7 @@ class TreeView(QTreeView):
         self._current = self.current_name(), self.currentIndex().column()
 
     def _restore(self) -> None:
+        self._selected = None
         self.expandAll()
         for name in self._collapsed:
             self.collapse(self.tree.index_of(name))
@@ -74,15 +155,22 @@ class TreeView(QTreeView):
         self.setCurrentIndex(self.tree.index_of(current, min(column, self.tree.columnCount() - 1)))
 
 
-class TableView(QTableView):
+class TableView(Sheet, QTableView):
     def __init__(self, model: CellModel, *, row_names: bool = False) -> None:
-        super().__init__(wordWrap=False)
-        _spreadsheet(self, model)
+        QTableView.__init__(self, wordWrap=False)
+        self._set_up(model, self.horizontalHeader())
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setResizeContentsPrecision(50)
         self.verticalHeader().setVisible(row_names)
         self.verticalHeader().setHighlightSections(False)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + ROW_PADDING)
+
+    def lines(self, *, collapsed: bool = False) -> range:
+        return range(self.cells.rowCount())
+
+    def spans(self) -> list[tuple[Sequence[int], int, int]]:
+        selection = self.selectionModel().selection().toList()
+        return [(range(each.top(), each.bottom() + 1), each.left(), each.right()) for each in selection]
 
 
 class ResultView(TableView):
@@ -90,24 +178,37 @@ class ResultView(TableView):
 
     def __init__(self, model: CellModel, *, whole: bool = False) -> None:
         super().__init__(model)
-        self._model = model
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self._delegate.wraps = whole
         self._refit = QTimer(self, singleShot=True, interval=0)  # once the columns have found their widths
+        model.modelReset.connect(self._fit_columns)
+        model.dataChanged.connect(self._fit_columns)
         if whole:
             self.setWordWrap(True)
             self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-            self._refit.timeout.connect(self._fit)
+            self._refit.timeout.connect(self._fit_height)
             for signal in (self.horizontalHeader().sectionResized, model.modelReset, model.dataChanged):
                 signal.connect(lambda *_: self._refit.start())
 
     def stretch(self, *columns: int) -> None:
         for column in columns:
             if column < self.model().columnCount():
-                self.horizontalHeader().setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)
+                self.horizontalHeader().setSectionResizeMode(column, Mode.Stretch)
 
-    def _fit(self) -> None:
-        last, header = self._model.columnCount() - 1, self.horizontalHeader()
-        if last > 0 and not self._model.header(last).figure:  # words at the end take the room that is left
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if self.fitted is None:
+            self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        header = self.horizontalHeader()
+        self.fitted = self.isVisible() or None
+        for column in range(header.count()) if self.fitted else ():
+            if header.sectionResizeMode(column) == Mode.Interactive:
+                self.setColumnWidth(column, max(self.sizeHintForColumn(column), header.sectionSizeHint(column)))
+
+    def _fit_height(self) -> None:
+        last, header = self.cells.columnCount() - 1, self.horizontalHeader()
+        if last > 0 and not self.cells.header(last).figure:  # words at the end take the room that is left
             self.stretch(last)
         self.resizeRowsToContents()
         slider = self.horizontalScrollBar().sizeHint().height() * (header.length() > self.viewport().width())
@@ -116,108 +217,10 @@ class ResultView(TableView):
         )
 
 
-def _spreadsheet(view: QTreeView | QTableView, model: CellModel) -> None:
-    view.setModel(model)
-    model.modelReset.connect(lambda: view.setProperty("fitted", None))
-    view.setItemDelegate(CellDelegate(view))
-    view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectItems)
-    view.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
-    view.setEditTriggers(Trigger.DoubleClicked | Trigger.EditKeyPressed | Trigger.AnyKeyPressed)
-    view.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
-    view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-    action(view, "Copy", lambda: _copy(view), "Ctrl+C")
-    if isinstance(model, StudyModel):
-        action(view, "Paste", lambda: _paste(view, model), "Ctrl+V")
-        action(view, "Fill down", lambda: _fill_down(view, model), "Ctrl+D")
-        action(view, "Clear cells", lambda: _clear(view, model), "Del")
-
-
-def _clear(view: QTreeView | QTableView, model: StudyModel) -> None:
-    names = isinstance(view, QTreeView)  # a portfolio keeps its name
-    cells = [index for index in view.selectedIndexes() if cell_at(index).typed and (index.column() or not names)]
-    if cells:
-        model.enter("Clear cells", [(index, "") for index in cells])
-
-
-def _copy(view: QTreeView | QTableView) -> None:
-    chosen = set(view.selectedIndexes())
-    columns = sorted({index.column() for index in chosen})
-    top = view.model().index(0, 0)
-    rows = [[row.siblingAtColumn(column) for column in columns] for row in _downwards(view, top)] if chosen else []
-    if rows := [row for row in rows if not chosen.isdisjoint(row)]:
-        clipboard.put([[cell_at(index) if index in chosen else Cell() for index in row] for row in rows])
-
-
-def _paste(view: QTreeView | QTableView, model: StudyModel) -> None:
-    if not (chosen := view.selectedIndexes()):
-        return
-    corner = min(chosen, key=lambda index: (view.visualRect(index).top(), index.column()))
-    columns = [c for c in range(corner.column(), model.columnCount()) if not view.isColumnHidden(c)]
-    if not (block := pasted_block(model, columns)):
-        return
-    if len(block) == 1 and len(block[0]) == 1:  # one value fills the selection
-        cells = [(index, block[0][0]) for index in chosen if cell_at(index).typed is not None]
-    else:
-        rows = [row for row, _ in zip(_downwards(view, corner), block, strict=False)]
-        if len(rows) < len(block) or len(columns) < max(map(len, block)):
-            model.document.refused.emit("Nothing was pasted: the block runs over the edge of the table.")
-            return
-        cells = [
-            (row.siblingAtColumn(column), text)
-            for row, texts in zip(rows, block, strict=True)
-            for column, text in zip(columns, texts, strict=False)
-        ]
-        if any(cell_at(index).typed is None and not _repeats(cell_at(index), text) for index, text in cells):
-            model.document.refused.emit("Nothing was pasted: the block covers cells that are calculated.")
-            return
-        cells = [(index, text) for index, text in cells if cell_at(index).typed is not None]
-    model.enter("Paste", cells)
-
-
-def pasted_block(model: StudyModel, columns: Sequence[int]) -> list[list[Entry]]:
-    """The clipboard, read for these columns. Empty if it was refused."""
-    try:
-        return clipboard.block(lambda place: place < len(columns) and model.header(columns[place]).figure)
-    except InputError as error:
-        model.document.refused.emit(error.faults[0].message)
-        return []
-
-
-def _repeats(cell: Cell, text: str) -> bool:
-    return text.strip() in ("", cell.text.strip(), cell.shown().strip(), cell.in_full().strip())
-
-
-def _fill_down(view: QTreeView | QTableView, model: StudyModel) -> None:
-    """Each column's top selected cell goes into those below it; a lone cell takes the one above."""
-    chosen, cells = set(view.selectedIndexes()), []
-    rows = list(_downwards(view, model.index(0, 0)))
-    for column in sorted({index.column() for index in chosen}):
-        line = [row.siblingAtColumn(column) for row in rows]
-        places = [place for place, index in enumerate(line) if index in chosen]
-        if len(places) == 1 and places[0]:
-            places.insert(0, places[0] - 1)
-        targets = [line[place] for place in places[1:] if cell_at(line[place]).typed is not None]
-        cells += [(index, cell_at(line[places[0]]).entry()) for index in targets]
-    if cells:
-        model.enter("Fill down", cells)
-    else:
-        model.document.refused.emit("Nothing was filled: select a cell and the inputs below it.")
-
-
-def _downwards(view: QTreeView | QTableView, start: QModelIndex) -> Iterator[QModelIndex]:
-    """The visible rows from this one on."""
-    row = start.siblingAtColumn(0)
-    while row.isValid():
-        yield row
-        row = view.indexBelow(row) if isinstance(view, QTreeView) else row.siblingAtRow(row.row() + 1)
-
-
-def fit_columns(view: QTreeView | QTableView, names: Sequence[str], widest: str, first: int = 0) -> None:
+def fit_columns(view: TreeView | TableView, names: Sequence[str], widest: str, first: int = 0) -> None:
     """Wide enough for each name and for a figure like `widest`, without measuring thousands of cells."""
     unit = " (m)" * bool(numerals.style.power)
-    if view.property("fitted") != [*names, widest, unit]:
-        view.setProperty("fitted", [*names, widest, unit])
-        metrics = view.fontMetrics()
-        least = metrics.horizontalAdvance(widest)
+    if view.fitted != (names, widest, unit):
+        view.fitted, least = (names, widest, unit), view.brush.advance(widest)
         for place, name in enumerate(names, first):
-            view.setColumnWidth(place, 16 + min(260, max(least, metrics.horizontalAdvance(name + unit))))
+            view.setColumnWidth(place, 16 + min(260, max(least, view.brush.advance(name + unit))))

@@ -1,17 +1,17 @@
 """One warm process does all slow work, so that the window never waits and any job can be ended at once."""
 
 import multiprocessing
-import pickle
 import queue
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from .worker_process import STOP, Shared, Unexpected, serve
+from .worker_process import STOP, Unexpected, packed, received, serve
 
 PATIENCE_MS = 2000  # for an unwanted job to stop by itself; a new process takes about as long to warm up
 
@@ -45,13 +45,18 @@ class _Line:
         self.ready = False
         self._deliver = deliver
         self._arguments: tuple[Any, ...] = ()
-        self._outbox: queue.SimpleQueue[Job | bytes | None] = queue.SimpleQueue()
+        self._outbox: queue.SimpleQueue[Sequence[bytes | memoryview] | None] = queue.SimpleQueue()
         self._threads = [threading.Thread(target=loop, daemon=True) for loop in (self._write, self._read)]
         for thread in self._threads:
             thread.start()
 
-    def send(self, message: Job | bytes) -> None:
-        self._outbox.put(message)
+    def send(self, job: Job) -> None:
+        self._arguments = job.arguments
+        self._outbox.put(packed((job.function, job.arguments)))
+        time.sleep(0)  # lets the writing thread go first, so that the job runs while the window redraws
+
+    def stop(self) -> None:
+        self._outbox.put([STOP])
 
     def end(self, *, wait: bool = False) -> None:
         self._outbox.put(None)
@@ -63,18 +68,17 @@ class _Line:
 
     def _write(self) -> None:
         with suppress(OSError), self._jobs:
-            while (message := self._outbox.get()) is not None:
-                if isinstance(message, Job):
-                    self._arguments = message.arguments
-                    message = pickle.dumps((message.function, message.arguments), pickle.HIGHEST_PROTOCOL)
-                self._jobs.send_bytes(message)
+            while (pieces := self._outbox.get()) is not None:
+                for piece in pieces:
+                    self._jobs.send_bytes(piece)
 
     def _read(self) -> None:
         try:
             with suppress(EOFError, OSError), self._replies:
                 while True:
-                    data = self._replies.recv_bytes()
-                    self._deliver(self, *Shared(data, self._arguments).load())
+                    reply = received(self._replies, self._replies.recv_bytes())
+                    reply.shared = self._arguments
+                    self._deliver(self, *reply.load())
         finally:
             self._deliver(self, "died", None)
 
@@ -116,7 +120,7 @@ class Worker(QObject):
         self._waiting.pop(kind, None)
         if self._line and self._running and self._running.kind == kind and self._running.wanted:
             self._running.wanted = False
-            self._line.send(STOP)
+            self._line.stop()
             if self._line.ready:
                 self._patience.start()
 

@@ -66,6 +66,7 @@ def test_opening_a_proposal_does_not_pin_it_and_delete_unpins(window, qtbot):
     assert portfolio(window, "Energy").pinned_limit is None
     type_into(qtbot, tree, index, "500k")
     assert portfolio(window, "Energy").pinned_limit == 500_000
+    qtbot.keyClick(tree, Qt.Key.Key_Up)
     qtbot.keyClick(tree, Qt.Key.Key_Delete)
     assert portfolio(window, "Energy").pinned_limit is None
 
@@ -110,7 +111,7 @@ def test_a_block_is_pasted_whole_or_not_at_all(window):
         tree_index(window, "Metals", "expected_profit"), QItemSelectionModel.SelectionFlag.Select
     )
     trigger(tree, "Copy")
-    assert clipboard.text() == "1\t\n\t4,000\n"
+    assert clipboard.text() == "1\t\n\t4000\n"
 
 
 def test_an_impossible_correlation_leads_to_its_cell_and_the_repair(window, qtbot):

@@ -1,31 +1,44 @@
 """What all the window's tables share: a model says how a cell looks and what typing into it does to the study."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
+from math import isfinite
 from typing import Any, TypeAlias
 
 from PySide6.QtCore import QAbstractItemModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor, QFont
 
 from limitdesk.faults import Fault, InputError
+from limitdesk.files.numbers import parse_number
 from limitdesk.formats import Kind, Value, amount_decimals, exact, fixed
 from limitdesk.reports.table import Column, Table
 from limitdesk.study import Study
 from limitdesk.study.fields import Field
 
 from .. import numerals, theme
+from ..clipboard import Copied, Figure
+from ..digits import every_digit
 from ..document import Document
 from ..numerals import Entry
 from ..widgets import tip
 
 Index: TypeAlias = QModelIndex | QPersistentModelIndex
 Typed: TypeAlias = Sequence[tuple[Index, str]]
+Texts: TypeAlias = Mapping[tuple[int, int], str]  # by line and column
 Role = Qt.ItemDataRole
 ROOT = QModelIndex()
 NUMBER, AMOUNT = Field("Number", Kind.NUMBER, ""), Field("Amount", Kind.AMOUNT, "")
 LEFT, RIGHT = (
     side | Qt.AlignmentFlag.AlignVCenter for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
 )
+# Looked up once, since Qt asks for them in every cell.
+_SHOWN, _TYPED, _ALIGNMENT, _COLOUR = Role.DisplayRole, Role.EditRole, Role.TextAlignmentRole, Role.ForegroundRole
+_GROUND, _FONT, _ICON, _HELP = Role.BackgroundRole, Role.FontRole, Role.DecorationRole, Role.ToolTipRole
+_ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+_FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
 
 
 @dataclass(slots=True)
@@ -43,7 +56,8 @@ class Cell:
     help: str = ""
     choices: Mapping[str, str] | None = None
     bar: tuple[float, str] | None = None  # share of the width, and colour
-    value: float | None = None  # of an input, with every digit
+    value: float | date | None = None  # with every digit
+    suggested: bool = False  # a result, which typing replaces by an input
     in_unit: bool = False  # an amount, or the heading of amounts
     rounded: tuple[float, float, bool] | None = None  # the amount, its table's scale, and whether + shows
     words: bool = False  # the program's own text, with figures in it
@@ -61,15 +75,26 @@ class Cell:
         return self.shown().replace(numerals.style.group, "")
 
     def in_full(self) -> str:
-        """For an editor or a spreadsheet."""
+        """For an editor."""
         if not self.figure or (self.words and not self.typed):
             return self.typed or self.shown()
         return self._translated(self.typed or self.text)
 
     def entry(self) -> Entry:
         """What gives another cell exactly this one's content."""
-        text = self.typed or self.text
-        return Entry(text if self.value is None else numerals.every_digit(self.value, rate="%" in text), ".", 0)
+        if isinstance(copied := self.copied(), Figure):
+            return Entry(every_digit(copied.value, 2 * copied.is_rate) + "%" * copied.is_rate, ".", 0)
+        return Entry(str(copied), ".", 0)
+
+    def copied(self) -> Copied:
+        if isinstance(self.value, date):
+            return self.value
+        if self.value is not None:
+            return Figure(self.value, "%" in self.text, self.in_unit)
+        if self.figure and self.text:
+            with suppress(ValueError):
+                return Figure(parse_number(self.text), "%" in self.text, self.in_unit)
+        return self.typed or self.shown().strip()
 
     def _translated(self, text: str) -> str:
         return numerals.figure(numerals.in_unit(text) if self.in_unit else text)
@@ -79,7 +104,7 @@ def input_cell(field: Field, value: Value, text: str | None = None) -> Cell:
     typed = field.choices.get(str(value)) or exact(value, field.kind)
     figure = field.kind not in (Kind.TEXT, Kind.CHOICE, Kind.DATE)
     cell = Cell(typed if text is None else text, typed, figure, theme.TYPED if figure else None, choices=field.choices)
-    cell.value, cell.in_unit = value if figure and isinstance(value, float) else None, field.kind is Kind.AMOUNT
+    cell.value, cell.in_unit = None if isinstance(value, str) else value, field.kind is Kind.AMOUNT
     return cell
 
 
@@ -92,6 +117,8 @@ def input_text(field: Field, value: Value) -> str:
 def result_cell(table: Table, value: Value, column: Column) -> Cell:
     is_number = isinstance(value, int | float)
     cell = Cell(table.text(value, column), figure=column.is_figure, words=not is_number)
+    if isinstance(value, date) or (isinstance(value, int | float) and isfinite(value)):
+        cell.value = value
     if isinstance(value, int | float) and follows_unit(column):
         cell.in_unit, cell.rounded = True, (value, table.scale, column.signed)
     return cell
@@ -113,17 +140,35 @@ def parsed(field: Field, text: str, table: str, row: str, column: str) -> Value:
         raise InputError([Fault(str(error), table, row, column)]) from None
 
 
-def parsed_number(text: str, table: str, row: str, column: str, field: Field = NUMBER) -> float | None:
-    value = parsed(field, text, table, row, column)
-    return value if isinstance(value, float) else None
+class Parser:
+    """Reads the cells of one edit, and keeps the faults so that all are reported together."""
+
+    def __init__(self, table: str) -> None:
+        self._table = table
+        self.faults: list[Fault] = []
+
+    def value(self, field: Field, text: str, row: str, column: str) -> Value:
+        try:
+            value = parsed(field, text, self._table, row, column)
+        except InputError as error:
+            self.faults += error.faults
+            return None
+        if value is not None and (objection := field.objection(value)):
+            self.faults.append(Fault(objection, self._table, row, column))
+        return value
+
+    def number(self, field: Field, text: str, row: str, column: str) -> float | None:
+        value = self.value(field, text, row, column)
+        return value if isinstance(value, float) else None
 
 
 class CellModel(QAbstractItemModel):
-    """A flat table unless a subclass says otherwise."""
+    """A flat table unless a subclass says otherwise. A line is a number for a row, which also a tree's rows have."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._last: tuple[tuple[int, int, int], Cell] | None = None
+        self._headings: tuple[object, object] = None, None
         for signal in (self.dataChanged, self.modelReset):
             signal.connect(self._forget)
 
@@ -136,6 +181,19 @@ class CellModel(QAbstractItemModel):
     def row_header(self, section: int) -> str:
         return str(section + 1)
 
+    def axes(self) -> tuple[object, object]:
+        """What heads the rows and the columns; while it stays equal, each line and column means the same."""
+        return None, [self.header(column) for column in range(self.columnCount())]
+
+    def line_of(self, index: Index) -> int:
+        return index.row()
+
+    def at(self, line: int, column: int) -> QModelIndex:
+        return self.createIndex(line, column)
+
+    def cell_on(self, line: int, column: int) -> Cell:
+        return self.describe(self.at(line, column))
+
     def cell(self, index: Index) -> Cell:
         """Painting asks for one role after another, so the last cell is kept."""
         place = index.internalId(), index.row(), index.column()
@@ -145,11 +203,14 @@ class CellModel(QAbstractItemModel):
 
     def redraw(self) -> None:
         self._forget()
-        if rows := self.rowCount():
-            columns = self.columnCount()
-            if columns:
-                self.dataChanged.emit(self.index(0, 0), self.index(rows - 1, columns - 1))
-                self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, columns - 1)
+        rows, columns = self.rowCount(), self.columnCount()
+        if rows and columns:
+            self.dataChanged.emit(self.index(0, 0), self.index(rows - 1, columns - 1))
+        down, across = self.axes()
+        before, self._headings = self._headings, (down, (across, numerals.style.power))
+        for side, count, old, new in zip((_DOWN, _ACROSS), (rows, columns), before, self._headings, strict=True):
+            if count and old != new:  # or the header would measure its sections again
+                self.headerDataChanged.emit(side, 0, count - 1)
 
     def index(self, row: int, column: int, parent: Index = ROOT) -> QModelIndex:
         return self.createIndex(row, column) if self.hasIndex(row, column, parent) else QModelIndex()
@@ -160,22 +221,24 @@ class CellModel(QAbstractItemModel):
     def flags(self, index: Index) -> Qt.ItemFlag:
         if not index.isValid():
             return Qt.ItemFlag.NoItemFlags
-        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
-        return flags if self.cell(index).typed is None else flags | Qt.ItemFlag.ItemIsEditable
+        return _EDITABLE if self.is_input(index) else _FIXED
+
+    def is_input(self, index: Index) -> bool:
+        return self.cell(index).typed is not None
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         return _role_of(self.cell(index), role) if index.isValid() else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
-        if orientation == Qt.Orientation.Horizontal:
-            if not 0 <= section < self.columnCount():
+        if orientation == _ACROSS:
+            if role not in (_SHOWN, _ALIGNMENT, _HELP) or not 0 <= section < self.columnCount():
                 return None
             cell = self.header(section)
-            if role != Role.DisplayRole:
+            if role != _SHOWN:
                 return _role_of(cell, role)
             unit = numerals.SUFFIXES.get(numerals.style.power) if cell.in_unit else None
             return numerals.in_words(cell.text) + (f" ({unit})" if unit else "")
-        return self.row_header(section) if role == Role.DisplayRole and 0 <= section < self.rowCount() else None
+        return self.row_header(section) if role == _SHOWN and 0 <= section < self.rowCount() else None
 
     def _forget(self) -> None:
         self._last = None
@@ -184,6 +247,10 @@ class CellModel(QAbstractItemModel):
 class StudyModel(CellModel):
     """A table of the document that can be typed into."""
 
+    table = ""  # of the study
+    has_names = False  # in its first column
+    grows = False  # to take a pasted block
+
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.document = document
@@ -191,32 +258,39 @@ class StudyModel(CellModel):
     def edited(self, study: Study, cells: Typed) -> Study:
         raise NotImplementedError
 
+    def pasted(self, study: Study, texts: Texts) -> Study:
+        """As `edited`; if the table grows, also with lines beyond its end."""
+        return self.edited(study, [(self.at(*place), text) for place, text in texts.items()])
+
+    def fault(self, message: str, line: int, column: int) -> Fault:
+        return Fault(message, self.table, self.row_header(line).strip(), self.header(column).text)
+
     def enter(self, label: str, cells: Typed) -> bool:
         """All the cells in one undo step, or none of them."""
         self._forget()
         return self.document.edit(label, lambda study: self.edited(study, cells))
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
-        editable = index.isValid() and role == Role.EditRole and self.cell(index).typed is not None
+        editable = index.isValid() and role == _TYPED and self.cell(index).typed is not None
         return editable and self.enter("Typing", [(index, Entry(str(value)))])
 
 
 def _role_of(cell: Cell, role: int) -> Any:
-    if role == Role.DisplayRole:
+    if role == _SHOWN:
         return cell.shown()
-    if role == Role.EditRole:
+    if role == _TYPED:
         return cell.typed and cell.in_full()
-    if role == Role.TextAlignmentRole:
+    if role == _ALIGNMENT:
         return RIGHT if cell.figure else LEFT
-    if role == Role.ForegroundRole and (cell.outdated or cell.colour):
+    if role == _COLOUR and (cell.outdated or cell.colour):
         return QColor(theme.OUTDATED if cell.outdated else cell.colour or "")
-    if role == Role.BackgroundRole and cell.background is not None:
+    if role == _GROUND and cell.background is not None:
         return QColor(cell.background)
-    if role == Role.FontRole and (cell.bold or cell.outdated):
+    if role == _FONT and (cell.bold or cell.outdated):
         font = QFont()
         font.setBold(cell.bold)
         font.setItalic(cell.outdated)
         return font
-    if role == Role.DecorationRole and cell.icon:
+    if role == _ICON and cell.icon:
         return theme.icon(cell.icon)
-    return tip(numerals.in_words(cell.help)) if role == Role.ToolTipRole and cell.help else None
+    return tip(numerals.in_words(cell.help)) if role == _HELP and cell.help else None

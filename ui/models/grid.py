@@ -1,47 +1,58 @@
 """Any of the study's grids as a table. Correlations are coloured and mirrored."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from limitdesk.arrays import Flags, Floats
+from limitdesk.faults import Fault, refuse
 from limitdesk.files.schema import WITH_PARENTS
-from limitdesk.formats import Kind, fixed
+from limitdesk.formats import Kind, exact, fixed
 from limitdesk.study import Grid, Study, edits
+from limitdesk.study.draft import GridDraft
 from limitdesk.study.peer_mix import PEER_TABLES, rows_by_bank
 from limitdesk.study.rating_edits import grades, outcomes
-from limitdesk.study.study import GRIDS, INSTRUMENT_FIGURES, Axis
+from limitdesk.study.study import AMOUNT_GRIDS, GRIDS, INSTRUMENT_FIGURES, Axis
 
 from .. import theme
+from ..blocks import Steps
 from ..figures import Figures
-from .base import AMOUNT, NUMBER, ROOT, Cell, Index, StudyModel, Typed, input_cell, parsed_number
+from .base import AMOUNT, NUMBER, ROOT, Cell, Index, Parser, Typed, input_cell
+from .numbers import NumberModel, Part, shortened
 
 RATE = replace(NUMBER, kind=Kind.RATE)
 RATE_TABLES = ("returns", "migration", "forward_curves", *PEER_TABLES)
-AMOUNT_TABLES = ("pnl", "plans", "usage")
 
 
-class GridModel(StudyModel):
+class GridModel(NumberModel):
     """It has a row or column for every book and instrument, also where the grid has none yet."""
 
     def __init__(self, figures: Figures, table: str) -> None:
         super().__init__(figures.document)
         self.figures, self.table, self.layout = figures, table, GRIDS[table]
-        self._field = AMOUNT if table in AMOUNT_TABLES else NUMBER
+        self.field = AMOUNT if table in AMOUNT_GRIDS else NUMBER
         self.grid = Grid()
         self.rows: list[str] = []
         self.columns: list[str] = []
         self._estimate: Grid | None = None
+        self._taken: tuple[object, object] = None, None  # the study and the risk that it shows
         figures.changed.connect(self.refresh)
         self.refresh()
 
     def refresh(self) -> None:
         study, risk = self.document.study, self.figures.risk
-        grid = study.grid(self.table)
+        if study is self._taken[0] and risk is self._taken[1]:
+            self.redraw()
+            return
+        self._taken, grid = (study, risk), study.grid(self.table)
         rows = _names(study, self.table, self.layout.rows, grid.rows + grid.columns * self.layout.symmetric)
         columns = rows if self.layout.symmetric else _names(study, self.table, self.layout.columns, grid.columns)
         if self.layout.columns is Axis.OUTCOME:
             columns = outcomes(study, grid)
         estimated = self.table == "book_correlations" and not grid and risk and risk.source != "limits"
         books = risk.study.hierarchy.books if risk else ()
-        self._estimate = Grid(books, books, risk.book_correlations) if risk and estimated else None
+        self._estimate = Grid.around(books, books, risk.book_correlations.view()) if risk and estimated else None
         if self.table == "peer_mix":  # a bank with returns gets a row to fill in
             listed = rows_by_bank(grid)
             rows += [bank for bank in study.peer_returns.columns if bank not in listed]
@@ -65,11 +76,27 @@ class GridModel(StudyModel):
         name = self.columns[section]
         if self.layout.columns is Axis.FIGURE:
             return Cell(name.replace("_", " ").capitalize())
-        return Cell(name, help=name, in_unit=self._field is AMOUNT)
+        return Cell(name, help=name, in_unit=self.field is AMOUNT)
 
     def row_header(self, section: int) -> str:
         name = self.rows[section]
         return "    " * self.document.study.hierarchy.depth.get(name, 0) + name if self.table == "plans" else name
+
+    def axes(self) -> tuple[object, object]:
+        return self.rows, self.columns
+
+    def fault(self, message: str, line: int, column: int) -> Fault:
+        return Fault(message, self.table, self.rows[line], self.columns[column])
+
+    def is_rate(self, column: int) -> bool:
+        return self.table in RATE_TABLES or (self.layout.columns is Axis.FIGURE and self.columns[column] != "price")
+
+    def is_input(self, index: Index) -> bool:
+        return not self.layout.symmetric or index.row() != index.column() or super().is_input(index)
+
+    def part(self, lines: Sequence[int], columns: Sequence[int]) -> Part:
+        names = [self.rows[line] for line in lines], [self.columns[column] for column in columns]
+        return _GridPart(self._editable(self.document.study), self.table, *names)
 
     def describe(self, index: Index) -> Cell:
         row, column = self.rows[index.row()], self.columns[index.column()]
@@ -78,9 +105,8 @@ class GridModel(StudyModel):
         if value is None and self.layout.symmetric:
             value = grid.cell(column, row)
         if not self.table.endswith("correlations"):
-            is_rate = self.table in RATE_TABLES or (self.layout.columns is Axis.FIGURE and column != "price")
-            field = RATE if is_rate else self._field
-            short = None if value is None else input_cell(field, float(f"{value:.{4 if is_rate else 9}g}")).text
+            field = RATE if self.is_rate(index.column()) else self.field
+            short = None if value is None else exact(shortened(value, 4 if field is RATE else 9), field.kind)
             if value is not None and self.table in PEER_TABLES:  # columns of like figures, so with equal decimals
                 short = fixed(100 * value, 1 if self.table == "peer_mix" else 2) + "%"
             elif value is not None and self.layout.rows is Axis.RATING and round(value, 4) == round(value, 12):
@@ -97,8 +123,12 @@ class GridModel(StudyModel):
         return cell
 
     def edited(self, study: Study, cells: Typed) -> Study:
-        places = {(self.rows[index.row()], self.columns[index.column()]): text for index, text in cells}
-        values = {place: parsed_number(text, self.table, *place, self._field) for place, text in places.items()}
+        parser, places = Parser(self.table), {(self.rows[i.row()], self.columns[i.column()]): text for i, text in cells}
+        values = {place: parser.number(self.field, text, *place) for place, text in places.items()}
+        refuse(parser.faults)
+        return edits.set_cells(self._editable(study), self.table, values)
+
+    def _editable(self, study: Study) -> Study:
         if self._estimate:  # the first typed figure starts the user's own matrix from the estimates
             kept = self._estimate.without(*[set(self._estimate.rows) - set(self.rows)] * 2)
             study = edits.set_grid(study, self.table, kept)
@@ -106,7 +136,32 @@ class GridModel(StudyModel):
             study = edits.set_grid(
                 study, self.table, Grid(self.rows, self.columns, self.grid.take(self.rows, self.columns))
             )
-        return edits.set_cells(study, self.table, values)
+        return study
+
+
+class _GridPart(Part):
+    def __init__(self, study: Study, table: str, rows: list[str], columns: list[str]) -> None:
+        self._study, self._table, self._rows, self._columns = study, table, rows, columns
+        self._grid = study.grid(table)
+        self._diagonal = {name: place for place, name in enumerate(columns)} if table.endswith("correlations") else {}
+
+    def inputs(self, line: int) -> Flags:
+        inputs, name = np.ones(len(self._columns), bool), self._rows[line]
+        if name in self._diagonal and self._grid.cell(name, name) in (None, 1):
+            inputs[self._diagonal[name]] = False
+        return inputs
+
+    def values(self, line: int, study: Study) -> Steps[Floats]:
+        """Nothing here depends on other cells, so the study that the part was made from serves."""
+        yield from ()
+        row = self._rows[line : line + 1]
+        values = self._grid.take(row, self._columns)[0]
+        if GRIDS[self._table].symmetric:
+            values = np.where(np.isnan(values), self._grid.take(self._columns, row)[:, 0], values)
+        return np.where(self.inputs(line), values, 1.0)
+
+    def draft(self) -> GridDraft:
+        return GridDraft(self._study, self._table, self._rows, self._columns)
 
 
 def _names(study: Study, table: str, axis: Axis, present: tuple[str, ...]) -> list[str]:

@@ -13,10 +13,13 @@ from ..document import Document
 from .base import ROOT, Cell, Index, StudyModel, Typed
 
 DRAGGED = "application/x-limitdesk-portfolios"
+MOVABLE = Qt.ItemFlag.ItemIsDragEnabled | Qt.ItemFlag.ItemIsDropEnabled
 
 
 class HierarchyModel(StudyModel):
-    """An index's id is the portfolio's place in the study, which a rename does not change."""
+    """An index's id and its line are the portfolio's place in the study, which a rename does not change."""
+
+    table, has_names = "portfolios", True
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -40,12 +43,25 @@ class HierarchyModel(StudyModel):
 
     def redraw(self) -> None:
         super().redraw()
+        last = self.columnCount() - 1
         for name, children in self.hierarchy.children.items():
             if name is not None and children:
-                self.dataChanged.emit(self.index_of(children[0]), self.index_of(children[-1], self.columnCount() - 1))
+                self.dataChanged.emit(self.index_of(children[0]), self.index_of(children[-1], last))
 
     def name(self, index: Index) -> str:
         return self._names[index.internalId()]
+
+    def row_header(self, section: int) -> str:
+        return self._names[section] if section < len(self._names) else ""
+
+    def line_of(self, index: Index) -> int:
+        return index.internalId()
+
+    def line_named(self, name: str) -> int:
+        return self._places[name]
+
+    def at(self, line: int, column: int) -> QModelIndex:
+        return self.createIndex(self._rows[self._names[line]], column, line)
 
     def index_of(self, name: str | None, column: int = 0) -> QModelIndex:
         if name is None or name not in self._places:
@@ -70,9 +86,12 @@ class HierarchyModel(StudyModel):
         return Cell("Portfolio", figure=False)
 
     def describe(self, index: Index) -> Cell:
-        name = self.name(index)
-        cell = self.figure(name, index.column()) if index.column() else Cell(name, name, figure=False)
-        if not self.hierarchy.is_book(name):
+        return self.cell_on(index.internalId(), index.column())
+
+    def cell_on(self, line: int, column: int) -> Cell:
+        name = self._names[line]
+        cell = self.figure(name, column) if column else Cell(name, name, figure=False)
+        if self.hierarchy.children[name]:
             cell.bold, cell.background = True, cell.background or theme.PARENT_ROW
         return cell
 
@@ -91,8 +110,7 @@ class HierarchyModel(StudyModel):
         return study
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        movable = Qt.ItemFlag.ItemIsDragEnabled | Qt.ItemFlag.ItemIsDropEnabled
-        return super().flags(index) | movable if index.isValid() and not index.column() else super().flags(index)
+        return super().flags(index) | MOVABLE if index.isValid() and not index.column() else super().flags(index)
 
     def supportedDropActions(self) -> Qt.DropAction:
         return Qt.DropAction.MoveAction

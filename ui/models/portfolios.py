@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from limitdesk.formats import Kind
+from limitdesk.faults import refuse
+from limitdesk.formats import Kind, Value
 from limitdesk.reports import tables, wording
 from limitdesk.reports.table import Column, Table
 from limitdesk.study import Study, edits
@@ -12,7 +13,7 @@ from limitdesk.study.portfolio import BOOK_COLUMNS, COLUMNS
 from .. import theme
 from ..figures import Figures
 from ..phrasing import phrased
-from .base import ROOT, Cell, Index, input_cell, parsed, result_cell, result_heading
+from .base import ROOT, Cell, Index, Parser, input_cell, result_cell, result_heading
 from .hierarchy import HierarchyModel
 
 PROPOSAL = "proposal"  # shows the proposed limit; typing into it sets `pinned_limit`
@@ -44,6 +45,7 @@ class PortfolioModel(HierarchyModel):
         self.figures = figures
         self._risk: Table | None = None
         self._limits: Table | None = None
+        self._shown: tuple[object, object] = None, None  # the results that those tables show
         self._faults: dict[tuple[str, str], str] = {}
         super().__init__(figures.document)
         figures.changed.connect(self._show_figures)
@@ -65,10 +67,9 @@ class PortfolioModel(HierarchyModel):
             return replace(input_cell(field, None, field.label), colour=None, help=field.help)
         return result_heading(RISK.get(key) or (self._limits.column(key) if self._limits else LIMITS[key]))
 
-    def describe(self, index: Index) -> Cell:
-        cell = super().describe(index)
-        key = {PROPOSAL: "pinned_limit"}.get(KEYS[index.column()], KEYS[index.column()])
-        if message := self._faults.get((self.name(index), key)):
+    def cell_on(self, line: int, column: int) -> Cell:
+        cell = super().cell_on(line, column)
+        if self._faults and (message := self._faults.get((self.row_header(line), _stored(column)))):
             cell.background, cell.help = theme.FAULTY, message
         elif not cell.figure and len(cell.text) > 24:
             cell.help = cell.text  # the column may cut it short
@@ -93,10 +94,12 @@ class PortfolioModel(HierarchyModel):
         return cell
 
     def with_figures(self, study: Study, cells: Sequence[tuple[str, int, str]]) -> Study:
+        parser, rows = Parser(self.table), dict[str, dict[str, Value]]()
         for name, column, text in cells:
-            key = "pinned_limit" if KEYS[column] == PROPOSAL else KEYS[column]
-            study = edits.set_portfolio(study, name, key, parsed(COLUMNS[key], text, "portfolios", name, key))
-        return study
+            key = _stored(column)
+            rows.setdefault(name, {})[key] = parser.value(COLUMNS[key], text, name, key)
+        refuse(parser.faults)
+        return edits.set_portfolio_cells(study, rows)
 
     def _input(self, name: str, key: str) -> Cell:
         field, value = COLUMNS[key], getattr(self.hierarchy.portfolios[name], key)
@@ -115,7 +118,8 @@ class PortfolioModel(HierarchyModel):
         limit = self._limits.cell(name, "limit") if self._limits else None
         if isinstance(limit, float) and self._risk_of(name) > limit * (1 + 1e-9):
             cell.colour, cell.help = theme.RED, "Today's risk is above this limit."
-        return replace(cell, typed=cell.text)
+        cell.typed, cell.suggested = cell.text, True
+        return cell
 
     def _risk_of(self, name: str) -> float:
         row = (
@@ -140,7 +144,14 @@ class PortfolioModel(HierarchyModel):
 
     def _show_figures(self) -> None:
         figures = self.figures
-        self._risk = tables.risk_table(figures.risk) if figures.risk else None
-        self._limits = tables.limit_table(figures.limits) if figures.limits else None
+        if figures.risk is not self._shown[0]:
+            self._risk = tables.risk_table(figures.risk) if figures.risk else None
+        if figures.limits is not self._shown[1]:
+            self._limits = tables.limit_table(figures.limits) if figures.limits else None
+        self._shown = figures.risk, figures.limits
         self._faults = {(f.row, f.column): phrased(f) for f in figures.errors if f.table == "portfolios"}
         self.redraw()
+
+
+def _stored(column: int) -> str:
+    return "pinned_limit" if KEYS[column] == PROPOSAL else KEYS[column]

@@ -3,15 +3,18 @@
 from dataclasses import replace
 from typing import Any
 
+from limitdesk.faults import Fault, refuse
 from limitdesk.study import ProfitPoint, Study
 
 from ..document import Document
-from .base import AMOUNT, ROOT, Cell, Index, StudyModel, Typed, input_cell, parsed_number
+from .base import AMOUNT, ROOT, Cell, Index, Parser, StudyModel, Typed, input_cell
 
 KEYS = ("limit", "profit")
 
 
 class ProfitPointModel(StudyModel):
+    table, grows = "profit_points", True
+
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.book: str | None = None
@@ -32,17 +35,22 @@ class ProfitPointModel(StudyModel):
     def header(self, section: int) -> Cell:
         return Cell(("Limit", "Yearly profit")[section], in_unit=True)
 
+    def fault(self, message: str, line: int, column: int) -> Fault:
+        return Fault(message, self.table, self.book or "", KEYS[column])
+
     def describe(self, index: Index) -> Cell:
         points = self._points[index.row() : index.row() + 1]
         return input_cell(AMOUNT, getattr(points[0], KEYS[index.column()]) if points else None)
 
     def edited(self, study: Study, cells: Typed) -> Study:
         book = self.book or ""
-        points = [*self._points, ProfitPoint(book)]
+        points, parser = list(self._points), Parser(self.table)
+        points += [ProfitPoint(book)] * (max((index.row() for index, _ in cells), default=0) + 1 - len(points))
         for index, text in cells:
             key = KEYS[index.column()]
-            change: dict[str, Any] = {key: parsed_number(text, "profit_points", book, key, AMOUNT)}
+            change: dict[str, Any] = {key: parser.number(AMOUNT, text, book, key)}
             points[index.row()] = replace(points[index.row()], **change)
+        refuse(parser.faults)
         filled = [point for point in points if point != ProfitPoint(book)]
         if filled == self._points:
             return study

@@ -1,9 +1,10 @@
 """A table of the study with one named record per row, such as `constraints` or `loans`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from limitdesk.faults import Fault, refuse
 from limitdesk.files import names
 from limitdesk.files.schema import ROW_TABLES, by_key
 from limitdesk.formats import Kind, Value
@@ -15,10 +16,14 @@ from limitdesk.study.study import RECORDS
 
 from .. import theme
 from ..figures import Figures
-from .base import ROOT, Cell, Index, StudyModel, Typed, input_cell, parsed
+from .base import ROOT, Cell, Index, Parser, StudyModel, Texts, Typed, input_cell
 
 
 class RecordModel(StudyModel):
+    has_names = grows = True
+    noun: str  # these two come from the editor
+    make: Callable[[str], object]
+
     def __init__(self, figures: Figures, table: str) -> None:
         super().__init__(figures.document)
         self.figures, self.table, self.fields = figures, table, RECORDS[table]
@@ -63,17 +68,33 @@ class RecordModel(StudyModel):
             cell.background, cell.help = theme.FAULTY, message
         return cell
 
-    def edited(self, study: Study, cells: Typed) -> Study:
-        texts = {(index.row(), index.column()): text for index, text in cells}
-        return self.with_texts(edits.set_records(study, self.table, self.records), texts)
+    def cell_on(self, line: int, column: int) -> Cell:
+        if line < len(self.records):
+            return super().cell_on(line, column)
+        return Cell(typed="" if column <= len(self.fields) else None)
 
-    def with_texts(self, study: Study, texts: Mapping[tuple[int, int], str]) -> Study:
-        records = getattr(study, self.table)
+    def fault(self, message: str, line: int, column: int) -> Fault:
+        name = self.records[line].name if line < len(self.records) else f"new row {line + 1}"
+        return Fault(message, self.table, name, self.header(column).text)
+
+    def edited(self, study: Study, cells: Typed) -> Study:
+        return self.pasted(study, {(index.row(), index.column()): text for index, text in cells})
+
+    def pasted(self, study: Study, texts: Texts) -> Study:
+        """The rows shown may be defaults that the study does not hold yet."""
+        records = list(self.records)
+        if (missing := max((line + 1 for line, _ in texts), default=0) - len(records)) > 0:
+            unused = edits.unused_names(f"New {self.noun}", {record.name for record in records})
+            records += [self.make(next(unused)) for _ in range(missing)]
+        return self.with_texts(edits.set_records(study, self.table, records), texts)
+
+    def with_texts(self, study: Study, texts: Texts) -> Study:
+        records, parser = getattr(study, self.table), Parser(self.table)
         rows: dict[int, dict[str, Value]] = {}
         for (row, column), text in texts.items():
             name, key = texts.get((row, 0), records[row].name).strip(), self.keys[column]
-            value = name if key == "name" else parsed(self.fields[key], text, self.table, name, key)
-            rows.setdefault(row, {})[key] = value
+            rows.setdefault(row, {})[key] = name if key == "name" else parser.value(self.fields[key], text, name, key)
+        refuse(parser.faults)
         return edits.set_record_cells(study, self.table, rows)
 
 

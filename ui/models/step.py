@@ -39,4 +39,5 @@ class StepModel(HierarchyModel):
         text = fixed(limit, decimals) if column == 1 else fixed(move, decimals, signed=True) if move else ""
         colour = None if column == 1 else theme.GREEN if move > 0 else theme.RED
         rounded = (limit if column == 1 else move, amount_scale(result.risk), column != 1) if text else None
-        return Cell(text, colour=colour, outdated=result.study is not self.study, in_unit=True, rounded=rounded)
+        value, outdated = rounded[0] if rounded else None, result.study is not self.study
+        return Cell(text, colour=colour, outdated=outdated, value=value, in_unit=True, rounded=rounded)

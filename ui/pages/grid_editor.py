@@ -1,6 +1,7 @@
 """One grid of the study, with its tools and, for an impossible matrix, the offer of the nearest valid one."""
 
 from functools import partial
+from itertools import compress
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
@@ -19,8 +20,12 @@ from limitdesk.study.study import Axis
 from ..figures import Figures
 from ..models.grid import GridModel
 from ..models.table import TableModel
+from ..pasting import paste_table
 from ..views import ResultView, TableView, fit_columns
 from ..widgets import action, ask_text, button, column, prose, row, styled, tool
+
+WHOLE_TABLE = "Replace this table by cells copied from a spreadsheet, with their headings."
+REPLACEABLE = ("prices", "returns", "instruments", "correlations", "covariance", "pnl", "book_correlations")
 
 
 class GridEditor(QWidget):
@@ -40,6 +45,8 @@ class GridEditor(QWidget):
         if Axis.INSTRUMENT in (layout.rows, layout.columns):
             tools.append(action(self.view, "Add instrument", self._add_instrument))
         tools += self.own_tools()
+        if table in REPLACEABLE:
+            tools.append(action(self.view, "Paste table", self._paste_table, help=WHOLE_TABLE))
         self.clear = action(self.view, "Clear table", self._clear)
         for header, axis in ((self.view.verticalHeader(), layout.rows), (self.view.horizontalHeader(), layout.columns)):
             if axis is not Axis.FIGURE:
@@ -94,12 +101,10 @@ class GridEditor(QWidget):
     def line_menu(self, header: QHeaderView, axis: Axis, section: int) -> QMenu:
         """For the row or column under the pointer, and any selected with it."""
         vertical = header.orientation() == Qt.Orientation.Vertical
-        names, selection = self.model.rows if vertical else self.model.columns, self.view.selectionModel()
-        chosen = (
-            [i.row() for i in selection.selectedRows()]
-            if vertical
-            else [i.column() for i in selection.selectedColumns()]
-        )
+        names, area = self.model.rows if vertical else self.model.columns, self.view.area()
+        across = len(self.model.columns if vertical else self.model.rows)
+        whole = area.chosen.sum(axis=int(vertical)) == across
+        chosen = list(compress(area.lines if vertical else area.columns, whole))
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         if section >= 0:
@@ -142,7 +147,10 @@ class GridEditor(QWidget):
             self.document.edit("Rename", partial(edits.rename_line, table=self.table, axis=axis, old=old, new=new))
 
     def _delete(self, axis: Axis, names: list[str]) -> None:
-        self.document.edit("Delete", partial(edits.delete_lines, table=self.table, axis=axis, names=names))
+        self.document.edit("Delete", partial(edits.delete_lines, table=self.table, axis=axis, names=set(names)))
+
+    def _paste_table(self) -> None:
+        paste_table(self.figures, self.table)
 
     def _clear(self) -> None:
         self.document.edit("Clear table", partial(edits.set_grid, table=self.table, grid=Grid()))

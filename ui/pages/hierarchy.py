@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QAbstractItemView, QInputDialog, QSplitter, QTabBa
 
 from limitdesk.faults import Fault
 from limitdesk.reports import wording
-from limitdesk.study import Study, edits
+from limitdesk.study import edits
 
+from .. import numerals
 from ..figures import Figures
 from ..models.portfolios import KEYS, PROPOSAL, VIEWS, PortfolioModel
 from ..views import TreeView
@@ -32,6 +33,7 @@ class HierarchyPage(Page):
         self.views.currentChanged.connect(self._show_columns)
         self.profit = ProfitPanel(figures)
         tree.selectionModel().currentChanged.connect(self._follow_selection)
+        tree.cut_short.connect(tree.widen, Qt.ConnectionType.QueuedConnection)
         self._units = prose("", "hint")
         self.add = action(tree, "Add book", self._add, "Ins", "A new book in the selected portfolio, or beside a book")
         self.group = action(tree, "Group", self._group, "Ctrl+G", "A new parent above the selected portfolios")
@@ -79,6 +81,7 @@ class HierarchyPage(Page):
         self.views.setCurrentIndex(0)
         for place in range(len(KEYS)):
             self.tree.setColumnWidth(place, 40)
+        self.tree.fitted = None
 
     def _show_columns(self) -> None:
         name, keys = list(VIEWS.items())[self.views.currentIndex()]
@@ -89,12 +92,14 @@ class HierarchyPage(Page):
         self._widen()
 
     def _widen(self) -> None:
-        """Never narrow: columns that jump with every result are hard to read."""
-        for place, key in enumerate(KEYS):
-            if not self.tree.isColumnHidden(place):
-                least = self.fontMetrics().averageCharWidth() * {"portfolio": 24, "use": 19}.get(key, 0)
-                needed = max(self.tree.widest(place), self.tree.header().sectionSizeHint(place), least)
-                self.tree.setColumnWidth(place, max(min(needed, 300), self.tree.columnWidth(place)))
+        """All cells are measured only when other columns appear; after that, those drawn say if they lack room."""
+        figures, tree = self.figures, self.tree
+        shown = tree.columns(), self.model.axes(), numerals.style.power, figures.risk is None, figures.limits is None
+        if tree.fitted != shown:
+            tree.fitted = shown
+            for place in shown[0]:
+                least = self.fontMetrics().averageCharWidth() * {"portfolio": 24, "use": 19}.get(KEYS[place], 0)
+                tree.widen(place, max(tree.widest(place), tree.header().sectionSizeHint(place), least))
 
     def _follow_selection(self) -> None:
         if self.profit.isVisibleTo(self):
@@ -142,9 +147,5 @@ class HierarchyPage(Page):
         )
 
     def _set_pins(self, undo_label: str, pins: dict[str, float | None]) -> None:
-        def pinned(study: Study) -> Study:
-            for name, limit in pins.items():
-                study = edits.set_portfolio(study, name, "pinned_limit", limit)
-            return study
-
-        self.document.edit(undo_label, pinned)
+        rows = {name: {"pinned_limit": limit} for name, limit in pins.items()}
+        self.document.edit(undo_label, partial(edits.set_portfolio_cells, rows=rows))

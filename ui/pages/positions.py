@@ -12,11 +12,13 @@ from limitdesk.study.study import GRIDS
 from ..figures import Figures
 from ..models.hierarchy import HierarchyModel
 from ..models.structure import StructureModel
+from ..pasting import paste_table
 from ..views import TreeView, fit_columns
 from ..widgets import action, ask_text, column, prose, row, search_box, tool
 from .page import MARGIN, Page
 
 TABLES = ("positions", "min_positions", "max_positions")
+WHOLE_TABLE = "Replace this table by copied cells: a row for each instrument, a column for each book, and headings."
 
 
 class PositionsPage(Page):
@@ -26,6 +28,7 @@ class PositionsPage(Page):
         super().__init__(figures)
         self.model = StructureModel(self.document)
         self.names, self.matrix = TreeView(HierarchyModel(self.document)), TreeView(self.model)
+        self._filtered = False
         self.names.header().setStretchLastSection(True)
         self.names.setDragDropMode(QAbstractItemView.DragDropMode.InternalMove)
         self.names.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -36,6 +39,7 @@ class PositionsPage(Page):
             view.expanded.connect(partial(self._mirror, view, other, True))
             view.collapsed.connect(partial(self._mirror, view, other, False))
         self.matrix.selectionModel().currentChanged.connect(self._mark_row)
+        self.matrix.cut_short.connect(self.matrix.widen, Qt.ConnectionType.QueuedConnection)
         self.table = QComboBox()
         self.table.setAccessibleName("Table")
         for table in TABLES:
@@ -45,9 +49,10 @@ class PositionsPage(Page):
         self.instrument_filter = search_box("Filter instruments", self._narrow)
         self.held_only = QCheckBox("Held instruments only")
         self.held_only.toggled.connect(self._narrow)
-        self.add = action(self.matrix, "Add instrument", self._add)
-        self.rename = action(self.matrix, "Rename instrument", self._rename)
-        self.delete = action(self.matrix, "Delete instrument", self._delete)
+        self.add = action(self.matrix, "Add instrument", self._add, "Ins")
+        self.rename = action(self.matrix, "Rename instrument", self._rename, "Ctrl+F2")
+        self.delete = action(self.matrix, "Delete instrument", self._delete, "Ctrl+Del")
+        action(self.matrix, "Paste table", self._paste_table, help=WHOLE_TABLE)
         self._hint = prose("", "hint")
         splitter = QSplitter(childrenCollapsible=False, handleWidth=1)
         splitter.addWidget(self.names)
@@ -85,12 +90,14 @@ class PositionsPage(Page):
 
     def _narrow(self) -> None:
         hierarchy, wanted = self.model.hierarchy, self.book_filter.text().casefold()
-        matches = [name for name in hierarchy.names if wanted in name.casefold()]
+        matches = (
+            [name for name in hierarchy.names if wanted in name.casefold()] if wanted else hierarchy.children[None]
+        )
         shown = {each for name in matches for each in (*hierarchy.subtree(name), *hierarchy.ancestors(name))}
         holders = [book for book in hierarchy.books if book in shown] if self.held_only.isChecked() else None
-        self.model.table = self.table.currentData()
-        self.model.narrow(self.instrument_filter.text(), holders)
-        for view in (self.names, self.matrix):
+        self.model.narrow(self.table.currentData(), self.instrument_filter.text(), holders)
+        filtered, self._filtered = self._filtered, bool(wanted)
+        for view in (self.names, self.matrix) if wanted or filtered else ():
             for name in view.tree.hierarchy.names:
                 index = view.tree.index_of(name)
                 if view.isRowHidden(index.row(), index.parent()) == (name in shown):
@@ -116,8 +123,10 @@ class PositionsPage(Page):
         self.names.setCurrentIndex(self.names.tree.index_of(self.matrix.current_name()))
 
     def _selected(self) -> list[str]:
-        columns = sorted({index.column() for index in self.matrix.selectedIndexes()} - {0})
-        return [self.model.instruments[column - 1] for column in columns]
+        return [self.model.instruments[column - 1] for column in self.matrix.area().columns]
+
+    def _paste_table(self) -> None:
+        paste_table(self.figures, self.model.table)
 
     def _add(self) -> None:
         name = ask_text(self, "Name of the new instrument")
@@ -130,4 +139,4 @@ class PositionsPage(Page):
                 self.document.edit("Rename instrument", partial(edits.rename_instrument, old=old, new=new))
 
     def _delete(self) -> None:
-        self.document.edit("Delete instrument", partial(edits.delete_instruments, names=self._selected()))
+        self.document.edit("Delete instrument", partial(edits.delete_instruments, names=set(self._selected())))

@@ -20,6 +20,7 @@ class RecordEditor(QWidget):
         """Without a view, the table is as tall as its rows."""
         super().__init__()
         self.model, self._noun, self._make = model, noun, make
+        model.noun, model.make = noun, make
         self.view = view or ResultView(model, whole=True)
         self.view.horizontalHeader().setMinimumSectionSize(11 * self.fontMetrics().averageCharWidth())
         self.add = action(self.view, f"Add {noun}", self._add, "Ins")
