@@ -75,3 +75,14 @@ def bank(books: int, correlations: str = "positive", seed: int = 1) -> Bank:
     return Bank(
         correlation, today, today * random.uniform(1, 3, books), 0.5, desks, caps, 1.02 * risk(np.arange(books))
     )
+
+
+def scenario_losses(scenarios: int, books: int, seed: int = 1) -> Floats:
+    """Scenarios by books, with mean 0: five fat-tailed factors and each book's own fat-tailed noise."""
+    random = np.random.default_rng(seed)
+    loadings = np.vstack([random.uniform(0.2, 1, books), random.normal(0, 0.3, (4, books))])
+    losses = np.empty((scenarios, books))
+    for part in np.array_split(losses, 1 + scenarios // 2000):  # in pieces, so that no second matrix counts as peak
+        part[:] = random.standard_t(5, (len(part), 5)) @ loadings + random.standard_t(4, part.shape)
+    losses -= losses.mean(axis=0)
+    return losses

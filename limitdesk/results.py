@@ -3,12 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from .arrays import Floats
 from .faults import Fault
 from .limits.demands import Demand
 from .limits.problem import Cell, Problem
-from .risk.losses import ScenarioLosses
+from .risk.losses import Losses, ScenarioLosses
+from .risk.matrices import split
 from .study import Study
 
 
@@ -32,12 +34,20 @@ class RiskResult:
     study: Study
     portfolios: Mapping[str, PortfolioRisk]
     book_risks: Floats  # stand-alone, as limits count it: under the normal model without the mean
-    book_correlations: Floats
-    scenarios: ScenarioLosses | None  # by book; None under the normal model
+    losses: Losses  # by book
     source: str
     basis: str
     period: str
     warnings: tuple[Fault, ...]
+
+    @property
+    def scenarios(self) -> ScenarioLosses | None:
+        """None under the normal model."""
+        return self.losses if isinstance(self.losses, ScenarioLosses) else None
+
+    @cached_property
+    def book_correlations(self) -> Floats:
+        return split(self.losses.covariance)[1]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,5 +1,6 @@
 """Today's risk at every level of the hierarchy."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -9,8 +10,7 @@ from ..faults import Fault, refuse
 from ..formats import amount
 from ..progress import Progress, silently
 from ..results import PortfolioRisk, RiskResult
-from ..risk.losses import NormalLosses, ScenarioLosses
-from ..risk.matrices import split
+from ..risk.losses import NormalLosses
 from ..risk.model import RiskModel, risk_model
 from ..risk.normal import tail_factor
 from ..study import Study
@@ -26,42 +26,43 @@ def assess_risk(study: Study, *, progress: Progress = silently) -> RiskResult:
 
 
 def risk_of(model: RiskModel) -> RiskResult:
-    study, losses = model.study, model.portfolios
+    study = model.study
     settings, hierarchy = study.settings, study.hierarchy
-    place = {name: index for index, name in enumerate(hierarchy.names)}
-    var, es = losses.each("var"), losses.each("es")
-    risks = var if settings.measure == "var" else es
-    components = losses.euler(0, np.arange(len(place)), settings.measure)
+    by_book, measured = model.books.figures, int(settings.measure == "es")
+    stand_alone = by_book[measured]
+    # A portfolio's books are neighbours, and its share of any total is the sum of theirs.
+    ranges = {name: slice(books[0], books[-1] + 1) for name, books in hierarchy.members.items()}
+    figures = dict(zip(hierarchy.books, by_book.T, strict=True))
     in_parent: dict[str, float] = {}
-    for name in hierarchy.names:
+    of_top = stand_alone
+    for name in reversed(hierarchy.names):
         if children := hierarchy.children[name]:
-            shares = losses.euler(place[name], np.array([place[child] for child in children]), settings.measure)
-            in_parent |= zip(children, shares.tolist(), strict=True)
-    stand_alone = risks[[place[book] for book in hierarchy.books]]
-    portfolios = {}
-    for name, index in place.items():
-        limit, alone = hierarchy.portfolios[name].limit, stand_alone[hierarchy.members[name]]
-        errors = losses.tail.errors(losses.losses[index]) if isinstance(losses, ScenarioLosses) else (None, None)
-        saved = float(alone.sum() - risks[index])
+            figures[name], of_top = model.books.total(ranges[name], settings.measure)
+            starts = [ranges[child].start - ranges[name].start for child in children]
+            in_parent |= zip(children, np.add.reduceat(of_top, starts).tolist(), strict=True)
+    portfolios, components, risks = {}, of_top.tolist(), stand_alone.tolist()
+    for name in hierarchy.names:
+        limit, alone = hierarchy.portfolios[name].limit, risks[ranges[name]]
+        var, es, var_error, es_error = figures[name].tolist()
+        risk = es if measured else var
+        saved = math.fsum(alone) - risk
         portfolios[name] = PortfolioRisk(
-            var=float(var[index]),
-            es=float(es[index]),
-            var_error=errors[0],
-            es_error=errors[1],
-            risk=float(risks[index]),
-            component=float(components[index]),
+            var=var,
+            es=es,
+            var_error=None if math.isnan(var_error) else var_error,
+            es_error=None if math.isnan(es_error) else es_error,
+            risk=risk,
+            component=math.fsum(components[ranges[name]]),
             parent_component=in_parent.get(name),
-            diversification=saved if abs(saved) > 1e-12 * np.abs(alone).sum() else 0.0,
-            use=float(risks[index] / limit) if limit else None,
+            diversification=saved if abs(saved) > 1e-12 * sum(map(abs, alone)) else 0.0,
+            use=risk / limit if limit else None,
         )
-    book_risks, correlations = _for_limit_design(model, stand_alone)
     period = settings.period or model.period
     return RiskResult(
         study=study,
         portfolios=portfolios,
-        book_risks=book_risks,
-        book_correlations=correlations,
-        scenarios=model.books if isinstance(model.books, ScenarioLosses) else None,
+        book_risks=_book_risks(model, stand_alone),
+        losses=model.books,
         source=model.source,
         basis=model.basis,
         period=period,
@@ -69,13 +70,13 @@ def risk_of(model: RiskModel) -> RiskResult:
     )
 
 
-def _for_limit_design(model: RiskModel, stand_alone: Floats) -> tuple[Floats, Floats]:
-    """Each book's risk as limits count it, and the books' correlations."""
+def _book_risks(model: RiskModel, stand_alone: Floats) -> Floats:
+    """Each book's risk as limits count it."""
     settings = model.study.settings
     if isinstance(model.books, NormalLosses):
-        deviations, correlations = split(model.books.covariance)
-        return tail_factor(settings.measure, settings.level) * deviations, correlations
-    return np.maximum(stand_alone, 0), split(np.atleast_2d(np.cov(model.books.losses)))[1]
+        risks: Floats = tail_factor(settings.measure, settings.level) * np.sqrt(np.diag(model.books.covariance))
+        return risks
+    return np.maximum(stand_alone, 0)
 
 
 def _warnings(study: Study, portfolios: Mapping[str, PortfolioRisk], period: str) -> Iterator[Fault]:

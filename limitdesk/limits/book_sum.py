@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Indices
 from .profit import ProfitCurves
 
 
@@ -62,9 +62,28 @@ class BookSum:
 
     def size(self, limits: Floats) -> float:
         """The magnitude of the terms, against which an error in the sum is judged."""
-        weights = np.abs(self.linear) + sum(move.cost for move in self.moves)
-        profits = np.abs(self.profit_weight * self.profits.at(limits)).sum() if self.has_profit else 0.0
-        return float(weights @ limits + profits)
+        return float(self.sizes(limits).sum())
+
+    def sizes(self, limits: Floats) -> Floats:
+        sizes: Floats = (np.abs(self.linear) + sum(move.cost for move in self.moves)) * limits
+        return sizes + np.abs(self.profit_weight * self.profits.at(limits)) if self.has_profit else sizes
+
+    def as_hinges(self) -> tuple[Floats, float, Indices, Floats, Floats]:
+        """All but the smooth profit, as  linear * C + constant - the sum of drop * max(0, C[book] - kink).
+
+        Returns linear, constant, books, kinks and drops.
+        """
+        linear = self.linear + sum(move.cost for move in self.moves)
+        constant = -sum(float(move.cost @ move.anchor) for move in self.moves)
+        parts = [(np.arange(len(linear)), move.anchor, 2 * move.cost) for move in self.moves]
+        weights = self.profit_weight * np.ones(len(linear))
+        for book, table in self.profits.tables.items():
+            linear[book] += weights[book] * table.slopes[0]
+            constant += weights[book] * table.profits[0]
+            drops = -weights[book] * np.diff(table.slopes)
+            parts.append((np.full(len(drops), book), table.limits[1:], drops))
+        books, kinks, drops = (np.concatenate([part[side] for part in parts] or [np.zeros(0)]) for side in range(3))
+        return linear, constant, books[drops > 0].astype(np.intp), kinks[drops > 0], drops[drops > 0]
 
     def plus(self, other: BookSum, weight: float) -> BookSum:
         moves = self.moves + tuple(Move(move.anchor, weight * move.cost) for move in other.moves)
@@ -72,10 +91,15 @@ class BookSum:
         return BookSum(self.profits, self.linear + weight * other.linear, profit_weight, moves)
 
     def best(self, lower: Floats, upper: Floats) -> Floats:
-        """Each book's smallest best limit between finite bounds, by bisection on the slope."""
-        low, high = lower, np.where(self.slope(lower) > 0, upper, lower)
-        for _ in range(72):
-            middle = (low + high) / 2
-            rising = self.slope(middle) > 0
-            low, high = np.where(rising, middle, low), np.where(rising, high, middle)
-        return high
+        """Each book's smallest best limit between finite bounds: from kink to kink, while the slope is positive."""
+        slopes, _, books, kinks, drops = self.as_hinges()
+        best = np.clip(self.profits.peak(slopes, self.profit_weight), lower, upper)
+        order = np.lexsort((kinks, books))
+        turns = np.arange(len(books)) - np.searchsorted(books[order], books[order])
+        for turn in range(turns.max(initial=-1) + 1):
+            now = order[turns == turn]
+            bent = books[now]
+            slopes[bent] -= drops[now]
+            beyond = np.maximum(self.profits.peak(slopes, self.profit_weight)[bent], kinks[now])
+            best[bent] = np.maximum(np.minimum(best[bent], beyond), lower[bent])
+        return best

@@ -11,13 +11,9 @@ from scipy.linalg.lapack import dpstrf
 from ..arrays import Floats
 from .book_sum import BookSum
 from .corners import Cone
-from .relaxation import ENDLESS, Point, Relaxation
+from .relaxation import ENDLESS, InfeasibleError, Point, Relaxation
 
 cp: Any = cvxpy  # only partly typed
-
-
-class InfeasibleError(Exception):
-    pass
 
 
 @dataclass(frozen=True, eq=False)

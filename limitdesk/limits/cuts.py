@@ -9,27 +9,26 @@ import numpy as np
 from ..arrays import Floats
 from ..progress import Progress
 from . import conflicts
-from .relaxation import Point, Relaxation
+from .bands import banded_point
+from .newton import Newton
+from .relaxation import InfeasibleError, Point, Relaxation
 
 MOST_ROUNDS = 1000
 PROBES = (0.5, 0.15, 0.03)  # of the way from the best limits so far to the solver's
 
 
-def cut_down(relaxation: Relaxation, progress: Progress, tolerance: float) -> Point | None:
+def cut_down(relaxation: Relaxation, progress: Progress, tolerance: float, *, banded: bool = True) -> Point | None:
     """Add cuts until the solver's answer strains no cap by more than the tolerance. None if there is no answer."""
-    from .conic import InfeasibleError, Programme
-
     unit, point = conflicts.typical_limit(relaxation), None
     centre: Floats | None = None
     for number in range(1, MOST_ROUNDS):
         progress(f"Solving against the worst scenarios, round {number}")
-        try:
-            point = Programme(relaxation, unit).maximise() or Programme(relaxation, unit, power_cones=False).maximise()
-        except InfeasibleError:
-            return None
+        point = banded_point(relaxation, unit, progress) if banded else None
+        banded = point is not None
+        point = point or Newton(relaxation, unit).maximise() or _by_cones(relaxation, unit)
         if point is None:
             return None
-        relaxation.forget_idle_cuts(point)
+        relaxation.forget_idle_cuts(point.limits)
         ceilings = relaxation.watched(point.limits)
         strained = relaxation.learn(point.limits, ceilings + tolerance * np.abs(ceilings))
         if not strained:
@@ -43,6 +42,15 @@ def cut_down(relaxation: Relaxation, progress: Progress, tolerance: float) -> Po
             ]
             centre = max(tried, key=relaxation.value)
     return point
+
+
+def _by_cones(relaxation: Relaxation, unit: float) -> Point | None:
+    from .conic import Programme
+
+    try:
+        return Programme(relaxation, unit).maximise() or Programme(relaxation, unit, power_cones=False).maximise()
+    except InfeasibleError:
+        return None
 
 
 def _pulled_in(relaxation: Relaxation, limits: Floats) -> Floats:

@@ -41,6 +41,15 @@ class Cutter:
     def cuts(self, index: int) -> bool:
         return not isinstance(self._models[index], NormalRisk)
 
+    @property
+    def full_shortfalls(self) -> dict[int, ScenarioRisk]:
+        """The caps that are, or stand in as, ES at full use."""
+        return {
+            index: model
+            for index, model in enumerate(self._models)
+            if isinstance(model, ScenarioRisk) and model.is_convex and not self._any_use[index]
+        }
+
     def first(self, index: int, limits: Floats) -> list[Corner]:
         """Enough for a relaxation to start from."""
         model = self._models[index]

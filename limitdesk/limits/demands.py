@@ -36,8 +36,15 @@ class Aggregation:
 
 
 def aggregate(problem: Problem, hierarchy: Hierarchy, book_limits: Floats) -> Aggregation:
-    full = {name: problem.model.risk(book_limits, hierarchy.members[name]) for name in hierarchy.names}
-    worst = {name: problem.worst(book_limits, hierarchy.members[name]) for name in hierarchy.names}
+    alone = dict(zip(hierarchy.books, (problem.model.alone * book_limits).tolist(), strict=True))
+    full, worst = {}, {}
+    for name in hierarchy.names:
+        members = hierarchy.members[name]
+        if name in alone:
+            full[name] = alone[name]
+            worst[name] = WorstUse(members if alone[name] >= 0 else members[:0], *[max(alone[name], 0.0)] * 2)
+        else:
+            full[name], worst[name] = problem.model.risk(book_limits, members), problem.worst(book_limits, members)
     return Aggregation(full, worst, {name: worst[name].bound for name in worst} if problem.any_use else full)
 
 

@@ -6,7 +6,6 @@ Without them, twin books get limits that differ in the last digits shown, and a 
 import numpy as np
 
 from ..arrays import Flags, Floats
-from .corners import Cone
 from .problem import TOLERANCE
 from .relaxation import Point, Relaxation
 
@@ -55,7 +54,9 @@ def polish(relaxation: Relaxation, start: Point) -> Point:
         ceilings[0] += move[-1] * unit if floating else 0
         broken = ~binding & (_room(relaxation, limits, ceilings) / sizes < -TOLERANCE / 10)
         binding |= broken
-        if not broken.any() and np.abs(move).max(initial=0) < 1e-12:
+        # Each step squares the relative error, so after so small a one nothing is left.
+        settled = np.abs(move) < 1e-12 + 1e-7 * np.append(limits[free] / unit, np.zeros(int(floating)))
+        if not broken.any() and settled.all():
             break
     prices = np.where(binding, prices, 0)
     return Point(limits, prices[:corners], prices[corners:])
@@ -87,18 +88,15 @@ def _room(relaxation: Relaxation, limits: Floats, ceilings: Floats) -> Floats:
 
 def _derivatives(relaxation: Relaxation, point: Point, free: Flags, binding: Flags) -> tuple[Floats, Floats, Floats]:
     """By the free books: the Lagrangian's Hessian and gradient, and the gradient of each binding constraint's room."""
-    problem, limits = relaxation.problem, point.limits
-    priced = relaxation.priced(problem.gain, point)
-    hessian = np.diag(priced.curvature(limits))
-    rows = []
-    for corner, price, binds in zip(relaxation.corners, point.corner_prices, binding, strict=False):
-        if binds:
-            rows.append(-corner.gradient(limits))
-        if binds and isinstance(corner, Cone):
-            hessian[np.ix_(corner.use, corner.use)] -= price * corner.model.hessian(limits, corner.use)
-    requirements = zip(problem.requirements, binding[len(relaxation.corners) :], strict=True)
-    rows += [requirement.total.slope(limits) for requirement, binds in requirements if binds]
-    return hessian[np.ix_(free, free)], priced.slope(limits)[free], np.reshape(rows, (-1, len(limits)))[:, free]
+    problem, limits, stack = relaxation.problem, point.limits, relaxation.stack
+    priced, (risks, gradients) = relaxation.priced(problem.gain, point), stack.at(limits)
+    weights = stack.is_cone * point.corner_prices / np.where(risks > 0, risks, np.inf)
+    rows = gradients[binding[: len(risks)]][:, free]
+    hessian = (rows.T * weights[binding[: len(risks)]]) @ rows - stack.correlations(weights, np.flatnonzero(free))
+    np.einsum("ii->i", hessian)[:] += priced.curvature(limits)[free]
+    requirements = zip(problem.requirements, binding[len(risks) :], strict=True)
+    slopes = [requirement.total.slope(limits)[free] for requirement, binds in requirements if binds]
+    return hessian, priced.slope(limits)[free], np.vstack([-rows, *slopes])
 
 
 def _newton_step(hessian: Floats, gradient: Floats, rows: Floats, room: Floats) -> tuple[Floats, Floats]:

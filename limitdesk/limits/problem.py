@@ -7,6 +7,7 @@ solver sees has its twin here, by which answers are checked.
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
 
 TOLERANCE = 1e-9  # relative; a figure this close to its bound keeps it
 Cell = tuple[str, str, str]  # table, row, column
+PROOFS_KEPT = 4000  # for each risk model
+_proofs: WeakKeyDictionary[object, dict[tuple[bytes, bytes], WorstUse]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -190,6 +193,16 @@ class Problem:
 
 
 def worst_under(model: NormalRisk | ScenarioRisk, limits: Floats, members: Indices) -> WorstUse:
+    """Proofs are dear, and the solver, the recheck and the figures all ask for the same ones."""
+    proofs, key = _proofs.setdefault(model, {}), (members.tobytes(), limits[members].tobytes())
+    if key not in proofs:
+        if len(proofs) >= PROOFS_KEPT:
+            del proofs[next(iter(proofs))]
+        proofs[key] = _worst(model, limits, members)
+    return proofs[key]
+
+
+def _worst(model: NormalRisk | ScenarioRisk, limits: Floats, members: Indices) -> WorstUse:
     if not isinstance(model, NormalRisk):
         return worst_scenario_use(model, limits, members)
     by_case = [worst_use(case, limits, members) for case in model.cases]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -19,7 +20,7 @@ class ProfitTable:
     limits: Floats  # rising, from 0
     profits: Floats
 
-    @property
+    @cached_property
     def slopes(self) -> Floats:
         """To the right of each point."""
         slopes = np.diff(self.profits) / np.diff(self.limits)
@@ -59,6 +60,15 @@ class ProfitCurves:
         for book, table in self.tables.items():
             slopes[..., book] += table.slopes[table.segment(limits[..., book])]
         return slopes
+
+    def peak(self, slopes: Floats, weights: Floats | float) -> Floats:
+        """Where slopes * C + weights * profit(C) stops rising, from 0 to infinity. Tables do not count."""
+        slopes = slopes + weights * self.linear
+        square, steep = weights * self.square, weights * self.power * self.elasticity / self.reference
+        with np.errstate(all="ignore"):
+            parabola = np.where(slopes > 0, slopes / (2 * np.abs(square)), 0)
+            power = np.where(slopes < 0, self.reference * (steep / -slopes) ** (1 / (1 - self.elasticity)), np.inf)
+        return np.where(steep > 0, power, parabola)
 
     @property
     def are_linear(self) -> bool:

@@ -11,11 +11,16 @@ from .book_sum import BookSum
 from .corners import Cone, Corner, Cut
 from .cutting import Cutter
 from .problem import TOLERANCE, Problem
+from .stack import Stack
 
 ENDLESS = 1000  # times the capital: a limit that reaches this is taken to grow without end
 MOST_ROUNDS = 30  # of adding corners; after that the caps are tightened instead
 NEW_CONES, NEW_CUTS = 4, 40  # per cap and round
 IDLE_ROUNDS = 12  # after which an unused cut may be forgotten
+
+
+class InfeasibleError(Exception):
+    pass
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +40,8 @@ class Relaxation:
         self.cutter = Cutter(problem)
         even = np.full(len(problem.books), problem.capital / len(problem.books))
         self.corners = [corner for index in range(len(problem.caps)) for corner in self.cutter.first(index, even)]
+        self.latest: Floats | None = None  # the last answer, near which the next is likely to lie
+        self._stack: Stack | None = None
         self._idle: dict[Corner, int] = {}
         self.margins = np.ones(len(problem.caps))  # below 1 where a proof needs room above the worst corner found
         self.reach = _reach(problem)
@@ -53,7 +60,13 @@ class Relaxation:
 
     @property
     def corner_caps(self) -> Indices:
-        return np.array([corner.cap for corner in self.corners])
+        return self.stack.caps
+
+    @property
+    def stack(self) -> Stack:
+        if self._stack is None or self._stack.corners != self.corners:
+            self._stack = Stack(self.corners, len(self.problem.books))
+        return self._stack
 
     @property
     def box(self) -> Floats:
@@ -62,10 +75,10 @@ class Relaxation:
 
     def risks(self, limits: Floats) -> Floats:
         """By corner."""
-        return np.array([corner.risk(limits) for corner in self.corners])
+        return self.stack.at(limits)[0]
 
     def top_risk(self, limits: Floats) -> float:
-        return max(corner.risk(limits) for corner in self.corners if corner.cap == 0)
+        return float(self.risks(limits)[self.corner_caps == 0].max())
 
     def excess(self, limits: Floats) -> float:
         """The largest relative breach of a known corner or a requirement."""
@@ -133,13 +146,13 @@ class Relaxation:
         for index in filter(self.cutter.cuts, caps):
             self._add(self.cutter.pieces(index, probe)[:4], limits, ceilings[index])
 
-    def forget_idle_cuts(self, point: Point) -> None:
-        """Keeps the programme small. The point's prices no longer fit the corners afterwards."""
-        slack = self.risks(point.limits) < self.watched(point.limits)[self.corner_caps] * (1 - 1e-6)
+    def forget_idle_cuts(self, limits: Floats) -> None:
+        """Keeps the programme small. A point's prices no longer fit the corners afterwards."""
+        slack = self.risks(limits) < self.watched(limits)[self.corner_caps] * (1 - 1e-6)
         self._idle = {
             corner: self._idle.get(corner, 0) + 1 for corner, spare in zip(self.corners, slack, strict=True) if spare
         }
-        if len(self.corners) > 100 + 2 * len(point.limits):
+        if len(self.corners) > 100 + 2 * len(limits):
             last = {corner.cap: corner for corner in self.corners}.values()
             self.corners = [
                 c for c in self.corners if isinstance(c, Cone) or c in last or self._idle.get(c, 0) < IDLE_ROUNDS
@@ -156,9 +169,7 @@ class Relaxation:
     def priced(self, gain: BookSum, point: Point) -> BookSum:
         """The Lagrangian: each book's gain less the price of the room that it takes, with risk at its tangent."""
         problem = self.problem
-        charge = np.zeros(len(problem.books))
-        for corner, price in zip(self.corners, point.corner_prices, strict=False):
-            charge += price * corner.gradient(point.limits) if price else 0
+        charge = point.corner_prices @ self.stack.at(point.limits)[1][: len(point.corner_prices)]
         gain = replace(gain, linear=gain.linear - charge)
         for requirement, price in zip(problem.requirements, point.requirement_prices, strict=True):
             gain = gain.plus(requirement.total, price)
@@ -188,9 +199,14 @@ def _reach(problem: Problem) -> Floats:
     """Twice the largest limit that the top cap leaves possible."""
     if not isinstance(problem.model, NormalRisk):
         return np.full(len(problem.books), (2 if problem.any_use else ENDLESS) * problem.capital, dtype=float)
-    if problem.any_use or (problem.model.correlation >= 0).all():
+    if problem.any_use or not problem.model.has_hedges:
         return np.full(len(problem.books), 2 * problem.capital)
-    eigenvalues, vectors = np.linalg.eigh(problem.model.correlation)
-    largest = np.sqrt((vectors**2 / np.maximum(eigenvalues, 1e-14)).sum(axis=1))
+    from scipy.linalg.lapack import dpotrf, dpotri
+
+    factor, failed = dpotrf(problem.model.correlation)
+    largest = np.full(len(factor), np.inf) if failed else np.sqrt(np.diag(dpotri(factor)[0]))
+    if not largest.max() < ENDLESS:  # singular, which need not concern every book
+        eigenvalues, vectors = np.linalg.eigh(problem.model.correlation)
+        largest = np.sqrt((vectors**2 / np.maximum(eigenvalues, 1e-14)).sum(axis=1))
     reach: Floats = problem.capital * np.minimum(2 * largest, ENDLESS)
     return reach

@@ -10,10 +10,12 @@ from ..arrays import Floats
 from ..faults import Fault, NoSolutionError
 from ..progress import Progress, silently
 from . import conflicts
+from .bands import banded_point
 from .cuts import cut_down
+from .newton import Newton
 from .polish import polish
 from .problem import TOLERANCE
-from .relaxation import MOST_ROUNDS, Point, Relaxation
+from .relaxation import MOST_ROUNDS, InfeasibleError, Point, Relaxation
 
 PROVEN = 1e-9  # of the gain's size: a shortfall that counts as none
 LEVEL_ROUNDS = 3
@@ -110,11 +112,11 @@ def _point_without_floor(relaxation: Relaxation, progress: Progress) -> Point:
 
 
 def _admitted_point(relaxation: Relaxation, progress: Progress, start: Point | None) -> Point:
-    from .conic import InfeasibleError  # not at the top: the window's process must start without cvxpy
-
+    if relaxation.cutter.full_shortfalls and (point := _by_bands(relaxation, progress)):
+        return point
     for round_number in range(1, MOST_ROUNDS + 20):
         if relaxation.has_cuts and round_number == 1:
-            cut_down(relaxation, progress, 1e-7)
+            cut_down(relaxation, progress, 1e-7, banded=False)
         progress("Solving" if round_number == 1 else f"Solving against worse uses of the limits, round {round_number}")
         try:
             point = _best_point(relaxation, start)
@@ -129,14 +131,33 @@ def _admitted_point(relaxation: Relaxation, progress: Progress, start: Point | N
     raise NoSolutionError(conflicts.explain(relaxation) or [UNCONFIRMED])
 
 
+def _by_bands(relaxation: Relaxation, progress: Progress) -> Point | None:
+    """The quick route under ES at full use. None unless its answer is proven the best and admitted."""
+    if relaxation.latest is not None:
+        relaxation.forget_idle_cuts(relaxation.latest)
+    for _ in range(MOST_ROUNDS // 3):
+        point = banded_point(relaxation, conflicts.typical_limit(relaxation), progress)
+        if point is None or _shortfall(relaxation, point) > PROVEN or relaxation.excess(point.limits) > TOLERANCE:
+            return None
+        point = _without_idle_limit(relaxation, point)
+        if relaxation.admits(point.limits):
+            return point
+    return None
+
+
+def _shortfall(relaxation: Relaxation, point: Point) -> float:
+    """How much more any limits can gain, relative to the size of the gain."""
+    size = relaxation.problem.gain.size(point.limits) or relaxation.problem.gain.size(relaxation.box) or 1.0
+    return (relaxation.best_possible(point) - relaxation.value(point.limits)) / size
+
+
 def _best_point(relaxation: Relaxation, start: Point | None) -> Point | None:
     """A solver's "optimal" is a claim: take the first point whose feasibility and optimality numpy confirms."""
     best, least = None, np.inf
     for point in _attempts(relaxation, start):
         if relaxation.excess(point.limits) > 100 * TOLERANCE:
             continue
-        size = relaxation.problem.gain.size(point.limits) or relaxation.problem.gain.size(relaxation.box) or 1.0
-        shortfall = (relaxation.best_possible(point) - relaxation.value(point.limits)) / size
+        shortfall = _shortfall(relaxation, point)
         if shortfall <= PROVEN and relaxation.excess(point.limits) <= TOLERANCE:
             return point
         if abs(shortfall) < least:
@@ -145,11 +166,14 @@ def _best_point(relaxation: Relaxation, start: Point | None) -> Point | None:
 
 
 def _attempts(relaxation: Relaxation, start: Point | None) -> Iterator[Point]:
-    from .conic import Programme
-
     if start and len(start.corner_prices) == len(relaxation.corners):
         yield from _polished(relaxation, start)
     unit = conflicts.typical_limit(relaxation)
+    if point := Newton(relaxation, unit).maximise():
+        yield from _polished(relaxation, point)
+        yield point
+    from .conic import Programme  # not at the top: cvxpy is slow to load, and seldom needed
+
     for power_cones, step in ((True, 0.99), (True, 0.8), (False, 0.99), (False, 0.8)):
         point = Programme(relaxation, unit, power_cones=power_cones).maximise(max_step_fraction=step)
         if point is not None:

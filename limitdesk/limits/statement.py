@@ -37,8 +37,12 @@ def state_problem(risk: RiskResult, drift: Drift | None = None) -> Problem:
         profits = profit_curves(study, risk.book_risks)
     except InputError as error:
         faults += error.faults
+    correlation = np.zeros((0, 0))  # scenarios need none, and estimating them takes time
     try:
-        correlation = design_correlation(risk)
+        if risk.scenarios is None:
+            correlation = design_correlation(risk)
+        else:
+            _refuse_unknown_correlations(risk)
     except InputError as error:
         faults += error.faults
     refuse(faults)
@@ -82,9 +86,9 @@ def design_model(risk: RiskResult, correlation: Floats) -> NormalRisk | Scenario
         further = {name: NormalRisk(stressed(matrix, stress)) for name, matrix in cases.items()}
         return RobustRisk(own, further) if further else NormalRisk(own)
     scale = np.divide(1 - stress, risk.book_risks, out=np.zeros(len(risk.book_risks)), where=risk.book_risks > 0)
-    return ScenarioRisk(
-        risk.scenarios.losses, scale, np.full(len(scale), stress), risk.scenarios.tail, settings.measure
-    )
+    tail, (var, es, *_) = risk.scenarios.tail, risk.scenarios.figures
+    known = {(tail, "var"): var, (tail, "es"): es}
+    return ScenarioRisk(risk.scenarios.losses, scale, np.full(len(scale), stress), tail, settings.measure, known)
 
 
 def design_warnings(study: Study) -> Iterator[Fault]:
@@ -143,6 +147,12 @@ def design_correlation(risk: RiskResult) -> Floats:
     study = risk.study
     if study.book_correlations and risk.scenarios is None:
         return typed_matrix(study, "book_correlations", study.hierarchy.books)
+    _refuse_unknown_correlations(risk)
+    return risk.book_correlations
+
+
+def _refuse_unknown_correlations(risk: RiskResult) -> None:
+    study = risk.study
     message = "the book has no risk today, so nothing says how it loses with the others; give it typical positions"
     if risk.scenarios is None:
         message += ", or type book_correlations"
@@ -155,7 +165,6 @@ def design_correlation(risk: RiskResult) -> Floats:
         for index, book in enumerate(study.hierarchy.books)
         if _correlations_unknown(risk, index) and _wants_limit(study, study.hierarchy.portfolios[book])
     )
-    return risk.book_correlations
 
 
 def _correlations_unknown(risk: RiskResult, index: int) -> bool:

@@ -22,6 +22,7 @@ class History:
     table: str
     rows: tuple[str, ...]
     values: Floats
+    mean: Floats
     period: str | None  # None for named scenarios
     warnings: tuple[Fault, ...]
 
@@ -34,6 +35,11 @@ class History:
             message = f"ewma weights rows by their age, but the rows of {self.table} are not dates"
             raise InputError([Fault(message, "settings", "estimator", "value")])
         return estimators.ewma(self.values, holdings, settings.ewma_decay)
+
+    def moves(self) -> Floats:
+        """Each series' largest, up or down."""
+        moves: Floats = np.maximum(self.values.max(axis=0), -self.values.min(axis=0))
+        return moves
 
     def __str__(self) -> str:
         if self.period is None:
@@ -54,17 +60,23 @@ def read_history(study: Study, table: str, series: Sequence[str]) -> History:
     refuse(Fault("is missing", table, column=name) for name in series if name not in grid.column_index)
     dates = dates_of(grid)
     rows = list(grid.rows) if dates is None else sorted(grid.rows)
-    values = grid.take(rows, series)
+    values = picked(grid, series, rows)
     if table == "prices":
         if dates is None:
             raise InputError([Fault("the first column must hold dates", table, column="date")])
-        bad = np.argwhere(values <= 0)[:10]
-        refuse(Fault("a price must be above 0", table, rows[row], series[column]) for row, column in bad)
+        if (worthless := values <= 0).any():
+            bad = np.argwhere(worthless)[:10]
+            refuse(Fault("a price must be above 0", table, rows[row], series[column]) for row, column in bad)
         rows, values = rows[1:], values[1:] / values[:-1] - 1
     rows, values = _in_window(study, table, rows, values, dated=dates is not None)
-    gaps = np.isnan(values)
-    complete = ~gaps.any(axis=1)
-    counts = gaps.sum(axis=0)
+    complete, counts = np.ones(len(rows), dtype=bool), np.zeros(len(series), dtype=int)
+    if np.isnan(sums := values.sum(axis=0)).any():
+        gaps = np.isnan(values)
+        complete, counts = gaps.sum(axis=1) == 0, gaps.sum(axis=0)
+        rows_kept, values = [rows[row] for row in np.flatnonzero(complete)], values[complete]
+        sums = values.sum(axis=0)
+    else:
+        rows_kept = rows
     short = listed([f"{series[i]} ({counts[i]:,} missing)" for i in np.argsort(-counts, kind="stable") if counts[i]])
     shared = int(complete.sum())
     noun = "rows" if table == "pnl" else "returns"
@@ -77,8 +89,13 @@ def read_history(study: Study, table: str, series: Sequence[str]) -> History:
         warnings.append(Fault(message, table, column=series[int(counts.argmax())]))
     if shared < FEW_DATES:
         warnings.append(Fault(f"{shared} {noun} give a rough estimate at best", table))
-    kept = tuple(rows[row] for row in np.flatnonzero(complete))
-    return History(table, kept, values[complete], _period(dates) if dates else None, tuple(warnings))
+    return History(table, tuple(rows_kept), values, sums / shared, _period(dates) if dates else None, tuple(warnings))
+
+
+def picked(grid: Grid, columns: Sequence[str], rows: Sequence[str] | None = None) -> Floats:
+    """Not to be changed: a table that is in this order already is not copied, since it may be very large."""
+    in_order = rows is None or tuple(rows) == grid.rows
+    return grid.values if in_order and tuple(columns) == grid.columns else grid.take(rows or grid.rows, columns)
 
 
 def _in_window(study: Study, table: str, rows: list[str], values: Floats, *, dated: bool) -> tuple[list[str], Floats]:
@@ -98,9 +115,11 @@ def _in_window(study: Study, table: str, rows: list[str], values: Floats, *, dat
 
 def last_prices(prices: Grid, instruments: Sequence[str]) -> Floats:
     """Each instrument's latest price, NaN if it has none."""
-    values = prices.take(sorted(prices.rows, reverse=True), instruments)
-    if not values.size:
+    if not prices.values.size:
         return np.full(len(instruments), np.nan)
+    rows = sorted(prices.rows, reverse=True)
+    values = prices.take(rows[:1], instruments)
+    values = prices.take(rows, instruments) if np.isnan(values).any() else values
     latest: Floats = values[np.isnan(values).argmin(axis=0), np.arange(len(instruments))]
     return latest
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..arrays import Floats, Indices
 from .normal import tail_factor
 from .tails import Tail
 
-CELLS_AT_ONCE = 4_000_000
+CELLS_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,20 @@ class NormalLosses:
 
     def each(self, measure: str) -> Floats:
         return self._risk(self.mean, np.diag(self.covariance), measure)
+
+    @property
+    def figures(self) -> Floats:
+        """VaR, ES and their standard errors, which this model lacks, by parts."""
+        return np.array([self.each("var"), self.each("es"), *np.full((2, len(self)), np.nan)])
+
+    def total(self, parts: slice, measure: str) -> tuple[Floats, Floats]:
+        """The `figures` of these parts added up, and each one's Euler share."""
+        mean, covariance = self.mean[parts], self.covariance[parts, parts]
+        with_total = covariance.sum(axis=1)
+        variance = with_total.sum() * (with_total.sum() > 1e-14 * np.sqrt(np.diag(covariance)).sum() ** 2)
+        whole = replace(self, mean=np.array([mean.sum()]), covariance=np.array([[variance]]))
+        shares = mean + tail_factor(measure, self.confidence) * with_total / (np.sqrt(variance) or np.inf)
+        return whole.figures[:, 0], shares
 
     def of_groups(self, members: Floats, measure: str) -> Floats:
         """One figure for each row of 0s and 1s."""
@@ -88,6 +103,10 @@ class ScenarioLosses:
     def effort(self) -> int:
         return int(self.losses.shape[1])
 
+    @property
+    def covariance(self) -> Floats:
+        return np.atleast_2d(np.cov(self.losses))
+
     def take(self, parts: Indices) -> ScenarioLosses:
         return replace(self, losses=self.losses[parts])
 
@@ -96,6 +115,16 @@ class ScenarioLosses:
 
     def each(self, measure: str) -> Floats:
         return np.concatenate([self.tail.measure(rows, measure) for rows in self._in_batches(self.losses)])
+
+    @cached_property
+    def figures(self) -> Floats:
+        return np.hstack([self.tail.figures(rows) for rows in self._in_batches(self.losses)])
+
+    def total(self, parts: slice, measure: str) -> tuple[Floats, Floats]:
+        total = self.losses[parts].sum(axis=0)
+        weights = self.tail.weights(total, measure)
+        counted = np.flatnonzero(weights)
+        return self.tail.figures(total), self.losses[parts].take(counted, axis=1) @ weights[counted]
 
     def of_groups(self, members: Floats, measure: str) -> Floats:
         return np.concatenate([self.tail.measure(rows @ self.losses, measure) for rows in self._in_batches(members)])

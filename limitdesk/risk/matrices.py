@@ -1,16 +1,20 @@
 """Typed correlation and covariance matrices: completing, judging and repairing them."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..arrays import Floats
 from ..faults import Fault, InputError, listed, refuse
 from ..study import Grid, Study
+from .history import picked
 
 EIGENVALUE_TOLERANCE = 1e-9  # of the largest eigenvalue; singular matrices are valid and land just below zero
 MOST_CELL_FAULTS = 10
+_judged: WeakKeyDictionary[Grid, tuple[object, Floats]] = WeakKeyDictionary()  # most edits change no matrix
 
 
 @dataclass(frozen=True)
@@ -46,10 +50,20 @@ def split(covariance: Floats) -> tuple[Floats, Floats]:
 
 
 def stressed(correlation: Floats, stress: float) -> Floats:
-    return (1 - stress) * correlation + stress
+    return (1 - stress) * correlation + stress if stress else correlation
+
+
+def is_identity(weights: object) -> bool:
+    """As where the factors are the books themselves, and a product would only cost time."""
+    if not isinstance(weights, np.ndarray) or weights.shape[0] != weights.shape[1]:
+        return False
+    return bool((weights.diagonal() == 1).all() and np.count_nonzero(weights) == len(weights))
 
 
 def is_valid(correlation: Floats) -> bool:
+    with suppress(np.linalg.LinAlgError):  # settles most matrices many times faster than their eigenvalues
+        np.linalg.cholesky(correlation + EIGENVALUE_TOLERANCE * np.eye(len(correlation)))
+        return True
     eigenvalues = np.linalg.eigvalsh(correlation)
     return not eigenvalues.size or bool(eigenvalues[0] >= -EIGENVALUE_TOLERANCE * eigenvalues[-1])
 
@@ -69,8 +83,17 @@ def nearest_correlation(matrix: Floats) -> Floats:
 
 
 def typed_matrix(study: Study, table: str, names: Sequence[str]) -> Floats:
-    """The whole, valid matrix of these names from a table that may hold one triangle."""
-    matrix = _completed(study.grid(table), table, names)
+    """The whole, valid matrix of these names from a table that may hold one triangle. Not to be changed."""
+    grid, key = study.grid(table), (table, tuple(names))
+    known = _judged.get(grid)
+    if known is None or known[0] != key:
+        known = _judged[grid] = key, _valid_matrix(grid, table, names)
+        known[1].flags.writeable = False
+    return known[1]
+
+
+def _valid_matrix(grid: Grid, table: str, names: Sequence[str]) -> Floats:
+    matrix = _completed(grid, table, names)
     if table == "covariance":
         deviations = np.sqrt(np.diag(matrix))
         divisor = np.where(deviations > 0, deviations, 1e-6 * deviations.max(initial=0) or 1.0)
@@ -96,7 +119,7 @@ def typed_matrix(study: Study, table: str, names: Sequence[str]) -> Floats:
 def _completed(grid: Grid, table: str, names: Sequence[str]) -> Floats:
     missing = [name for name in names if name not in grid.row_index and name not in grid.column_index]
     refuse(Fault("has no row here, and needs one", table, name) for name in missing[:MOST_CELL_FAULTS])
-    typed = grid.take(names, names)
+    typed = picked(grid, names, names)
     matrix = np.where(np.isnan(typed), typed.T, typed)
     diagonal = np.eye(len(names), dtype=bool)
     if table == "covariance":
@@ -107,17 +130,17 @@ def _completed(grid: Grid, table: str, names: Sequence[str]) -> Floats:
             "a correlation with itself must be 1": diagonal & (np.abs(matrix - 1) > 1e-9),
             "a correlation lies from -1 to 1": ~diagonal & (np.abs(typed) > 1 + 1e-9),
         }
+    mirrored, scale = matrix.T.copy(), np.sqrt(np.abs(np.diag(matrix)))
     rules["is blank, and so is its mirror image"] = np.triu(np.isnan(matrix))
-    scale = np.sqrt(np.abs(np.outer(np.diag(matrix), np.diag(matrix))))
-    rules["differs from its mirror image"] = np.triu(np.abs(matrix - matrix.T) > 1e-9 * scale)
+    rules["differs from its mirror image"] = np.triu(np.abs(matrix - mirrored) > np.outer(1e-9 * scale, scale))
     faults = []
     for message, broken in rules.items():
-        cells = np.argwhere(broken)
+        cells = np.argwhere(broken) if broken.any() else np.zeros((0, 2), dtype=int)
         faults += [Fault(message, table, names[row], names[column]) for row, column in cells[:MOST_CELL_FAULTS]]
         if len(cells) > MOST_CELL_FAULTS:
             faults.append(Fault(f"{len(cells) - MOST_CELL_FAULTS} more cells have the same fault", table))
     refuse(faults)
-    return (matrix + matrix.T) / 2
+    return (matrix + mirrored) / 2
 
 
 def _repair(table: str, names: Sequence[str], correlation: Floats, deviations: Floats) -> Repair:

@@ -13,11 +13,13 @@ from ..progress import Progress, silently
 from ..study import Study
 from .factors import Factor, ScenarioSet
 from .losses import Losses, NormalLosses, ScenarioLosses
+from .matrices import is_identity
 from .simulation import simulate, simulates_market, unused_simulation_tables
 from .sources import Market, market_of
 from .tails import Tail
 
 FEW_IN_TAIL = 10
+TURNED_AT_ONCE = 500  # scenarios; a large table is transposed faster in pieces that fit the cache
 TABLES_BESIDE_LOSSES = ("settings", "portfolios", "profit_points", "constraints", "paths", "usage", "plans")
 UNRELATED_TO_LOSSES = (
     "capital",
@@ -108,10 +110,10 @@ def _normal_losses(study: Study, market: Market, holdings: Floats) -> NormalLoss
 def _replay(study: Study, market: Market, warnings: tuple[Fault, ...]) -> ScenarioSet:
     """Each date is a scenario. Deviations grow with the root of the horizon, the mean with the horizon itself."""
     assert market.history
-    values, horizon = market.history.values, study.settings.horizon
+    values, mean, horizon = market.history.values, market.history.mean, study.settings.horizon
 
     def chunks(_: Progress) -> Iterator[Floats]:
-        yield values if horizon == 1 else horizon**0.5 * values + (horizon - horizon**0.5) * values.mean(axis=0)
+        yield values if horizon == 1 else horizon**0.5 * values + (horizon - horizon**0.5) * mean
 
     rows = market.history.rows
     return ScenarioSet(
@@ -152,10 +154,12 @@ def _from_scenarios(study: Study, market: Market | None, scenarios: ScenarioSet,
 def _scenario_losses(
     study: Study, scenarios: ScenarioSet, weights: Any, progress: Progress
 ) -> tuple[ScenarioLosses, Floats]:
-    losses, done = np.empty((weights.shape[0], scenarios.count)), 0
+    losses, done, as_given = np.empty((weights.shape[0], scenarios.count)), 0, is_identity(weights)
     for gains in scenarios.chunks(progress):
-        losses[:, done : done + len(gains)] = -(weights @ gains.T)
-        done += len(gains)
+        for start in range(0, len(gains), TURNED_AT_ONCE if as_given else len(gains)):
+            part = gains[start : start + TURNED_AT_ONCE].T if as_given else weights @ gains.T
+            np.negative(part, out=losses[:, done : done + part.shape[1]])
+            done += part.shape[1]
     mean = losses.mean(axis=1)
     if not study.settings.includes_mean:
         losses -= mean[:, None]

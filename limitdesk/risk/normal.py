@@ -29,28 +29,45 @@ class NormalRisk:
         """Plain models, the largest of whose risks is this one's."""
         return (self,)
 
+    @property
+    def alone(self) -> Floats:
+        """The risk of one unit of each book's limit."""
+        return np.ones(len(self.correlation))
+
+    @cached_property
+    def has_hedges(self) -> bool:
+        return bool((self.correlation < 0).any())
+
     def among(self, use: Indices) -> Floats:
-        return self.correlation if len(use) == len(self.correlation) else self.correlation[np.ix_(use, use)]
+        """`use` is in rising order."""
+        if len(use) and use[-1] - use[0] == len(use) - 1:  # as are the books of a portfolio
+            return self.correlation[use[0] : use[-1] + 1, use[0] : use[-1] + 1]
+        return self.correlation[use][:, use]
 
     def risk(self, sizes: Floats, use: Indices) -> float:
-        return math.sqrt(max(float(sizes[use] @ self.among(use) @ sizes[use]), 0))
+        return math.sqrt(max(float(sizes[use] @ self._pull(sizes, use)), 0))
+
+    def _pull(self, sizes: Floats, use: Indices) -> Floats:
+        """P C among the books in `use`. Zeros for the idle books between them cost less than cutting those out."""
+        if not len(use):
+            return np.zeros(0)
+        first, last = use[0], use[-1] + 1
+        used = np.zeros(last - first)
+        used[use - first] = sizes[use]
+        pull: Floats = (self.correlation[first:last, first:last] @ used)[use - first]
+        return pull
 
     def gradient(self, sizes: Floats, use: Indices) -> Floats:
         """By every book's size. Zero, which is a subgradient, where there is no risk."""
         gradient = np.zeros(len(sizes))
-        pull = self.among(use) @ sizes[use]
+        pull = self._pull(sizes, use)
         if (variance := sizes[use] @ pull) > 0:
             gradient[use] = pull / np.sqrt(variance)
         return gradient
 
-    def hessian(self, sizes: Floats, use: Indices) -> Floats:
-        """By the sizes of the books in `use`."""
-        gradient = self.gradient(sizes, use)[use]
-        return (self.among(use) - np.outer(gradient, gradient)) / (self.risk(sizes, use) or np.inf)
-
     def after_steps(self, sizes: Floats, use: Indices, steps: Floats) -> Floats:
         """For each book, the risk if it alone moves by its step."""
-        pull = self.among(use) @ sizes[use]
+        pull = self._pull(sizes, use)
         variances = np.full(len(sizes), sizes[use] @ pull)
         variances[use] += steps[use] * (2 * pull + steps[use])
         risks: Floats = np.sqrt(np.maximum(variances, 0))

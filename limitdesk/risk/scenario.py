@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..arrays import Floats, Indices
 from .tails import Tail
+
+LARGE, TOTALS_KEPT = 200_000, 6
+_recent_totals: WeakKeyDictionary[ScenarioRisk, dict[bytes, Floats]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,19 +26,42 @@ class ScenarioRisk:
     shift: Floats
     tail: Tail
     measure: str
+    known: Mapping[tuple[Tail, str], Floats] = field(default_factory=dict)  # the risk of each row of `losses`
 
     @property
     def is_convex(self) -> bool:
         return self.measure == "es"
 
     def totals(self, sizes: Floats) -> Floats:
-        """By scenario, for sizes on the last axis."""
-        totals: Floats = (sizes * self.scale) @ self.losses + (sizes @ self.shift)[..., None]
+        """By scenario, for sizes on the last axis. Not to be changed: the last few are kept, as each reads all losses."""
+        if sizes.ndim > 1 or self.losses.size < LARGE:
+            return self._totals(sizes)
+        kept, key = _recent_totals.setdefault(self, {}), sizes.tobytes()
+        kept[key] = kept.pop(key) if key in kept else self._totals(sizes)
+        if len(kept) > TOTALS_KEPT:
+            del kept[next(iter(kept))]
+        return kept[key]
+
+    def _totals(self, sizes: Floats) -> Floats:
+        weights = sizes * self.scale
+        used = np.flatnonzero(weights.reshape(-1, len(self.scale)).any(axis=0))
+        books = slice(used[0], used[-1] + 1) if used.size else slice(0)  # a portfolio's books are neighbours
+        totals: Floats = weights[..., books] @ self.losses[books] + (sizes @ self.shift)[..., None]
         return totals
 
-    def parts(self, sizes: Floats, use: Indices) -> Floats:
-        """The books in `use` by scenarios."""
-        parts: Floats = (sizes * self.scale)[use, None] * self.losses[use] + (sizes * self.shift)[use, None]
+    @property
+    def alone(self) -> Floats:
+        """The risk of one unit of each book's limit."""
+        own = self.known.get((self.tail, self.measure))
+        if own is None:
+            own = np.array([self.tail.measure(row, self.measure) for row in self.losses])
+        return self.scale * own + self.shift
+
+    def parts(self, sizes: Floats, use: Indices, scenarios: Indices | None = None) -> Floats:
+        """The books in `use` by all scenarios, or by these."""
+        books = slice(use[0], use[-1] + 1)
+        losses = self.losses[books] if scenarios is None else self.losses[books].take(scenarios, axis=1)
+        parts: Floats = (sizes * self.scale)[use, None] * losses[use - use[0]] + (sizes * self.shift)[use, None]
         return parts
 
     def risk(self, sizes: Floats, use: Indices) -> float:
@@ -48,7 +75,7 @@ class ScenarioRisk:
         """Every book's loss per unit of limit, in the tail of the books in `use`."""
         weights = self.tail.weights(self.totals(only(sizes, use)), self.measure)
         counted = np.flatnonzero(weights)
-        losses: Floats = self.scale * (self.losses[:, counted] @ weights[counted]) + self.shift
+        losses: Floats = self.scale * (self.losses.take(counted, axis=1) @ weights[counted]) + self.shift
         return losses
 
     def as_es(self, sizes: Floats | None = None, use: Indices | None = None) -> ScenarioRisk:

@@ -12,8 +12,8 @@ from ..study import Study
 from ..study.settings import SETTINGS
 from ..study.study import INSTRUMENT_FIGURES
 from .factors import Factor
-from .history import History, last_prices, read_history
-from .matrices import typed_matrix
+from .history import History, last_prices, picked, read_history
+from .matrices import is_identity, typed_matrix
 from .normal import tail_factor
 
 
@@ -25,7 +25,7 @@ class Market:
     factors: Sequence[Factor]
     holdings: Floats  # factors by books
     mean: Floats
-    moves: Floats  # the size of each factor's moves, against which noise is judged
+    moves: Callable[[], Floats]  # the size of each factor's moves, against which noise is judged
     estimate: Callable[[Floats], Floats]
     basis: str  # where the figures come from, in words
     history: History | None = None
@@ -41,8 +41,8 @@ class Market:
         A constant or exactly hedged column has no risk; rounding would give it a trace, and chance correlations.
         """
         covariance = self.estimate(holdings)
-        moving = np.diag(covariance) > (1e-7 * self.moves @ np.abs(holdings)) ** 2
-        return np.where(np.outer(moving, moving), covariance, 0)
+        moving = np.diag(covariance) > (1e-7 * self.moves() @ np.abs(holdings)) ** 2
+        return covariance if moving.all() else np.where(np.outer(moving, moving), covariance, 0)
 
 
 def risk_source(study: Study) -> str:
@@ -84,14 +84,14 @@ def _from_limits(study: Study) -> Market:
     estimate = partial(_held, correlation * np.outer(deviations, deviations))
     basis = "Today's limits with typed correlations"
     factors = [Factor(book, "") for book in hierarchy.books]
-    return Market("limits", factors, np.eye(len(limits)), np.zeros(len(limits)), deviations, estimate, basis)
+    return Market("limits", factors, np.eye(len(limits)), np.zeros(len(limits)), deviations.copy, estimate, basis)
 
 
 def _from_pnl(study: Study) -> Market:
     books, grid = study.hierarchy.books, study.pnl
     warnings = tuple(_subtotal_columns(study, "pnl"))
     lenders = {loan.portfolio for loan in study.loans} | {asset.portfolio for asset in study.assets}
-    blank = np.all(np.isnan(grid.take(grid.rows, books)), axis=0)
+    blank = np.all(np.isnan(picked(grid, books)), axis=0) if lenders else np.zeros(len(books), dtype=bool)
     # A book of loans or assets needs no column; for any other a missing one would hide risk.
     traded = [place for place, book in enumerate(books) if blank.all() or not (blank[place] and book in lenders)]
     history = read_history(study, "pnl", [books[place] for place in traded])
@@ -99,8 +99,8 @@ def _from_pnl(study: Study) -> Market:
         "pnl",
         [Factor(books[place], "") for place in traded],
         np.eye(len(books))[traded],
-        history.values.mean(axis=0),
-        np.abs(history.values).max(axis=0),
+        history.mean,
+        history.moves,
         partial(history.covariance, settings=study.settings),
         f"P&L of {_estimate_in_words(study, history)}",
         history,
@@ -111,27 +111,30 @@ def _from_pnl(study: Study) -> Market:
 def _from_positions(study: Study) -> Market:
     books, grid = study.hierarchy.books, study.positions
     warnings = list(_subtotal_columns(study, "positions"))
-    quantities = np.nan_to_num(grid.take(grid.rows, books))
+    typed_quantities = picked(grid, books)
+    quantities = np.where(np.isnan(typed_quantities), 0, typed_quantities)
     is_held = quantities.any(axis=1)
     held = [grid.rows[row] for row in np.flatnonzero(is_held)]
     if not held:
         raise InputError([Fault("no book holds anything", "positions")])
     price, volatility, mean = study.instruments.take(held, INSTRUMENT_FIGURES).T
-    holdings = quantities[is_held] * _prices(study, held, price)[:, None]
+    holdings = quantities if is_held.all() else quantities[is_held]
+    holdings *= _prices(study, held, price)[:, None]
     has_volatilities = not np.isnan(volatility).all()
+    moves: Callable[[], Floats]
     history, typed = None, study.settings.model != "historical"
     if typed and study.covariance:
         used, basis = ["covariance"], "a typed covariance"
         covariance = typed_matrix(study, "covariance", held)
-        estimate, moves = partial(_held, covariance), np.sqrt(np.diag(covariance))
+        estimate, moves = partial(_held, covariance), np.sqrt(np.diag(covariance)).copy
     elif (typed and study.correlations and has_volatilities) or not (study.returns or study.prices):
         used, basis = ["instruments", "correlations"], "typed volatilities and correlations"
-        estimate, moves = partial(_held, _from_volatilities(study, held, volatility)), volatility
+        estimate, moves = partial(_held, _from_volatilities(study, held, volatility)), volatility.copy
     else:
         history = read_history(study, "returns" if study.returns else "prices", held)
         used, basis = [history.table], f"returns of {_estimate_in_words(study, history)}"
-        estimate, moves = partial(history.covariance, settings=study.settings), np.abs(history.values).max(axis=0)
-        mean = np.where(np.isnan(mean), history.values.mean(axis=0), mean)
+        estimate, moves = partial(history.covariance, settings=study.settings), history.moves
+        mean = np.where(np.isnan(mean), history.mean, mean)
         warnings += history.warnings
     unused = f"is not used: risk comes from {' and '.join(used)}"
     warnings += [
@@ -147,8 +150,7 @@ def _from_positions(study: Study) -> Market:
 
 
 def _held(covariance: Floats, holdings: Floats) -> Floats:
-    held: Floats = holdings.T @ covariance @ holdings
-    return held
+    return covariance if is_identity(holdings) else holdings.T @ covariance @ holdings
 
 
 def _prices(study: Study, held: Sequence[str], typed: Floats) -> Floats:

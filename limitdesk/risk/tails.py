@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -16,9 +17,13 @@ class Tail:
     confidence: float
     quantile: str = "lower"
 
+    @cached_property
+    def _exact(self) -> Fraction:
+        return Fraction(repr(self.confidence))
+
     def size(self, count: int) -> Fraction:
         """How many scenarios lie beyond the confidence. Exact, as 0.99 * 500 must not depend on rounding."""
-        return count * (1 - Fraction(repr(self.confidence)))
+        return count * (1 - self._exact)
 
     def place(self, count: int) -> Fraction:
         """Of the VaR among the sorted losses, from 0."""
@@ -50,16 +55,28 @@ class Tail:
         )
         return es
 
-    def errors(self, losses: Floats) -> tuple[float, float]:
-        """Standard errors of VaR and ES, if the scenarios were drawn independently."""
-        count, ordered = len(losses), np.sort(losses)
-        place, spread = float(self.place(count)), math.sqrt(count * self.confidence * (1 - self.confidence))
+    def figures(self, losses: Floats) -> Floats:
+        """VaR, ES and their standard errors, if the scenarios were drawn independently; on a new first axis.
+
+        Only the worst losses are sorted, once for all four.
+        """
+        count = losses.shape[-1]
+        place, size = float(self.place(count)), float(self.size(count))
+        spread = math.sqrt(count * self.confidence * (1 - self.confidence))
         ends = np.clip([place - spread, place + spread], 0, count - 1)
-        low, high = np.interp(ends, np.arange(count), ordered)
-        beyond = np.maximum(losses - ordered[max(0, count - 2 - math.floor(self.size(count)))], 0)
-        return float((high - low) / (ends[1] - ends[0]) * spread), float(
-            beyond.std() / (1 - self.confidence) / count**0.5
-        )
+        boundary = count - 1 - math.floor(self.size(count))
+        first = max(0, min(boundary - 1, int(ends[0])))
+        worst = np.sort(np.partition(losses, first, axis=-1)[..., first:], axis=-1)
+
+        def at(rank: float) -> Floats:
+            below: Floats = worst[..., int(rank) - first]
+            return below + rank % 1 * (worst[..., math.ceil(rank) - first] - below)
+
+        es = (worst[..., boundary + 1 - first :].sum(axis=-1) + float(self.size(count) % 1) * at(boundary)) / size
+        beyond = np.maximum(worst - at(max(0, boundary - 1))[..., None], 0)
+        variance = np.maximum((beyond**2).sum(axis=-1) / count - (beyond.sum(axis=-1) / count) ** 2, 0)
+        var_error = (at(ends[1]) - at(ends[0])) / (ends[1] - ends[0]) * spread
+        return np.stack([at(place), es, var_error, np.sqrt(variance / count) / (1 - self.confidence)])
 
     def weights(self, losses: Floats, measure: str) -> Floats:
         """Scenario weights that turn these losses into their risk, and any part of them into its Euler share."""
@@ -68,7 +85,8 @@ class Tail:
     def _es_weights(self, losses: Floats) -> Floats:
         """Tied scenarios on the boundary share alike (Sandwall and Ågren, 2.13 and 2.14)."""
         size = self.size(len(losses))
-        boundary = np.sort(losses)[len(losses) - 1 - math.floor(size)]
+        place = len(losses) - 1 - math.floor(size)
+        boundary = np.partition(losses, place)[place]
         tied = np.abs(losses - boundary) <= TIE * np.abs(losses).max()
         beyond = ~tied & (losses > boundary)
         weights: Floats = (beyond + tied * float(size - int(beyond.sum())) / tied.sum()) / float(size)
@@ -85,12 +103,15 @@ class Tail:
         if tied.sum() >= reach:  # enough scenarios hit the VaR itself
             return np.where(tied, 1 / int(tied.sum()), 0.0)
         # By rank, so that a fat tail does not stretch the neighbourhood; a tied group is as near as its nearest.
+        place, weights = float(self.place(count)), np.zeros(count)
+        least, most = ordered[max(0, int(place - reach))], ordered[min(count - 1, math.ceil(place + reach))]
+        near = np.flatnonzero((losses >= least - noise) & (losses <= most + noise))
+        losses = losses[near]
         first, last = np.searchsorted(ordered, losses - noise), np.searchsorted(ordered, losses + noise, "right") - 1
-        place = float(self.place(count))
         nearness = np.maximum(1 - ((np.clip(place, first, last) - place) / reach) ** 2, 0)
         nearness *= np.minimum(1, reach / (last - first + 1))
         nearness /= nearness.sum()
         apart = losses - nearness @ losses
         variance = float(nearness @ apart**2)
-        weights: Floats = nearness * (1 + (var - nearness @ losses) * apart / variance) if variance else nearness
+        weights[near] = nearness * (1 + (var - nearness @ losses) * apart / variance) if variance else nearness
         return weights

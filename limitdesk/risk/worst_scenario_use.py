@@ -6,11 +6,13 @@ corner can be. VaR is not convex: its worst use need not be a corner, so it is s
 """
 
 import heapq
+import math
 from itertools import count
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
+from .bad_scenarios import bad_scenarios
 from .scenario import ScenarioRisk
 from .tails import Tail
 from .worst_use import ENUMERATED_BOOKS, PROVEN, WorstUse, all_corners
@@ -21,11 +23,17 @@ SEARCH_EFFORT = 3_000_000
 
 
 def worst_scenario_use(model: ScenarioRisk, limits: Floats, members: Indices) -> WorstUse:
-    parts = model.parts(limits, members)
-    corner = _search(parts, model.tail, model.measure)[0]
+    parts, tail, rest = bad_scenarios(model, limits, members)
+    corner = _search(parts, tail, model.measure)[0]
     bound = -np.inf
-    if model.is_convex and not _is_small(parts):
-        corner, bound = _branch_and_bound(parts, model.tail, corner)
+    if model.is_convex and rest is not None:
+        # One more book, always full, loses as much in a tail's worth of new scenarios as any corner could in the rest.
+        padded = np.pad(parts, ((0, 1), (0, math.ceil(tail.size(parts.shape[1])))))
+        padded[-1, parts.shape[1] :] = rest
+        worst, bound = _branch_and_bound(padded, tail, np.append(corner, True), np.arange(len(padded)) == len(parts))
+        corner = max(corner, worst[:-1], key=lambda each: float(tail.es(each @ parts)))
+    elif model.is_convex and not _is_small(parts):
+        corner, bound = _branch_and_bound(parts, tail, corner, np.zeros(len(parts), dtype=bool))
     found = model.risk(limits, members[corner])
     return WorstUse(
         members[corner],
@@ -37,7 +45,8 @@ def worst_scenario_use(model: ScenarioRisk, limits: Floats, members: Indices) ->
 
 def bad_scenario_uses(model: ScenarioRisk, limits: Floats, members: Indices) -> list[Indices]:
     """Worst first. Quick, but no proof."""
-    return [members[corner] for corner in _search(model.parts(limits, members), model.tail, model.measure)]
+    parts, tail, _ = bad_scenarios(model, limits, members)
+    return [members[corner] for corner in _search(parts, tail, model.measure)]
 
 
 def _is_small(parts: Floats) -> bool:
@@ -85,10 +94,10 @@ def _climb_var(parts: Floats, tail: Tail, corner: Flags) -> Flags:
         corner[book], totals = not corner[book], switched[book]
 
 
-def _branch_and_bound(parts: Floats, tail: Tail, best: Flags) -> tuple[Flags, float]:
+def _branch_and_bound(parts: Floats, tail: Tail, best: Flags, full: Flags) -> tuple[Flags, float]:
     books, order = len(parts), count()
     found = float(tail.es(best @ parts))
-    nodes = [(-np.inf, next(order), np.zeros(books, dtype=bool), np.ones(books, dtype=bool))]
+    nodes = [(-np.inf, next(order), full, ~full)]
     for _ in range(2**books if books <= ENUMERATED_BOOKS else max(1, min(150, PROOF_EFFORT // parts.size))):
         if not nodes or -nodes[0][0] <= found * PROVEN:
             break
@@ -119,16 +128,16 @@ def _tighten(parts: Floats, tail: Tail, full: Flags, free: Flags, found: float) 
     """
     low, high = np.full(len(parts), -np.inf), np.full(len(parts), np.inf)
     envelope = full @ parts + np.maximum(parts[free], 0).sum(axis=0)
-    bound = float(tail.es(envelope))
+    bound, deviations = float(tail.es(envelope)), parts.std(axis=1)
     for _ in range(6):
         if bound <= found * PROVEN or not free.any():
             break
-        own = parts[free]
-        for weight in (1.0, 4.0, 16.0):
-            k = weight * own.std(axis=1) / (envelope.std() or 1.0)
-            low[free] = np.maximum(low[free], k * found - tail.es(np.outer(k, envelope) - own))
-            high[free] = np.minimum(high[free], tail.es(np.outer(k, envelope) + own) - k * found)
-        full, free = full | (free & (low >= 0)), free & (low < 0) & (high > 0)
+        for weight in (4.0, 1.0, 16.0):
+            k = weight * deviations / (envelope.std() or 1.0)
+            low[free] = np.maximum(low[free], k[free] * found - tail.es(np.outer(k[free], envelope) - parts[free]))
+            full, free = full | (free & (low >= 0)), free & (low < 0)
+            high[free] = np.minimum(high[free], tail.es(np.outer(k[free], envelope) + parts[free]) - k[free] * found)
+            free = free & (high > 0)
         slopes = high[free] / (high[free] - low[free])
         envelopes = (np.maximum(parts[free], 0).sum(axis=0), slopes @ parts[free] - slopes @ low[free])
         envelope = min((full @ parts + each for each in envelopes), key=lambda each: float(tail.es(each)))

@@ -35,10 +35,10 @@ class WorstUse:
 
 
 def worst_use(model: NormalRisk, limits: Floats, members: Indices) -> WorstUse:
-    variances, unit = _variances(model, limits, members)
-    if (variances >= 0).all():
+    if not _hedged(model, limits, members):
         risk = model.risk(limits, members)
         return WorstUse(members, risk, risk)
+    variances, unit = _variances(model, limits, members)
     corner, bound = _branch_and_bound(variances)
     found = model.risk(limits, members[corner])
     proven = bound <= _variance(variances, corner) * PROVEN
@@ -47,8 +47,13 @@ def worst_use(model: NormalRisk, limits: Floats, members: Indices) -> WorstUse:
 
 def bad_uses(model: NormalRisk, limits: Floats, members: Indices) -> list[Indices]:
     """Corners that no single book can worsen, worst first. Quick, but no proof."""
-    variances, _ = _variances(model, limits, members)
-    return [members] if (variances >= 0).all() else [members[corner] for corner in _search(variances)]
+    if not _hedged(model, limits, members):
+        return [members]
+    return [members[corner] for corner in _search(_variances(model, limits, members)[0])]
+
+
+def _hedged(model: NormalRisk, limits: Floats, members: Indices) -> bool:
+    return model.has_hedges and bool((model.among(members[limits[members] > 0]) < 0).any())
 
 
 def _variances(model: NormalRisk, limits: Floats, members: Indices) -> tuple[Floats, float]:

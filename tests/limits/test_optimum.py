@@ -8,6 +8,7 @@ from scipy.optimize import minimize
 
 from limitdesk import NoSolutionError, ProfitPoint, design_limits
 from limitdesk.limits.conic import Programme
+from limitdesk.limits.newton import Newton
 from limitdesk.reports import wording
 from limitdesk.study import edits
 from support import books_under, corner_risks, flat_study, gain_of, limits_of, random_study
@@ -117,9 +118,10 @@ def test_a_book_that_earns_nothing_gets_limit_only_as_a_needed_hedge():
 
 
 def test_a_solvers_wrong_claim_is_never_shown(monkeypatch):
-    solve = Programme.maximise
+    solve, quick = Programme.maximise, Newton.maximise
     monkeypatch.setattr("limitdesk.limits.solve.polish", lambda _, point: point)
     monkeypatch.setattr(Programme, "maximise", lambda self, **options: scaled(solve(self, **options)))
+    monkeypatch.setattr(Newton, "maximise", lambda self: scaled(quick(self)))
 
     def scaled(point):
         return replace(point, limits=point.limits * factor)

@@ -61,5 +61,5 @@ def test_component_var_converges_to_the_normal_formula_and_beats_one_scenarios_r
 
 def test_sampling_errors_match_the_spread_over_many_samples():
     samples, tail = np.random.default_rng(0).standard_t(6, (600, 2000)), Tail(0.975)
-    stated = np.mean([tail.errors(sample) for sample in samples], axis=0)
+    stated = np.mean([tail.figures(sample)[2:] for sample in samples], axis=0)
     assert stated == pytest.approx([tail.var(samples).std(), tail.es(samples).std()], rel=0.1)

@@ -1,0 +1,88 @@
+"""Many corners evaluated at once, by matrix products."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Indices
+from .corners import Cone, Corner, Cut
+
+SPAN = 160  # books: cones within this range share a product, since a call costs more than its zeros
+
+
+@dataclass(frozen=True, eq=False)
+class _Cones:
+    """Cones under one correlation matrix, on one range of books."""
+
+    places: Indices
+    books: slice
+    correlation: Floats
+    uses: Floats  # cones by books, 0 or 1
+
+
+class Stack:
+    def __init__(self, corners: Sequence[Corner], books: int) -> None:
+        self.corners = list(corners)
+        self.caps: Indices = np.array([corner.cap for corner in corners], dtype=np.intp)
+        self.is_cone: Flags = np.array([isinstance(corner, Cone) for corner in corners], dtype=bool)
+        self._slopes = np.zeros((len(corners), books))
+        ranges: list[tuple[int, int, int, int, Cone]] = []
+        for place, corner in enumerate(corners):
+            if isinstance(corner, Cut):
+                self._slopes[place] = corner.slope
+            elif corner.use.size:
+                ranges.append((corner.case, int(corner.use[0]), int(corner.use[-1]) + 1, place, corner))
+        self._batches = _batches(ranges)
+
+    def at(self, limits: Floats) -> tuple[Floats, Floats]:
+        """Each corner's risk and gradient. The gradient is zero, a subgradient, where a cone has no risk."""
+        gradients = self._slopes.copy()
+        for cones in self._batches:
+            sizes = limits[cones.books]
+            pulls = ((cones.uses * sizes) @ cones.correlation) * cones.uses
+            risks = np.sqrt(np.maximum(pulls @ sizes, 0))
+            gradients[cones.places, cones.books] = pulls / np.where(risks > 0, risks, np.inf)[:, None]
+        return gradients @ limits, gradients
+
+    def correlations(self, weights: Floats, free: Indices) -> Floats:
+        """The weighted sum of the cones' correlation matrices, among the free books.
+
+        With each price over its risk as weight, and less the squared gradients, it is the Hessian of the priced risks.
+        """
+        total = np.zeros((len(free), len(free)))
+        for cones in self._batches:
+            first, last = np.searchsorted(free, (cones.books.start, cones.books.stop)).tolist()
+            uses, correlation = cones.uses, cones.correlation
+            if last - first < len(correlation):
+                own = free[first:last] - cones.books.start
+                uses, correlation = uses[:, own], correlation[own][:, own]
+            together = (
+                weights[cones.places] if len(uses) == 1 and uses.all() else (uses.T * weights[cones.places]) @ uses
+            )
+            total[first:last, first:last] += correlation * together
+        return total
+
+
+def _batches(ranges: list[tuple[int, int, int, int, Cone]]) -> list[_Cones]:
+    """A portfolio's books are neighbours, so most cones touch only a small block of the matrix."""
+    groups: list[tuple[int, int, int, list[tuple[int, Cone]]]] = []
+    for case, start, stop, place, cone in sorted(
+        ranges, key=lambda each: (each[0], each[2] - each[1] > SPAN, each[1:3])
+    ):
+        if groups and groups[-1][0] == case:
+            _, low, high, cones = groups[-1]
+            low, high = min(low, start), max(high, stop)
+            if high - low <= max(SPAN, 1.25 * min(stop - start, groups[-1][2] - groups[-1][1])):
+                cones.append((place, cone))
+                groups[-1] = case, low, high, cones
+                continue
+        groups.append((case, start, stop, [(place, cone)]))
+    batches = []
+    for _, low, high, cones in groups:
+        uses = np.zeros((len(cones), high - low))
+        for row, (_, cone) in zip(uses, cones, strict=True):
+            row[cone.use - low] = 1
+        block = np.ascontiguousarray(cones[0][1].model.correlation[low:high, low:high])
+        batches.append(_Cones(np.array([place for place, _ in cones]), slice(low, high), block, uses))
+    return batches
