@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QColor, QImage, QMouseEvent
 from PySide6.QtWidgets import QApplication, QLineEdit
 
+from limitdesk.faults import Fault
 from limitdesk.ui.models.portfolios import KEYS
 
 PATIENCE_MS = 90_000
@@ -34,7 +35,7 @@ def type_into(qtbot, view, index, text):
 
 
 def type_setting(qtbot, window, name, text):
-    window.show_page("Settings")
+    window.lead_to(Fault("", "settings", name))
     editor = window.pages["Settings"].editors[name]
     editor.selectAll()
     qtbot.keyClicks(editor, text)

@@ -15,6 +15,8 @@ class Bars:
 
     boxes: Any
     words: Callable[[int], list[str]]
+    tips: Any  # where each bar ends, n by 2
+    lying: bool = False
 
     def at(self, x: float, y: float, slack: float) -> list[str]:
         left, right, bottom, top = self.boxes.T

@@ -1,4 +1,4 @@
-"""The window's plots look alike: grid, units, a legend, values under the pointer, and Copy as picture."""
+"""The window's plots look alike: grid, units, a legend, values by pointer and keyboard, and Copy as picture."""
 
 import html
 from collections.abc import Callable, Sequence
@@ -18,10 +18,16 @@ from limitdesk.study import Study
 from . import theme
 from .hover import Bars, nearest
 from .numerals import figure, in_words
-from .widgets import action
+from .plot_keys import PlotKeys, Track
+from .widgets import action, styled
 
 PenStyle = PySide6.QtCore.Qt.PenStyle
 SOLID, DASHED, DOTTED = PenStyle.SolidLine, PenStyle.DashLine, PenStyle.DotLine
+
+
+def series_look(place: int) -> tuple[str, PenStyle]:
+    """No eight colours differ enough for a colour-blind reader, so the later four are dashed."""
+    return theme.SERIES[place], SOLID if place < 4 else DASHED
 
 
 def short_amounts(values: Sequence[float], _scale: float, _spacing: float) -> list[str]:
@@ -39,7 +45,7 @@ def _named(label: str, value: str) -> str:
 
 class Plot:
     def __init__(self, *, legend: bool = True) -> None:
-        self.widget: Any = pg.PlotWidget(background=theme.PAPER)
+        self.widget: Any = styled(pg.PlotWidget(background=theme.PAPER), "plot")
         self.item: Any = self.widget.getPlotItem()
         self.item.setMenuEnabled(False)
         self.item.showGrid(x=True, y=True, alpha=0.12)
@@ -64,18 +70,36 @@ class Plot:
         self.widget.setContextMenuPolicy(PySide6.QtCore.Qt.ContextMenuPolicy.ActionsContextMenu)
         self.copy = action(self.widget, "Copy as picture", self._copy, "Ctrl+C")
         action(self.widget, "Show everything", self.item.autoRange, "Home")
+        self.keys = PlotKeys(self.widget, self._tracks)
 
     def words_at(self, x: float, y: float) -> list[str]:
         """The point or bar at this place; elsewhere on a plot of curves, the place itself."""
         pixel = self.item.vb.viewPixelSize()
+        if point := nearest(self._series, x, y, pixel):
+            return self._point_in_words(*point)
         for bars in self._bars:
             if words := bars.at(x, y, 3 * pixel[0]):
                 return [in_words(line) for line in words]
-        if self._bars or not self._series:
-            return []
-        name, x, y = nearest(self._series, x, y, pixel) or ("At the pointer", x, y)
+        return [] if self._bars or not self._series else self._point_in_words("At the pointer", x, y)
+
+    def _point_in_words(self, name: str, x: float, y: float) -> list[str]:
         lines = name, _named(self._labels[0], self.across_in_words(x)), _named(self._labels[1], amount(y))
         return [in_words(line) for line in lines if line]
+
+    def _tracks(self) -> list[Track]:
+        """The bars, then the curves and points that have a name, the curves first."""
+
+        def of_bars(bars: Bars) -> Track:
+            return Track(bars.tips, lambda bar: list(map(in_words, bars.words(bar))), bars.lying)
+
+        def of_curve(item: Any, name: str) -> Track:
+            points = np.column_stack(item.getData()).astype(float)
+            points = points[np.isfinite(points).all(axis=1)]
+            return Track(points, lambda place: self._point_in_words(name, *points[place]))
+
+        curves = [of_curve(item, name) for item, name in self._series if name and item.getData()[0] is not None]
+        tracks = [*map(of_bars, self._bars), *sorted(curves, key=lambda track: len(track.points) < 3)]
+        return [track for track in tracks if len(track.points)]
 
     def _hover(self, position: PySide6.QtCore.QPointF) -> None:
         at, inside = self.item.vb.mapSceneToView(position), self.item.vb.sceneBoundingRect().contains(position)
@@ -84,14 +108,20 @@ class Plot:
         QToolTip.showText(self.widget.mapToGlobal(self.widget.mapFromScene(position)), text, self.widget)
 
     def _copy(self) -> None:
-        QApplication.clipboard().setImage(self.widget.grab().toImage())
+        QApplication.clipboard().setImage(self.widget.viewport().grab().toImage())  # without frame and readout
 
     def _lying_bars(self, names: Sequence[str], values: Floats, middles: Any, height: float, series: str = "") -> None:
         boxes = np.column_stack([np.zeros(len(values)), values, middles - height / 2, middles + height / 2])
-        self._bars.append(Bars(boxes, lambda bar: [names[bar], _named(series or self._labels[0], amount(values[bar]))]))
+
+        def words(bar: int) -> list[str]:
+            return [names[bar], *filter(None, [series]), _named(self._labels[0], amount(values[bar]))]
+
+        self._bars.append(Bars(boxes, words, np.column_stack([values, middles]), lying=True))
 
     def reset(self, x_label: str = "", y_label: str = "") -> None:
         self.item.clear()
+        self.keys.start_afresh()
+        self.widget.setAccessibleName(f"Plot of {' against '.join(filter(None, (y_label, x_label)))}")
         self._labels, self._series, self._bars = (x_label, y_label), [], []
         if self.legend is not None:
             self.legend.clear()
@@ -108,11 +138,14 @@ class Plot:
         style: PenStyle = SOLID,
         *,
         dots: bool = False,
+        listed: bool = True,
     ) -> Any:
-        """`points` is n by 2; NaN breaks the line."""
+        """`points` is n by 2; NaN breaks the line. One that is not `listed` tells its name only when it is read."""
         pen = pg.mkPen(colour, width=width, style=style)
         marks = {"symbol": "o", "symbolSize": 6, "symbolBrush": colour, "symbolPen": None} if dots else {}
-        return self._add(pg.PlotDataItem(*points.T, pen=pen, connect="finite", antialias=True, **marks), name)
+        return self._add(
+            pg.PlotDataItem(*points.T, pen=pen, connect="finite", antialias=True, **marks), name, listed=listed
+        )
 
     def bars(self, names: Sequence[str], values: Floats) -> None:
         """Lying, the first on top: blue to the right and orange to the left."""
@@ -122,16 +155,20 @@ class Plot:
         self._lying_bars(names, values, places, 1)
         self._name_bars(names)
 
-    def columns(self, edges: Floats, heights: Floats, colours: Sequence[str]) -> None:
-        """A histogram."""
-        self._add(pg.BarGraphItem(x0=edges[:-1], x1=edges[1:], height=heights, brushes=colours, pen=theme.PAPER), "")
+    def columns(
+        self, edges: Floats, heights: Floats, colours: Sequence[str], name: str = "", *, numbered: bool = False
+    ) -> None:
+        """A histogram; or, if `numbered`, a column for each whole number."""
+        look = {"brush": colours[0], "brushes": colours, "pen": theme.PAPER}
+        self._add(pg.BarGraphItem(x0=edges[:-1], x1=edges[1:], height=heights, **look), name)
+        middles = (edges[:-1] + edges[1:]) / 2
 
         def words(bar: int) -> list[str]:
-            span = f"{amount(edges[bar])} to {amount(edges[bar + 1])}"
+            span = amount(middles[bar]) if numbered else f"{amount(edges[bar])} to {amount(edges[bar + 1])}"
             return [_named(self._labels[0], span), _named(self._labels[1], amount(heights[bar]))]
 
         boxes = np.column_stack([edges[:-1], edges[1:], np.zeros(len(heights)), np.full(len(heights), np.inf)])
-        self._bars.append(Bars(boxes, words))
+        self._bars.append(Bars(boxes, words, np.column_stack([middles, heights])))
 
     def grouped_bars(self, names: Sequence[str], values: Floats, series: Sequence[str]) -> None:
         """`values` is names by series."""
@@ -149,11 +186,13 @@ class Plot:
 
     def on_clicked(self, clicked: Callable[[float, float], object]) -> None:
         def find(event: Any) -> None:
-            if self.item.vb.sceneBoundingRect().contains(event.scenePos()):
+            left = event.button() == PySide6.QtCore.Qt.MouseButton.LeftButton  # the right one opens the menu
+            if left and self.item.vb.sceneBoundingRect().contains(event.scenePos()):
                 at = self.item.vb.mapSceneToView(event.scenePos())
                 clicked(at.x(), at.y())
 
         self.widget.scene().sigMouseClicked.connect(find)
+        self.keys.clicked.append(clicked)
 
     def on_bar_clicked(self, clicked: Callable[[int], object]) -> None:
         self.on_clicked(lambda _, y: clicked(round(-y)) if y < 0.5 else None)
@@ -189,7 +228,8 @@ class Plot:
         """A circle round a point, placed with `setData`."""
         item = pg.ScatterPlotItem(size=22, brush=(0, 0, 0, 0), pen=pg.mkPen(theme.TEXT, width=2))
         item.setZValue(15)
-        return self._add(item, "")
+        self.item.addItem(item)  # no series, or it would hide the name of the point in it
+        return item
 
     def marker(self, x: float, y: float, colour: str, name: str = "", symbol: str = "o", size: int = 12) -> Any:
         item = pg.ScatterPlotItem([x], [y], symbol=symbol, size=size, brush=colour, pen=theme.PAPER)
@@ -197,16 +237,17 @@ class Plot:
         return self._add(item, name)
 
     def handle(self, x: float, y: float) -> Any:
-        """A point to drag."""
+        """A point to drag, or to move with the arrow keys."""
         item = pg.TargetItem((x, y), size=22, pen=pg.mkPen(theme.TEXT, width=1.5), brush=(0, 0, 0, 0))
         item.setZValue(20)
+        self.keys.handle = item
         return self._add(item, "")
 
-    def _add(self, item: Any, name: str) -> Any:
+    def _add(self, item: Any, name: str, *, listed: bool = True) -> Any:
         self.item.addItem(item)
         if isinstance(item, pg.PlotDataItem | pg.ScatterPlotItem):
             self._series.append((item, name))
-        if name and self.legend is not None:
+        if name and listed and self.legend is not None:
             self.legend.addItem(item, html.escape(in_words(name)))
             self.legend.setMaximumHeight(20 * len(self.legend.items))
         return item

@@ -11,7 +11,8 @@ from PySide6.QtWidgets import QApplication
 # appearance, so read them when drawing, not on import.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#1b62a5", "#e69f00", "#00875f", "#c8401a", "#b0629a", "#56a8dc"
 GREY, BROWN, AMBER = "#6b6b6b", "#8a6d1f", "#a86f00"  # amber is for text, where the orange is too pale
-SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY, BROWN)
+SERIES_NAMES = ("BLUE", "ORANGE", "GREEN", "RED", "PURPLE", "SKY", "GREY", "BROWN")
+SERIES: tuple[str, ...] = tuple(globals()[name] for name in SERIES_NAMES)
 TEXT, MUTED, OUTDATED, LINE, PANEL, PARENT_ROW = "#1d2733", "#5c6875", "#9aa3ad", "#d5dae0", "#f3f5f7", "#eef2f6"
 PAPER, WINDOW, STRIPE, SELECTED = "#ffffff", "#fafbfc", "#f8f9fb", "#cfe2f5"
 FAULTY, NOTE, TROUBLE, TAG = "#fbd9cf", "#e7f1fb", "#fdf0e2", "#fbe3b5"
@@ -23,7 +24,7 @@ _DARK = {
     "RED": "#f47a55",
     "PURPLE": "#d58fc0",
     "SKY": "#9ad6f2",
-    "GREY": "#a5a5a5",
+    "GREY": "#858585",
     "BROWN": "#c2b05a",
     "AMBER": ORANGE,
     "TEXT": "#e4e8ed",
@@ -52,7 +53,7 @@ def apply(application: QApplication, appearance: str | None = None) -> None:
     hints, schemes = application.styleHints(), {"light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}
     dark = schemes.get(appearance, hints.colorScheme()) == Qt.ColorScheme.Dark
     globals().update(_DARK if dark else _LIGHT)
-    SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY, BROWN)
+    SERIES = tuple(globals()[name] for name in SERIES_NAMES)
     application.setStyle("Fusion")
     hints.setColorScheme(schemes["dark" if dark else "light"])
     application.setPalette(_palette())
@@ -92,7 +93,12 @@ QFrame#headline {{ background: {PAPER}; border-bottom: 1px solid {LINE}; }}
 QFrame#find {{ background: {PANEL}; border-top: 1px solid {LINE}; }}
 QFrame#notice {{ background: {NOTE}; }}
 QFrame#notice[trouble="true"], QFrame#offer {{ background: {TROUBLE}; }}
+QToolButton#fold {{ border: 1px solid transparent; background: transparent; }}
+QToolButton#fold:focus, QToolButton#fold:hover {{ border-color: {OUTDATED}; }}
 QLabel#hint {{ color: {MUTED}; }}
+QLabel#readout {{ background: {PANEL}; border: 1px solid {LINE}; padding: 3px 6px; }}
+#plot {{ border: 1px solid {PAPER}; }}
+#plot:focus {{ border-color: {BLUE}; }}
 QLabel#tag {{ background: {TAG}; border-radius: 3px; padding: 2px 6px; }}
 QPushButton#primary {{ background: {strong}; color: white; border: 1px solid transparent; border-radius: 3px;
                        padding: 5px 13px; }}

@@ -6,6 +6,7 @@ from PySide6.QtCore import QSettings, Qt
 
 from limitdesk.faults import Fault
 from limitdesk.study import edits
+from limitdesk.study.settings import SETTINGS
 from limitdesk.study.study import GRIDS, RECORDS
 from limitdesk.ui.pages.catalogue import BOARD, DATA, ENTRIES
 from limitdesk.ui.sidebar import Sidebar
@@ -84,3 +85,15 @@ def test_groups_fold_by_keyboard_and_are_remembered(qtbot, tmp_path):
     assert chosen.args == ["Stress"]
     sidebar.groups[DATA].setExpanded(False)
     assert start()[1] == [BOARD]
+
+
+def test_folded_settings_say_what_is_set_and_open_for_a_fault(window):
+    window.document.edit("Seed", partial(edits.set_setting, name="seed", value=77))
+    window.show_page("Settings")
+    page = window.pages["Settings"]
+    page.folds["Simulation"].heading.setChecked(False)
+    assert set(page.editors) == set(SETTINGS)
+    assert (page.folds["Simulation"].summary.text(), page.editors["seed"].isVisible()) == ("Set: Seed", False)
+    window.lead_to(Fault("", "settings", "seed"))
+    assert window.focusWidget() is page.editors["seed"]
+    assert not page.editors["seed"].visibleRegion().isEmpty()

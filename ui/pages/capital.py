@@ -14,7 +14,7 @@ from ..figures import Figures
 from ..files import Files
 from ..frontiers import Frontiers
 from ..models.table import TableModel
-from ..plots import DASHED, DOTTED, Plot, in_currency
+from ..plots import DASHED, DOTTED, SOLID, Plot, in_currency, series_look
 from ..views import ResultView
 from ..widgets import button, column, heading, panel, prose, row
 from .page import MARGIN, Page, scrolling
@@ -101,22 +101,25 @@ class CapitalPage(Page):
         self.plane.reset(across, in_currency(study, "Yearly profit after hurdle"))
         self.ratios.reset(across, "RAROC (%)")
         self.books.reset(across, in_currency(study, "Exposure" if result.problem.exposure.any() else "Limit"))
-        for points, name, colour in (
-            (found.unregulated, WITHOUT, theme.PURPLE),
-            (found.points, "Efficient frontier", theme.BLUE),
+        for points, name, colour, style in (
+            (found.points, "Efficient frontier", theme.BLUE, SOLID),
+            (found.unregulated, WITHOUT, theme.PURPLE, DOTTED),
         ):
             if points:
-                self.plane.line(curve(points), colour, name, 2, dots=True)
-                self.ratios.line(self._ratios(found, points), colour, name, 2, dots=True)
+                self.plane.line(curve(points), colour, name, 2, style, dots=True).setZValue(style == SOLID)
+                self.ratios.line(self._ratios(found, points), colour, name, 2, style, dots=True).setZValue(
+                    style == SOLID
+                )
         sizes = np.array([per_limit * point.limits for point in found.points]).reshape(-1, len(result.book_limits))
         largest = np.argsort(-sizes.max(axis=0, initial=0), kind="stable")[: len(theme.SERIES)]
-        for colour, book in zip(theme.SERIES, sorted(largest.tolist()), strict=False):
-            for points, name, style in (
-                (found.points, result.problem.books[book], None),
-                (found.unregulated, "", DOTTED),
-            ):
-                line = np.array([(point.risk, (per_limit * point.limits)[book]) for point in points]).reshape(-1, 2)
-                self.books.line(line, colour, name, 1.5, style) if style else self.books.line(line, colour, name, 2)
+        for place, book in enumerate(sorted(largest.tolist())):
+            (colour, style), name = series_look(place), result.problem.books[book]
+            within, without = (
+                np.array([(point.risk, (per_limit * point.limits)[book]) for point in points]).reshape(-1, 2)
+                for points in (found.points, found.unregulated)
+            )
+            self.books.line(within, colour, name, 2, style)
+            self.books.line(without, colour, f"{name}, {WITHOUT.lower()}", style=DOTTED, listed=False)
         if found.unregulated:
             self.books.line(np.empty((0, 2)), theme.MUTED, WITHOUT, style=DOTTED)
         for plot in (self.plane, self.ratios, self.books):
@@ -153,4 +156,6 @@ class CapitalPage(Page):
     def _choose(self, found: FrontierResult, point: FrontierPoint) -> None:
         self._ring.setData([point.risk], [point.gain])
         self.point.show(capital.point_table(found, point))
-        self.point_words.setText(f"{self.point.table.note} Click the frontier for another point.")
+        self.point_words.setText(
+            f"{self.point.table.note} For another, click the frontier, or use the arrow keys and Enter."
+        )

@@ -28,13 +28,17 @@ class ConstraintsPage(Page):
 
     def __init__(self, figures: Figures) -> None:
         super().__init__(figures)
-        hint = "Under Books, name portfolios or tags (see Hierarchy, Exposure), separated by semicolons. Blank is all."
+        hint = (
+            "Bounds that the proposal must keep for reasons of strategy; none is needed. Under Books, name portfolios "
+            "or tags (see Hierarchy, Exposure), separated by semicolons. Blank is all."
+        )
         self.editor = RecordEditor(
             ConstraintModel(figures), "constraint", lambda name: Constraint(name, rule="band", min=-0.5, max=0.5), hint
         )
         self._basis = prose("", "hint")
         rules = QGridLayout()
         rules.setColumnStretch(1, 1)
+        rules.setHorizontalSpacing(14)
         for line, (rule, meaning) in enumerate(RULES.items()):
             rules.addWidget(label(rule, wrap=False), line, 0)
             rules.addWidget(prose(meaning, "hint"), line, 1)

@@ -21,8 +21,6 @@ from ..widgets import button, column, label, prose, row
 from .asking import Asking
 from .page import MARGIN, Page
 
-OTHER_CORRELATIONS = ("#9cc7e6", "#8fb3a3", "#c9a9c0", "#b9a37a")
-
 
 class IsoRiskPage(Page):
     title = "Iso-risk"
@@ -125,7 +123,8 @@ class IsoRiskPage(Page):
             widget.setVisible(sliding)
         (_, design), *others = result.curves.items()
         plot.line(design, theme.BLUE, f"Capital used up{assumed}", width=3).setZValue(5)
-        for (correlation, curve), colour in zip(() if self._embedded else others, OTHER_CORRELATIONS, strict=False):
+        colours = theme.SKY, theme.GREY, theme.BROWN, theme.ORANGE
+        for (correlation, curve), colour in zip(() if self._embedded else others, colours, strict=False):
             plot.line(curve, colour, f"… at correlation {fixed(correlation or 0, 2)}")
         if result.proposal_curve is not None:
             plot.line(result.proposal_curve, theme.BLUE, "The proposal's total risk", 2, DASHED)
@@ -134,10 +133,10 @@ class IsoRiskPage(Page):
             self._way, self._ring = plot.line(np.empty((0, 2)), theme.PURPLE, "Path", 2, dots=True), plot.ring()
             self.overlay(*self._overlay)
         for place, curve in enumerate(result.indifference.values()):
-            name = ("The proposal's profit", "Other levels of profit", "", "")[place]
-            plot.line(curve, theme.GREEN, name, 1 if place else 2, DOTTED if place else DASHED)
+            name = "Other levels of profit" if place else "The proposal's profit"
+            plot.line(curve, theme.GREEN, name, 1.5 if place else 2, DOTTED if place else DASHED, listed=place < 2)
         for place, curve in enumerate(result.bounds):
-            plot.line(curve, theme.RED, "" if place else "Other bounds", style=DASHED)
+            plot.line(curve, theme.RED, "Other bounds", style=Qt.PenStyle.DashDotLine, listed=not place)
         plot.marker(*result.today, theme.ORANGE, "Today's book limits", "s")
         plot.marker(*result.optimum, theme.GREEN, "Proposal")
         self.point = plot.handle(*result.optimum)
@@ -173,7 +172,9 @@ class IsoRiskPage(Page):
         if self.result:
             x, y = (max(0.0, part) for part in self.point.pos())
             words = wording.iso_risk_point(self.result, x, y, self._slider_correlation())
-            self.readout.setText(f"{words} Drag the crosshair; all other books stay at their proposed limits.")
+            self.readout.setText(
+                f"{words} Drag the crosshair or use the arrow keys; all other books stay at their proposed limits."
+            )
 
 
 def _is_bounded(hierarchy: Hierarchy, name: str) -> bool:

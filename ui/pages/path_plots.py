@@ -11,13 +11,13 @@ from limitdesk.reports import reallocation, wording
 from limitdesk.reports.table import Table
 
 from .. import theme
-from ..plots import DASHED, DOTTED, Plot, in_currency
+from ..plots import DASHED, DOTTED, SOLID, Plot, in_currency, series_look
 
 MOST_BARS = 30
 
 
 def path_colour(place: int) -> str:
-    colours = theme.PURPLE, theme.RED, theme.SKY, theme.BROWN, theme.GREY
+    colours = theme.PURPLE, theme.BROWN, theme.SKY, theme.GREY, theme.ORANGE
     return colours[place % len(colours)]
 
 
@@ -46,12 +46,12 @@ def draw_plane(plot: Plot, found: FrontierResult, paths: Sequence[PathResult], *
     if found.tangent:
         tangent = curve([found.tangent])[0]
         reach = 2 * everything[:, 0].max() / tangent[0]
-        plot.line(np.outer([0, reach], tangent), theme.MUTED, "Capital line", style=DASHED)
-        plot.marker(tangent[0], tangent[1], theme.TEXT, "Tangent portfolio", "d", size=20)
+        plot.line(np.outer([0, reach], tangent), theme.MUTED, "At the best RAROC", style=DASHED)
+        plot.marker(tangent[0], tangent[1], theme.TEXT, "Best RAROC", "d", size=20)
     height = 2 * np.abs(everything[:, 1]).max()
     plot.line(np.array([(capital, -height), (capital, height)]), theme.RED, "Capital", style=DOTTED)
     for place, (path, way) in enumerate(zip(paths, ways, strict=True)):
-        plot.line(way, path_colour(place), path.plan.name, width=2, dots=len(way) <= 60)
+        plot.line(way, path_colour(place), path.plan.name, 2, DASHED if place % 2 else SOLID, dots=len(way) <= 60)
     plot.marker(today[0], today[1], theme.ORANGE, "Today", "s")
     plot.marker(proposal[0], proposal[1], theme.GREEN, "Proposal")
     shown = everything if whole else near
@@ -68,9 +68,10 @@ def draw_by_step(plot: Plot, table: Table, y_label: str, books: Sequence[int]) -
     values = np.array(table.rows, dtype=float)
     plot.reset("Step", y_label)
     for book in sorted(set(range(values.shape[1] - 1)) - set(books)):
-        plot.line(values[:, [0, book + 1]], theme.LINE, width=1)
-    for colour, book in zip(theme.SERIES, books, strict=False):
-        plot.line(values[:, [0, book + 1]], colour, table.columns[book + 1].label, width=2)
+        plot.line(values[:, [0, book + 1]], theme.LINE, table.columns[book + 1].label, 1, listed=False)
+    for place, book in enumerate(books):
+        colour, style = series_look(place)
+        plot.line(values[:, [0, book + 1]], colour, table.columns[book + 1].label, 2, style)
     plot.count_across(len(values) - 1)
     return plot.cursor()
 

@@ -4,7 +4,6 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from limitdesk.analyses.peers import PeerResult
-from limitdesk.arrays import Floats
 from limitdesk.reports import peers
 from limitdesk.study import Grid
 
@@ -56,10 +55,9 @@ class ExplainedTab(ResultTab):
         self.model.show(peers.explained_table(result), outdated=outdated)
         self.view.stretch(0)
         edges = np.linspace(0, 100, peers.BINS + 1)
-        self.plot.reset("Explained share", "Banks")
+        self.plot.reset("Explained share (%)", "Banks")
         counts = peers.histogram(result)
-        _columns(self.plot, (edges[:-1] + edges[1:]) / 2, np.array(counts, dtype=float), 0.94 * edges[1], "")
-        _ticks(self.plot, "bottom", {edge: f"{edge:.0f}%" for edge in edges})
+        self.plot.columns(edges, np.array(counts, dtype=float), [theme.BLUE] * len(counts))
         _ticks(self.plot, "left", {n: str(n) for n in range(0, max(counts) + 1, _spacing(max(counts)))})
         self.plot.item.setOpacity(0.35 if outdated else 1)
 
@@ -79,21 +77,13 @@ class ComponentTab(ResultTab):
         self.model.show(table := peers.component_table(result), outdated=outdated)
         self.note.setText(table.note)
         numbers, shares = np.arange(1.0, len(result.lines) + 1), 100 * result.component_shares
-        self.plot.reset("Component", "Variance")
-        _columns(self.plot, numbers, shares, 0.6, "Share")
+        self.plot.reset("Component", "Variance (%)")
+        self.plot.columns(np.r_[0, numbers] + 0.5, shares, [theme.BLUE] * len(shares), "Share", numbered=True)
         self.plot.line(np.column_stack([numbers, shares.cumsum()]), theme.ORANGE, "Cumulative", 2.5)
         _ticks(self.plot, "bottom", {number: f"{number:.0f}" for number in numbers})
-        _ticks(self.plot, "left", {share: f"{share}%" for share in range(0, 101, 25)})
+        _ticks(self.plot, "left", {share: str(share) for share in range(0, 101, 25)})
         self.plot.item.setYRange(0, 100, padding=0.08)
         self.plot.item.setOpacity(0.35 if outdated else 1)
-
-
-def _columns(plot: Plot, centres: Floats, heights: Floats, width: float, name: str) -> None:
-    """Upright bars, as one filled outline."""
-    across = np.add.outer(centres, np.array([-1, -1, 1, 1]) * width / 2).ravel()
-    outline = plot.line(np.column_stack([across, np.outer(heights, [0, 1, 1, 0]).ravel()]), theme.BLUE, name, 1)
-    outline.setFillLevel(0)
-    outline.setFillBrush(theme.BLUE)
 
 
 def _ticks(plot: Plot, side: str, labels: dict[float, str]) -> None:

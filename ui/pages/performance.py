@@ -9,6 +9,7 @@ from limitdesk.reports import performance
 from limitdesk.reports.performance_wording import problem_in_words
 from limitdesk.reports.table import Table
 
+from .. import theme
 from ..figures import Figures
 from ..files import Files
 from ..models.table import TableModel
@@ -44,7 +45,8 @@ class _Measures(QWidget):
     def fill(self, found: PerformanceResult | None, table: Table | None, *, outdated: bool) -> None:
         if found and table and table.rows and table != self.model.table:
             bars = performance.bars_table(found, table)
-            self.plot.reset(f"RAROC (%). {bars.note}")
+            self.plot.reset("RAROC (%)")
+            self.plot.item.setTitle(bars.note or None, color=theme.MUTED, size="9pt")
             self.plot.widget.setVisible(bool(bars.rows))
             if bars.rows:
                 values = 100 * np.array([figures for _, *figures in bars.rows], dtype=float)

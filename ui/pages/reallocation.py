@@ -28,8 +28,8 @@ from .page import MARGIN, Page, scrolling
 from .record_editor import RecordEditor
 
 PLANS_HINT = (
-    "Give each path a step or a number of periods. The last four columns make inputs move with the path; "
-    "the paper's 0.5, 200, 10 and 20% are so severe that few moves pay."
+    "Each row is a way to the proposal. Give it a step or a number of periods, or leave both blank. "
+    "The last four columns are optional: they let profits and risks change along the way."
 )
 NOT_RUN = "Run the paths to see the steps from today's limits to the proposal."
 

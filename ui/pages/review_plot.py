@@ -23,7 +23,7 @@ def draw_days(plot: Plot, found: ReviewResult, name: str) -> None:
             dots.setSymbol(symbol)
             dots.setSymbolSize(size)
 
-    plot.reset("", in_currency(study, "VaR and loss" if row.backtest else "VaR"))
+    plot.reset("Date", in_currency(study, "VaR and loss" if row.backtest else "VaR"))
     plot.item.setTitle(html.escape(name), color=theme.TEXT)
     line = plot.line(np.column_stack([days, row.usage]), theme.BLUE, "Reported VaR", dots=row.use.days < len(days))
     line.setSymbolSize(3)  # a day between two gaps has no line

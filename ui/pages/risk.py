@@ -16,7 +16,7 @@ from ..files import Files
 from ..models.risk import RiskTreeModel
 from ..models.table import TableModel
 from ..phrasing import phrased
-from ..plots import Plot, in_currency
+from ..plots import DASHED, SOLID, Plot, in_currency
 from ..views import ResultView, TreeView
 from ..widgets import button, column, heading, label, panel, prose, row
 from .asking import Asking
@@ -124,7 +124,8 @@ class RiskPage(Page):
             "Up", lambda: self.tree.reveal(self.document.study.hierarchy.parent.get(self.portfolio) or self.portfolio)
         )
         drill = label(
-            "Components of the total. Click a bar to look inside; the terms are defined on the last tab.", "hint"
+            "Components of the total. Click a bar, or press Enter on it, to look inside.",
+            "hint",
         )
         glossary = ResultView(terms, whole=True)
         terms.show(allocation.terms_table())
@@ -165,8 +166,8 @@ class RiskPage(Page):
         plot.columns(
             bars.edges, 100 * bars.shares, [theme.ORANGE if edge > risk.var else theme.SKY for edge in bars.edges[:-1]]
         )
-        for value, colour, term in ((risk.var, theme.RED, "VaR"), (risk.es, theme.PURPLE, "ES")):
-            plot.line(np.array([(value, 0), (value, 100 * bars.shares.max())]), colour, term, width=2)
+        for value, colour, term, style in ((risk.var, theme.RED, "VaR", SOLID), (risk.es, theme.TEXT, "ES", DASHED)):
+            plot.line(np.array([(value, 0), (value, 100 * bars.shares.max())]), colour, term, 2, style)
         plot.item.setOpacity(0.35 if outdated else 1)
         share = f"{bars.beyond:.2%}" if bars.beyond >= 1e-4 else "Under 0.01%"
         beyond = f" {share} of the losses lie to the right of the last bar." if bars.beyond else ""

@@ -2,33 +2,27 @@
 
 from functools import partial
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, QSettings, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit
+from PySide6.QtWidgets import QApplication, QComboBox, QGridLayout, QLineEdit
 
-from limitdesk.faults import Fault
+from limitdesk.faults import Fault, listed
 from limitdesk.formats import Kind
 from limitdesk.study import Study, edits
 from limitdesk.study.fields import Field
 from limitdesk.study.settings import SETTINGS
 
 from ..figures import Figures
+from ..fold import Fold
 from ..models.base import input_text, parsed
-from ..widgets import column, heading, label, prose
+from ..widgets import column, label, panel, prose
 from .page import MARGIN, Page, scrolling
 
 GROUPS = {
-    "Limits": (
-        "capital",
-        "objective",
-        "guarantee",
-        "correlation_stress",
-        "hurdle_rate",
-        "target_rorac",
-        "capital_factor",
-        "rounding",
-    ),
-    "Risk": ("model", "measure", "confidence", "target_rating", "horizon", "period", "mean", "source"),
+    "Limits": ("capital", "guarantee", "correlation_stress", "objective", "hurdle_rate", "capital_factor", "rounding"),
+    "Risk": ("model", "measure", "confidence", "horizon"),
+    "Limit sheet": ("title", "currency", "warning_level", "valid_from", "valid_until"),
+    "Risk in detail": ("target_rating", "period", "mean", "source"),
     "History": ("window_from", "window_until", "quantile", "estimator", "ewma_decay"),
     "Simulation": (
         "scenarios",
@@ -42,9 +36,8 @@ GROUPS = {
         "market_index",
         "pd_floor",
     ),
-    "Limit sheet": ("title", "currency", "warning_level", "valid_from", "valid_until"),
     "Funding and strategy": ("funding", "funding_rule", "funding_rate", "move_cost", "size_basis", "equity"),
-    "Hurdles by book": ("hurdle_rule", "market_premium", "market_volatility", "risk_aversion"),
+    "Hurdles": ("target_rorac", "hurdle_rule", "market_premium", "market_volatility", "risk_aversion"),
     "Decision problem": ("risk_share", "risk_free_rate", "borrowing"),
     "Regulatory capital": (
         "regulation",
@@ -60,6 +53,7 @@ GROUPS = {
         "leverage_ratio",
     ),
 }
+EVERYDAY = 3  # the first groups; the others start folded
 
 
 class _Choice(QComboBox):
@@ -81,24 +75,26 @@ class _Line(QLineEdit):
 class SettingsPage(Page):
     title = "Settings"
 
-    def __init__(self, figures: Figures) -> None:
+    def __init__(self, figures: Figures, preferences: QSettings) -> None:
         super().__init__(figures)
         self.editors: dict[str, QLineEdit | QComboBox] = {}
-        form = QGridLayout()
-        form.setHorizontalSpacing(14)
-        form.setColumnStretch(2, 1)
-        for group, names in GROUPS.items():
-            title = heading(group)
-            title.setContentsMargins(0, 10 * bool(self.editors), 0, 0)
-            form.addWidget(title, form.rowCount(), 0, 1, 3)
-            for name in names:
-                field, line = SETTINGS[name], form.rowCount()
-                self.editors[name] = editor = self._choice(field) if field.kind is Kind.CHOICE else self._line(field)
+        self.folds: dict[str, Fold] = {}
+        names_width = max(self.fontMetrics().horizontalAdvance(field.label) for field in SETTINGS.values())
+        for place, (group, names) in enumerate(GROUPS.items()):
+            form = QGridLayout()
+            form.setContentsMargins(22, 0, 0, 8)
+            form.setHorizontalSpacing(14)
+            form.setColumnMinimumWidth(0, names_width)
+            form.setColumnStretch(2, 1)
+            for line, field in enumerate(SETTINGS[name] for name in names):
+                editor = self._choice(field) if field.kind is Kind.CHOICE else self._line(field)
                 editor.setFixedWidth(40 * self.fontMetrics().averageCharWidth())
                 editor.setAccessibleName(field.label)
-                for place, widget in enumerate((label(field.label, wrap=False), editor, prose(field.help, "hint"))):
-                    form.addWidget(widget, line, place)
-        self._area = scrolling(column(form, None, margin=MARGIN))
+                self.editors[field.name] = editor
+                for across, widget in enumerate((label(field.label, wrap=False), editor, prose(field.help, "hint"))):
+                    form.addWidget(widget, line, across)
+            self.folds[group] = Fold(group, panel(form), preferences, unfolded=place < EVERYDAY)
+        self._area = scrolling(column(*self.folds.values(), None, margin=MARGIN))
         self.setLayout(column(self._area))
 
     def refresh(self) -> None:
@@ -109,10 +105,16 @@ class SettingsPage(Page):
             elif not editor.isModified() and editor.text() != (text := input_text(SETTINGS[name], value)):
                 editor.setText(text)
                 editor.setCursorPosition(0)
+        settings, usual = self.document.study.settings, Study().settings
+        for group, names in GROUPS.items():  # a folded setting must not act unseen
+            changed = [SETTINGS[name].label for name in names if getattr(settings, name) != getattr(usual, name)]
+            self.folds[group].summary.setText(f"Set: {listed(changed, 6)}" if changed else "")
 
     def lead_to(self, fault: Fault) -> bool:
         editor = self.editors.get(fault.row) if fault.table == "settings" else None
         if editor:
+            next(fold for fold in self.folds.values() if fold.isAncestorOf(editor)).unfold()
+            QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)  # so that the field has its place
             self._area.ensureWidgetVisible(editor)
             editor.setFocus(Qt.FocusReason.TabFocusReason)
         return editor is not None

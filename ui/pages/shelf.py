@@ -15,11 +15,13 @@ from .catalogue import ENTRIES
 from .page import Page
 from .relay import Relay
 
+SHARED = ("files", "frontiers", "preferences")  # a page gets those that its constructor names
+
 
 class Shelf(Mapping[str, Page]):
     def __init__(self, figures: Figures, files: Files, preferences: QSettings) -> None:
-        self._figures, self._preferences = figures, preferences
-        self.files = files
+        self._figures = figures
+        self.files, self.preferences = files, preferences
         self.stack = QStackedWidget()
         self.built: dict[str, Page] = {}
         self.current = ""
@@ -57,8 +59,8 @@ class Shelf(Mapping[str, Page]):
     def _build(self, title: str) -> None:
         module, _, name = ENTRIES[title].maker.partition(".")
         make, relay = getattr(import_module(f".{module}", __package__), name), Relay(self._figures)
-        shared = {need: getattr(self, need) for need in ("files", "frontiers") if need in signature(make).parameters}
+        shared = {need: getattr(self, need) for need in SHARED if need in signature(make).parameters}
         self.built[title], self._relays[title] = make(relay.figures, **shared), relay
-        keep_splitters(self.built[title], title, self._preferences)
+        keep_splitters(self.built[title], title, self.preferences)
         relay.catch_up()  # before the stack can show it
         self.stack.addWidget(self.built[title])
