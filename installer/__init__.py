@@ -1,1 +1,1 @@
-"""Sets up and starts a checkout with the standard library alone. Not part of the wheel."""
+"""Sets up and starts a checkout, and builds and tests the Windows installer. Not part of the wheel."""

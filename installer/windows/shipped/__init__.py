@@ -1,0 +1,1 @@
+"""Modules that are copied into the Windows build and run there."""
