@@ -36,7 +36,14 @@ CALCULATIONS = {  # what it does, and what --xlsx writes
     "repair": ("the nearest valid matrix to impossible correlations", "the study with that matrix"),
 }
 OWN_MODULES = ("stress", "tradeoff", "review", "plans")  # each has add_options and run in NAME_command.py
+TRACERS = {
+    "fingerprint": "print the fingerprint that a study's exports carry",
+    "trace": "find the study that a workbook was exported from",
+}
+IMPORTERS = ("import", "refresh")
 WRITERS = {
+    "import": "write a study with one table replaced from a file in any layout",
+    "refresh": "write a study with the data of a later file, keeping limits and settings",
     "export": "write a study as a workbook or a .limitdesk file",
     "example": "write an example study as a workbook or a .limitdesk file",
     "template": "write an empty, explained workbook",
@@ -54,7 +61,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     arguments = _parser().parse_args(words)
     try:
-        _calculate(arguments) if arguments.command in CALCULATIONS else _write(arguments)
+        name = arguments.command
+        (_calculate if name in CALCULATIONS else _trace if name in TRACERS else _write)(arguments)
     except StudyError as error:
         for fault in error.faults:
             print(f"{'no solution' if isinstance(error, NoSolutionError) else 'error'}: {fault}", file=sys.stderr)
@@ -73,7 +81,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _is_file_name(word: str) -> bool:
     return (
-        word not in CALCULATIONS | WRITERS
+        word not in CALCULATIONS | WRITERS | TRACERS
         and not word.startswith("-")
         and bool(Path(word).suffix or Path(word).exists())
     )
@@ -88,10 +96,13 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"LimitDesk {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     added = {}
-    for name, summary in ({name: words[0] for name, words in CALCULATIONS.items()} | WRITERS).items():
+    for name, summary in ({name: words[0] for name, words in CALCULATIONS.items()} | WRITERS | TRACERS).items():
         added[name] = command = commands.add_parser(name, help=summary, description=summary)
-        if name in CALCULATIONS or name == "export":
+        if name not in ("example", "template", "trace"):
             command.add_argument("study", type=Path, help="a .limitdesk file, a workbook or a folder of CSV files")
+        if name in IMPORTERS:
+            command.add_argument("data", type=Path, help="a workbook, a CSV file or a folder of CSV files")
+        if name not in ("example", "template"):
             command.add_argument(
                 "--set", action="append", default=[], metavar="SETTING=VALUE", help="override a setting"
             )
@@ -101,6 +112,8 @@ def _parser() -> argparse.ArgumentParser:
         if name in CALCULATIONS:
             command.add_argument("--json", action="store_true", help="print one JSON object instead of tables")
             command.add_argument("--xlsx", type=Path, metavar="FILE", help=f"write {CALCULATIONS[name][1]}")
+        elif name in TRACERS:
+            command.add_argument("--json", action="store_true", help="print one JSON object")
         else:
             command.add_argument("file", type=Path, help="where to write")
     added["isorisk"].add_argument("first", help="the portfolio on the horizontal axis")
@@ -109,6 +122,8 @@ def _parser() -> argparse.ArgumentParser:
     added["factors"].add_argument("--use", type=Path, metavar="FILE", help="write the study with these correlations")
     _add_allocation_options(added["allocate"])
     _add_path_options(added["path"])
+    _module("import").add_options(added["import"], added["refresh"])
+    _module("trace").add_options(added["trace"])
     for name in OWN_MODULES:
         _module(name).add_options(added[name])
     return parser
@@ -179,6 +194,13 @@ def _write(arguments: argparse.Namespace) -> None:
         study = _read(arguments)
         _warn(study.import_warnings)
         write_study(study, arguments.file)
+    elif arguments.command in IMPORTERS:
+        _check_target(arguments.file, arguments.data, *suffixes)
+        _check_target(getattr(arguments, "save_mapping", None), None, ".json")
+        study, done = _module("import").run(_read(arguments), arguments, _reading_options(arguments))
+        _warn(study.import_warnings)
+        write_study(study, arguments.file)
+        print(done)
     elif arguments.file.exists():
         raise InputError([Fault(f"{arguments.file} already exists and may hold work; choose another name")])
     elif arguments.command == "example":
@@ -187,21 +209,36 @@ def _write(arguments: argparse.Namespace) -> None:
         write_template(arguments.file)
 
 
+def _trace(arguments: argparse.Namespace) -> None:
+    from .files.fingerprint import fingerprint
+
+    if arguments.command == "trace":
+        print(_module("trace").run(arguments, lambda path: _read(arguments, path), _warn))
+    else:
+        study = _read(arguments)
+        _warn(study.import_warnings)
+        print(json.dumps({"fingerprint": fingerprint(study)}) if arguments.json else fingerprint(study))
+
+
 def _check_target(target: Path | None, source: Path | None, *suffixes: str) -> None:
     if target and target.suffix.lower() not in suffixes:
         raise InputError([Fault(f"{target} must end in {' or '.join(suffixes)}")])
     if target and source and target.exists() and source.exists() and target.samefile(source):
-        raise InputError([Fault(f"{target} is the study itself and is never overwritten; choose another name")])
+        raise InputError([Fault(f"{target} is an input of this command and is never overwritten; choose another name")])
 
 
-def _read(arguments: argparse.Namespace) -> "Study":
+def _reading_options(arguments: argparse.Namespace) -> dict[str, str | None]:
+    mark = {"point": ".", "comma": ",", None: None}[arguments.decimal_mark]
+    return {"decimal_mark": mark, "date_order": arguments.date_order, "encoding": arguments.encoding}
+
+
+def _read(arguments: argparse.Namespace, path: Path | None = None) -> "Study":
     from .files.reader import read_study
     from .files.values import parse_value
     from .study.edits import set_setting
     from .study.settings import SETTINGS
 
-    mark = {"point": ".", "comma": ",", None: None}[arguments.decimal_mark]
-    study = read_study(arguments.study, decimal_mark=mark, date_order=arguments.date_order, encoding=arguments.encoding)
+    study = read_study(path or arguments.study, **_reading_options(arguments))
     faults = []
     for assignment in arguments.set:
         name, equals, text = (part.strip() for part in assignment.partition("="))

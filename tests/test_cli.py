@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
@@ -110,3 +111,67 @@ def test_a_report_never_replaces_another_study(run, tmp_path):
     status, _, err = run("limits", TWO_BOOKS, "--xlsx", tmp_path / "desk.xlsx")
     assert (status, "holds a study" in err) == (2, True)
     assert [run("limits", TWO_BOOKS, "--xlsx", tmp_path / "sheet.xlsx")[0] for _ in range(2)] == [0, 0]
+
+
+def test_a_code_page_that_the_file_leaves_open_needs_the_option(run, tmp_path):
+    (tmp_path / "portfolios.csv").write_bytes("portfolio\nKovač\n".encode("cp1250"))
+    status, _, err = run("export", tmp_path, tmp_path / "a.limitdesk")
+    assert (status, "--encoding" in err) == (2, True)
+    assert run("export", tmp_path, tmp_path / "a.limitdesk", "--encoding", "1250")[0] == 0
+    assert limitdesk.read_study(tmp_path / "a.limitdesk").portfolios[0].name == "Kovač"
+
+
+@pytest.fixture
+def may(tmp_path):
+    (tmp_path / "may.csv").write_text("Export\nCOB;Unit;Clean;Dirty\n31.05.2027;Alpha;1.234;7\n", encoding="utf-8")
+    return tmp_path / "may.csv"
+
+
+def test_a_saved_mapping_imports_and_refreshes_later_files(run, tmp_path, may):
+    june, mapping, first, second = (tmp_path / name for name in ("june.csv", "m.json", "a.limitdesk", "b.xlsx"))
+    june.write_text("Dirty;Clean;Unit;COB\n7;2.500;alpha;30.06.2027\n", encoding="utf-8")
+    columns = [word for role in ("cob=date", "Unit=Portfolio", "Clean=amount") for word in ("--column", role)]
+    options = ["--table", "P&L", "--decimal-mark", "comma", "--save-mapping", mapping]
+    status, out, _ = run("import", TWO_BOOKS, may, first, *columns, *options)
+    assert (status, "'Clean' as amount; 'Dirty' left out" in out) == (0, True)
+    study = limitdesk.read_study(TWO_BOOKS)
+    assert limitdesk.read_study(first) == replace(study, pnl=limitdesk.Grid(["2027-05-31"], ["Alpha"], [[1234]]))
+    for command in ("refresh", "import"):
+        assert run(command, first, june, second, "--mapping", mapping)[0] == 0
+        assert limitdesk.read_study(second) == replace(study, pnl=limitdesk.Grid(["2027-06-30"], ["Alpha"], [[2500]]))
+        second.unlink()
+    assert run("refresh", first, june, first, "--mapping", mapping)[0] == 2
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ([], "--table: must be one of portfolios, pnl"),
+        (["--table", "pnl", "--column", "Desk=portfolio"], "column 'Desk': is not a heading"),
+        (["--table", "pnl", "--column", "Unit=desk"], "or scenario, not 'desk'"),
+        (["--table", "pnl", "--column", "Unit"], "HEADING=ROLE"),
+        (["--table", "pnl", "--header-row", "9"], "from 1 to 3"),
+        (["--sheet", "june"], "has no sheet 'june'"),
+        (["--mapping", Path(TWO_BOOKS).parent / "expect.json"], "not a file of LimitDesk mappings"),
+    ],
+)
+def test_an_import_that_is_not_clear_writes_nothing(run, tmp_path, may, options, words):
+    status, _, err = run("import", TWO_BOOKS, may, tmp_path / "a.limitdesk", *options)
+    assert (status, list(tmp_path.iterdir())) == (2, [may])
+    assert words in err
+
+
+def test_a_sheet_is_traced_to_its_study(run, tmp_path):
+    sheet = tmp_path / "sheet.xlsx"
+    run("export", TWO_BOOKS, tmp_path / "other.limitdesk")
+    run("export", TWO_BOOKS, tmp_path / "source.xlsx", "--set", "capital=7")
+    run("limits", TWO_BOOKS, "--set", "capital=7", "--xlsx", sheet)
+    status, out, _ = run("trace", sheet, tmp_path, TWO_BOOKS, "--json")
+    assert (status, json.loads(out)["studies"]) == (0, [str(tmp_path / "source.xlsx")])
+    assert json.loads(out)["fingerprint"] == run("fingerprint", tmp_path / "source.xlsx")[1].strip()
+    status, _, err = run("trace", sheet, TWO_BOOKS)
+    assert (status, run("fingerprint", TWO_BOOKS)[1].strip() in err) == (2, True)
+    assert run("trace", sheet, TWO_BOOKS, "--set", "capital=7")[0] == 0
+    assert "is a report, not a study" in run("risk", sheet)[2]
+    run("template", tmp_path / "empty.xlsx")
+    assert "no study fingerprint" in run("trace", tmp_path / "empty.xlsx")[2]

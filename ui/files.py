@@ -12,6 +12,7 @@ import limitdesk
 from limitdesk.files import archive
 from limitdesk.files.ambiguity import AmbiguousInputError
 from limitdesk.files.fingerprint import fingerprint
+from limitdesk.files.origin import ReportError
 from limitdesk.study import Study
 from limitdesk.study.edits import new_study
 
@@ -88,7 +89,8 @@ class Files(QObject):
         commit_typing()
         self._notice.say(
             f"Study fingerprint {fingerprint(self._document.study)}\n"
-            "A workbook that shows the same fingerprint was exported from exactly these inputs."
+            "A workbook that shows the same fingerprint was exported from exactly these inputs; "
+            "open a report to compare."
         )
 
     def may_discard(self) -> bool:
@@ -106,12 +108,19 @@ class Files(QObject):
                 self._remember(path)
 
         def failed(error: Exception) -> None:
-            if not isinstance(error, AmbiguousInputError):
+            if isinstance(error, ReportError):
+                self._trace(error)
+            elif not isinstance(error, AmbiguousInputError):
                 self._notice.warn(f"{path.name} was not opened.\n{readings.reasons(error)}")
             elif answer := readings.ask(self._window, error):
                 self._read(path, options | answer)
 
         self._worker.submit(Job("open", f"Reading {path.name}", jobs.read, (path, options), opened, failed))
+
+    def _trace(self, report: ReportError) -> None:
+        own = fingerprint(self._document.study)
+        verdict = "That is the open study." if own == report.fingerprint else f"The open study is another: {own}."
+        self._notice.say(f"{report}.\n{verdict if self._document.is_open else ''}".strip())
 
     def _save(self, path: Path) -> bool:
         commit_typing()

@@ -1,10 +1,12 @@
 """A preview of a foreign file, in which the user says what each column is."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QDialog, QSpinBox, QTableWidget, QTableWidgetItem, QWidget
 
 from limitdesk.files.ambiguity import ANSWERS
-from limitdesk.files.foreign import Preview
+from limitdesk.files.foreign import Preview, fitting
 from limitdesk.files.mapping import TOP_ROWS, ColumnMapping, headings, roles_of, suggested_roles
 from limitdesk.files.refresh import DATA_TABLES
 from limitdesk.files.schema import table_named
@@ -21,6 +23,8 @@ MOST_COLUMNS = 200  # that are shown; a box for each of thousands would freeze t
 
 class ImportDialog(QDialog):
     asked = Signal()  # to import
+    load_asked = Signal()  # a mapping from a file
+    save_asked = Signal()
 
     def __init__(self, parent: QWidget, file_name: str, previews: list[Preview], encoding: str | None = None) -> None:
         super().__init__(parent)
@@ -43,7 +47,11 @@ class ImportDialog(QDialog):
         choices = [self.sheet, self.table, self.header, *self.readings.values()]
         top = row(*(part for each in choices for part in (label(each.accessibleName(), wrap=False), each)), None)
         advice = label("Say above each column what it is. The choice is remembered for Refresh data.")
-        bottom = row(self._extent, self.confirm, button("Cancel", self.reject), grow=self._extent)
+        self.load = button("Load mapping…", self.load_asked.emit)
+        self.save = button("Save mapping…", self.save_asked.emit)
+        for each in (self.load, self.save):
+            each.setAutoDefault(False)
+        bottom = row(self._extent, self.load, self.save, self.confirm, button("Cancel", self.reject), grow=self._extent)
         self.setLayout(column(top, advice, self.cells, self.notice, bottom, margin=12, grow=self.cells))
         self.sheet.setCurrentIndex(next((place for place, preview in enumerate(previews) if preview.mapping), 0))
         self._show_sheet()
@@ -65,6 +73,18 @@ class ImportDialog(QDialog):
     @property
     def _preview(self) -> Preview:
         return self._previews[self.sheet.currentIndex()]
+
+    def use(self, mappings: list[ColumnMapping]) -> bool:
+        """Show the first of these mappings that fits a sheet, the present one if it can."""
+        places = sorted(range(len(self._previews)), key=lambda place: place != self.sheet.currentIndex())
+        for place in places:
+            preview = self._previews[place]
+            for mapping, header in fitting(preview.name, preview.top, mappings)[:1]:
+                self._previews[place] = replace(preview, mapping=mapping, header=header)
+                self.sheet.setCurrentIndex(place)
+                self._show_sheet()
+                return True
+        return False
 
     def _show_sheet(self) -> None:
         preview = self._preview

@@ -6,8 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QSettings
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from limitdesk.faults import listed
-from limitdesk.files import csv_file, mapping, refresh, workbook_file
+from limitdesk.faults import InputError, listed
+from limitdesk.files import csv_file, mapping, mapping_file, refresh, workbook_file
 from limitdesk.files.ambiguity import AmbiguousInputError
 from limitdesk.files.foreign import Preview
 from limitdesk.files.mapping import ColumnMapping
@@ -24,6 +24,7 @@ from .worker import Job
 
 KIND = "import"
 READABLE = f"Workbooks and CSV files (*{' *'.join([*workbook_file.SUFFIXES, *csv_file.SUFFIXES])});;All files (*)"
+MAPPINGS = f"Column mappings (*{mapping_file.SUFFIX})"
 MOST_MAPPINGS = 50
 
 
@@ -87,8 +88,35 @@ class Importing(QObject):
     def _show_dialog(self, path: Path, previews: list[Preview], encoding: str | None) -> None:
         self.dialog = dialog = ImportDialog(self._window, path.name, previews, encoding)
         dialog.asked.connect(lambda: self._import(path, dialog))
+        dialog.load_asked.connect(lambda: self._load_mapping(dialog))
+        dialog.save_asked.connect(lambda: self._save_mapping(path, dialog))
         dialog.finished.connect(self._forget_dialog)
         dialog.open()
+
+    def _load_mapping(self, dialog: ImportDialog) -> None:
+        if name := QFileDialog.getOpenFileName(dialog, "Load mapping", str(self._study_folder()), MAPPINGS)[0]:
+            try:
+                if not dialog.use(mapping_file.read_mappings(Path(name))):
+                    dialog.notice.warn(f"No sheet has the headings of a mapping in {Path(name).name}.")
+            except InputError as error:
+                dialog.notice.warn(readings.reasons(error))
+
+    def _save_mapping(self, data: Path, dialog: ImportDialog) -> None:
+        stem = (self._document.path or self._document.source or data).stem
+        suggestion = str(self._study_folder() / f"{stem} mappings{mapping_file.SUFFIX}")
+        adding = QFileDialog.Option.DontConfirmOverwrite  # the file keeps its other mappings
+        if name := QFileDialog.getSaveFileName(dialog, "Save mapping", suggestion, MAPPINGS, "", adding)[0]:
+            path = Path(name if name.lower().endswith(mapping_file.SUFFIX) else name + mapping_file.SUFFIX)
+            try:
+                mapping_file.add_mapping(dialog.mapping, path)
+            except (InputError, OSError) as error:
+                dialog.notice.warn(f"The mapping was not saved.\n{readings.reasons(error)}")
+            else:
+                dialog.notice.say(f"The mapping is saved in {path}")
+
+    def _study_folder(self) -> Path:
+        near = self._document.path or self._document.source
+        return near.parent if near else Path.home()
 
     def _forget_dialog(self) -> None:
         self._worker.withdraw(KIND)
@@ -138,8 +166,7 @@ class Importing(QObject):
         self._notice.warn(f"{path.name} was not loaded; the study is unchanged.\n{readings.reasons(error)}")
 
     def _ask_file(self, title: str) -> Path | None:
-        near = self._document.source or self._document.path
-        folder = self._preferences.value("import/folder", str(near.parent if near else Path.home()))
+        folder = self._preferences.value("import/folder", str(self._study_folder()))
         if not (name := QFileDialog.getOpenFileName(self._window, title, str(folder), READABLE)[0]):
             return None
         self._preferences.setValue("import/folder", str(Path(name).parent))

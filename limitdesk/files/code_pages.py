@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 WESTERN = "cp1252"
-NEVER_ASSUMED = ("cp850", "mac_roman")  # Excel offers them, but few choose them
 
 _WESTERN_ALPHABETS = ("äöüßé", "àâæçéèêëîïôœùûüÿ", "áéíñóúü", "áâãàçéêíóôõú", "àèéìíòóùúçïü", "åäöæøéšž", "áðéíóúýþæöø")
 
@@ -90,6 +89,11 @@ def is_possible(words: Collection[str], encoding: str) -> bool:
         parts = re.findall("[^\x00-\x7f]+", text)
         return all(re.fullmatch(page.word, part) for part in parts) and not re.search("[A-Za-z][^\x00-\x7f][a-z]", text)
     return all(re.fullmatch(page.word, word.lower()) and _has_usual_case(word) for word in words)
+
+
+def may_be_assumed(text: str, encoding: str) -> bool:
+    """Few choose Excel's MS-DOS or Macintosh CSV, and almost any bytes pass for half-width katakana."""
+    return encoding not in ("cp850", "mac_roman") and not re.search("[\uff61-\uff9f]", text)
 
 
 def may_only_seem_utf8(data: bytes, text: str) -> bool:

@@ -12,9 +12,13 @@ from .decoding import Decoder
 from .layout import NAME_HEADINGS
 from .names import key
 from .sheet import Cell, Sheet
+from .survey import error_shown
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 
+_ERRORS = re.compile(  # in English, German and French
+    r"#(?:N/A|NV|(?:DIV/0|VALUE|WERT|VALEUR|REF|BEZUG|NUM|ZAHL|NOMBRE|NULL?|SPILL|CALC)!|(?:NAME|NOM)\?)"
+)
 _SEPARATORS = "\t;|,"  # the comma comes last, since it also occurs inside numbers
 
 
@@ -27,7 +31,7 @@ def read_text(text: str, table: str, source: str) -> Sheet:
     return _filled(Sheet(table, source, []), _visible(text))
 
 
-def _filled(sheet: Sheet, text: str) -> Sheet:
+def _filled(sheet: Sheet, text: str, *, unwrap: bool = True) -> Sheet:
     if declared := re.match(r'"?sep=(.)"?[,;\t]*[\r\n]+', text, re.IGNORECASE):
         sheet.separator, text = declared[1], text[declared.end() :]
     else:
@@ -41,8 +45,12 @@ def _filled(sheet: Sheet, text: str) -> Sheet:
             rows = _split(re.sub(rf'" +(?=[{re.escape(sheet.separator)}\r\n]|$)', '"', text), sheet.separator)
         except ValueError as error:
             raise InputError([Fault(f"{sheet.source}, {error}", sheet.table)]) from None
+    if unwrap and (inner := _quoted_lines(rows)):
+        return _filled(sheet, inner, unwrap=False)
+    if _ERRORS.search(text):
+        rows = [[error_shown(str(cell)) if _ERRORS.fullmatch(str(cell)) else cell for cell in row] for row in rows]
     if '="' in text:  # how other programs stop Excel from turning 001 into 1
-        rows = [[re.sub(r'^="(.*)"$', r"\1", str(cell)) for cell in row] for row in rows]
+        rows = [[re.sub(r'^="(.*)"$', r"\1", cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
     sheet.lengths = [len(row) for row in rows]
     width = max(sheet.lengths, default=0)
     check_cells(len(rows), width, sheet.source, sheet.table)
@@ -54,6 +62,14 @@ def _filled(sheet: Sheet, text: str) -> Sheet:
 
 def _visible(text: str) -> str:
     return text.replace("\ufeff", "").replace("\u200b", "").replace("\x1a", "")
+
+
+def _quoted_lines(rows: list[list[Cell]]) -> str:
+    """Excel with another separator puts each line in one cell, and saves it so."""
+    if any(any(row[1:]) for row in rows):
+        return ""
+    text = "\n".join(str(row[0]) if row else "" for row in rows)
+    return text if any(all(_fitness(text, separator)) for separator in _SEPARATORS) else ""
 
 
 def _fitness(text: str, separator: str) -> tuple[bool, bool]:

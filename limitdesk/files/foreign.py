@@ -36,7 +36,7 @@ def previews(
     found = []
     for name, _, read in _candidates(study, path, encoding, remembered):
         if (sheet := read("")).rows:
-            mapping, header = next(iter(_fitting(name, sheet, remembered)), (None, None))
+            mapping, header = next(iter(fitting(name, sheet, remembered)), (None, None))
             top = replace(sheet, rows=sheet.rows[:_PREVIEW_ROWS], lengths=sheet.lengths[:_PREVIEW_ROWS])
             top.merged = [span for span in sheet.merged if span[0][0] < _PREVIEW_ROWS]
             found.append(Preview(name, top, len(sheet.rows), likely_header(top) if header is None else header, mapping))
@@ -71,7 +71,7 @@ def read_fresh(
             continue
         possible = [mapping for mapping in remembered if table in (None, mapping.table)]
         sheet = read(table or "") if table or possible else None
-        fits = _fitting(name, sheet, possible) if sheet else []
+        fits = fitting(name, sheet, possible) if sheet else []
         if len(tables := list(dict.fromkeys(mapping.table for mapping, _ in fits))) > 1:
             source.errors.append(
                 Fault(f"{label} fits the mappings of {listed(tables)}; import it and choose the table")
@@ -104,7 +104,7 @@ def _delivery(study: Study, source: Source, mark: str | None, order: str | None)
     return Delivery(read, tables)
 
 
-def _fitting(name: str, sheet: Sheet, mappings: Sequence[ColumnMapping]) -> list[tuple[ColumnMapping, int]]:
+def fitting(name: str, sheet: Sheet, mappings: Sequence[ColumnMapping]) -> list[tuple[ColumnMapping, int]]:
     """With their header rows. One made for a sheet of this name outranks the others."""
     fits = [(mapping, header) for mapping in mappings if (header := mapping.header_in(sheet)) is not None]
     return [fit for fit in fits if fit[0].sheet == name] or fits

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -13,17 +14,19 @@ from ..study import Grid
 from ..study.fields import Field
 from ..study.peer_mix import mix_row
 from ..study.study import GRIDS, INSTRUMENT_FIGURES, Axis
-from . import dates, totals
+from . import dates
 from .layout import NAME_HEADINGS, grid_layout, record_layout
 from .names import Names, key
-from .notation import Notation, Votes, number_readings
+from .notation import Notation, Votes, figure, number_readings
 from .plain_rows import is_all_real, plain_numbers
 from .schema import SCENARIO
 from .sheet import GAP_WORDS, MOST_PER_TABLE, Cell, Sheet, text_of
+from .trimming import Trimmer
 
 _NUMBER, _DATE = Field("", Kind.NUMBER, ""), Field("", Kind.DATE, "")
 _NEEDS_DATES = ("prices", "usage")
-_START_HEADINGS = ("date", "dates", "datum", "from", "validfrom", "asof")
+_DATE_HEADINGS = ("date", "dates", "datum")
+_START_HEADINGS = (*_DATE_HEADINGS, "from", "validfrom", "asof")
 
 
 class GridReader:
@@ -31,16 +34,19 @@ class GridReader:
         self.sheet, self._table = sheet, GRIDS[sheet.table]
         self._corner = self._table.rows.value
         if self._table.columns is Axis.FIGURE:
-            layout = record_layout(sheet, {key(h): h for h in (self._corner, *INSTRUMENT_FIGURES)}, [self._corner])
+            known = {key(heading): heading for heading in (self._corner, *INSTRUMENT_FIGURES)}
+            layout = record_layout(sheet, known, [self._corner], rates=("volatility", "mean"))
             self._name_column = next(column for column, h in layout.headings.items() if h == self._corner)
             del layout.headings[self._name_column]
         else:
             layout, self._name_column = grid_layout(sheet, self._table.rows)
         self._layout = layout
+        self._trimmer = Trimmer(sheet, layout, self._name_column)
+        self._trimmer.drop_notes()
         self._dated = self._table.rows is Axis.DATE and self._has_dates()
-        for row in self._total_rows() if self._dated else ():
-            sheet.warn(totals.LEFT_OUT, (row, self._name_column), text_of(sheet.rows[row][self._name_column]))
-            layout.body.remove(row)
+        if self._dated:
+            self._trimmer.drop_named_summaries()
+            self._check_year_first()
         self._gaps: list[tuple[int, int]] = []
 
     def votes(self) -> Votes:
@@ -59,6 +65,11 @@ class GridReader:
         sheet, layout = self.sheet, self._layout
         if self._table.columns in names:
             self._drop_remarks(names[self._table.columns])
+        figures, known = partial(self._trial, notation), names.get(self._table.rows, Names())
+        if not self._table.symmetric:
+            self._trimmer.drop_summaries(figures, known if self._table.rows is Axis.BOOK else Names(), known)
+        if self._table.columns is Axis.BOOK:
+            self._trimmer.drop_total_column(figures, names[Axis.BOOK])
         rows = self._row_names(notation, names.get(self._table.rows))
         columns = _matched(list(layout.headings.values()), names.get(self._table.columns))
         sheet.refuse_repeats({(r, self._name_column): n for r, n in zip(layout.body, rows, strict=True)}, self._corner)
@@ -72,24 +83,22 @@ class GridReader:
         self._check_row_lengths(rows)
         grid = Grid(rows, columns, values)
         self._check_prices(grid)
-        return grid if self._dated or self._table.rows is Axis.BOOK else self._without_total(grid)
-
-    def _total_rows(self) -> list[int]:
-        ends = dict.fromkeys([*self._layout.body[-1:], *self._layout.body[:1]])
-        return [row for row in ends if totals.is_total(text_of(self.sheet.rows[row][self._name_column]))]
-
-    def _without_total(self, grid: Grid) -> Grid:
-        """Among names, only the sums show that a row is a total."""
-        for row in self._total_rows():
-            place, at = self._layout.body.index(row), (row, self._name_column)
-            name, others = grid.rows[place], np.delete(grid.values, place, axis=0)
-            if len(others) and not self._table.symmetric and totals.adds_up(grid.values[place], others):
-                self.sheet.warn("adds up the other rows and is left out", at, name)
-                return grid.without(rows=[name])
-            self.sheet.warn(
-                "is read like any other row, since it is not their sum; delete it if it is a total", at, name
-            )
         return grid
+
+    def _trial(self, notation: Notation) -> Floats:
+        """The figures, with a blank for each fault; those are noted when the table is read."""
+        mark = notation.mark or ""
+        values = np.full((len(self._layout.body), len(self._layout.headings)), np.nan)
+        for place, cells in enumerate(self._figures()):
+            quick = plain_numbers(cells, mark, may_be_grouped=True)
+            values[place] = [figure(cell, mark or ".") for cell in cells] if quick is None else quick
+        return values
+
+    def _check_year_first(self) -> None:
+        if dates.may_start_with_year([self._trimmer.label(row) for row in self._layout.body]):
+            row = self._layout.body[0]
+            message = "the dates seem to start with a two-digit year; write the years with four digits"
+            self.sheet.error(message, (row, self._name_column), self._trimmer.label(row), self._corner)
 
     def _check_prices(self, grid: Grid) -> None:
         """Only a held instrument's price stops a calculation, which no longer knows the cell."""
@@ -98,20 +107,31 @@ class GridReader:
             columns = list(self._layout.headings)
             for down, across in np.argwhere((grid.values <= 0) & priced)[:MOST_PER_TABLE]:
                 at = self._layout.body[down], columns[across]
-                self.sheet.warn("a price must be above 0", at, grid.rows[down], grid.columns[across])
+                self.sheet.warn_of_price(at, grid.rows[down], grid.columns[across])
 
     def _has_dates(self) -> bool:
         """Whether the rows are meant as dates. If most are, the others are slips, not names of scenarios."""
         corner = self.sheet.rows[self._layout.header][self._name_column]
-        if _is_date(corner):
+        if dates.is_date(corner):
             self.sheet.error("needs a header row above the first date", (self._layout.header, self._name_column))
-        cells = [self.sheet.rows[row][self._name_column] for row in self._layout.body]
-        written = sum(map(_is_date, cells))
+        body = [row for row in self._layout.body if not self._trimmer.is_summary(row)]
+        cells = [self.sheet.rows[row][self._name_column] for row in body]
+        written = sum(map(dates.is_date, cells))
         if key(text_of(corner)) in SCENARIO:
-            return written == len(cells) or self.sheet.table in _NEEDS_DATES
+            return written == len(self._layout.body) or self.sheet.table in _NEEDS_DATES
+        if not written and (ends := dates.month_ends([text_of(cell) for cell in cells])):
+            message = f"a month stands for its last day, so '{cells[0]}' is {ends[0]}"
+            self.sheet.warn(message, (body[0], self._name_column), column=self._corner)
+            for row, end in zip(body, ends, strict=True):
+                self.sheet.rows[row][self._name_column] = end
+            return True
         serials = sum(dates.from_serial(cell) is not None for cell in cells)
-        counts_from_one = any(text_of(cell) == "1" for cell in cells)
-        return self.sheet.table in _NEEDS_DATES or (2 * (written + serials) >= len(cells) and not counts_from_one)
+        if self.sheet.table in _NEEDS_DATES or any(text_of(cell) == "1" for cell in cells):
+            return self.sheet.table in _NEEDS_DATES
+        if 2 * (written + serials) < len(cells) and key(text_of(corner)) in _DATE_HEADINGS:
+            message = "the rows are not dates and count as scenarios, in the order of the file"
+            self.sheet.warn(message, (body[0], self._name_column), column=self._corner)
+        return 2 * (written + serials) >= len(cells) and (bool(cells) or not self._layout.body)
 
     def _drop_remarks(self, known: Names) -> None:
         """Leave out columns of words, such as a description, unless they are headed by a book or an instrument."""
@@ -183,10 +203,6 @@ class MixReader(GridReader):
             else:  # a faulty date has been noted; as the bare bank, its row would also count as a repeat
                 names.append(bank if self.sheet.rows[row][column] == "" else "")
         return names
-
-
-def _is_date(cell: Cell) -> bool:
-    return isinstance(cell, date) or bool(dates.readings(text_of(cell)))
 
 
 def _is_remark(cell: Cell) -> bool:

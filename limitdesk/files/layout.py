@@ -7,6 +7,7 @@ from statistics import median_high
 
 from ..faults import Fault, InputError, listed
 from ..study.study import Axis
+from .headings import apply_percent, heading_key
 from .names import did_you_mean, key
 from .notation import number_readings
 from .schema import SCENARIO
@@ -14,7 +15,7 @@ from .sheet import Cell, Sheet, Unreadable, text_of
 
 AXIS_HEADINGS = {  # besides the axis's own value
     Axis.BOOK: ("book",),
-    Axis.DATE: ("dates", "datum", *SCENARIO),
+    Axis.DATE: ("dates", "datum", "cob", "cobdate", "stichtag", *SCENARIO),
     Axis.LOAN: ("name",),
     Axis.BANK: ("banks", "banque", "peer"),
 }
@@ -43,22 +44,32 @@ def filled_rows(sheet: Sheet) -> list[int]:
 def best_header(sheet: Sheet, known: Collection[str]) -> tuple[int, set[str]]:
     """The first of the top rows that has the most of these heading keys, and the keys that it has."""
     top = filled_rows(sheet)[:_SEARCHED_ROWS]
-    found = {row: {key(cell) for cell in sheet.rows[row] if isinstance(cell, str)} & set(known) for row in top}
+    found = {row: {heading_key(cell) for cell in sheet.rows[row] if isinstance(cell, str)} & set(known) for row in top}
     return max(found.items(), key=lambda item: len(item[1]))
 
 
-def record_layout(sheet: Sheet, known: Mapping[str, str], needed: Sequence[str]) -> Layout:
-    """For a table with fixed headings, given by their keys. Other columns are left out with a warning."""
+def record_layout(sheet: Sheet, known: Mapping[str, str], needed: Sequence[str], rates: Collection[str] = ()) -> Layout:
+    """For a table with fixed headings, given by their keys. Other columns are left out with a warning.
+
+    Only `rates` may be headed as percentages: 'Limit %' is not the limit.
+    """
     header, found = best_header(sheet, known)
     if missing := [heading for heading in needed if heading not in {known[word] for word in found}]:
         message = f"{sheet.source} needs a header row with the heading {listed([repr(name) for name in missing])}"
         raise InputError([Fault(message, sheet.table, column=missing[0])])
     layout = _layout(sheet, header)
     for column, heading in list(layout.headings.items()):
-        if key(heading) in known:
-            layout.headings[column] = known[key(heading)]
+        meant = known.get(heading_key(heading))
+        if meant and ("%" not in heading or meant in rates):
+            layout.headings[column] = meant
+            if "%" in heading:
+                apply_percent(sheet, meant, [(row, column) for row in layout.body])
+        elif meant and (sheet.header is not None or (meant in needed and _is_only(heading, layout))):
+            raise InputError(
+                [Fault(f"cannot be in percent ({sheet.place((header, column))})", sheet.table, column=heading)]
+            )
         else:
-            hint = did_you_mean(heading, known.values())
+            hint = "" if meant else did_you_mean(heading, known.values())
             sheet.warn(f"is not a known column and is left out{hint}", (header, column), column=heading)
             del layout.headings[column]
     sheet.refuse_repeats({(header, column): heading for column, heading in layout.headings.items()}, None)
@@ -66,6 +77,10 @@ def record_layout(sheet: Sheet, known: Mapping[str, str], needed: Sequence[str])
         sheet.warn("a column without a heading is left out", at)
     rows = [row for row in layout.body if any(sheet.rows[row][column] != "" for column in layout.headings)]
     return Layout(header, layout.headings, rows)
+
+
+def _is_only(heading: str, layout: Layout) -> bool:
+    return list(map(heading_key, layout.headings.values())).count(heading_key(heading)) == 1
 
 
 def grid_layout(sheet: Sheet, axis: Axis) -> tuple[Layout, int]:
@@ -96,7 +111,13 @@ def _corner(sheet: Sheet, axis: Axis) -> tuple[int, int]:
     else:
         likely = [row for row in wide if not _has_numbers(sheet, row, filled[row][1:])]
     corners = [(row, column) for row in likely for column in filled[row] if _heads(sheet.rows[row][column], axis)]
-    header, named = max(corners, key=lambda at: len(filled[at[0]]), default=(wide[0], None))
+
+    def rank(at: tuple[int, int]) -> tuple[int, bool]:
+        """Of two rows as wide, the header has figures below it."""
+        below = next((row for row in top if row > at[0]), at[0])
+        return len(filled[at[0]]), _has_numbers(sheet, below, filled[below][-1:])
+
+    header, named = max(corners, key=rank, default=(wide[0], None))
     left = min(filled[row][0] for row in top if row >= header)
     if named is None:
         return header, left

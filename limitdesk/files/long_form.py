@@ -24,10 +24,14 @@ LONG_FORMS = {  # the headings of a cell's row, column and value
 _OTHER_HEADINGS = {
     "date": ("datum",),
     "scenario": SCENARIO,
-    "portfolio": ("book", "buch", "portefeuille"),
+    "portfolio": ("book", "buch", "portefeuille", "desk"),
     "amount": ("value", "betrag", "montant"),
 }
-_VALUE_HEADINGS = {"pnl": ("pnl", "pl", "gain"), "usage": ("var", "usage"), "prices": ("close", "kurs", "cours")}
+_VALUE_HEADINGS = {
+    "pnl": ("pnl", "pl", "gain", "ergebnis", "guv", "résultat"),
+    "usage": ("var", "usage"),
+    "prices": ("close", "kurs", "cours"),
+}
 
 
 def long_reader(sheet: Sheet) -> "LongReader | None":
@@ -73,7 +77,7 @@ class LongReader(RowReader):
                 self.sheet.error(f"appears twice for '{pair[1]}', first in {address(first[pair])}", at, pair[0], down)
             cells[pair] = values.get(figure)
             if figure == "price" and values.get(figure, 1) <= 0:
-                self.sheet.warn("a price must be above 0", (row, self._columns[figure]), *pair)
+                self.sheet.warn_of_price((row, self._columns[figure]), *pair)
         rows, columns = {row for row, _ in cells}, {column for _, column in cells}
         check_cells(len(rows), len(columns), f"the table in {self.sheet.source}", self.sheet.table)
         grid = Grid().with_cells(cells)

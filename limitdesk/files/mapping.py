@@ -2,16 +2,24 @@
 
 import json
 from collections import Counter
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
+from typing import Any
 
-from ..faults import Fault, InputError, listed
+from ..faults import Fault, InputError, listed, refuse
 from ..study.study import GRIDS, INSTRUMENT_FIGURES, Axis
+from .dates import ORDERS
+from .decoding import encoding_named
+from .headings import heading_key
 from .layout import filled_rows
 from .levels import LEVEL_HEADINGS
 from .long_form import LONG_FORMS, long_headings
 from .names import key
 from .notation import number_readings
+from .numbers import MARKS
+from .refresh import IMPORTABLE
 from .schema import ROW_TABLES, SCENARIO, by_key
 from .sheet import Cell, Sheet, address, text_of
 
@@ -59,17 +67,20 @@ class ColumnMapping:
 
     def applied(self, sheet: Sheet, header: int) -> Sheet:
         """The sheet under the table's own headings. Cells keep their addresses, for messages."""
-        self._check()
+        self.check()
         rows: list[list[Cell]] = [
             list(cells) if row > header else [""] * len(cells) for row, cells in enumerate(sheet.rows)
         ]
         merged = [span for span in sheet.merged if span[0][0] > header]
         warnings = [replace(fault, table=self.table) for fault in sheet.warnings]
-        result = replace(sheet, table=self.table, rows=rows, merged=merged, errors=[], warnings=warnings, header=header)
+        result = replace(
+            sheet, table=self.table, rows=rows, merged=merged, errors=[], warnings=warnings, grave=[], header=header
+        )
         given = _header_cells(sheet, header)
         for column, heading in enumerate(headings(sheet, header)):
             if role := self.role_of(heading):
-                rows[header][column] = given[column] if role == SERIES else role
+                # The reader must still see that a heading is in percent.
+                rows[header][column] = given[column] if role == SERIES else role + " %" * ("%" in heading)
                 continue
             if role is None and given[column] != "":
                 result.warn("is not in the mapping and is left out", (header, column), column=heading)
@@ -77,7 +88,8 @@ class ColumnMapping:
                 cells[column] = ""
         return result
 
-    def _check(self) -> None:
+    def check(self) -> None:
+        """Raises InputError unless the roles make a table."""
         labels, chosen = roles_of(self.table), Counter(self.roles.values())
         problems = [
             f"'{labels[r]}' is chosen for {n} columns"
@@ -120,7 +132,7 @@ def suggested_roles(table: str, given: list[str]) -> dict[str, str]:
         )
     if table in ROW_TABLES:
         known |= by_key(ROW_TABLES[table].columns)
-    roles = {heading: known.get(key(heading), LEFT_OUT) for heading in given}
+    roles = {heading: known.get(heading_key(heading), LEFT_OUT) for heading in given}
     levels = [heading for heading in given if key(heading) in LEVEL_HEADINGS]
     if table == "portfolios" and len(levels) > 1 and not {"parent", "path"} & set(roles.values()):
         ranks = list(LEVEL_HEADINGS)
@@ -128,6 +140,28 @@ def suggested_roles(table: str, given: list[str]) -> dict[str, str]:
     if SERIES in offered and set(roles.values()) <= {LEFT_OUT, GRIDS[table].rows.value, "scenario"}:
         return {heading: role or SERIES for heading, role in roles.items()}
     return roles
+
+
+def roles_with(table: str, given: list[str], chosen: Mapping[str, str]) -> dict[str, str]:
+    """The suggested roles, changed by those typed for some headings. Raises InputError."""
+    offered = {key(role): role for role in roles_of(table)}
+    spelled = {_folded(heading): heading for heading in given}
+    faults = [
+        Fault(f"is not a heading; the header row has {listed([repr(h) for h in given])}", table, column=heading)
+        for heading in chosen
+        if _folded(heading) not in spelled
+    ]
+    roles = listed(list(filter(None, offered.values())), 40).replace(" and ", " or ")
+    faults += [
+        Fault(f"must be {roles}, not '{r}'", table, column=h) for h, r in chosen.items() if key(r) not in offered
+    ]
+    refuse(faults)
+    typed = {spelled[_folded(heading)]: offered[key(role)] for heading, role in chosen.items()}
+    taken = set(typed.values()) - {LEFT_OUT, SERIES}
+    # A column's own choice ends the suggestion for another, and a list has no series.
+    stale = taken | {SERIES} if len(taken) > 1 or SERIES in typed.values() else taken
+    suggested = suggested_roles(table, [heading for heading in given if heading not in typed])
+    return {h: typed.get(h, LEFT_OUT if suggested.get(h) in stale else suggested.get(h, LEFT_OUT)) for h in given}
 
 
 def headings(sheet: Sheet, row: int) -> list[str]:
@@ -156,11 +190,27 @@ def to_json(mappings: list[ColumnMapping]) -> str:
 
 def from_json(text: str) -> list[ColumnMapping]:
     """Without those that this version cannot apply."""
-    try:
-        mappings = [ColumnMapping(**entry) for entry in json.loads(text)]
-        return [mapping for mapping in mappings if set(mapping.roles.values()) <= set(roles_of(mapping.table))]
-    except (ValueError, TypeError, KeyError, AttributeError):
-        return []
+    mappings = []
+    with suppress(ValueError, TypeError):
+        for entry in json.loads(text):
+            with suppress(ValueError, TypeError):
+                mappings.append(from_entry(entry))
+    return mappings
+
+
+def from_entry(entry: Any) -> ColumnMapping:
+    """Raises ValueError with a message for the user, or TypeError."""
+    mapping = ColumnMapping(**entry)
+    if not isinstance(mapping.roles, dict) or not isinstance(mapping.encoding or "", str):
+        raise TypeError
+    if mapping.table not in IMPORTABLE:
+        raise ValueError(f"'{mapping.table}' is no table that can be imported")
+    offered = roles_of(mapping.table)
+    if wrong := [f"'{role}'" for role in mapping.roles.values() if role not in offered]:
+        raise ValueError(f"{mapping.table} has no role {listed(wrong)}")
+    if mapping.decimal_mark not in (None, *MARKS) or mapping.date_order not in (None, *ORDERS):
+        raise ValueError("decimal_mark is '.' or ',', and date_order is 'dmy' or 'mdy'")
+    return replace(mapping, encoding=mapping.encoding and encoding_named(mapping.encoding))
 
 
 def _forms(table: str) -> list[tuple[str, ...]]:

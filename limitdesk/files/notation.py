@@ -1,5 +1,6 @@
 """Which decimal mark and order of dates a table uses, and its cells read accordingly."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable
@@ -12,7 +13,7 @@ from ..faults import Fault
 from ..formats import Kind, Value
 from ..study.fields import Field
 from . import dates
-from .numbers import MARKS, parse_number
+from .numbers import MARKS, currency_of, parse_number
 from .sheet import Cell, Sheet, Unreadable, text_of
 from .values import find_choice, parse_value
 
@@ -49,6 +50,7 @@ class Notation:
         self.doubts_commas = self.mark is None and sheet.separator == ","
         if self.doubts_commas:
             self.mark = "."  # where the comma is the decimal mark, Excel separates with semicolons
+        self._currencies: dict[str, str] = {}  # each with a cell that has it
         self.questions: dict[str, Fault] = {}  # by option
 
     def value(self, field: Field, at: tuple[int, int], row: str, column: str) -> Value:
@@ -88,6 +90,11 @@ class Notation:
         if self.doubts_commas and "," in text:
             self.doubts_commas = False
             self._sheet.warn(f"'{text}' is read as {value:.15g}; for decimal commas give --decimal-mark comma", at)
+        if (currency := currency_of(text)) and currency not in self._currencies:
+            self._currencies[currency] = text
+            if len(self._currencies) == 2:
+                first, second = self._currencies.values()
+                self._sheet.warn(f"'{first}' and '{second}' are in different currencies; nothing is converted", at)
         return value
 
     def _date(self, cell: str | float | date) -> date:
@@ -122,6 +129,11 @@ def number_readings(text: str) -> dict[str, float]:
         with suppress(ValueError):
             found[mark] = parse_number(text, mark)
     return found
+
+
+def figure(cell: Cell, mark: str) -> float:
+    """NaN unless the cell is a number with this decimal mark."""
+    return cell if isinstance(cell, float) else number_readings(text_of(cell)).get(mark, math.nan)
 
 
 def _sole(readings: Iterable[Iterable[str]]) -> Counter[str]:

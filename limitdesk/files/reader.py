@@ -114,6 +114,7 @@ def _study(source: Source, mark: str | None, order: str | None, names: Mapping[A
         warn_of_merged(reader.sheet)
         questions += notation.questions.items()
     errors = [*source.errors, *(fault for sheet in source.sheets for fault in capped(sheet.errors))]
+    errors += [fault for sheet in source.sheets for fault in capped(sheet.grave) if errors]
     if source.question:
         raise AmbiguousInputError(errors, source.question.option, source.question.answers)
     if questions:

@@ -1,7 +1,10 @@
 """Tables with fixed headings and one record per row, such as `portfolios`."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
+
+import numpy as np
 
 from ..formats import Kind
 from ..study import Loan, Portfolio
@@ -11,7 +14,8 @@ from . import totals
 from .layout import record_layout
 from .merged import fill_down
 from .names import Names, key
-from .notation import NUMERIC, Notation, Votes
+from .notation import NUMERIC, Notation, Votes, figure
+from .numbers import MARKS
 from .schema import PORTFOLIO_NAMES, ROW_TABLES, by_key
 from .sheet import Cell, Sheet, text_of
 
@@ -29,25 +33,52 @@ class RowReader:
     ) -> None:
         self.sheet, self._fields = sheet, fields
         self._needed = [heading for heading in needed if heading not in may_be_blank]
-        layout = record_layout(sheet, known or by_key(fields), needed)
+        rates = [heading for heading, field in fields.items() if field.kind in (Kind.RATE, Kind.NUMBER)]
+        layout = record_layout(sheet, known or by_key(fields), needed, rates)
         self._body = layout.body
         self._columns = {heading: column for column, heading in layout.headings.items()}
         naming = [column for heading, column in self._columns.items() if fields[heading].kind not in NUMERIC]
         fill_down(sheet, naming, layout.header)
-        self._drop_total(naming)
+        if len(naming) > 1:
+            self._drop_footer(naming)
 
-    def _drop_total(self, naming: list[int]) -> None:
-        """A last row that says Total and names nothing else, unless other rows refer to it."""
-        if len(naming) < 2 or len(self._body) < 2:
+    def _drop_footer(self, naming: list[int]) -> None:
+        """Totals and notes in the last rows: they hold one text at most, to which no other row refers."""
+        rows, end = self.sheet.rows, len(self._body)
+        while end > 1 and sum(rows[self._body[end - 1]][column] != "" for column in naming) < 2:
+            end -= 1
+        if end == len(self._body):
             return
-        *others, last = self._body
-        rows = self.sheet.rows
-        words = {column: text_of(rows[last][column]) for column in naming if rows[last][column] != ""}
-        if len(words) == 1 and totals.is_total(word := next(iter(words.values()))):
-            parents = [self._columns["parent"]] if "parent" in self._columns else naming
-            if not any(key(text_of(rows[row][column])) == key(word) for row in others for column in parents):
-                self.sheet.warn(totals.LEFT_OUT, (last, next(iter(words))), word)
-                self._body = others
+        parents = [self._columns["parent"]] if "parent" in self._columns else naming
+        above = [rows[row] for row in self._body[:end]]
+        referred = {key(text_of(cells[column])) for cells in above for column in parents}
+        named = {key(text_of(cells[naming[0]])) for cells in above}
+        kept, apart = self._body[:end], False
+        for before, row in pairwise(self._body[end - 1 :]):
+            apart |= row > before + 1
+            column = next((column for column in naming if rows[row][column] != ""), None)
+            word = "" if column is None else text_of(rows[row][column])
+            if column is None and self._adds_up(rows[row], above):
+                self.sheet.warn(totals.LEFT_OUT, (row, naming[0]))
+            elif column is None or (key(word) in referred and not ("parent" in self._columns and key(word) in named)):
+                kept.append(row)
+            elif totals.is_total(word):
+                self.sheet.warn(totals.LEFT_OUT, (row, column), word)
+                apart = True
+            elif apart and totals.is_note(word) and sum(cell != "" for cell in rows[row]) == 1:
+                self.sheet.warn(totals.NOTE_LEFT_OUT, (row, column), word)
+            else:
+                kept.append(row)
+        self._body = kept
+
+    def _adds_up(self, total: list[Cell], above: list[list[Cell]]) -> bool:
+        """With either decimal mark, since that is not settled yet."""
+        columns = [column for column in self._columns.values() if total[column] != ""]
+        for mark in MARKS:
+            figures = np.array([[figure(cells[column], mark) for column in columns] for cells in (total, *above)])
+            if totals.is_exact_sum(figures[0], figures[1:]):
+                return True
+        return False
 
     def votes(self) -> Votes:
         return Votes.count(self._cells(NUMERIC), self._cells([Kind.DATE]))

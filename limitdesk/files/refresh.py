@@ -11,6 +11,7 @@ DATA_TABLES = (
     *("pnl", "positions", "prices", "returns", "instruments", "correlations", "covariance", "usage"),
     *("assets", "loans", "migration", "forward_curves", "loan_values", "peer_returns", "peer_mix"),
 )
+IMPORTABLE = ("portfolios", *DATA_TABLES)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from ..study import Settings
 from ..study.fields import Field
 from ..study.settings import SETTINGS
 from ..study.study import Axis
+from .headings import apply_percent, heading_key
 from .layout import record_layout
 from .names import Names, did_you_mean, key
 from .notation import NUMERIC, Notation, Votes
@@ -31,7 +32,10 @@ class SettingsReader:
         columns = {heading: column for column, heading in layout.headings.items()}
         self._name_column, self._value_column = columns["setting"], columns["value"]
         typed = {row: sheet.name_at((row, self._name_column), "setting") for row in layout.body}
-        self._names = {row: _KNOWN.get(key(name), name) for row, name in typed.items() if name}
+        self._names = {row: _KNOWN.get(heading_key(name), name) for row, name in typed.items() if name}
+        for row, name in self._names.items():
+            if "%" in typed[row] and name in _FIELDS and _FIELDS[name].kind in NUMERIC:
+                apply_percent(sheet, "value", [(row, self._value_column)])
         sheet.refuse_repeats({(row, self._name_column): name for row, name in self._names.items()}, "setting")
 
     def votes(self) -> Votes:

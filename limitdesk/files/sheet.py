@@ -32,6 +32,7 @@ class Sheet:
     header: int | None = None  # the row that the user has named, with nothing above it
     errors: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
+    grave: list[Fault] = field(default_factory=list)  # warnings that may stop a calculation, so are listed with errors
 
     def place(self, at: tuple[int, int]) -> str:
         return f"{self.source}, cell {address(at)}"
@@ -41,6 +42,10 @@ class Sheet:
 
     def warn(self, message: str, at: tuple[int, int], row: str = "", column: str = "") -> None:
         self.warnings.append(Fault(f"{message} ({self.place(at)})", self.table, row, column))
+
+    def warn_of_price(self, at: tuple[int, int], row: str, column: str) -> None:
+        self.warn("a price must be above 0", at, row, column)
+        self.grave.append(self.warnings[-1])
 
     def name_at(self, at: tuple[int, int], column: str, row: str = "") -> str:
         """The name that a cell must hold; blank, with an error, if it does not."""

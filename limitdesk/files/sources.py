@@ -12,6 +12,7 @@ from .ambiguity import AmbiguousInputError
 from .capacity import file_bytes
 from .decoding import Decoder
 from .names import did_you_mean, key
+from .origin import ReportError, origin_of
 from .schema import GUIDE_SHEET, TABLES, table_named
 from .sheet import Sheet
 
@@ -39,7 +40,10 @@ def open_source(path: Path, decoder: Decoder) -> Source:
             source.errors.append(Fault(message))
         return source
     if path.suffix.lower() in workbook_file.SUFFIXES:
-        return _collect(sheets_in(path, decoder), f"{path.name} has no sheet named portfolios")
+        book = workbook_file.WorkbookFile(path)
+        if "portfolios" not in map(table_named, book.sheet_names) and (origin := origin_of(book)):
+            raise ReportError([Fault(f"{path.name} is a report, not a study: it was {origin}")], origin.fingerprint)
+        return _collect(_sheets(book), f"{path.name} has no sheet named portfolios")
     raise InputError([Fault(f"{path.name} is not a .limitdesk file, an Excel workbook or a folder of CSV files")])
 
 
@@ -51,7 +55,10 @@ def sheets_in(path: Path, decoder: Decoder) -> Iterator[Candidate]:
         return iter([(path.stem, path.name, partial(csv_file.read_csv, path, decoder))])
     if path.suffix.lower() not in workbook_file.SUFFIXES:
         raise InputError([Fault(f"{path.name} is not a workbook or a CSV file")])
-    book = workbook_file.WorkbookFile(path)
+    return _sheets(workbook_file.WorkbookFile(path))
+
+
+def _sheets(book: workbook_file.WorkbookFile) -> Iterator[Candidate]:
     return ((name, f"sheet '{name}'", partial(book.sheet, name)) for name in book.sheet_names)
 
 

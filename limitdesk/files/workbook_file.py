@@ -47,6 +47,11 @@ class WorkbookFile:
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self.sheet_names = self._book.sheet_names
 
+    @property
+    def properties(self) -> str:
+        """Title, comments and the like, as XML."""
+        return self._parts.get("docProps/core.xml", self._parts.get("meta.xml", b"")).decode("utf-8", "replace")
+
     def sheet(self, name: str, table: str) -> Sheet:
         source = f"sheet '{name}'"
         with self._explained():

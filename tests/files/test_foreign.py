@@ -6,6 +6,7 @@ from limitdesk.faults import InputError
 from limitdesk.files import mapping
 from limitdesk.files.foreign import read_fresh, read_mapped
 from limitdesk.files.mapping import ColumnMapping
+from limitdesk.files.mapping_file import add_mapping, read_mappings
 from limitdesk.files.refresh import imported, refreshed
 from limitdesk.study import Grid, Portfolio, Settings, Study
 
@@ -59,3 +60,19 @@ def test_an_imported_hierarchy_keeps_the_columns_not_chosen(tmp_path):
 def test_a_refresh_never_guesses(tmp_path, mappings, words):
     with pytest.raises(InputError, match=words):
         read_fresh(STUDY, written(tmp_path, "COB,Run,a,B\n2023-06-01,77,1,2\n"), mappings)
+
+
+def test_a_file_of_mappings_grows_and_refuses_what_it_cannot_apply(tmp_path):
+    path, other = (
+        tmp_path / "m.json",
+        ColumnMapping("prices", "é", {"Tag": "date", "X": "series"}, ",", "dmy", "cp1250"),
+    )
+    for each in (WIDE, other, WIDE):
+        add_mapping(each, path)
+    assert read_mappings(path) == [WIDE, other]
+    text = path.read_text(encoding="utf-8")
+    for old, new, words in (('"date"', '"day"', "no role 'day'"), (": 1", ": 2", "newer"), ("cp1250", "x", "encoding")):
+        path.write_text(text.replace(old, new), encoding="utf-8")
+        with pytest.raises(InputError, match=words):
+            add_mapping(WIDE, path)
+        assert path.read_text(encoding="utf-8") == text.replace(old, new)

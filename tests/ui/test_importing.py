@@ -1,6 +1,9 @@
 from dataclasses import replace
 
+from limitdesk.files.mapping import ColumnMapping
+from limitdesk.files.mapping_file import read_mappings
 from limitdesk.study import Grid, Portfolio, Settings, Study
+from limitdesk.ui import readings
 from window_support import PATIENCE_MS
 
 
@@ -38,4 +41,26 @@ def test_a_foreign_file_is_mapped_once_and_refreshed_in_one_step(shared_window, 
     importing.refresh(june)
     qtbot.waitUntil(lambda: "was not loaded" in window.notice.text.text(), timeout=PATIENCE_MS)
     assert document.study == first
+    document.history.setClean()
+
+
+def test_a_mapping_travels_as_a_file_with_its_code_page(shared_window, qtbot, answers, tmp_path, monkeypatch):
+    importing, document = shared_window.importing, shared_window.document
+    document.load(Study(portfolios=(Portfolio("A"),)))
+    (data := tmp_path / "runs.csv").write_bytes("Case;A;Noise\nKovač;1;2\n".encode("cp1250"))
+    monkeypatch.setattr(readings, "choose", lambda _window, _question, offered: offered[1])
+    importing.import_table(data)
+    qtbot.waitUntil(lambda: importing.dialog is not None, timeout=PATIENCE_MS)
+    dialog = importing.dialog
+    dialog.boxes["Case"].setCurrentText("Scenario")
+    dialog.boxes["Noise"].setCurrentText("Leave out")
+    answers += [tmp_path / "ours", tmp_path / "ours.json"]
+    dialog.save.click()
+    roles = {"Case": "scenario", "A": "series", "Noise": ""}
+    assert read_mappings(tmp_path / "ours.json") == [ColumnMapping("pnl", "runs", roles, encoding="cp1250")]
+    dialog.table.setCurrentText("Prices")
+    dialog.load.click()
+    dialog.confirm.click()
+    qtbot.waitUntil(lambda: importing.dialog is None, timeout=PATIENCE_MS)
+    assert document.study.pnl == Grid(["Kovač"], ["A"], [[1]])
     document.history.setClean()

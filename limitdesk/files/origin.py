@@ -1,0 +1,52 @@
+"""Reading back the stamp of an exported workbook."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..faults import Fault, InputError
+from .schema import GUIDE_SHEET
+from .workbook_file import WorkbookFile
+
+_STAMP = re.compile(r"LimitDesk (\S+) +· +Exported ([-0-9]+ [:0-9]+ UTC\S+) +· +Study fingerprint ([-0-9A-F]{19})")
+
+
+class ReportError(InputError):
+    """A report was opened as if it were a study."""
+
+    def __init__(self, faults: Iterable[Fault], fingerprint: str) -> None:
+        super().__init__(faults)
+        self.fingerprint = fingerprint
+        self.args = (self.faults, fingerprint)  # so that the error survives pickling
+
+
+@dataclass(frozen=True)
+class Origin:
+    version: str
+    exported: str
+    fingerprint: str
+
+    def __str__(self) -> str:
+        return f"exported by LimitDesk {self.version} on {self.exported} from the study {self.fingerprint}"
+
+
+def read_origin(path: Path) -> Origin:
+    """Raises InputError and OSError."""
+    if (origin := origin_of(WorkbookFile(path))) is None:
+        raise InputError([Fault(f"{path.name} has no study fingerprint; it was not exported by LimitDesk")])
+    return origin
+
+
+def origin_of(book: WorkbookFile) -> Origin | None:
+    """A cell outranks the properties, since a sheet can be copied into another workbook."""
+    match = next(filter(None, map(_STAMP.search, _texts(book))), None)
+    return Origin(*match.groups()) if match else None
+
+
+def _texts(book: WorkbookFile) -> Iterator[str]:
+    for name in sorted(book.sheet_names, key=lambda name: name != GUIDE_SHEET):
+        with suppress(InputError):  # such as a sheet that is too large
+            yield from (row[0] for row in book.sheet(name, "").rows if row and isinstance(row[0], str))
+    yield book.properties
