@@ -10,11 +10,11 @@ from ..faults import Fault, InputError, listed
 from .ambiguity import AmbiguousInputError
 from .code_pages import (
     CODE_PAGES,
-    NEVER_ASSUMED,
     WESTERN,
     decoded,
     is_possible,
     is_surely_western,
+    may_be_assumed,
     may_only_seem_utf8,
     special_words,
 )
@@ -99,7 +99,7 @@ class Decoder:
             return best[0]
         fitting = {texts[page] for page in texts if is_possible(words[page], page)}
         possible = [page for page in best if texts[page] in fitting]
-        if len(possible) == 1 and possible[0] not in NEVER_ASSUMED:
+        if len(possible) == 1 and may_be_assumed(texts[possible[0]], possible[0]):
             if (page := possible[0]) != WESTERN:
                 example = decoded(_telling_cell(cells, [page, WESTERN]), page) or ""
                 message = f"{sheet.source} is read as {CODE_PAGES[page].label} text, as in '{example.strip()[:40]}'"

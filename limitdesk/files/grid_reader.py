@@ -66,8 +66,10 @@ class GridReader:
         if self._table.columns in names:
             self._drop_remarks(names[self._table.columns])
         figures, known = partial(self._trial, notation), names.get(self._table.rows, Names())
-        if not self._table.symmetric:
-            self._trimmer.drop_summaries(figures, known if self._table.rows is Axis.BOOK else Names(), known)
+        protected = known if self._table.rows is Axis.BOOK else Names()
+        if self._table.symmetric:
+            (protected := Names()).add(layout.headings.values())
+        self._trimmer.drop_summaries(figures, protected, known)
         if self._table.columns is Axis.BOOK:
             self._trimmer.drop_total_column(figures, names[Axis.BOOK])
         rows = self._row_names(notation, names.get(self._table.rows))

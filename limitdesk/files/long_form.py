@@ -8,7 +8,7 @@ from ..study.fields import Field
 from ..study.study import GRIDS, Axis
 from .capacity import check_cells
 from .layout import best_header
-from .names import Names
+from .names import Names, one_spelling
 from .notation import Notation
 from .record_reader import RowReader
 from .schema import SCENARIO
@@ -70,8 +70,12 @@ class LongReader(RowReader):
             self._blank_gaps()
         cells: dict[tuple[str, str], float | None] = {}
         first: dict[tuple[str, str], tuple[int, int]] = {}
-        for row, values in self._rows(notation, names[Axis.BOOK]):
-            pair = str(values[down]), names[self._table.columns].match(values[across])
+        read = list(self._rows(notation, names[Axis.BOOK]))
+        pairs = [(str(values[down]), str(values[across])) for _, values in read]
+        headings = _spelled([pair[::-1] for pair in pairs], names[self._table.columns])
+        labels = _spelled(pairs, names[Axis.INSTRUMENT]) if self._table.rows is Axis.INSTRUMENT else {}
+        for (row, values), (label, heading) in zip(read, pairs, strict=True):
+            pair = labels.get(label, label), headings[heading]
             at = row, self._columns[down]
             if first.setdefault(pair, at) != at:
                 self.sheet.error(f"appears twice for '{pair[1]}', first in {address(first[pair])}", at, pair[0], down)
@@ -92,3 +96,11 @@ class LongReader(RowReader):
             self.sheet.warn(message, (gaps[0], column), text_of(rows[gaps[0]][self._columns[self._form[0]]]))
         for row in gaps:
             rows[row][column] = ""
+
+
+def _spelled(pairs: list[tuple[str, str]], known: Names) -> dict[str, str]:
+    """How each first name is written in the study."""
+    first = one_spelling(pairs)
+    distinct = list(dict.fromkeys(first.values()))
+    matched = dict(zip(distinct, known.match_all(distinct), strict=True))
+    return {name: matched[spelling] for name, spelling in first.items()}

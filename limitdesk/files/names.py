@@ -45,6 +45,19 @@ class Names:
         return [self.match(name) if len(side._spellings[_folded(name)]) == 1 else name for name in names]
 
 
+def one_spelling(pairs: Sequence[tuple[str, str]]) -> dict[str, str]:
+    """Each first name's earliest spelling, unless two spellings share a partner, as 'GBp' and 'GBP' may."""
+    groups: dict[str, list[str]] = {}
+    for name in dict.fromkeys(name for name, _ in pairs):
+        groups.setdefault(_folded(name), []).append(name)
+    seen: dict[tuple[str, str], str] = {}
+    apart = set()
+    for name, partner in pairs if any(len(group) > 1 for group in groups.values()) else ():
+        if seen.setdefault((_folded(name), partner), name) != name:
+            apart.add(_folded(name))
+    return {name: name if folded in apart else group[0] for folded, group in groups.items() for name in group}
+
+
 @lru_cache(maxsize=1 << 14)
 def _folded(name: str) -> str:
     # Punctuation counts: 'CDS A+' and 'CDS A-' are two instruments.

@@ -45,11 +45,11 @@ class Trimmer:
         """Among dates, the name is enough."""
         self._drop(list(filter(self.is_summary, self.layout.body)), totals.LEFT_OUT)
 
-    def drop_summaries(self, figures: Callable[[], Floats], portfolios: Names, known: Names) -> None:
-        """Among names, only the figures show that a row is a total. A portfolio's row is never one."""
+    def drop_summaries(self, figures: Callable[[], Floats], protected: Names, known: Names) -> None:
+        """Among names, only the figures show that a row is a total. A protected name never is."""
         body = self.layout.body
         doubtful = {row for row in body if self.is_summary(row) or self.sheet.rows[row][self.name_column] == ""}
-        if not (doubtful := {row for row in doubtful if self.label(row) not in portfolios}):
+        if not (doubtful := {row for row in doubtful if self.label(row) not in protected}):
             return
         found = {body[place] for place in totals.summaries(list(map(self.label, body)), figures())}
         self._drop(sorted(found & doubtful), "adds up the other rows and is left out")

@@ -130,3 +130,14 @@ def test_error_values_and_bad_prices_in_csv_files_are_reported_together(folder):
 )
 def test_what_may_surprise_gets_a_warning(folder, rows, words):
     assert words in read_study(folder(pnl=f"date,A,B\n{rows}\n")).import_warnings[0].message
+
+
+def test_a_list_joins_spellings_unless_it_tells_them_apart(folder):
+    rows = "2023-01-02,Gold,1\n2023-01-03,GOLD,2\n2023-01-02,GBp,3\n2023-01-02,GBP,4\n"
+    prices = read_study(folder(prices=f"date,instrument,price\n{rows}")).prices
+    assert (prices.columns, prices.cell("2023-01-03", "Gold")) == (("Gold", "GBp", "GBP"), 2)
+
+
+def test_a_matrix_loses_its_totals_row(folder):
+    study = read_study(folder(correlations=",X,Y\nX,1,0.5\nY,0.5,1\nTotal,1.5,1.5\n"))
+    assert study.correlations.rows == ("X", "Y")
