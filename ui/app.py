@@ -26,8 +26,14 @@ def run(path: Path | None = None) -> int:
     return run_window(window, folder, path)
 
 
+def share_time_finely() -> None:
+    """Each call from Qt waits for its turn while a thread saves or receives; by default that is 5 ms every time."""
+    sys.setswitchinterval(0.0005)
+
+
 def run_window(window: MainWindow, folder: Path, path: Path | None = None) -> int:
     """Autosave and the log start here and not in the window, so that a window made by a script writes nothing."""
+    share_time_finely()
     log = ErrorLog(folder / "errors.log", window.notice)
     log.catch_all()
     window.worker.crashed.connect(log.report)

@@ -8,7 +8,7 @@ from PySide6.QtCore import QModelIndex, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QWidget
 
 from . import numerals
-from .digits import OWN_UNIT
+from .digits import has_own_unit
 from .models.base import NUMBER
 from .models.numbers import NumberModel
 from .sheet import Sheet
@@ -127,7 +127,7 @@ def _matches(view: Sheet, wanted: str) -> Iterator[QModelIndex | None]:
 def _amount(text: str) -> float | None:
     """That of a figure such as 2.5m, which no cell shows in this way."""
     with suppress(ValueError):
-        if OWN_UNIT.search(text) and isinstance(value := numerals.read(NUMBER, text), float):
+        if has_own_unit(text) and isinstance(value := numerals.read(NUMBER, text), float):
             return value
     return None
 

@@ -14,7 +14,7 @@ from limitdesk.study import Study
 from limitdesk.study.fields import Field
 from limitdesk.study.study import GRIDS, RECORDS
 
-from .digits import OWN_UNIT, scaled
+from .digits import has_own_unit, scaled
 
 NOTATIONS = {"point": (".", ","), "comma": (",", "."), "space": (",", "\u00a0")}  # decimal mark, thousands mark
 UNITS = {"ones": 0, "thousands": 3, "millions": 6}
@@ -111,7 +111,7 @@ def read(field: Field, text: str) -> Value:
     if mark is None and field.kind in NUMERIC:
         _refuse_foreign_mark(text)
     value = parse_value(field, text, mark or style.mark)
-    if power and field.kind is Kind.AMOUNT and isinstance(value, float) and not OWN_UNIT.search(text):
+    if power and field.kind is Kind.AMOUNT and isinstance(value, float) and not has_own_unit(text):
         return scaled(value, power)
     return value
 

@@ -20,7 +20,7 @@ from limitdesk.study import Grid, Study
 from limitdesk.study.study import AMOUNT_GRIDS, RECORDS
 
 from .blocks import SEP, Block
-from .digits import OWN_UNIT, scaled
+from .digits import has_own_unit, scaled
 
 SOURCE = "the clipboard"
 
@@ -91,11 +91,11 @@ def _with_own_unit(block: Block, table: str) -> set[float]:
     texts = [exact or shown for n in range(len(block.shown)) for shown, exact in zip(*block.cells(n), strict=True)]
     if block.width < 2:
         texts = [str(cell) for row in _sheet(block, table).rows for cell in row]
-    if not OWN_UNIT.search(SEP.join(texts)):
+    if not has_own_unit(SEP.join(texts)):
         return set()
-    named = {value: text for text in texts if OWN_UNIT.search(text) for value in number_readings(text).values()}
+    named = {value: text for text in texts if has_own_unit(text) for value in number_readings(text).values()}
     for text in texts:
-        for value in () if OWN_UNIT.search(text) else number_readings(text).values():
+        for value in () if has_own_unit(text) else number_readings(text).values():
             if value and value in named:
                 message = f"'{text.strip()}' and '{named[value].strip()}' are in different units; write both in one way"
                 raise InputError([Fault(message, table)])

@@ -30,6 +30,7 @@ def test_what_a_cell_gives_out_reads_back_exactly(notation, power):
 def test_only_a_bare_amount_is_in_the_unit():
     numerals.style.power = 6
     assert [numerals.read(AMOUNT, Entry(text)) for text in ("2.5", "750k", "EUR 2", "")] == [2.5e6, 750e3, 2e6, None]
+    assert [numerals.read(AMOUNT, Entry(text)) for text in ("2 kr", "2\uff4b")] == [2e6, 2e3]
     assert numerals.read(NUMBER, Entry("2.5")) == numerals.read(AMOUNT, "2.5") == 2.5
 
 
