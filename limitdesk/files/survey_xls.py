@@ -1,25 +1,29 @@
 """The survey of an .xls workbook. Record numbers and layouts are those of Microsoft's [MS-XLS]."""
 
 import io
+import re
 import struct
 from collections.abc import Iterator
 
 from python_calamine import PasswordError
 from xlrd.compdoc import CompDoc
 
+from .sheet import Unreadable
 from .survey import DAYS_TO_1904, ERROR_CODES, NOT_CALCULATED, Survey, error_shown
 
 _START, _END, _SHEET, _PASSWORD, _DATES, _ENGINE, _UNCALCULATED = 0x809, 0x0A, 0x85, 0x2F, 0x22, 0x1C1, 0x5E
-_FORMULA, _FLAG_OR_ERROR = 0x06, 0x205
+_FORMULA, _SHARED_FORMULA, _FLAG_OR_ERROR, _WRITER = 0x06, 0x4BC, 0x205, 0x5C
 _CELLS = (_FORMULA, _FLAG_OR_ERROR, 0x203, 0x204, 0x27E, 0xBD, 0xFD)
 _ERROR_RESULT, _EMPTY_RESULT = 2, 3
+_EMPTY_TEXT = re.compile(rb"\x17\x00[\x00\x01](?![\x00\x40\x80\xc0])")  # among a formula's tokens
+_MAY_BE_BLANK = Unreadable('is a formula that may give "", which LibreOffice saves in .xls as 0; save it as .xlsx')
 
 
 def survey_xls(data: bytes) -> list[Survey]:
     """In the order of the sheets. Raises PasswordError, where calamine would only fail to detect the format."""
     container = CompDoc(data, logfile=io.StringIO())  # its remarks would otherwise go to standard output
     stream = container.get_named_stream("Workbook") or container.get_named_stream("Book")
-    starts, shift, calculated = [], 0, False
+    starts, shift, calculated, by_calc = [], 0, False, False
     for kind, body in _records(stream, 0):
         if kind == _PASSWORD:
             raise PasswordError
@@ -27,7 +31,11 @@ def survey_xls(data: bytes) -> list[Survey]:
             starts.append(int.from_bytes(body[:4], "little"))
         shift = DAYS_TO_1904 * body[0] if kind == _DATES else shift
         calculated |= kind == _ENGINE
-    return [_sheet(stream, start, Survey(serial_shift=shift), calculated) for start in starts]
+        by_calc |= kind == _WRITER and body[3:].rstrip() == b"Calc"
+    surveys = [_sheet(stream, start, Survey(serial_shift=shift), calculated) for start in starts]
+    for start, survey in zip(starts, surveys, strict=True) if by_calc else ():
+        survey.unreadable |= dict.fromkeys(_zeros_for_text(stream, start), _MAY_BE_BLANK)
+    return surveys
 
 
 def _sheet(stream: bytes, start: int, survey: Survey, calculated: bool) -> Survey:
@@ -44,6 +52,19 @@ def _sheet(stream: bytes, start: int, survey: Survey, calculated: bool) -> Surve
         elif kind == _FORMULA and not calculated and (other == _EMPTY_RESULT or not any(body[6:14])):
             survey.unreadable[at] = NOT_CALCULATED
     return survey
+
+
+def _zeros_for_text(stream: bytes, start: int) -> Iterator[tuple[int, int]]:
+    zeros, shared, address = [], {}, b""
+    for kind, body in _records(stream, start):
+        if kind == _SHARED_FORMULA:  # it follows its first cell, to whose address the others point
+            shared[b"\x01" + address] = body[10:]
+        elif kind == _FORMULA:
+            address = body[:4]
+            zeros += [] if any(body[6:14]) else [body]
+    for body in zeros:
+        if _EMPTY_TEXT.search(shared.get(body[22:], body[22:])):
+            yield struct.unpack_from("<2H", body)
 
 
 def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:

@@ -7,6 +7,7 @@ import subprocess
 import zipfile
 from datetime import datetime
 
+import numpy as np
 import openpyxl
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
@@ -23,6 +24,7 @@ SHEETS = {
 }
 PNL = Grid(["2023-01-02", "2023-01-03"], ["001", "NA"], [[1.5, -2], [float("nan"), 4]])
 BAD = {"positions": [["instrument", "001"], ["X", 1], ["Y", "=1/0"]]}
+GAPS = {"returns": [["scenario", "X"], *([f"S{row}", f'=IF(A{row}="S2",1,"")'] for row in range(2, 6))]}
 
 
 def record(kind, body=b""):
@@ -84,7 +86,7 @@ def write_xlsb(path, sheets, calculate_on_opening=False):
 @pytest.fixture(scope="module")
 def books(tmp_path_factory):
     folder = tmp_path_factory.mktemp("formats")
-    for name, sheets in (("good", SHEETS), ("bad", SHEETS | BAD)):
+    for name, sheets in (("good", SHEETS), ("bad", SHEETS | BAD), ("gaps", SHEETS | GAPS)):
         write_xlsb(folder / f"{name}.xlsb", sheets)
         book = openpyxl.Workbook()
         book.epoch = CALENDAR_MAC_1904
@@ -106,7 +108,7 @@ def test_other_formats_read_alike_and_their_errors_never_pass_for_blanks(books, 
         if not (office := shutil.which("soffice")) and not os.environ.get("CI"):
             pytest.skip("needs LibreOffice")
         profile = f"-env:UserInstallation={(books / 'profile').as_uri()}"
-        command = [office, profile, "--headless", "--convert-to", suffix, "good.xlsx", "bad.xlsx"]
+        command = [office, profile, "--headless", "--convert-to", suffix, "good.xlsx", "bad.xlsx", "gaps.xlsx"]
         subprocess.run(command, cwd=books, check=True, capture_output=True)
     study = read_study(books / f"good.{suffix}")
     assert (study.pnl, study.hierarchy.books, study.import_warnings) == (PNL, ("001", "NA"), ())
@@ -123,6 +125,10 @@ def test_other_formats_read_alike_and_their_errors_never_pass_for_blanks(books, 
         (books / "raw.xls").write_bytes(
             (books / "good.xls").read_bytes().replace(b"\xc1\x01\x08\x00", b"\xff\x0f\x08\x00")
         )
+        try:  # some versions of LibreOffice save the empty text, others 0
+            assert np.isnan(read_study(books / "gaps.xls").returns.values[1:]).all()
+        except InputError as error:
+            assert [fault.row for fault in error.faults] == ["S3", "S4", "S5"]
     if suffix == "xlsb":
         write_xlsb(books / "raw.xlsb", SHEETS, calculate_on_opening=True)
     if suffix != "ods":
