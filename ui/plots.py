@@ -71,6 +71,7 @@ class Plot:
         self.copy = action(self.widget, "Copy as picture", self._copy, "Ctrl+C")
         action(self.widget, "Show everything", self.item.autoRange, "Home")
         self.keys = PlotKeys(self.widget, self._tracks)
+        self.reset()
 
     def words_at(self, x: float, y: float) -> list[str]:
         """The point or bar at this place; elsewhere on a plot of curves, the place itself."""
@@ -128,6 +129,11 @@ class Plot:
         self.item.setLabel("bottom", html.escape(in_words(x_label)), color=theme.MUTED)
         self.item.setLabel("left", html.escape(in_words(y_label)), color=theme.MUTED)
         self.item.enableAutoRange()
+        self._show_axes(False)  # an empty plot has no scale
+
+    def _show_axes(self, shown: bool) -> None:
+        for side in ("left", "bottom"):
+            self.item.showAxis(side, shown)
 
     def line(
         self,
@@ -244,6 +250,8 @@ class Plot:
         return self._add(item, "")
 
     def _add(self, item: Any, name: str, *, listed: bool = True) -> Any:
+        if not self.item.items:
+            self._show_axes(True)
         self.item.addItem(item)
         if isinstance(item, pg.PlotDataItem | pg.ScatterPlotItem):
             self._series.append((item, name))

@@ -106,6 +106,7 @@ QPushButton#primary:hover {{ background: #2474c0; }}
 QPushButton#primary:focus {{ border-color: {TEXT}; }}
 QPushButton#primary:disabled {{ background: {LINE}; color: {MUTED}; }}
 QCheckBox::indicator:unchecked {{ border: 1px solid {OUTDATED}; background: {PAPER}; }}
+QTabWidget::pane {{ background: {WINDOW}; border: 1px solid {LINE}; }}
 QTableView {{ gridline-color: {LINE}; }}
 QToolTip {{ background: {PANEL}; color: {TEXT}; border: 1px solid {LINE}; }}
 QHeaderView::section {{ background: {PANEL}; border: none; border-right: 1px solid {LINE};

@@ -46,8 +46,9 @@ class MainWindow(QMainWindow):
         self.document.changed.connect(lambda: numerals.spare_names(self.document.study))  # before anything is drawn
         self.figures = figures = Figures(self.document, self.worker)
         self.files = Files(self, figures, self.notice, preferences)
-        self.welcome, self.headline, self.faults = WelcomePage(self.files), Headline(figures), FaultList(figures)
+        self.headline, self.faults = Headline(figures), FaultList(figures)
         self.importing = Importing(self, figures, self.notice, preferences)
+        self.welcome = WelcomePage(self.files, self.importing.import_table, self._open_manual)
         self.pages, self.sidebar = Shelf(figures, self.files, preferences), Sidebar(preferences)
         self.commands: dict[str, QAction] = {}
         self._lay_out()

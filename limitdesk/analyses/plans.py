@@ -102,10 +102,14 @@ def plan_faults(study: Study, name: str) -> Iterator[Fault]:
 
 def put_in_force(risk: RiskResult, name: str) -> Study:
     """A parent that is blank in the plan is left without a limit."""
-    if name not in risk.study.plans.column_index:
+    return with_limits(risk, checked_limits(risk.study, name))
+
+
+def checked_limits(study: Study, name: str) -> Limits:
+    if name not in study.plans.column_index:
         raise InputError([Fault("there is no such plan", "plans", column=name)])
-    refuse(plan_faults(risk.study, name))
-    return with_limits(risk, plan_limits(risk.study, name))
+    refuse(plan_faults(study, name))
+    return plan_limits(study, name)
 
 
 def _apart(word: str, study: Study) -> str:

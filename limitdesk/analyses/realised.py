@@ -20,6 +20,7 @@ class Realised:
     dates: tuple[str, ...]
     period: str
     warnings: tuple[Fault, ...]
+    left_out: tuple[str, ...] = ()  # books of loans or assets without P&L; `view` lacks them, and parents of only such
 
 
 def realised_performance(result: LimitResult, funding_price: float) -> Realised:
@@ -29,13 +30,16 @@ def realised_performance(result: LimitResult, funding_price: float) -> Realised:
         raise InputError([Fault("they need a pnl table with a row for each date and a column for each book")])
     if dates_of(study.pnl) is None:
         raise InputError([Fault("they need a date on every row of the pnl table, and its rows are scenarios")])
-    history = read_history(study, "pnl", hierarchy.books)
+    left_out = _without_pnl(study)
+    counted = np.array([book not in left_out for book in hierarchy.books])
+    history = read_history(study, "pnl", [book for book in hierarchy.books if book not in left_out])
     if history.period is None or history.period not in PERIODS_A_YEAR:
         raise InputError(
             [Fault("the dates of the pnl table must lie a day, a week, a month, a quarter or a year apart")]
         )
     a_year = PERIODS_A_YEAR[history.period]
-    risk, gains = assess_risk(_from_pnl(result, history.period)), a_year * history.values
+    risk, gains = assess_risk(_from_pnl(result, history.period)), np.zeros((len(history.rows), len(counted)))
+    gains[:, counted] = a_year * history.values
     exposure = result.problem.exposure * risk.book_risks
     interest = forgone_interest(risk) * exposure
     component = np.array([risk.portfolios[book].component for book in hierarchy.books]) + interest
@@ -44,7 +48,16 @@ def realised_performance(result: LimitResult, funding_price: float) -> Realised:
         error = float(gains[:, hierarchy.members[name]].sum(axis=1).std(ddof=1) / np.sqrt(len(gains)))
         implied_error = None if row.implied is None else error / abs(row.implied_capital)
         rows[name] = replace(row, profit_error=error, implied_error=implied_error)
-    return Realised(View(funding_price, None, rows), history.rows, history.period, history.warnings)
+    rows = {name: row for name, row in rows.items() if counted[hierarchy.members[name]].any()}
+    return Realised(View(funding_price, None, rows), history.rows, history.period, history.warnings, left_out)
+
+
+def _without_pnl(study: Study) -> tuple[str, ...]:
+    """Only a book of loans or assets may lack figures; for any other book the gap is a fault."""
+    books, lenders = study.hierarchy.books, {each.portfolio for each in study.loans}
+    lenders |= {each.portfolio for each in study.assets}
+    blank = np.flatnonzero(np.isnan(study.pnl.take(study.pnl.rows, books)).all(axis=0))
+    return () if len(blank) == len(books) else tuple(books[place] for place in blank if books[place] in lenders)
 
 
 def _from_pnl(result: LimitResult, period: str) -> Study:

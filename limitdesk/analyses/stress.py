@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats
-from ..faults import Fault, InputError, NoSolutionError, refuse
+from ..faults import Fault, InputError, NoSolutionError
 from ..limits.cases import case_warnings, dated_market
 from ..limits.problem import worst_under
 from ..limits.sizes import today_sizes
@@ -19,6 +19,7 @@ from ..risk.normal import NormalRisk, RobustRisk
 from ..risk.worst_use import WorstUse, bad_uses
 from ..study import Grid, Study
 from .limits import design_limits
+from .plans import checked_limits
 
 PAIRS, PAIR_STEP = 15, 0.1
 WINDOW, MOST_WINDOWS = 60, 500
@@ -65,16 +66,8 @@ def named_limits(risk: RiskResult, plan: str | None) -> Floats:
     """Today's, or those of a plan."""
     if plan is None:
         return today_sizes(risk)
-    plans, books = risk.study.plans, risk.study.hierarchy.books
-    if plan not in plans.columns:
-        raise InputError([Fault("there is no such plan", "plans", column=plan)])
-    limits: Floats = plans.take(books, [plan])[:, 0]
-    refuse(
-        Fault("needs a limit of 0 or more", "plans", book, plan)
-        for book, limit in zip(books, limits, strict=True)
-        if not limit >= 0
-    )
-    return limits
+    limits = checked_limits(risk.study, plan)
+    return np.array([limits[book] for book in risk.study.hierarchy.books], dtype=float)
 
 
 def stress_limits(

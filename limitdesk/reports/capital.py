@@ -18,20 +18,20 @@ from .tables import PORTFOLIO, VERDICTS, amount_scale, hierarchy_table
 
 TARGET_COLUMNS = (
     PORTFOLIO,
-    Column("profit", "Return", help="Expected yearly profit at the proposed limits."),
+    Column("profit", "Profit", help="Expected yearly profit at the proposed limits."),
     Column(
         "economic_capital",
         "Economic capital",
         help="Its Euler share of the top portfolio's risk, times the capital factor.",
     ),
-    Column("rorac", "RORAC", Kind.RATE, "Return over economic capital.", decimals=2),
-    Column("verdict", "Hurdle", Kind.TEXT, "Whether the return pays the RORAC hurdle on the economic capital."),
+    Column("rorac", "RORAC", Kind.RATE, "Profit, before the hurdle, over economic capital.", decimals=2),
+    Column("verdict", "Hurdle", Kind.TEXT, "Whether the profit pays the RORAC hurdle on the economic capital."),
     Column(
         "regulatory_capital",
         "Regulatory capital",
         help="Its charges, its share of the market charge and its operational risk.",
     ),
-    Column("roe", "ROE", Kind.RATE, "Return over regulatory capital.", decimals=2),
+    Column("roe", "ROE", Kind.RATE, "Profit over regulatory capital.", decimals=2),
     Column("today_exposure", "Exposure today"),
     Column("exposure", "Proposed exposure"),
     Column("exposure_change", "Change", Kind.RATE, signed=True),
@@ -172,7 +172,7 @@ def point_table(found: FrontierResult, point: FrontierPoint) -> Table:
     columns = [Column("book", "Book", Kind.TEXT), Column("limit", "Limit"), Column("exposure", "Exposure")]
     rows = tuple(zip(problem.books, point.limits.tolist(), (problem.exposure * point.limits).tolist(), strict=True))
     raroc = raroc_of(result, point)
-    note = f"Total {wording.measure_name(result.study)} {amount(point.risk)}, profit {amount(point.gain)}"
+    note = f"Total {wording.measure_name(result.study)} {amount(point.risk)}, profit after hurdle {amount(point.gain)}"
     table = Table(
         "Limits at this point",
         tuple(columns),

@@ -37,6 +37,9 @@ class Chart:
     table: Table
     kind: Literal["bar", "line", "scatter"]
     value_title: str
+    close: bool = False  # a scatter chart whose axes span only its figures, instead of starting at 0
+    guides: tuple[str, ...] = ()  # the keys of series that are drawn dashed
+    band: str = ""  # the key of a series that is drawn broad and pale, as a mark along another
 
 
 def add_chart_sheet(workbook: Workbook, chart: Chart, name: str = "Chart") -> None:
@@ -80,6 +83,10 @@ def _all_series(page: Page, chart: Chart, first_row: int) -> list[Series]:
         else:
             series.cat, series.val = across, values
         _paint(series, chart, COLOURS[len(drawn) % len(COLOURS)], lone=len(filled) == 1)
+        if table.columns[place].key in chart.guides:
+            series.spPr = GraphicalProperties(ln=LineProperties(solidFill="7F7F7F", w=12_000, prstDash="dash"))
+        elif table.columns[place].key == chart.band:
+            series.spPr = GraphicalProperties(ln=LineProperties(solidFill="FBE3B5", w=170_000))
         drawn.append(series)
     return drawn
 
@@ -119,6 +126,9 @@ def _native(chart: Chart, series: list[Series]) -> Any:
             axis.majorGridlines.spPr = GraphicalProperties(ln=LineProperties(solidFill="E5E5E5"))
         if axis.tagname == "valAx":
             axis.numFmt = NumFmt(_tick_format(table, columns), sourceLinked=False)
+            if chart.close and (span := _round_span(_figures(table, columns))):
+                axis.scaling.min, axis.scaling.max, axis.majorUnit = span
+                axis.crosses = "min"
     if chart.kind == "line" and table.columns[0].kind is Kind.DATE:  # level dates run into each other
         native.x_axis.txPr.bodyPr.rot = -45 * 60_000  # degrees, as Excel counts them
         native.x_axis.tickLblSkip = max(1, len(table.rows) // 12)
@@ -130,10 +140,24 @@ def _title(text: str) -> Title:
     return Title(Text(rich=RichText(p=[Paragraph(r=[run])])), overlay=False)
 
 
+def _figures(table: Table, columns: tuple[Column, ...]) -> list[float]:
+    rows = table.only(*(column.key for column in columns)).rows
+    return [value for row in rows for value in row if isinstance(value, int | float) and math.isfinite(value)] or [0]
+
+
+def _round_span(values: list[float]) -> tuple[float, float, float] | None:
+    """Round ends just outside the values, and the step between ticks."""
+    low, high = min(values), max(values)
+    if high - low <= 1e-9 * abs(high):
+        return None
+    unit = 10.0 ** math.floor(math.log10((high - low) / 8))
+    step = next(size * unit for size in (1, 2, 5, 10) if high - low <= 8.001 * size * unit)
+    return step * math.floor(low / step), step * math.ceil(high / step), step
+
+
 def _tick_format(table: Table, columns: tuple[Column, ...]) -> str:
     """Just enough digits to tell the ticks apart."""
-    rows = table.only(*(column.key for column in columns)).rows
-    values = [value for row in rows for value in row if isinstance(value, int | float) and math.isfinite(value)] or [0]
+    values = _figures(table, columns)
     largest = max(map(abs, values))
     span = max(values) - min(values) or largest or 1.0
     power, suffix = (-2, "%") if columns[0].kind is Kind.RATE else (0, "")

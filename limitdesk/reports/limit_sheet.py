@@ -16,7 +16,7 @@ from .formula_sheet import add_formula_sheet
 from .page import NOTE, PLAIN, TITLE, Page, Style
 from .review_workbook import add_backtest_sheet
 from .table import Column, Table
-from .table_sheet import add_table_sheet, column_widths, write_legend, write_table
+from .table_sheet import OVER, add_table_sheet, column_widths, write_legend, write_table
 from .text_size import caption
 from .workbooks import in_currency, saved_workbook, write_section
 
@@ -44,7 +44,7 @@ def write_limit_sheet(result: LimitResult, path: str | PathLike[str]) -> None:
         further.remove("proposed_exposure")
     reviewed, review_words = _review(result)
     with saved_workbook(path, result.study) as workbook:
-        _add_board_sheet(workbook, result, limits.only(*BOARD_COLUMNS), review_words)
+        _add_board_sheet(workbook, result, _flag_closed(limits.only(*BOARD_COLUMNS)), review_words)
         add_chart_sheet(workbook, _limit_chart(result, limits))
         if reviewed:
             write_section(
@@ -63,6 +63,18 @@ def write_limit_sheet(result: LimitResult, path: str | PathLike[str]) -> None:
             tables.profit_points_table(result.study, limits.scale),
         )
         add_formula_sheet(workbook, result)
+
+
+def _flag_closed(table: Table) -> Table:
+    """Risk against a limit of 0 has no share, but is above the limit all the same."""
+    rows = []
+    for row in table.rows:
+        cells = dict(zip(BOARD_COLUMNS, row, strict=True))
+        for use, limit in (("use", "today_limit"), ("proposed_use", "limit")):
+            if cells[limit] == 0 and isinstance(risk := cells["risk"], float) and risk > 0:
+                cells[use] = OVER
+        rows.append(tuple(cells.values()))
+    return replace(table, rows=tuple(rows))
 
 
 def _review(result: LimitResult) -> tuple[ReviewResult | None, list[str | Fault]]:

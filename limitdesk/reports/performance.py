@@ -93,7 +93,9 @@ def performance_payload(found: PerformanceResult) -> payloads.Payload:
         "risk_free_rate": found.study.settings.risk_free_rate,
         "today": asdict(found.today) | {"gap": found.gap, "broken": list(map(str, found.broken_today))},
         "optimum": asdict(found.optimum) | {"lent": found.lent, "other_binding": list(map(str, found.other_binding))},
-        "realised": realised and asdict(realised.view) | {"period": realised.period, "dates": len(realised.dates)},
+        "realised": realised
+        and asdict(realised.view)
+        | {"period": realised.period, "dates": len(realised.dates), "left_out": realised.left_out},
         "missing": list(map(str, found.missing)),
         "warnings": list(map(str, found.warnings)),
     }
@@ -107,7 +109,8 @@ def _table(title: str, found: PerformanceResult, view: View, note: str, hidden: 
     filled = {key for row in cells.values() for key, value in row.items() if value is not None}
     shown = (filled | {"conventional", "implied"}) - left_out
     columns = [tables.PORTFOLIO, *(column for column in _COLUMNS if column.key in shown)]
-    return tables.hierarchy_table(title, found.limits.risk, columns, cells.__getitem__, note)
+    blank: dict[str, Value] = dict.fromkeys(shown)
+    return tables.hierarchy_table(title, found.limits.risk, columns, lambda name: cells.get(name, blank), note)
 
 
 def _cells(row: Measures) -> dict[str, Value]:

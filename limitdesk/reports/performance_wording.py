@@ -54,7 +54,7 @@ def optimum_in_words(found: PerformanceResult) -> str:
     view, study, problem = found.optimum, found.study, found.limits.problem
     said = [f"The {'unrounded ' * bool(study.settings.rounding)}optimum has {_prices(found, view)}."]
     measure = "net" if found.other_binding else "marginal" if margin_matters(view) else "implied"
-    said.append(f"The {measure} RAROC of every book that nothing holds equals that trade-off.")
+    said.append(f"The {measure} RAROC of every book that nothing holds equals that price.")
     if not view.trade_off:
         said.append("It is 0 because the limit on total risk does not bind.")
     if held := [name for name, row in view.portfolios.items() if row.held_by]:
@@ -80,7 +80,9 @@ def realised_in_words(found: PerformanceResult) -> str:
     said = [f"From {len(dates):,} {realised.period}s of P&L, {dates[0]} to {dates[-1]}, as yearly figures."]
     if view.funding_price:
         said.append(f"Funding is charged at the optimum's price, {_rate(view.funding_price)}.")
-    books = [view.portfolios[book] for book in found.limits.problem.books]
+    if realised.left_out:
+        said.append(f"No figure counts {listed(list(realised.left_out), 4)}, for which there is no P&L.")
+    books = [view.portfolios[book] for book in found.limits.problem.books if book not in realised.left_out]
     unsure = sum(abs(row.profit) < 2 * (row.profit_error or 0) for row in books)
     if unsure:
         said.append(f"For {unsure} of {len(books)} books, the mean profit lies within two standard errors of 0.")
@@ -94,7 +96,7 @@ def margin_matters(view: View) -> bool:
 
 
 def _prices(found: PerformanceResult, view: View) -> str:
-    trade_off = f"a trade-off of {_rate(view.trade_off or 0)} a year per unit of capital"
+    trade_off = f"a price of risk of {_rate(view.trade_off or 0)} a year per unit of capital"
     trade_off += " (at the margin, after costs)" * margin_matters(view)
     priced = found.study.settings.funding or view.funding_price
     return f"{trade_off} and a funding price of {_rate(view.funding_price)}" if priced else trade_off

@@ -1,5 +1,6 @@
 """A table for people. The terminal, the window and Excel all show the same ones."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -58,7 +59,12 @@ class Table:
         return None if row is None else row[self._column_index[key]]
 
     def only(self, *keys: str) -> "Table":
-        places = [self._column_index[key] for key in keys]
+        return self._at([self._column_index[key] for key in keys])
+
+    def where(self, kept: Sequence[bool]) -> "Table":
+        return self._at([place for place, keep in enumerate(kept) if keep])
+
+    def _at(self, places: Sequence[int]) -> "Table":
         rows = tuple(tuple(row[place] for place in places) for row in self.rows)
         return Table(self.title, tuple(self.columns[p] for p in places), rows, self.scale, self.depths, self.note)
 

@@ -15,6 +15,7 @@ MOST_OUTLINE, MOST_DECIMALS = 7, 30  # Excel's
 MOST_INDENT = 15
 LABEL_WIDTH, TEXT_WIDTH = 15, 42  # anything longer wraps
 USES = ("use", "proposed_use")  # red above 100%
+OVER = "Over"  # the use of a limit of 0
 
 _ROW = Style(rule="D9D9D9")
 _PARENTS = (Style(bold=True, fill="D6DFEF", rule="D9D9D9"), Style(bold=True, fill="EEF2F9", rule="D9D9D9"))
@@ -94,9 +95,9 @@ def _write_row(
             last=len(page.widths) if closing else 0,
             indent=_indent(table, place, depth),
         )
+        if column.key in USES and (value > 1 + TOLERANCE if isinstance(value, int | float) else value == OVER):
+            cell.font = replace(style, colour="C00000", bold=True).parts[0]
         if isinstance(value, int | float):
-            if column.key in USES and value > 1 + TOLERANCE:
-                cell.font = replace(style, colour="C00000", bold=True).parts[0]
             cell.number_format = number_format(table, column, value)
     page.next_row()
 

@@ -58,7 +58,9 @@ LIMIT_COLUMNS = (
         "gain", "Profit after hurdle", help="Expected yearly profit less the charges for capital, funding and moving."
     ),
     Column("hurdle", "Hurdle charged", Kind.RATE, "The yearly rate on the capital behind a book's limit.", decimals=2),
-    Column("rapm", "RAPM", Kind.RATE, "Profit after the hurdle per unit of the capital behind the proposed limit."),
+    Column(
+        "rapm", "RAROC", Kind.RATE, "Profit after the hurdle per unit of the capital behind the proposed limit (RAPM)."
+    ),
     DUAL_PRICE,
     Column("held_by", "Held by", Kind.TEXT, "The bound that keeps the proposed limit where it is."),
     Column("full_use", "At full use", help="Risk if every book uses its whole proposed limit."),
@@ -69,6 +71,7 @@ BOOK_BOUNDS = ("min_limit", *PARENT_BOUNDS)
 EXPOSURE_BOUNDS = ("min_exposure", "max_exposure")
 BOOK_EXPOSURES = ("exposure", *EXPOSURE_BOUNDS, "capital_charge", "op_risk")
 TIERS = {"none": (), "basel2": ("tier1", "tier2", "tier3"), "basel3": ("cet1", "tier1", "tier2")}
+TIER_NEEDED = "For a tier: the least with which every rule holds, if the other tiers stay as set."
 VERDICTS = {True: "Met", False: "Not met", None: "Unknown"}
 
 
@@ -162,7 +165,7 @@ def dual_price_table(result: LimitResult) -> Table:
             if (value := getattr(record, key)) is not None:
                 price = result.bound_prices.get((table, place, heading), 0.0)
                 level = row.exposure if key in ("funding", *EXPOSURE_BOUNDS) else row.limit
-                level = None if key in TIERS[study.settings.regulation] else level
+                level = _tier_needed(result, key) if key in TIERS[study.settings.regulation] else level
                 rows.append(
                     (
                         name,
@@ -177,12 +180,28 @@ def dual_price_table(result: LimitResult) -> Table:
         PORTFOLIO,
         Column("bound", "Bound", Kind.TEXT),
         Column("value", "Set at"),
-        Column("limit", "Proposed"),
+        Column(
+            "limit",
+            "Proposed",
+            help="What the proposal takes of it. " + TIER_NEEDED * bool(TIERS[study.settings.regulation]),
+        ),
         column,
         Column("meaning", "Meaning", Kind.TEXT),
     )
     note = "What the objective gains as each bound rises, at the unrounded optimum. It holds for small changes."
     return Table("Dual prices", columns, tuple(rows), amount_scale(result.risk), note=note)
+
+
+def _tier_needed(result: LimitResult, tier: str) -> float:
+    problem, settings, cell = result.problem, result.study.settings, ("settings", tier, "value")
+    needs = [0.0]
+    for cap in problem.caps:
+        if cap.charge and (weight := {cap.bound.cell: cap.bound.per_typed, **dict(cap.bound.also)}.get(cell)):
+            spare = cap.bound.value - problem.reached(result.book_limits, cap).bound
+            needs.append(getattr(settings, tier) - spare / weight)
+    if tier == "tier1" and settings.regulation == "basel3":
+        needs.append(settings.leverage_ratio * float(problem.exposure @ result.book_limits))
+    return max(needs)
 
 
 def constraints_table(result: LimitResult) -> Table:

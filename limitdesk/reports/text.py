@@ -12,6 +12,10 @@ def paragraph(text: str) -> str:
 
 
 def table_text(table: Table) -> str:
+    """Columns without an entry are left out."""
+    if table.rows:
+        filled = (any(value not in (None, "") for value in values) for values in zip(*table.rows, strict=True))
+        table = table.where([True, *list(filled)[1:]])
     lines = [[column.label for column in table.columns]]
     for index, row in enumerate(table.rows):
         cells = [table.text(value, column) for value, column in zip(row, table.columns, strict=True)]

@@ -24,6 +24,7 @@ from limitdesk import (
 )
 from limitdesk.cli import main
 from limitdesk.reports import performance
+from limitdesk.study.holdings import Loan
 from support import flat_study, random_study
 
 BOOKS = list("ABCD")
@@ -260,3 +261,19 @@ def test_the_command_prints_json_and_writes_the_same_figures_to_excel(tmp_path, 
         assert rows["B"][rows["Portfolio"].index("Implied")] == pytest.approx(
             payload[key]["portfolios"]["B"]["implied"]
         )
+
+
+def test_a_book_of_loans_needs_no_pnl_and_is_left_out_of_realised_measures():
+    traded = dated_bank(model="monte_carlo", period="month", scenarios=2000.0)
+    lending = replace(
+        traded,
+        portfolios=(*traded.portfolios, Portfolio("Loans", "Total", expected_profit=1.0)),
+        loans=(Loan("Mill", "Loans", pd=0.9, ead=10.0, lgd=0.5),),
+    )
+    found = assess(lending)
+    rows, table = found.realised.view.portfolios, performance.realised_table(found)
+    assert list(rows) == ["Total", *BOOKS]
+    assert rows["Total"].profit == pytest.approx(12 * PNL.sum(axis=1).mean())
+    assert rows["Total"].capital == pytest.approx(assess(traded).realised.view.portfolios["Total"].capital)
+    assert table.cell("Loans", "profit") is None
+    assert "No figure counts Loans" in table.note

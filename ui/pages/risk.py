@@ -54,6 +54,7 @@ class RiskPage(Page):
         self._splitter.addWidget(self.tree)
         self._splitter.addWidget(self.tabs)
         self._splitter.setStretchFactor(1, 1)
+        self._splitter.setSizes([340, 800])
         top = row(self.summary, self.retry, self.export, grow=self.summary)
         self.setLayout(column(top, self._splitter, margin=MARGIN, grow=self._splitter))
         self.document.replaced.connect(self._forget)
@@ -92,7 +93,10 @@ class RiskPage(Page):
         self.export.setEnabled(bool(self._sorting.current and divided))
         for place in range(1, self.tabs.count() - 1):
             self.tabs.setTabEnabled(place, self.allocation is not None)
-        if self.distributions and name in self.distributions.portfolios:
+        if self.distributions is None:
+            self._worst_view.hide()
+            self._worst_note.clear()
+        elif name in self.distributions.portfolios:
             self._show_distribution(self.distributions, name)
         if self.allocation and name in self.allocation.portfolios:
             self._show_allocation(self.allocation, name)

@@ -1,5 +1,6 @@
 """The first page: where to start."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -13,14 +14,15 @@ from ..widgets import button, column, heading, label, panel, row, tip
 
 
 class WelcomePage(QWidget):
-    def __init__(self, files: Files) -> None:
+    def __init__(self, files: Files, import_table: Callable[[], object], open_manual: Callable[[], object]) -> None:
         super().__init__()
         self._files = files
         starts = {
-            "Open a study or workbook": ("Workbooks are imported and never changed.", files.open),
-            "Import a folder of CSV files": ("One file per table.", files.import_folder),
+            "Open a study or workbook": ("Or drop it on this window. A workbook is never changed.", files.open),
+            "Import a table": ("From a file in your own layout: the hierarchy first, then its data.", import_table),
             "New study": ("Type a hierarchy and its figures here.", files.new),
             "Save an empty template": ("A workbook that explains every table, to fill in Excel.", files.save_template),
+            "Read the manual": ("A first limit sheet in ten minutes. F1 opens it from any page.", open_manual),
         }
         self.buttons = {text: QCommandLinkButton(text, description) for text, (description, _) in starts.items()}
         for text, (_, start) in starts.items():
