@@ -74,7 +74,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         sys.stdout = io.StringIO()  # the reader has left; flushing at exit would fail again
     except OSError as error:
-        print(f"error: {error.strerror or error}", file=sys.stderr)
+        cause = f"{error.filename}: {error.strerror}" if error.filename else error.strerror or error
+        print(f"error: {cause}", file=sys.stderr)
         return BAD_INPUT
     return 0
 

@@ -59,7 +59,7 @@ class DraftFile:
     def write(self, draft: Draft) -> None:
         self.path.parent.mkdir(parents=True, exist_ok=True)
         if not self.claim():
-            raise OSError(f"cannot write in {self.path.parent}")
+            raise OSError(f"cannot write in {self.path.parent}: the disk is full or the folder is read-only")
         origin = [draft.name, str(draft.path or ""), str(draft.source or ""), draft.saved_fingerprint]
         buffer = io.BytesIO(archive.to_bytes(draft.study))
         with zipfile.ZipFile(buffer, "a") as package:

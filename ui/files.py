@@ -195,12 +195,14 @@ class Files(QObject):
         if not chosen:
             return None
         path, source = Path(chosen if chosen.lower().endswith(suffix) else chosen + suffix), self._document.source
-        if source and source.exists() and path.exists() and path.samefile(source):
+        # Path.exists fails in a folder that may not be read; saving there says so properly.
+        exists = os.path.lexists(path)
+        if source and exists and _is_same(path, source):
             self._notice.warn(
                 f"{path.name} is where this study was imported from and is never overwritten; choose another name."
             )
             return None
-        unconfirmed = path != Path(chosen) and path.exists()  # the dialog asked about another name
+        unconfirmed = path != Path(chosen) and exists  # the dialog asked about another name
         return None if unconfirmed and not widgets.ask(self._window, f"Replace {path.name}?", ["Replace"]) else path
 
     def _folder(self) -> Path:
@@ -211,6 +213,13 @@ class Files(QObject):
         paths = list(dict.fromkeys([path, *self.recent]))[:MOST_RECENT]
         self._preferences.setValue("recent", "\n".join(map(str, paths)))
         self.recent_changed.emit()
+
+
+def _is_same(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except OSError:
+        return False
 
 
 def _unused_stem(path: Path) -> str:

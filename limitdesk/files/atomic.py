@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 _TEMPORARY = ".limitdesk-{}.tmp"
+_PAUSES = (0.05, 0.2)  # seconds
 _ABANDONED_SECONDS = 24 * 3600
 
 
@@ -21,7 +22,8 @@ def write_atomically(path: Path, data: bytes) -> None:
         if target.is_dir():
             raise IsADirectoryError(errno.EISDIR, "it is a folder")
         if target.exists() and not os.access(target, os.W_OK):
-            raise PermissionError(errno.EPERM, "the file is read-only")
+            locked = "file" if os.access(target.parent, os.W_OK) else "folder"
+            raise PermissionError(errno.EPERM, f"the {locked} is read-only")
         with temporary.open("xb") as file:
             created = True
             file.write(data)
@@ -29,7 +31,7 @@ def write_atomically(path: Path, data: bytes) -> None:
             os.fsync(file.fileno())
         with suppress(OSError):  # a new file, or a network drive without modes
             shutil.copymode(target, temporary)
-        temporary.replace(target)
+        _replace(temporary, target)
     except OSError as error:
         raise type(error)(f"cannot write {path}: {_cause(error, created)}") from error
     finally:
@@ -46,6 +48,16 @@ def remove_leftovers(folder: Path) -> None:
                 path.unlink()
 
 
+def _replace(temporary: Path, target: Path) -> None:
+    """On Windows a virus scanner or the indexer may hold either file for a moment."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            temporary.replace(target)
+            return
+        time.sleep(pause)
+    temporary.replace(target)
+
+
 def _cause(error: OSError, created: bool) -> str:
     if isinstance(error, FileNotFoundError | NotADirectoryError):
         return "the folder does not exist"
@@ -53,6 +65,8 @@ def _cause(error: OSError, created: bool) -> str:
         return "it is open in Excel or another program; close it there, or choose another name"
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
         return "the disk is full"
+    if error.errno == errno.EFBIG:
+        return "the file would be larger than the drive or your account allows"
     if error.errno in (errno.EACCES, errno.EROFS):
         return "the folder is read-only"
     return error.strerror or str(error)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import filterfalse
 
 from ..faults import Fault, InputError, listed
 from .ambiguity import AmbiguousInputError
@@ -29,7 +30,8 @@ _BYTE_ORDER_MARKS = {
 }
 # These bytes end a cell in every code page; the bar can be half of a double-byte character.
 _CELL_ENDS = bytes.maketrans(b'\r\t;,"', b"\n" * 5)
-_MOST_CELLS = 5000  # distinct ones that are judged
+_DIGITS_ALIKE = bytes.maketrans(b"123456789", b"0" * 9)
+_MOST_CELLS = 20_000  # distinct ones that are judged
 
 
 def encoding_named(name: str) -> str:
@@ -65,7 +67,7 @@ class Decoder:
         if text and may_only_seem_utf8(data, text):
             if self.encoding is None:
                 pages = [page for page in CODE_PAGES if CODE_PAGES[page].common and decoded(data, page)]
-                raise _question(_special_cells(data), ["utf-8", *pages], [], sheet)
+                raise _question(data, ["utf-8", *pages], [], sheet)
             text = decoded(data, self.encoding)
         elif text is None and 0 not in data:
             text = self._from_code_page(data, sheet)
@@ -75,19 +77,18 @@ class Decoder:
         return text
 
     def _from_code_page(self, data: bytes, sheet: Sheet) -> str | None:
-        cells = _special_cells(data)
-        # Amounts such as €1.25 would crowd out the names.
-        sample = b"\n".join(list(dict.fromkeys(re.sub(rb"[0-9]+", b"0", b"\n".join(cells)).split(b"\n")))[:_MOST_CELLS])
+        # With digits alike, amounts such as €1.25 do not crowd out the names.
+        sample = b"\n".join(_special_cells(data.translate(_DIGITS_ALIKE)))
         texts = {page: text for page in CODE_PAGES if (text := decoded(sample, page)) is not None}
         words = {page: special_words(text) for page, text in texts.items()}
         if not (self.encoding in words and is_possible(words[self.encoding], self.encoding)):
             _refuse_damaged_utf8(data, sample, sheet)
-        encoding = self.encoding or self._settled(texts, words, sheet, cells)
+        encoding = self.encoding or self._settled(texts, words, sheet, data)
         if (text := decoded(data, encoding)) is None:
             raise InputError([Fault(f"{sheet.source} is not text in the encoding {encoding}", sheet.table)])
         return text
 
-    def _settled(self, texts: dict[str, str], words: dict[str, set[str]], sheet: Sheet, cells: list[bytes]) -> str:
+    def _settled(self, texts: dict[str, str], words: dict[str, set[str]], sheet: Sheet, data: bytes) -> str:
         distinct = list({text: page for page, text in reversed(texts.items())}.values())
         distinct.sort(key=list(CODE_PAGES).index)
         if WESTERN in words and is_surely_western(words[WESTERN]):
@@ -101,17 +102,17 @@ class Decoder:
         possible = [page for page in best if texts[page] in fitting]
         if len(possible) == 1 and may_be_assumed(texts[possible[0]], possible[0]):
             if (page := possible[0]) != WESTERN:
-                example = decoded(_telling_cell(cells, [page, WESTERN]), page) or ""
+                example = decoded(_telling_cell(data, [page, WESTERN]), page) or ""
                 message = f"{sheet.source} is read as {CODE_PAGES[page].label} text, as in '{example.strip()[:40]}'"
                 sheet.warnings.append(
                     Fault(f"{message}; if that is wrong, save it as CSV UTF-8 or give --encoding", sheet.table)
                 )
             return page
-        raise _question(cells, possible if len(possible) > 1 else list(dict.fromkeys(possible + best)), distinct, sheet)
+        raise _question(data, possible if len(possible) > 1 else list(dict.fromkeys(possible + best)), distinct, sheet)
 
 
-def _question(cells: list[bytes], likely: list[str], others: list[str], sheet: Sheet) -> AmbiguousInputError:
-    example = _telling_cell(cells, likely)
+def _question(data: bytes, likely: list[str], others: list[str], sheet: Sheet) -> AmbiguousInputError:
+    example = _telling_cell(data, likely)
     shown = {page: (decoded(example, page) or "").strip()[:40] for page in (*likely, *others)}
     readings = listed([f"'{shown[page]}' in {page.removeprefix('cp')}" for page in likely[:4]])
     message = f"{sheet.source} does not show its code page: a cell reads {readings}; say which with --encoding CODEPAGE"
@@ -121,7 +122,13 @@ def _question(cells: list[bytes], likely: list[str], others: list[str], sheet: S
 
 
 def _special_cells(data: bytes) -> list[bytes]:
-    return [cell for cell in dict.fromkeys(data.translate(_CELL_ENDS).split(b"\n")) if not cell.isascii()]
+    """The first distinct ones with a byte beyond ASCII."""
+    cells: dict[bytes, None] = {}
+    for line in filterfalse(bytes.isascii, data.splitlines()):
+        cells |= dict.fromkeys(filterfalse(bytes.isascii, line.translate(_CELL_ENDS).split(b"\n")))
+        if len(cells) >= _MOST_CELLS:
+            break
+    return list(cells)
 
 
 def _unicode(data: bytes, sheet: Sheet) -> str | None:
@@ -149,6 +156,6 @@ def _not_utf8(data: bytes, sheet: Sheet) -> InputError:
     return InputError([Fault(message, sheet.table)])
 
 
-def _telling_cell(cells: list[bytes], pages: list[str]) -> bytes:
+def _telling_cell(data: bytes, pages: list[str]) -> bytes:
     """The first with the most readings."""
-    return max(cells[:_MOST_CELLS], key=lambda cell: len({decoded(cell, page) for page in pages}))
+    return max(_special_cells(data), key=lambda cell: len({decoded(cell, page) for page in pages}))

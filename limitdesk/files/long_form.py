@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
+from ..arrays import Floats, Indices
 from ..formats import Kind
 from ..study import Grid
 from ..study.fields import Field
@@ -10,9 +13,10 @@ from .capacity import check_cells
 from .layout import best_header
 from .names import Names, one_spelling
 from .notation import Notation
+from .plain_rows import plain_numbers
 from .record_reader import RowReader
 from .schema import SCENARIO
-from .sheet import GAP_WORDS, Sheet, address, text_of
+from .sheet import GAP_WORDS, Cell, Sheet, address, text_of
 
 LONG_FORMS = {  # the headings of a cell's row, column and value
     "positions": ("instrument", "portfolio", "quantity"),
@@ -21,6 +25,7 @@ LONG_FORMS = {  # the headings of a cell's row, column and value
     "prices": ("date", "instrument", "price"),
     "returns": ("date", "instrument", "return"),
 }
+_ROWS_AT_ONCE = 1000
 _OTHER_HEADINGS = {
     "date": ("datum",),
     "scenario": SCENARIO,
@@ -68,38 +73,77 @@ class LongReader(RowReader):
         down, across, figure = self._form
         if self._takes_gaps:
             self._blank_gaps()
-        cells: dict[tuple[str, str], float | None] = {}
-        first: dict[tuple[str, str], tuple[int, int]] = {}
-        read = list(self._rows(notation, names[Axis.BOOK]))
-        pairs = [(str(values[down]), str(values[across])) for _, values in read]
-        headings = _spelled([pair[::-1] for pair in pairs], names[self._table.columns])
+        given = zip(self._names(down, notation), self._names(across, notation), strict=True)
+        named = [(row, pair) for row, pair in zip(self._body, given, strict=True) if all(pair)]
+        values = self._values(notation)[np.isin(self._body, [row for row, _ in named])]
+        pairs = [pair for _, pair in named]
+        if self._table.columns is Axis.BOOK:
+            headings = {book: names[Axis.BOOK].match(book) for book in {book for _, book in pairs}}
+        else:
+            headings = _spelled([pair[::-1] for pair in pairs], names[Axis.INSTRUMENT])
         labels = _spelled(pairs, names[Axis.INSTRUMENT]) if self._table.rows is Axis.INSTRUMENT else {}
-        for (row, values), (label, heading) in zip(read, pairs, strict=True):
-            pair = labels.get(label, label), headings[heading]
-            at = row, self._columns[down]
-            if first.setdefault(pair, at) != at:
-                self.sheet.error(f"appears twice for '{pair[1]}', first in {address(first[pair])}", at, pair[0], down)
-            cells[pair] = values.get(figure)
-            if figure == "price" and values.get(figure, 1) <= 0:
-                self.sheet.warn_of_price((row, self._columns[figure]), *pair)
-        rows, columns = {row for row, _ in cells}, {column for _, column in cells}
+        rows, downs = _numbered([labels.get(label, label) for label, _ in pairs])
+        columns, acrosses = _numbered([headings[heading] for _, heading in pairs])
         check_cells(len(rows), len(columns), f"the table in {self.sheet.source}", self.sheet.table)
-        grid = Grid().with_cells(cells)
+        _, first, cell = np.unique(downs * len(columns) + acrosses, return_index=True, return_inverse=True)
+        for place in np.flatnonzero(first[cell] != np.arange(len(cell))):
+            at, earlier = ((named[each][0], self._columns[down]) for each in (place, first[cell[place]]))
+            message = f"appears twice for '{columns[acrosses[place]]}', first in {address(earlier)}"
+            self.sheet.error(message, at, rows[downs[place]], down)
+        for place in np.flatnonzero(values <= 0) if figure == "price" else ():
+            at = named[place][0], self._columns[figure]
+            self.sheet.warn_of_price(at, rows[downs[place]], columns[acrosses[place]])
+        table = np.full((len(rows), len(columns)), np.nan)
+        table[downs, acrosses] = values
         if Axis.INSTRUMENT in (self._table.rows, self._table.columns):
-            names[Axis.INSTRUMENT].add(grid.columns if self._takes_gaps else grid.rows)
-        return grid
+            names[Axis.INSTRUMENT].add(columns if self._takes_gaps else rows)
+        return Grid(rows, columns, table)
+
+    def _names(self, heading: str, notation: Notation) -> list[str]:
+        """Blank for a fault. A list repeats each name many times, so each is read once."""
+        read: dict[Cell, str] = {}
+        names = []
+        for row, cell in zip(self._body, self._cells_under(heading), strict=True):
+            if not (name := read.get(cell)):
+                name = read[cell] = str(self._value(heading, row, notation) or "")
+            names.append(name)
+        return names
+
+    def _values(self, notation: Notation) -> Floats:
+        figure = self._form[2]
+        cells, values = self._cells_under(figure), np.empty(len(self._body))
+        for start in range(0, len(cells), _ROWS_AT_ONCE):
+            part = slice(start, start + _ROWS_AT_ONCE)
+            quick = plain_numbers(cells[part], notation.mark or "", may_be_grouped=not notation.doubts_commas)
+            in_percent = figure != "return" and any(isinstance(cell, str) and "%" in cell for cell in cells[part])
+            if quick is None or in_percent or (not self._takes_gaps and np.isnan(quick).any()):
+                quick = np.array([self._value(figure, row, notation) for row in self._body[part]], float)
+            values[part] = quick
+        return values
+
+    def _cells_under(self, heading: str) -> list[Cell]:
+        column = self._columns[heading]
+        return [self.sheet.rows[row][column] for row in self._body]
 
     def _blank_gaps(self) -> None:
         column, rows = self._columns[self._form[2]], self.sheet.rows
-        if gaps := [row for row in self._body if text_of(rows[row][column]).lower() in GAP_WORDS]:
+        if gaps := [
+            row for row in self._body if isinstance(cell := rows[row][column], str) and cell.lower() in GAP_WORDS
+        ]:
             message = f"'{rows[gaps[0]][column]}' is read as a gap, {len(gaps):,} in all"
             self.sheet.warn(message, (gaps[0], column), text_of(rows[gaps[0]][self._columns[self._form[0]]]))
         for row in gaps:
             rows[row][column] = ""
 
 
+def _numbered(names: list[str]) -> tuple[list[str], Indices]:
+    """The distinct names in their order, and each entry's place among them."""
+    places = {name: place for place, name in enumerate(dict.fromkeys(names))}
+    return list(places), np.fromiter(map(places.__getitem__, names), np.intp, len(names))
+
+
 def _spelled(pairs: list[tuple[str, str]], known: Names) -> dict[str, str]:
-    """How each first name is written in the study."""
+    """How the instrument that starts each pair is written in the study."""
     first = one_spelling(pairs)
     distinct = list(dict.fromkeys(first.values()))
     matched = dict(zip(distinct, known.match_all(distinct), strict=True))

@@ -34,7 +34,7 @@ class Votes:
     def count(cls, numbers: Iterable[Cell], days: Iterable[Cell]) -> "Votes":
         telling = (cell for cell in numbers if isinstance(cell, str) and not _TELLS_NOTHING.fullmatch(cell))
         # 25.03.2023 says nothing about how 03/04/2023 is meant, but 03.25.2023 does about 03.04.2023.
-        readings = ((dates.readings(cell), cell) for cell in days if isinstance(cell, str))
+        readings = ((dates.readings(cell), cell) for cell in dict.fromkeys(days) if isinstance(cell, str))
         orders = (found for found, cell in readings if "dmy" not in found or not dates.is_dotted(cell))
         return cls(_sole(map(number_readings, telling)), _sole(orders))
 

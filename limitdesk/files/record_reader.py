@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..formats import Kind
+from ..formats import Kind, Value
 from ..study import Loan, Portfolio
 from ..study.fields import Field
 from ..study.study import Axis
@@ -89,18 +89,25 @@ class RowReader:
 
     def _rows(self, notation: Notation, portfolios: Names) -> Iterator[tuple[int, dict[str, Any]]]:
         """The rows that have all their needed cells, each with its place on the sheet."""
-        first = self._columns.get(next(iter(self._fields)))
         for row in self._body:
-            name = "" if first is None else text_of(self.sheet.rows[row][first])
             values = {}
-            for heading, column in self._columns.items():
-                if heading in self._needed and self.sheet.rows[row][column] == "":
-                    self.sheet.error("cannot be blank", (row, column), name, heading)
-                elif (value := notation.value(self._fields[heading], (row, column), name, heading)) is not None:
+            for heading in self._columns:
+                if (value := self._value(heading, row, notation)) is not None:
                     named = heading in PORTFOLIO_NAMES
                     values[self._fields[heading].name] = portfolios.match(str(value)) if named else value
             if all(self._fields[heading].name in values for heading in self._needed):
                 yield row, values
+
+    def _value(self, heading: str, row: int, notation: Notation) -> Value:
+        """None for a blank, and for a cell whose fault has been noted."""
+        cells, column = self.sheet.rows[row], self._columns[heading]
+        if cells[column] == "" and heading not in self._needed:
+            return None
+        first = self._columns.get(next(iter(self._fields)))
+        name = "" if first is None else text_of(cells[first])
+        if cells[column] == "":
+            self.sheet.error("cannot be blank", (row, column), name, heading)
+        return notation.value(self._fields[heading], (row, column), name, heading)
 
 
 class RecordReader(RowReader):

@@ -58,11 +58,12 @@ def summaries(names: Sequence[str], values: Floats) -> Iterator[int]:
         return
     data, start = values[~named], 0
     whole = np.nansum(data, axis=0), np.nansum(np.abs(data), axis=0)
+    statistics, largest = _statistics(data), np.nan_to_num(np.abs(data)).max(axis=0)
     for place in np.flatnonzero(named).tolist():
         row, name, block = values[place], names[place], values[start:place]
         start = place + 1
         if key(name) in _STATISTICS:
-            if _is_statistic(row, data):
+            if len(data) > 1 and any(_agrees(row, each, largest) for each in statistics):
                 yield place
         elif not name:
             if place == len(names) - 1 and is_exact_sum(row, data):
@@ -73,12 +74,10 @@ def summaries(names: Sequence[str], values: Floats) -> Iterator[int]:
             yield place  # a subtotal; but 'Total SA' may just equal the one row before it
 
 
-def _is_statistic(row: Floats, data: Floats) -> bool:
+def _statistics(data: Floats) -> list[Floats]:
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # about columns without figures
         found = [each(data, axis=0) for each in (np.nanmean, np.nanmedian, np.nanmin, np.nanmax, np.nanstd)]
-        found += [np.nanstd(data, axis=0, ddof=1), np.isfinite(data).sum(axis=0)]
-    size = np.nan_to_num(np.abs(data)).max(axis=0)
-    return len(data) > 1 and any(_agrees(row, each, size) for each in found)
+        return [*found, np.nanstd(data, axis=0, ddof=1), np.isfinite(data).sum(axis=0)]
 
 
 def _agrees(row: Floats, expected: Floats, size: Floats) -> bool:

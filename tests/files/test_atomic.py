@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from limitdesk.files.atomic import remove_leftovers, write_atomically
+from limitdesk.files.writer import write_study
 
 
 def test_replaces_the_file_and_leaves_nothing_else(tmp_path):
@@ -49,3 +50,27 @@ def test_only_old_temporary_files_are_swept_up(tmp_path):
     (tmp_path / ".limitdesk-new.tmp").touch()
     remove_leftovers(tmp_path)
     assert {path.name for path in tmp_path.iterdir()} == {".limitdesk-new.tmp", "old.limitdesk"}
+
+
+def test_a_scanner_that_holds_the_file_for_a_moment_does_no_harm(tmp_path, monkeypatch):
+    def deny_once(*_):
+        monkeypatch.undo()
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    monkeypatch.setattr(Path, "replace", deny_once)
+    write_atomically(tmp_path / "a.xlsx", b"new")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"new"]
+
+
+@pytest.mark.parametrize("name", ["a.limitdesk", "a.xlsx"])
+def test_a_write_that_the_system_cuts_short_keeps_the_old_file(tmp_path, whole_study, name):
+    resource = pytest.importorskip("resource")
+    write_study(whole_study, path := tmp_path / name)
+    old, limits = path.read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (500, limits[1]))
+    try:
+        with pytest.raises(OSError, match=f"cannot write .*{name}: the file would be larger"):
+            write_study(whole_study, path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert [each.read_bytes() for each in tmp_path.iterdir()] == [old]
