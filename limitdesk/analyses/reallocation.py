@@ -114,9 +114,8 @@ def _reached(study: Study, stop: Stop) -> dict[str, float]:
 def _step(result: LimitResult, walk: Walk, stop: Stop) -> Step:
     study = result.study
     problem, reached = stop.problem, _reached(study, stop)
-    prices = signals(
-        walk.relaxation.restated(replace(problem, ratio=prices_ratio(result))), stop.limits, result.lot
-    ).direction
+    priced = replace(problem, ratio=False) if problem.ratio and not prices_ratio(result) else problem
+    prices = signals(walk.relaxation.restated(priced), stop.limits, result.lot).direction
     return Step(
         limits=reached,
         positions=stop.limits / stop.risks,

@@ -152,7 +152,8 @@ def banded_point(relaxation: Relaxation, unit: float, progress: Progress) -> Poi
         if problem.risk_charge:
             ceilings[0] = solution.y[free] * unit
         levels = solution.y[-len(bands) :] * unit
-        if not any([b.widens(point.limits, level, ceilings[b.cap]) for b, level in zip(bands, levels, strict=True)]):  # noqa: C419
+        widened = [b.widens(point.limits, level, ceilings[b.cap]) for b, level in zip(bands, levels, strict=True)]
+        if not any(widened):
             return _with_cuts(relaxation, newton, solution, bands)
     return None
 
@@ -165,4 +166,7 @@ def _with_cuts(relaxation: Relaxation, newton: _Banded, solution: Solution, band
     cuts = {band.tail_cut(shares): price for band, shares, price in own if price}
     relaxation.corners += cuts
     relaxation.latest = point.limits
-    return replace(point, corner_prices=np.append(prices, list(cuts.values())))
+    # A trace of slope left on a linear book would count all the way up to its box. Slightly higher prices remove it.
+    prices = np.append(prices, list(cuts.values()))
+    trials = (replace(point, corner_prices=prices * (1 + more)) for more in (0, 1e-11, 1e-10, 5e-10))
+    return min(trials, key=relaxation.best_possible)

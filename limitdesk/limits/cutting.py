@@ -23,6 +23,12 @@ class Cutter:
         self.var_caps = {
             i: model for i, model in enumerate(self._models) if isinstance(model, ScenarioRisk) and not model.is_convex
         }
+        # Those whose first corners are not all that there are.
+        self.open_caps = [
+            index
+            for index, model in enumerate(self._models)
+            if not isinstance(model, NormalRisk) or (self._any_use[index] and _has_hedges(model, self._members[index]))
+        ]
         self.anchor: Floats | None = None
         self.use_es(None)
 
@@ -82,3 +88,7 @@ class Cutter:
         if self._any_use[index] and isinstance(model, NormalRisk | ScenarioRisk):
             return bad_uses_under(model, limits, members)
         return [members]
+
+
+def _has_hedges(model: NormalRisk, members: Indices) -> bool:
+    return any(case.has_hedges and (case.among(members) < 0).any() for case in model.cases)

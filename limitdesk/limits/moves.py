@@ -12,8 +12,10 @@ from .problem import Bound, Problem, Requirement
 from .ratio import maximise_ratio
 from .relaxation import Relaxation
 from .signals import best_move
-from .solve import maximise_gain
+from .solve import Optimum, maximise_gain
+from .stride import Stride, best_stride, is_smooth
 
+QUICK_ROUNDS = 8  # of learning corners
 TIE_BREAK = 1e-3  # the gain's weight beside the distance, when several ways back are about as short
 
 
@@ -22,27 +24,60 @@ def distance(first: Floats, second: Floats) -> float:
     return float(np.abs(first - second).sum())
 
 
-def pair_step(relaxation: Relaxation, problem: Problem, limits: Floats, step: float) -> Floats | None:
-    """The best move of the two books with the best dual prices; None where a pair cannot make headway."""
-    move = best_move(relaxation.restated(problem), limits, step)
-    movers = np.abs(move) > 1e-6 * step
-    if not 0 < movers.sum() <= 2:  # several constraints bind, and each needs a book of its own
+class Stepper:
+    """Remembers the last best step, from which the next is found quickly."""
+
+    def __init__(self, relaxation: Relaxation, step: float) -> None:
+        self._relaxation, self._step = relaxation, step
+        self._last: Stride | None = None
+
+    def by_pair(self, problem: Problem, limits: Floats) -> Floats | None:
+        """The best move of the two books with the best dual prices; None where a pair cannot make headway."""
+        step = self._step
+        first = best_move(self._relaxation.restated(problem), limits, step)
+        if not 0 < (np.abs(first.move) > 1e-6 * step).sum() <= 2:  # several constraints bind, and each needs a book
+            return None
+        lower = np.where(first.move < -1e-6 * step, problem.lower, limits)
+        upper = np.where(first.move > 1e-6 * step, problem.upper, limits)
+        with suppress(NoSolutionError):
+            stride = self._quickly(problem, limits, first, (lower, upper))
+            moved = (
+                stride.limits
+                if stride
+                else best_step(self._relaxation, problem.within(lower, upper), limits, step).limits
+            )
+            if distance(moved, limits) > step / 2:  # or else pairs would zigzag in ever smaller moves
+                return moved
         return None
-    lower = np.where(move < -1e-6 * step, problem.lower, limits)
-    upper = np.where(move > 1e-6 * step, problem.upper, limits)
-    with suppress(NoSolutionError):
-        moved = best_step(relaxation, problem.within(lower, upper), limits, step)
-        if distance(moved, limits) > step / 2:  # or else pairs would zigzag in ever smaller moves
-            return moved
-    return None
+
+    def best(self, problem: Problem, limits: Floats) -> Floats:
+        """The best limits within the distance of a step."""
+        if self._last and (stride := self._quickly(problem, limits, self._last, (problem.lower, problem.upper))):
+            self._last = stride
+            return stride.limits
+        point = best_step(self._relaxation, problem, limits, self._step).point
+        *prices, distance_price = point.requirement_prices
+        self._last = Stride(point.limits, point.limits - limits, point.corner_prices, np.array(prices), distance_price)
+        return point.limits
+
+    def _quickly(self, problem: Problem, limits: Floats, guess: Stride, bounds: tuple[Floats, Floats]) -> Stride | None:
+        relaxation = self._relaxation.restated(problem)
+        if not is_smooth(problem) or relaxation.has_cuts:
+            return None
+        for _ in range(QUICK_ROUNDS):
+            stride = best_stride(relaxation, limits, self._step, guess, bounds)
+            if stride is None or relaxation.admits(stride.limits):
+                return stride
+            guess = stride
+        return None
 
 
-def best_step(relaxation: Relaxation, problem: Problem, limits: Floats, step: float) -> Floats:
-    """The best limits within a distance of `step`."""
+def best_step(relaxation: Relaxation, problem: Problem, limits: Floats, step: float) -> Optimum:
+    """The general route to the best limits within a distance of `step`."""
     near = Requirement(Bound(step, "the step"), _nearness(problem, limits), -step, -1.0)
     relaxation.restated(replace(problem, requirements=(*problem.requirements, near)))
     by_ratio = problem.ratio and limits.any()
-    return (maximise_ratio(relaxation, limits) if by_ratio else maximise_gain(relaxation, near=limits)).limits
+    return maximise_ratio(relaxation, limits) if by_ratio else maximise_gain(relaxation, near=limits)
 
 
 def nearest_feasible(relaxation: Relaxation, problem: Problem, limits: Floats) -> Floats:

@@ -12,7 +12,7 @@ from ..progress import Progress
 from ..results import LimitResult
 from ..study import PathPlan
 from .drift import Drifting
-from .moves import best_step, distance, nearest_feasible, pair_step, straight_line
+from .moves import Stepper, distance, nearest_feasible, straight_line
 from .problem import Problem
 from .relaxation import Relaxation
 
@@ -45,6 +45,7 @@ class Walk:
         self._result, self._plan, self._step, self._progress = result, plan, step, progress
         self._ratio = result.problem.ratio and not climbs_gain_instead(result)
         self.relaxation = Relaxation(result.problem)
+        self._stepper = Stepper(self.relaxation, step)
         problem, today = result.problem, result.today_sizes
         self.broken_today = problem.broken(today, AS_TYPED, result.study.settings.rounding)
         self.ends_short = False  # of the proposal
@@ -58,8 +59,8 @@ class Walk:
     def _advance(self, problem: Problem, limits: Floats, *, pairs: bool = True) -> tuple[Floats, str]:
         self._progress(f"{self._plan.name}: step {len(self.stops)}")
         by_prices = pairs and self._plan.method == "dual_prices"
-        moved = pair_step(self.relaxation, problem, limits, self._step) if by_prices else None
-        return (best_step(self.relaxation, problem, limits, self._step), "best") if moved is None else (moved, "pair")
+        moved = self._stepper.by_pair(problem, limits) if by_prices else None
+        return (self._stepper.best(problem, limits), "best") if moved is None else (moved, "pair")
 
     def _climb(self) -> None:
         problem, target = replace(self._result.problem, ratio=self._ratio), self._result.book_limits

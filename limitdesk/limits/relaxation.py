@@ -88,7 +88,7 @@ class Relaxation:
 
     @property
     def has_cuts(self) -> bool:
-        return any(map(self.cutter.cuts, range(len(self.problem.caps))))
+        return any(map(self.cutter.cuts, self.cutter.open_caps))
 
     def stand_in(self, limits: Floats | None, *, anchored: bool = False) -> None:
         """Start each VaR cap afresh, with ES in its place or anchored at these limits. Other caps stay as they are."""
@@ -116,29 +116,32 @@ class Relaxation:
         learning = self._rounds <= MOST_ROUNDS
         if learning and self.learn(limits, ceilings):
             return False
-        worst = [self.problem.reached(limits, cap) for cap in caps]
+        worst = {index: self.problem.reached(limits, caps[index]) for index in self.cutter.open_caps}
         missed = [
-            self._add(self.cutter.piece(i, limits, each.use), limits, ceilings[i])
-            for i, each in enumerate(worst)
+            self._add(self.cutter.piece(index, limits, each.use), limits, ceilings[index])
+            for index, each in worst.items()
             if learning
         ]
         if any(missed):
             return False
-        broken = [i for i, each in enumerate(worst) if each.bound > caps[i].bound.value * (1 + TOLERANCE)]
-        risks = self.risks(limits)
+        known = np.full(len(caps), -np.inf)
+        np.maximum.at(known, self.corner_caps, self.risks(limits))
+        bounds = known.copy()
+        bounds[list(worst)] = [each.bound for each in worst.values()]
+        broken = np.flatnonzero(bounds > self.ceilings / self.margins * (1 + TOLERANCE)).tolist()
         for index in broken:
-            known = min(risks[self.corner_caps == index].max(), self.ceilings[index])
-            room = min(0.05, (1e-4 if worst[index].gap else TOLERANCE) * 4**self._tightenings)
-            self.margins[index] = known / worst[index].bound * (1 - room)
+            room = min(0.05, (1e-4 if index in worst and worst[index].gap else TOLERANCE) * 4**self._tightenings)
+            self.margins[index] = min(known[index], self.ceilings[index]) / bounds[index] * (1 - room)
         self._tightenings += bool(broken)
         return not broken
 
     def learn(self, limits: Floats, ceilings: Floats) -> list[int]:
         """Add corners that a quick search finds above these ceilings, and say for which caps there were any."""
+        above = ceilings + TOLERANCE * np.abs(ceilings)
         return [
             index
-            for index, ceiling in enumerate(ceilings.tolist())
-            if self._add(self.cutter.pieces(index, limits, ceiling + TOLERANCE * abs(ceiling)), limits, ceiling)
+            for index in self.cutter.open_caps
+            if self._add(self.cutter.pieces(index, limits, above[index]), limits, ceilings[index])
         ]
 
     def learn_at(self, probe: Floats, caps: Sequence[int], limits: Floats, ceilings: Floats) -> None:
@@ -180,7 +183,7 @@ class Relaxation:
         caps = self.corner_caps[: len(point.corner_prices)]
         prices = np.bincount(caps, point.corner_prices, len(self.problem.caps)).astype(float)
         prices[0] -= self.problem.risk_charge
-        return np.where(prices > 1e-12 * self.problem.risk_charge, prices, 0)
+        return np.where(prices > 2e-9 * self.problem.risk_charge, prices, 0)
 
     def value(self, limits: Floats) -> float:
         charge = self.problem.risk_charge

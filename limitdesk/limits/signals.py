@@ -11,12 +11,15 @@ import numpy as np
 
 from ..arrays import Flags, Floats
 from ..faults import NoSolutionError
+from .linear import least_excess, linear_optimum
 from .profit import ProfitCurves
 from .ratio import charged
 from .relaxation import Relaxation
 from .solve import UNCONFIRMED
+from .stride import Stride
 
 NEAR = 1e-6  # of the largest limit: less room than this is none
+PENALTY = 1e5  # on a signal that evening would push above the largest
 ENTRY = 0.01  # of the reference risk: a power curve has no slope at 0, so its average up to here stands in
 
 
@@ -47,19 +50,17 @@ def signals(relaxation: Relaxation, limits: Floats, lot: float = 0.0) -> Signals
     return Signals(net[:books], net[books:], local.free[:books], local.free[books:])
 
 
-def best_move(relaxation: Relaxation, limits: Floats, step: float) -> Floats:
+def best_move(relaxation: Relaxation, limits: Floats, step: float) -> Stride:
     """To first order, with increases and cuts that add up to `step`. It moves the books with the best prices."""
-    return _Local(relaxation, limits, step, 0.0).move
+    return _Local(relaxation, limits, step, 0.0).stride
 
 
 class _Local:
     """The problem to first order. Its columns: each book's increase, each book's cut, the rise in the top risk."""
 
     def __init__(self, relaxation: Relaxation, limits: Floats, radius: float, lot: float) -> None:
-        from scipy.optimize import linprog  # slow to load, and the window's process needs only the results
-
         problem, books = charged(relaxation.problem, limits), len(limits)
-        at = np.where(limits > 0, limits, _entry(problem.gain.profits))
+        at = limits if limits.all() else np.where(limits > 0, limits, _entry(problem.gain.profits))
         gains = np.concatenate([problem.gain.slope(at), -problem.gain.left_slope(at), [-problem.risk_charge]])
         self.scale = float(np.abs(gains).max()) or 1.0
         rows, room, of_caps = _constraints(relaxation, limits, at, problem.risk_charge > 0)
@@ -68,17 +69,28 @@ class _Local:
         near = (sizes > 0) & (room < 2 * radius * sizes)
         self._gains, self._rows = gains / self.scale, rows[near] / sizes[near, None]
         reach = np.clip(np.concatenate([problem.upper - limits, limits - problem.lower]) / radius, 0, 2)
-        best = linprog(
-            -self._gains,
+        turn = [2.0 * bool(problem.risk_charge)]
+        best = linear_optimum(
+            self._gains,
             np.vstack([self._rows, np.append(np.ones(2 * books), 0)]),
             np.append(np.maximum(room[near], 0) / sizes[near] / radius, 1),
-            bounds=[*((0, most) for most in reach), (-2, 2) if problem.risk_charge else (0, 0)],
+            np.append(np.zeros(2 * books), np.negative(turn)),
+            np.append(reach, turn),
         )
-        if best.x is None:
+        if best is None:
             raise NoSolutionError([UNCONFIRMED])
+        moves, self._prices = best[0], best[1][:-1]
         self.free: Flags = reach > 0.01
-        self.move: Floats = radius * (best.x[:books] - best.x[books:-1])
-        self._prices: Floats = -best.ineqlin.marginals[:-1]
+        prices = np.zeros(len(rows))
+        prices[near] = self._prices * self.scale / sizes[near]
+        move = radius * (moves[:books] - moves[books:-1])
+        self.stride = Stride(
+            limits + move,
+            move,
+            prices[: len(relaxation.corners)],
+            np.zeros(len(problem.requirements)),
+            float(best[1][-1]) * self.scale,
+        )
 
     def net(self, prices: Floats) -> Floats:
         net: Floats = (self._gains - prices @ self._rows)[:-1]
@@ -86,20 +98,19 @@ class _Local:
 
     def evened_prices(self) -> Floats:
         """One outlying book can leave the prices of room loose; take those with the least squared signals."""
-        from scipy.optimize import minimize
-
         largest = self.net(self._prices)[self.free].max(initial=0)
         if largest < 1e-7 or not self._prices.size:
             return self._prices
 
-        def unevenness(prices: Floats) -> tuple[float, Floats]:
-            paying = np.where(self.free, np.maximum(self.net(prices * largest) / largest, 0), 0)
-            above = np.maximum(paying - 1, 0)
-            return float(paying @ paying + 1e5 * above @ above), -2 * self._rows[:, :-1] @ (paying + 1e5 * above)
-
-        start = self._prices / largest
-        bounds = [(price, price) if row[-1] else (0, np.inf) for price, row in zip(start, self._rows, strict=True)]
-        evened: Floats = largest * minimize(unevenness, start, jac=True, bounds=bounds, method="L-BFGS-B", tol=1e-13).x
+        loose, evened = self._rows[:, -1] == 0, self._prices.copy()  # the others share the charge on risk
+        if loose.any():
+            figures = self.net(np.where(loose, 0, evened))[self.free] / largest
+            rows = self._rows[loose, :-1][:, self.free]
+            weights = np.repeat([1, PENALTY], len(figures))
+            start = np.maximum(evened[loose], 0) / largest
+            evened[loose] = largest * least_excess(
+                np.append(figures, figures - 1), np.hstack([rows, rows]), weights, 0, start
+            )
         return evened
 
 
@@ -114,27 +125,20 @@ def _constraints(
     relaxation: Relaxation, limits: Floats, at: Floats, risk_is_charged: bool
 ) -> tuple[Floats, Floats, Flags]:
     """Each constraint to first order, as rows * move <= room, and which of them are caps."""
-    problem, top_risk = relaxation.problem, relaxation.problem.top_risk(limits)
+    problem = relaxation.problem
     relaxation.stand_in(limits)  # one scenario's row would make a noisy slope of VaR
     ceilings = relaxation.ceilings
-    for index, cap in enumerate(problem.caps):  # the corners that are worst here, or as good as
-        ceilings[index] = min(ceilings[index], problem.reached(limits, cap).found) * (1 - NEAR)
+    for index in relaxation.cutter.open_caps:  # the corners that are worst here, or as good as
+        ceilings[index] = min(ceilings[index], problem.reached(limits, problem.caps[index]).found) * (1 - NEAR)
     relaxation.learn(limits, ceilings)
-    rows, room = [], []
-    for corner, risk in zip(relaxation.corners, relaxation.risks(limits), strict=True):
-        gradient = corner.gradient(limits)
-        rows.append([*gradient, *-gradient, 0])
-        room.append(relaxation.ceilings[corner.cap] - risk)
-        if risk_is_charged and corner.cap == 0:
-            rows.append([*gradient, *-gradient, -1])
-            room.append(min(top_risk, relaxation.top_risk(limits)) - risk)
-    corner_rows = len(rows)
+    (risks, gradients), caps = relaxation.stack.at(limits), relaxation.corner_caps
+    rows, room = [np.hstack([gradients, -gradients, np.zeros((len(caps), 1))])], [relaxation.ceilings[caps] - risks]
+    if risk_is_charged:
+        rows.append(rows[0][caps == 0])
+        rows[-1][:, -1] = -1
+        room.append(min(problem.top_risk(limits), risks[caps == 0].max()) - risks[caps == 0])
     for requirement in problem.requirements:
         row = np.concatenate([-requirement.total.slope(at), requirement.total.left_slope(at), [0]])
-        rows += [list(row), list(-row)] if requirement.exact else [list(row)]
-        room += [0.0, 0.0] if requirement.exact else [requirement.total(limits) - requirement.needed]
-    return (
-        np.array(rows),
-        np.array(room),
-        np.array([place < corner_rows and not row[-1] for place, row in enumerate(rows)]),
-    )
+        rows.append(np.array([row, -row] if requirement.exact else [row]))
+        room.append(np.zeros(2) if requirement.exact else np.array([requirement.total(limits) - requirement.needed]))
+    return np.vstack(rows), np.concatenate(room), np.arange(sum(map(len, room))) < len(caps)

@@ -33,24 +33,33 @@ class Stack:
                 self._slopes[place] = corner.slope
             elif corner.use.size:
                 ranges.append((corner.case, int(corner.use[0]), int(corner.use[-1]) + 1, place, corner))
+        self._last: tuple[bytes, tuple[Floats, Floats]] | None = None
         self._batches = _batches(ranges)
 
     def at(self, limits: Floats) -> tuple[Floats, Floats]:
         """Each corner's risk and gradient. The gradient is zero, a subgradient, where a cone has no risk."""
+        key = limits.tobytes()
+        if self._last is None or self._last[0] != key:  # checks and prices often ask about the same limits in turn
+            self._last = key, self._at(limits)
+        return self._last[1]
+
+    def _at(self, limits: Floats) -> tuple[Floats, Floats]:
         gradients = self._slopes.copy()
         for cones in self._batches:
             sizes = limits[cones.books]
             pulls = ((cones.uses * sizes) @ cones.correlation) * cones.uses
             risks = np.sqrt(np.maximum(pulls @ sizes, 0))
             gradients[cones.places, cones.books] = pulls / np.where(risks > 0, risks, np.inf)[:, None]
-        return gradients @ limits, gradients
+        risks = gradients @ limits
+        risks.flags.writeable = gradients.flags.writeable = False
+        return risks, gradients
 
     def correlations(self, weights: Floats, free: Indices) -> Floats:
         """The weighted sum of the cones' correlation matrices, among the free books.
 
         With each price over its risk as weight, and less the squared gradients, it is the Hessian of the priced risks.
         """
-        total = np.zeros((len(free), len(free)))
+        total = None
         for cones in self._batches:
             first, last = np.searchsorted(free, (cones.books.start, cones.books.stop)).tolist()
             uses, correlation = cones.uses, cones.correlation
@@ -60,15 +69,19 @@ class Stack:
             together = (
                 weights[cones.places] if len(uses) == 1 and uses.all() else (uses.T * weights[cones.places]) @ uses
             )
+            if total is None and last - first == len(free):
+                total = correlation * together
+                continue
+            total = np.zeros((len(free), len(free))) if total is None else total
             total[first:last, first:last] += correlation * together
-        return total
+        return np.zeros((len(free), len(free))) if total is None else np.ascontiguousarray(total)
 
 
 def _batches(ranges: list[tuple[int, int, int, int, Cone]]) -> list[_Cones]:
     """A portfolio's books are neighbours, so most cones touch only a small block of the matrix."""
     groups: list[tuple[int, int, int, list[tuple[int, Cone]]]] = []
     for case, start, stop, place, cone in sorted(
-        ranges, key=lambda each: (each[0], each[2] - each[1] > SPAN, each[1:3])
+        ranges, key=lambda each: (each[0], each[2] - each[1] <= SPAN, each[1:3])
     ):
         if groups and groups[-1][0] == case:
             _, low, high, cones = groups[-1]

@@ -45,6 +45,9 @@ class NormalRisk:
         return self.correlation[use][:, use]
 
     def risk(self, sizes: Floats, use: Indices) -> float:
+        if len(use) and (last := int(use[-1]) + 1) - (first := int(use[0])) == len(use):
+            used = sizes[first:last]
+            return math.sqrt(max(float(used @ self.correlation[first:last, first:last] @ used), 0))
         return math.sqrt(max(float(sizes[use] @ self._pull(sizes, use)), 0))
 
     def _pull(self, sizes: Floats, use: Indices) -> Floats:

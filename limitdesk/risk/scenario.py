@@ -33,7 +33,7 @@ class ScenarioRisk:
         return self.measure == "es"
 
     def totals(self, sizes: Floats) -> Floats:
-        """By scenario, for sizes on the last axis. Not to be changed: the last few are kept, as each reads all losses."""
+        """By scenario, for sizes on the last axis. Not to be changed: the last few are kept."""
         if sizes.ndim > 1 or self.losses.size < LARGE:
             return self._totals(sizes)
         kept, key = _recent_totals.setdefault(self, {}), sizes.tobytes()

@@ -16,6 +16,7 @@ from ..arrays import Flags, Floats, Indices
 from .normal import NormalRisk
 
 ENUMERATED_BOOKS = 20
+LISTED_BOOKS = 10  # up to here, listing every corner is quicker than a search
 PROOF_EFFORT = 200_000  # nodes times books squared; a count and not a time, so that results repeat
 NOISE = 1e-12
 PROVEN = 1 + 5e-10  # a bound within this factor of a corner's variance closes the proof
@@ -69,6 +70,8 @@ def _variance(variances: Floats, corner: Flags) -> float:
 def _search(variances: Floats) -> list[Flags]:
     """Climb from both sides of the main risk factors, from the largest books, and from a few fixed random corners."""
     books = len(variances)
+    if books <= LISTED_BOOKS:
+        return _peaks(variances)
     factors = np.random.default_rng(0).standard_normal((books, min(books, 6)))
     noise = variances @ factors
     for _ in range(8):
@@ -77,6 +80,15 @@ def _search(variances: Floats) -> list[Flags]:
     starts = np.hstack([np.ones((books, 1)), factors, -factors, noise, -noise, largest]).T > 0
     corners = {corner.tobytes(): corner for corner in _climb(variances, starts)}
     return sorted(corners.values(), key=lambda corner: -_variance(variances, corner))
+
+
+def _peaks(variances: Floats) -> list[Flags]:
+    """All corners that no single book can worsen, worst first. A book that makes no difference counts as full."""
+    corners = all_corners(len(variances))
+    pull = corners @ variances
+    adds = 2 * pull + (1 - 2 * corners) * np.diag(variances)  # by being full and not idle
+    peaks = np.flatnonzero(((adds >= -NOISE) == (corners > 0)).all(axis=1))
+    return list(corners[peaks[np.argsort(-(pull[peaks] * corners[peaks]).sum(axis=1), kind="stable")]] > 0)
 
 
 def _climb(variances: Floats, starts: Flags) -> Flags:

@@ -63,3 +63,10 @@ def test_sampling_errors_match_the_spread_over_many_samples():
     samples, tail = np.random.default_rng(0).standard_t(6, (600, 2000)), Tail(0.975)
     stated = np.mean([tail.figures(sample)[2:] for sample in samples], axis=0)
     assert stated == pytest.approx([tail.var(samples).std(), tail.es(samples).std()], rel=0.1)
+
+
+@pytest.mark.parametrize("quantile", ["lower", "upper", "interpolated"])
+@pytest.mark.parametrize(("count", "confidence"), [(2, 0.99), (10, 0.6), (500, 0.99), (1301, 0.975)])
+def test_sorting_only_the_worst_losses_changes_no_figure(count, confidence, quantile):
+    tail, losses = Tail(confidence, quantile), np.random.default_rng(count).standard_t(3, (4, count)).round(1)
+    assert tail.figures(losses)[:2] == pytest.approx(np.array([tail.var(losses), tail.es(losses)]))
