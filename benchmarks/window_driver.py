@@ -35,7 +35,7 @@ def opened(study: Any) -> Iterator[Any]:
         recovery = Recovery(window, window.document, window.notice, Path(folder))
         window.resize(1366, 730)
         window.show()
-        app.share_time_finely()
+        app.shorten_pauses()
         window.document.load(study)
         try:
             settle(window)

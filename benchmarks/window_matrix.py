@@ -30,8 +30,8 @@ def run(tenth: bool) -> Iterator[Row]:
 def study(instruments: int, books: int) -> Study:
     random, names = np.random.default_rng(1), [f"Instrument {number}" for number in range(instruments)]
     days = [str(date(2020, 1, 1) + timedelta(day)) for day in range(DAYS)]
-    returns = 0.01 * (random.standard_normal((DAYS, instruments)) + random.standard_normal((DAYS, 1)))
-    positions = Grid(names, book_names(books), random.integers(-5000, 20_000, (instruments, books)))
+    returns = 0.01 * (random.standard_normal((DAYS, instruments)) + 0.1 * random.standard_normal((DAYS, 1)))
+    positions = Grid(names, book_names(books), random.integers(-10_000, 12_000, (instruments, books)))
     return replace(
         bank(books).study(), book_correlations=Grid(), positions=positions, returns=Grid(days, names, returns)
     )
@@ -67,7 +67,7 @@ def _pasting(window: Any, books: int, instruments: int) -> tuple[float, float, f
     from PySide6.QtWidgets import QApplication
 
     view, before = window.pages["Positions"].matrix, window.document.study
-    values = np.random.default_rng(instruments).integers(-500_000, 2_000_000, (books, instruments)) / 100
+    values = np.random.default_rng(instruments).integers(-1_000_000, 1_200_000, (books, instruments)) / 100
     names, hierarchy = book_names(books), before.hierarchy
     rows = dict(zip(names, values, strict=True))
     shown = hierarchy.names[hierarchy.names.index(names[0]) : hierarchy.names.index(names[-1]) + 1]

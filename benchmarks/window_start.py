@@ -1,5 +1,6 @@
 """From starting Python to a drawn window whose event loop is free."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -59,9 +60,12 @@ def run(tenth: bool) -> Iterator[Row]:
     yield Row(work, "an empty PySide6 and pyqtgraph window", ours, theirs, None)
 
 
-def _start(script: str, *arguments: str) -> tuple[float, int]:
-    command, start = [sys.executable, "-c", PROBE + script, *arguments], time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=Path(__file__).parents[1], encoding="utf-8") as process:
+def _start(script: str, folder: str, *arguments: str) -> tuple[float, int]:
+    """With compiled modules, as an installation has; the first run, which does not count, writes them."""
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}
+    command, start = [sys.executable, "-c", PROBE + script, folder, *arguments], time.perf_counter()
+    root = Path(__file__).parents[1]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=root, env=environment, encoding="utf-8") as process:
         assert process.stdout
         process.stdout.readline()
         return time.perf_counter() - start, int(process.stdout.readline())

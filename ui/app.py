@@ -1,5 +1,6 @@
 """Starting the application."""
 
+import gc
 import os
 import sys
 from pathlib import Path
@@ -26,14 +27,14 @@ def run(path: Path | None = None) -> int:
     return run_window(window, folder, path)
 
 
-def share_time_finely() -> None:
-    """Each call from Qt waits for its turn while a thread saves or receives; by default that is 5 ms every time."""
-    sys.setswitchinterval(0.0005)
+def shorten_pauses() -> None:
+    sys.setswitchinterval(0.0005)  # while a thread saves, each call from Qt waits this long; by default 5 ms
+    gc.freeze()  # the collector need not go through the libraries again
 
 
 def run_window(window: MainWindow, folder: Path, path: Path | None = None) -> int:
     """Autosave and the log start here and not in the window, so that a window made by a script writes nothing."""
-    share_time_finely()
+    shorten_pauses()
     log = ErrorLog(folder / "errors.log", window.notice)
     log.catch_all()
     window.worker.crashed.connect(log.report)

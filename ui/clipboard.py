@@ -72,8 +72,10 @@ def take() -> Steps[Block]:
     data = QApplication.clipboard().mimeData()
     if data is None:
         return Block()
-    text, own = data.text(), data.data(OWN)
-    sheet = data.data(excel_xml.MIME) if own.isEmpty() else QByteArray()
+    if (own := data.data(OWN)).isEmpty():
+        text, sheet = data.text(), data.data(excel_xml.MIME)
+    else:  # our own text is UTF-8, which is quicker to take as it is
+        text, sheet = str(data.data("text/plain").data(), "utf-8"), QByteArray()
     if len(text) > _LARGE:
         yield
     block = yield from from_text(text)

@@ -24,6 +24,7 @@ class CellDelegate(QStyledItemDelegate):
         super().__init__(view)
         self.brush = Brush(view)
         self.wraps = False
+        self.row: QSize | None = None  # for all cells; a tree asks about every column to find its rows' height
         self.overtyping = False  # begun by typing, so that left and right leave the cell; after F2 they move in it
         self._accepted = True
 
@@ -72,6 +73,8 @@ class CellDelegate(QStyledItemDelegate):
         return leaves or event.key() in (*ENTER, Key.Key_Tab, Key.Key_Backtab)
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
+        if self.row is not None:
+            return self.row
         if not self.wraps:
             return QSize(self.brush.width(cell_at(index)) + 12, option.fontMetrics.height() + ROW_PADDING)
         size = super().sizeHint(option, index)

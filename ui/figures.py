@@ -50,6 +50,11 @@ class Figures(QObject):
         return self.limits if self.limits and self.limits.study is self.document.study else None
 
     @property
+    def imminent(self) -> bool:
+        """Whether new figures are likely to come before anybody could read the old ones."""
+        return self.pending and self._is_quick
+
+    @property
     def warnings(self) -> tuple[Fault, ...]:
         latest = self.current_limits or self.current_risk or (self.pending and (self.limits or self.risk))
         return latest.warnings if latest else self.document.study.import_warnings

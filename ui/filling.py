@@ -13,7 +13,7 @@ from . import clipboard, numerals
 from .blocks import Pace, Steps, at_once
 from .clipboard import Copied, Figure
 from .models.base import AMOUNT, CellModel, StudyModel
-from .models.numbers import NumberModel
+from .models.numbers import NumberModel, drafted
 from .numerals import Entry
 
 
@@ -41,12 +41,12 @@ def copy(model: CellModel, area: Area) -> Steps[None]:
     if isinstance(model, NumberModel):
         yield from clipboard.put(_numbers(model, area, wanted), len(wanted), len(area.columns))
     else:  # without a pause, since new figures may arrive in it
-        rows = (
-            [model.cell_on(area.lines[line], c).copied() if picked else "" for c, picked in zip(*marks, strict=True)]
-            for line in wanted
-            for marks in [(area.columns, area.chosen[line].tolist())]
-        )
-        at_once(clipboard.put(rows, len(wanted), len(area.columns)))
+        at_once(clipboard.put((_cells(model, area, line) for line in wanted), len(wanted), len(area.columns)))
+
+
+def _cells(model: CellModel, area: Area, line: int) -> list[Copied]:
+    places = zip(area.columns, area.chosen[line].tolist(), strict=True)
+    return [model.cell_on(area.lines[line], column).copied() if chosen else "" for column, chosen in places]
 
 
 def _numbers(model: NumberModel, area: Area, wanted: list[int]) -> Iterator[list[Copied] | None]:
@@ -85,7 +85,7 @@ def fill(model: StudyModel, label: str, area: Area, entry: Entry) -> Steps[bool]
     except ValueError as error:
         raise InputError([model.fault(str(error), area.lines[0], area.columns[0])]) from None
     part, pace, filled = model.part(area.lines, area.columns), Pace(), False
-    draft = part.draft()
+    draft = yield from drafted(part, model.document.study.grid(model.table))
     for line, chosen in enumerate(area.chosen):
         targets = chosen & part.inputs(line)
         refuse(draft.put(line, values, targets)[:1])
@@ -123,7 +123,8 @@ def _fill_down(model: StudyModel, area: Area) -> Steps[bool]:
 
 def _fill_numbers_down(model: NumberModel, area: Area) -> Steps[bool]:
     part, pace, filled = model.part(area.lines, area.columns), Pace(), False
-    draft, tops, begun = part.draft(), np.full(len(area.columns), np.nan), np.zeros(len(area.columns), bool)
+    draft = yield from drafted(part, model.document.study.grid(model.table))
+    tops, begun = np.full(len(area.columns), np.nan), np.zeros(len(area.columns), bool)
     for line, chosen in enumerate(area.chosen):
         targets = chosen & begun & part.inputs(line)
         refuse(draft.put(line, tops, targets)[:1])

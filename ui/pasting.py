@@ -17,7 +17,8 @@ from .blocks import Block, Pace, Steps, at_once
 from .figures import Figures, faults_of
 from .filling import Area, fill
 from .models.base import AMOUNT, NUMBER, Cell, StudyModel
-from .models.numbers import NumberModel
+from .models.numbers import NumberModel, drafted
+from .models.records import HoldingModel
 from .numerals import Entry
 from .worker import Job
 
@@ -48,6 +49,9 @@ def _paste(model: StudyModel, chosen: Area, lines: Sequence[int], columns: Seque
     _check_axes(model, axes)
     if not block.shown:
         raise InputError([Fault("Nothing was pasted: the clipboard holds no cells.")])
+    if isinstance(model, HoldingModel) and not model.records and model.has_headings(block.cells(0)[0]):
+        yield from _paste_table(model.figures, model.table)
+        return
     room = 0 if model.grows else len(lines)
     while len(block.shown) > max(1, room) and block.is_blank(len(block.shown) - 1):
         block.shown.pop()
@@ -55,14 +59,11 @@ def _paste(model: StudyModel, chosen: Area, lines: Sequence[int], columns: Seque
         start = lines[0] if lines else model.rowCount()
         lines = range(start, start + len(block.shown))
     if len(block.shown) > len(lines) or block.width > len(columns):
-        raise InputError(
-            [
-                Fault(
-                    f"Nothing was pasted: the block runs over the edge of the table. It has {len(block.shown):,} by "
-                    f"{block.width:,} cells, and from here there is room for {len(lines):,} by {len(columns):,}."
-                )
-            ]
+        message = (
+            f"Nothing was pasted: the block runs over the edge of the table. It has {len(block.shown):,} by "
+            f"{block.width:,} cells, and from here there is room for {len(lines):,} by {len(columns):,}."
         )
+        raise InputError([Fault(message)])
     lines, columns = lines[: len(block.shown)], columns[: block.width]
     refuse(model.fault(why, lines[line], columns[place]) for line, place, why in _unreadable(block))
     all_figures = isinstance(model, NumberModel)
@@ -115,7 +116,7 @@ def _repeats(cell: Cell, entry: Entry) -> bool:
 
 def _paste_numbers(model: NumberModel, reading: Reading, lines: Sequence[int], columns: Sequence[int]) -> Steps[bool]:
     part, pace = model.part(lines, columns), Pace()
-    draft = part.draft()
+    draft = yield from drafted(part, model.document.study.grid(model.table))
     faults: list[Fault] = []
     covered: list[tuple[int, Floats, Flags]] = []
     for line in range(len(lines)):

@@ -1,6 +1,7 @@
 """What makes a table or a tree feel like a spreadsheet: its keys, its selection and its clipboard."""
 
 from collections.abc import Callable, Sequence
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -34,9 +35,9 @@ class Sheet(_View):
         raise NotImplementedError
 
     def columns(self) -> list[int]:
-        if not self._header.sectionsHidden():
-            return list(range(self._header.count()))
-        return [column for column in range(self._header.count()) if not self._header.isSectionHidden(column)]
+        columns = range(self._header.count())
+        hidden = set(islice(filter(self._header.isSectionHidden, columns), self._header.hiddenSectionCount()))
+        return [column for column in columns if column not in hidden]
 
     def setColumnWidth(self, column: int, width: int) -> None:
         self.widths.fit(column, width)
@@ -56,7 +57,8 @@ class Sheet(_View):
         spanned = np.zeros(self._header.count(), bool)
         for down, (_, left, right) in zip(rows, spans, strict=True):
             spanned[left : right + 1] |= bool(len(down))
-        columns = np.array([column for column in self.columns() if spanned[column]], int)
+        columns = np.array(self.columns(), int)
+        columns = columns[spanned[columns]]
         if not len(columns):
             return Area((), (), np.zeros((0, 0), bool))
         top, bottom = (int(end(np.concatenate(rows))) for end in (np.min, np.max))
@@ -128,7 +130,7 @@ class Sheet(_View):
 
     def _paste(self, model: StudyModel) -> None:
         """A table that grows takes the block below its last row, if nothing is selected."""
-        area, lines, columns = self._settled_area(), self.lines(), self.columns()
+        area, lines, columns = self._settled_area(or_current=not model.grows), self.lines(), self.columns()
         if area.count:
             corner = area.columns[int(area.chosen[0].argmax())]
             pasting.paste(model, area, lines[lines.index(area.lines[0]) :], columns[columns.index(corner) :])
@@ -137,12 +139,12 @@ class Sheet(_View):
         else:
             model.document.refused.emit("Nothing was pasted: select the cell where the block should start.")
 
-    def _settled_area(self) -> Area:
+    def _settled_area(self, *, or_current: bool = True) -> Area:
         """What is being typed counts, and so does the current cell of a table that has just been tabbed into."""
         editor = QApplication.focusWidget()
         if self.state() == QAbstractItemView.State.EditingState and editor and self.viewport().isAncestorOf(editor):
             self.setFocus()
-        if self.currentIndex().isValid() and self.selectionModel().selection().isEmpty():
+        if or_current and self.currentIndex().isValid() and self.selectionModel().selection().isEmpty():
             self.selectionModel().select(self.currentIndex(), QItemSelectionModel.SelectionFlag.Select)
         return self.area()
 

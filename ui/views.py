@@ -1,9 +1,9 @@
 """Tree and table views of cell models."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QItemSelection, QModelIndex, QRect, Qt, QTimer, Signal
-from PySide6.QtGui import QPainter, QPaintEvent, QShowEvent
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, QRect, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QFocusEvent, QPainter, QPaintEvent, QRegion, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QStyleOptionViewItem, QTableView, QTreeView
 
 from . import numerals, theme
@@ -17,6 +17,7 @@ from .sheet import Move, Sheet
 __all__ = ["ResultView", "TableView", "TreeView", "fit_columns", "pasted_block"]
 
 Mode = QHeaderView.ResizeMode
+BLINK_MS = 100  # figures that come within it replace the old ones without a grey flash
 ROOM = 12  # beside a column's widest cell
 WIDEST = 300  # unless the user drags it
 
@@ -30,11 +31,17 @@ class TreeView(Sheet, QTreeView):
         QTreeView.__init__(self, uniformRowHeights=True, indentation=16, expandsOnDoubleClick=False)
         self.setTabKeyNavigation(True)
         self.tree = model
+        self._hides = False  # whether a row has ever been hidden
         self._collapsed: set[str] = set()
         self._current: tuple[str | None, int] = None, 0
         self._selected: dict[int, list[range]] | None = None  # the columns, by line
         self._exposed: list[tuple[int, int, int]] = []  # while painting: each column, its left edge and its width
+        self.may_wait: Callable[[], bool] = bool  # whether more changes are about to come
+        self._redraw = QTimer(self, singleShot=True, interval=BLINK_MS)
+        self._redraw.timeout.connect(self.viewport().update)
         self._set_up(model, self.header())
+        self._delegate.row = QSize(0, self.fontMetrics().height() + ROW_PADDING)
+        self.header().setSelectionModel(QItemSelectionModel(model, self))  # or it asks about every selected cell
         self.header().setStretchLastSection(False)
         self.header().setSectionsMovable(False)
         model.modelAboutToBeReset.connect(self._remember)
@@ -56,11 +63,14 @@ class TreeView(Sheet, QTreeView):
         self.scrollTo(index)
         return index
 
-    def widest(self, column: int) -> int:
-        """The width that the column needs; Qt's own hint sees only the rows in view."""
-        lines = range(len(self.tree.hierarchy.portfolios))
+    def widest(self, column: int, most: int | None = None) -> int:
+        """The width that the column, or its first lines, need; Qt's own hint sees only the rows in view."""
+        lines = range(len(self.tree.hierarchy.portfolios))[:most]
         widths = (self.brush.width(self.tree.cell_on(line, column)) + self._indent(line, column) for line in lines)
         return max(widths, default=0) + ROOM
+
+    def sizeHintForColumn(self, column: int) -> int:
+        return self.widest(column)
 
     def widen(self, column: int, width: int) -> None:
         """Never narrow: columns that jump with every result are hard to read."""
@@ -72,11 +82,15 @@ class TreeView(Sheet, QTreeView):
         waiting = [(QModelIndex(), row, name) for row, name in enumerate(children[None])][::-1]
         while waiting:
             parent, row, name = waiting.pop()
-            if not self.isRowHidden(row, parent):
+            if not (self._hides and self.isRowHidden(row, parent)):
                 lines.append(self.tree.line_named(name))
                 if children[name] and (self.isExpanded(index := self.tree.index_of(name)) or collapsed):
                     waiting += [(index, row, child) for row, child in enumerate(children[name])][::-1]
         return lines
+
+    def setRowHidden(self, row: int, parent: Index, hide: bool) -> None:
+        self._hides |= hide
+        super().setRowHidden(row, parent, hide)
 
     def spans(self) -> list[tuple[Sequence[int], int, int]]:
         hierarchy, spans = self.tree.hierarchy, list[tuple[Sequence[int], int, int]]()
@@ -98,11 +112,25 @@ class TreeView(Sheet, QTreeView):
 
     def dataChanged(self, first: Index, last: Index, roles: Sequence[int] = ()) -> None:
         """Qt would measure a row for every branch."""
-        self.viewport().update()
+        if not self.may_wait():
+            self._redraw.stop()
+            self.viewport().update()
+        elif not self._redraw.isActive():
+            self._redraw.start()
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        if self.may_wait() and self.currentIndex().isValid():  # back from an editor; Qt would redraw every cell
+            self.update(self.currentIndex())
+        else:
+            super().focusInEvent(event)
 
     def selectionChanged(self, selected: QItemSelection, deselected: QItemSelection) -> None:
         self._selected = None
         super().selectionChanged(selected, deselected)
+
+    def visualRegionForSelection(self, selection: QItemSelection) -> QRegion:
+        is_large = len(selection.toList()) > 4
+        return QRegion(self.viewport().rect()) if is_large else super().visualRegionForSelection(selection)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         header, rect = self.header(), event.rect()
@@ -159,10 +187,10 @@ class TableView(Sheet, QTableView):
     def __init__(self, model: CellModel, *, row_names: bool = False) -> None:
         QTableView.__init__(self, wordWrap=False)
         self._set_up(model, self.horizontalHeader())
-        self.horizontalHeader().setHighlightSections(False)
+        for header in (self.horizontalHeader(), self.verticalHeader()):
+            header.setSelectionModel(QItemSelectionModel(model, header))  # or it asks about every selected cell
         self.horizontalHeader().setResizeContentsPrecision(50)
         self.verticalHeader().setVisible(row_names)
-        self.verticalHeader().setHighlightSections(False)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + ROW_PADDING)
 
     def lines(self, *, collapsed: bool = False) -> range:
@@ -222,5 +250,5 @@ def fit_columns(view: TreeView | TableView, names: Sequence[str], widest: str, f
     unit = " (m)" * bool(numerals.style.power)
     if view.fitted != (names, widest, unit):
         view.fitted, least = (names, widest, unit), view.brush.advance(widest)
-        for place, name in enumerate(names, first):
-            view.setColumnWidth(place, 16 + min(260, max(least, view.brush.advance(name + unit))))
+        widths = [16 + min(260, max(least, view.brush.advance(name + unit))) for name in names]
+        view.widths.fit_all(widths, first)

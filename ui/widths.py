@@ -1,6 +1,8 @@
 """The column widths that the user has dragged. They outlast new figures, other studies and a restart."""
 
 import json
+from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 
 from PySide6.QtCore import QEvent, QObject, QSettings
@@ -41,6 +43,14 @@ class Widths(QObject):
         self._header.resizeSection(column, self.of(column) or width)
         self._dragging = dragging
 
+    def fit_all(self, widths: Sequence[int], first: int) -> None:
+        """The usual width is set in one go, since there may be thousands."""
+        if widths:
+            self._header.setDefaultSectionSize(usual := Counter(widths).most_common(1)[0][0])
+            for column, width in enumerate(widths, first):
+                if width != usual or self.chosen or self._header.sectionSize(column) != usual:
+                    self.fit(column, width)
+
     def apply(self) -> None:
         for column in range(self._model.columnCount()) if self.chosen else ():
             if width := self.of(column):
@@ -55,9 +65,10 @@ class Widths(QObject):
         return False
 
     def _note(self, column: int, _: int, width: int) -> None:
+        if not (self._dragging and width):
+            return
         stretched = self._header.stretchLastSection() and column == self._header.count() - 1
-        is_free = self._header.sectionResizeMode(column) == QHeaderView.ResizeMode.Interactive and not stretched
-        if self._dragging and is_free and width:
+        if self._header.sectionResizeMode(column) == QHeaderView.ResizeMode.Interactive and not stretched:
             name = self._model.header(column).text
             self.chosen.pop(name, None)  # the latest come last
             self.chosen[name] = width

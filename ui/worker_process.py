@@ -1,5 +1,6 @@
 """The worker process's side of the pipe. It imports no Qt."""
 
+import gc
 import importlib
 import io
 import pickle
@@ -86,6 +87,7 @@ def serve(jobs: Any, replies: Any) -> None:
     try:
         for module in ("analyses.limits", "limits.conic"):  # warm, before the first edit needs them
             importlib.import_module(f"limitdesk.{module}")
+        gc.freeze()  # or the collector would go through all those libraries in the middle of a solve
         reply("ready", None)
         while True:
             if (head := jobs.recv_bytes()) == STOP:

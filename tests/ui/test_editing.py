@@ -192,6 +192,7 @@ def test_every_model_passes_qts_tester_through_edits(window, qtbot, qtmodelteste
     window.document.load(edits.set_grid(study, "prices", study.prices.without(study.prices.rows[40:])))
     window.pages["Hierarchy"].profit.points.show("Agriculture")
     settle(qtbot, window)
+    window.show_page("Positions")
     window.show_page("Guarantee")
     for model in (
         window.pages["Hierarchy"].model,

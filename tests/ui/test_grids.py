@@ -18,7 +18,7 @@ from limitdesk.ui.models.portfolios import KEYS
 from limitdesk.ui.pages.catalogue import ENTRIES
 from limitdesk.ui.pages.hierarchy import HierarchyPage
 from limitdesk.ui.sheet import Sheet
-from window_support import settle
+from window_support import PATIENCE_MS, settle
 
 Key, CTRL, SHIFT = Qt.Key, Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
 NAMES = {"portfolio": "ABCD", "instrument": "WXYZ", "bank": "PQRS", "line": "ABCD", "loan": "KLMN", "plan": "EFGH"}
@@ -242,6 +242,7 @@ def test_keys_move_as_in_a_spreadsheet(window):
     assert after(Key.Key_Left, Key.Key_F2, Key.Key_End, Key.Key_Left, "1", Key.Key_Return) == ("A", "limit")
     assert window.document.study.portfolios[0].limit == 15
     assert after("-1", Key.Key_Return) == ("A", "limit")  # refused
+    assert after("2", Key.Key_Tab, Key.Key_Left, "3", (Key.Key_Backtab, SHIFT)) == ("A", "risk")
     assert after((Key.Key_End, CTRL)) == ("D", "owner")
     assert after((Key.Key_Up, CTRL), Key.Key_Tab) == ("A", "portfolio")
     assert after(Key.Key_Up, Key.Key_Left, Key.Key_Down) == ("Top", "portfolio")  # the branch has closed
@@ -283,6 +284,17 @@ def test_cancel_or_an_edit_ends_a_large_paste_and_nothing_of_it_stays(window, qt
     qtbot.waitUntil(lambda: not window.document.is_working)
     assert np.nansum(window.document.study.positions.values) == (0 if cancel else 7)
     assert ("was given up" in notice(window)) != cancel
+
+
+@pytest.mark.parametrize("days", [2, 1500])
+def test_paste_table_follows_the_locale_and_the_unit_also_in_the_worker(window, qtbot, days):
+    use_locale("de_DE", 3)
+    view = shown(window, "pnl")
+    window.worker.submit = partial(type(window.worker).submit, window.worker)  # the real one again
+    QApplication.clipboard().setText("Szenario\tA\tB\tC\n" + "".join(f"S{n}\t1.234\t2m\t-7\n" for n in range(days)))
+    next(action for action in view.actions() if action.text() == "Paste table").trigger()
+    qtbot.waitUntil(lambda: window.document.history.count() == 1, timeout=PATIENCE_MS)
+    assert window.document.study.pnl.values.tolist() == [[1_234_000, 2e6, -7000]] * days
 
 
 def test_a_dragged_width_outlasts_other_studies_and_the_page(window, qtbot, tmp_path):

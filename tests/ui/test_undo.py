@@ -1,11 +1,14 @@
 import random
+import tracemalloc
+from functools import partial
 
+import numpy as np
 import pytest
 from random_studies import NAMES, number, random_study, value_for
 
 from limitdesk.files import archive
 from limitdesk.files.fingerprint import fingerprint
-from limitdesk.study import edits
+from limitdesk.study import Grid, Study, edits
 from limitdesk.study.portfolio import COLUMNS
 from limitdesk.study.settings import SETTINGS
 from limitdesk.study.study import GRIDS, RECORDS
@@ -63,3 +66,16 @@ def test_any_mix_of_edits_undo_and_saves_keeps_every_state(qapp, tmp_path, seed)
     for place, state in enumerate(states):
         document.history.setIndex(place)
         assert fingerprint(document.study) == state
+
+
+def test_the_history_keeps_the_changed_cells_of_a_large_table_and_not_its_copies(qapp):
+    document, names = Document(), [str(number) for number in range(300)]
+    document.load(Study(positions=Grid(names, names)))
+    tracemalloc.start()
+    for name in names[:30]:
+        document.edit("Type", partial(edits.set_cells, table="positions", cells={(name, "7"): float(name)}))
+    held, _ = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert held < 3 * document.study.positions.values.nbytes
+    document.history.setIndex(10)
+    assert np.nansum(document.study.positions.values) == sum(range(10))

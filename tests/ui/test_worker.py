@@ -2,6 +2,7 @@ import multiprocessing
 import os
 import signal
 
+import numpy as np
 import pytest
 
 from limitdesk.ui.worker import Job, Worker
@@ -74,3 +75,20 @@ def test_a_solve_is_finished_after_a_kill_in_its_middle(window, qtbot):
     window.worker.activity.disconnect(kill)
     assert killed[0] != window.worker.pid
     assert window.figures.current_limits.top.limit == 8e6
+
+
+def test_large_arrays_travel_in_pieces_and_an_argument_comes_back_as_itself(window, qtbot):
+    heard, values = [], np.random.default_rng(1).normal(size=(301, 257))
+    for argument in ([values, values.T, values[::2]], window.document.study):
+        submit(window.worker, heard, answer, argument)
+        settle(qtbot, window)
+    assert all(map(np.array_equal, heard[0], (values, values.T, values[::2])))
+    assert heard[0][0].flags.writeable
+    assert heard[1] is window.document.study
+
+
+def test_todays_risk_is_shown_where_a_quick_solve_finds_no_limits(window, qtbot):
+    window.figures._is_quick = True
+    type_setting(qtbot, window, "capital", "900k")
+    settle(qtbot, window)
+    assert window.figures.no_solution and window.figures.current_risk

@@ -38,7 +38,7 @@ _SHOWN, _TYPED, _ALIGNMENT, _COLOUR = Role.DisplayRole, Role.EditRole, Role.Text
 _GROUND, _FONT, _ICON, _HELP = Role.BackgroundRole, Role.FontRole, Role.DecorationRole, Role.ToolTipRole
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 _FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
-_EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
+EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
 
 
 @dataclass(slots=True)
@@ -171,6 +171,7 @@ class CellModel(QAbstractItemModel):
         self._headings: tuple[object, object] = None, None
         for signal in (self.dataChanged, self.modelReset):
             signal.connect(self._forget)
+        self.modelReset.connect(self._note_headings)
 
     def describe(self, index: Index) -> Cell:
         raise NotImplementedError
@@ -206,8 +207,8 @@ class CellModel(QAbstractItemModel):
         rows, columns = self.rowCount(), self.columnCount()
         if rows and columns:
             self.dataChanged.emit(self.index(0, 0), self.index(rows - 1, columns - 1))
-        down, across = self.axes()
-        before, self._headings = self._headings, (down, (across, numerals.style.power))
+        before = self._headings
+        self._note_headings()
         for side, count, old, new in zip((_DOWN, _ACROSS), (rows, columns), before, self._headings, strict=True):
             if count and old != new:  # or the header would measure its sections again
                 self.headerDataChanged.emit(side, 0, count - 1)
@@ -221,7 +222,7 @@ class CellModel(QAbstractItemModel):
     def flags(self, index: Index) -> Qt.ItemFlag:
         if not index.isValid():
             return Qt.ItemFlag.NoItemFlags
-        return _EDITABLE if self.is_input(index) else _FIXED
+        return EDITABLE if self.is_input(index) else _FIXED
 
     def is_input(self, index: Index) -> bool:
         return self.cell(index).typed is not None
@@ -239,6 +240,10 @@ class CellModel(QAbstractItemModel):
             unit = numerals.SUFFIXES.get(numerals.style.power) if cell.in_unit else None
             return numerals.in_words(cell.text) + (f" ({unit})" if unit else "")
         return self.row_header(section) if role == _SHOWN and 0 <= section < self.rowCount() else None
+
+    def _note_headings(self) -> None:
+        down, across = self.axes()
+        self._headings = down, (across, numerals.style.power)
 
     def _forget(self) -> None:
         self._last = None

@@ -10,10 +10,10 @@ from limitdesk.study import Study, edits
 
 from .. import theme
 from ..document import Document
-from .base import ROOT, Cell, Index, StudyModel, Typed
+from .base import EDITABLE, ROOT, Cell, Index, StudyModel, Typed
 
 DRAGGED = "application/x-limitdesk-portfolios"
-MOVABLE = Qt.ItemFlag.ItemIsDragEnabled | Qt.ItemFlag.ItemIsDropEnabled
+NAME = EDITABLE | Qt.ItemFlag.ItemIsDragEnabled | Qt.ItemFlag.ItemIsDropEnabled
 
 
 class HierarchyModel(StudyModel):
@@ -23,6 +23,7 @@ class HierarchyModel(StudyModel):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
+        self._shape: object = None
         self._take(document.study)
         document.changed.connect(self.refresh)
 
@@ -69,15 +70,15 @@ class HierarchyModel(StudyModel):
         return self.createIndex(self._rows[name], column, self._places[name])
 
     def index(self, row: int, column: int, parent: Index = ROOT) -> QModelIndex:
-        children = self._children(parent)
-        valid = 0 <= row < len(children) and 0 <= column < self.columnCount()
-        return self.index_of(children[row], column) if valid else QModelIndex()
+        lines = self._lines_below(parent)
+        valid = 0 <= row < len(lines) and 0 <= column < self.columnCount()
+        return self.createIndex(row, column, lines[row]) if valid else QModelIndex()
 
     def parent(self, index: Index = ROOT) -> Any:
-        return self.index_of(self.hierarchy.parent[self.name(index)]) if index.isValid() else QModelIndex()
+        return self._parents[index.internalId()] if index.isValid() else ROOT
 
     def rowCount(self, parent: Index = ROOT) -> int:
-        return len(self._children(parent))
+        return len(self._lines_below(parent))
 
     def columnCount(self, parent: Index = ROOT) -> int:
         return 1
@@ -110,7 +111,7 @@ class HierarchyModel(StudyModel):
         return study
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        return super().flags(index) | MOVABLE if index.isValid() and not index.column() else super().flags(index)
+        return NAME if index.isValid() and not index.column() else super().flags(index)
 
     def supportedDropActions(self) -> Qt.DropAction:
         return Qt.DropAction.MoveAction
@@ -144,14 +145,18 @@ class HierarchyModel(StudyModel):
 
         return self.document.edit("Move", moved)
 
-    def _children(self, parent: Index) -> list[str]:
+    def _lines_below(self, parent: Index) -> list[int]:
         if not parent.isValid():
-            return self.hierarchy.children[None]
-        return [] if parent.column() else self.hierarchy.children[self.name(parent)]
+            return self._below[-1]
+        return [] if parent.column() else self._below[parent.internalId()]
 
     def _take(self, study: Study) -> None:
         self._forget()
-        self.study, self.hierarchy, self._shape = study, study.hierarchy, self.shape(study)
+        self.study, self.hierarchy = study, study.hierarchy
         self._names = list(self.hierarchy.portfolios)
         self._places = {name: place for place, name in enumerate(self._names)}
         self._rows = {name: row for children in self.hierarchy.children.values() for row, name in enumerate(children)}
+        if (shape := self.shape(study)) != self._shape:  # Qt asks about the shape all the time, so answers lie ready
+            self._shape, children = shape, self.hierarchy.children
+            self._below = [[self._places[child] for child in children[name]] for name in (*self._names, None)]
+            self._parents = [self.index_of(self.hierarchy.parent[name]) for name in self._names]

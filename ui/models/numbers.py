@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 from limitdesk.arrays import Flags, Floats
-from limitdesk.study import Study
+from limitdesk.study import Grid, Study
 from limitdesk.study.draft import GridDraft
 
 from ..blocks import Steps
@@ -24,6 +24,15 @@ class Part(ABC):
 
     @abstractmethod
     def draft(self) -> GridDraft: ...
+
+
+def drafted(part: Part, grid: Grid) -> Steps[GridDraft]:
+    """Copying a very large grid is a step of its own."""
+    pause = [None] * (grid.values.size > 1_000_000)
+    yield from pause
+    draft = part.draft()
+    yield from pause
+    return draft
 
 
 class NumberModel(StudyModel):

@@ -7,6 +7,7 @@ from limitdesk.faults import refuse
 from limitdesk.formats import Kind, Value
 from limitdesk.reports import tables, wording
 from limitdesk.reports.table import Column, Table
+from limitdesk.results import LimitResult, RiskResult
 from limitdesk.study import Study, edits
 from limitdesk.study.portfolio import BOOK_COLUMNS, COLUMNS
 
@@ -45,13 +46,17 @@ class PortfolioModel(HierarchyModel):
         self.figures = figures
         self._risk: Table | None = None
         self._limits: Table | None = None
-        self._shown: tuple[object, object] = None, None  # the results that those tables show
+        self._risk_result: RiskResult | None = None  # which those tables show
+        self._limit_result: LimitResult | None = None
         self._faults: dict[tuple[str, str], str] = {}
         super().__init__(figures.document)
         figures.changed.connect(self._show_figures)
 
     def columnCount(self, parent: Index = ROOT) -> int:
         return len(KEYS)
+
+    def axes(self) -> tuple[object, object]:
+        return None, [self.header(KEYS.index(key)) for key in ("risk", "dual_price")]  # the other headings are fixed
 
     def header(self, section: int) -> Cell:
         key = KEYS[section]
@@ -82,10 +87,10 @@ class PortfolioModel(HierarchyModel):
         if key in COLUMNS:
             return self._input(name, key)
         if key == "risk":
-            key = self.figures.risk.study.settings.measure if self.figures.risk else "var"
+            key = self._risk_result.study.settings.measure if self._risk_result else "var"
         if key not in RISK:
-            return self._result(self._limits, name, LIMITS[key], outdated=not self.figures.current_limits)
-        cell = self._result(self._risk, name, RISK[key], outdated=not self.figures.current_risk)
+            return self._result(self._limits, name, LIMITS[key], self._limit_result)
+        cell = self._result(self._risk, name, RISK[key], self._risk_result)
         if key == "use" and self._risk and isinstance(use := self._risk.cell(name, key), float):
             warned = use >= self.study.settings.warning_level
             cell.bar = use, theme.RED if use > 1 + 1e-9 else theme.ORANGE if warned else theme.SKY
@@ -114,7 +119,7 @@ class PortfolioModel(HierarchyModel):
     def _proposal(self, name: str) -> Cell:
         if self.hierarchy.portfolios[name].pinned_limit is not None:
             return replace(self._input(name, "pinned_limit"), icon="pin", help="Pinned. Delete unpins it.")
-        cell = self._result(self._limits, name, LIMITS["limit"], outdated=not self.figures.current_limits)
+        cell = self._result(self._limits, name, LIMITS["limit"], self._limit_result)
         limit = self._limits.cell(name, "limit") if self._limits else None
         if isinstance(limit, float) and self._risk_of(name) > limit * (1 + 1e-9):
             cell.colour, cell.help = theme.RED, "Today's risk is above this limit."
@@ -122,21 +127,18 @@ class PortfolioModel(HierarchyModel):
         return cell
 
     def _risk_of(self, name: str) -> float:
-        row = (
-            self.figures.risk.portfolios.get(name)
-            if self.figures.risk and self.figures.risk.source != "limits"
-            else None
-        )
+        risk = self._risk_result
+        row = risk.portfolios.get(name) if risk and risk.source != "limits" else None
         return row.risk if row else 0.0
 
-    def _result(self, table: Table | None, name: str, column: Column, *, outdated: bool) -> Cell:
-        if table is None:
+    def _result(self, table: Table | None, name: str, column: Column, result: RiskResult | LimitResult | None) -> Cell:
+        if table is None or result is None:
             return Cell()
         column, value = table.column(column.key), table.cell(name, column.key)
         cell = result_cell(table, value, column)
-        cell.outdated = outdated
+        cell.outdated = result.study is not self.study
         if column.key == "dual_price" and isinstance(value, float):
-            limits = self.figures.limits
+            limits = self._limit_result
             row = limits.portfolios.get(name) if limits else None
             cell.help = wording.price_in_words(limits, row.dual_price) if limits and row else ""
             cell.colour = None if value else theme.OUTDATED
@@ -144,11 +146,11 @@ class PortfolioModel(HierarchyModel):
 
     def _show_figures(self) -> None:
         figures = self.figures
-        if figures.risk is not self._shown[0]:
+        if figures.risk is not self._risk_result:
             self._risk = tables.risk_table(figures.risk) if figures.risk else None
-        if figures.limits is not self._shown[1]:
+        if figures.limits is not self._limit_result:
             self._limits = tables.limit_table(figures.limits) if figures.limits else None
-        self._shown = figures.risk, figures.limits
+        self._risk_result, self._limit_result = figures.risk, figures.limits
         self._faults = {(f.row, f.column): phrased(f) for f in figures.errors if f.table == "portfolios"}
         self.redraw()
 

@@ -23,7 +23,8 @@ SUMMED_AT_A_TIME = 300_000  # cells
 class StructureModel(HierarchyModel, NumberModel):
     def __init__(self, document: Document) -> None:
         self.table = "positions"  # or one of the tables of bounds, which have the same shape
-        self._wanted, self._held_only = "", False
+        self._wanted: str | None = None  # no columns until it is first shown, since Qt would measure them at every turn
+        self._held_only = False
         self._holders: Sequence[str] = ()
         self._narrowed: tuple[object, list[str]] = None, []
         super().__init__(document)
@@ -77,10 +78,10 @@ class StructureModel(HierarchyModel, NumberModel):
         return _StructurePart(self.study, self.table, *names)
 
     def _shown(self, study: Study) -> list[str]:
-        if self._narrowed[0] is not study:
+        if self._narrowed[0] is not study and self._wanted is not None:
             names = list(study.instrument_names)
-            if self._wanted:
-                names = [name for name in names if self._wanted in name.casefold()]
+            if wanted := self._wanted:
+                names = [name for name in names if wanted in name.casefold()]
             if self._held_only:
                 grid = study.positions
                 holders = np.isin(grid.columns, self._holders)

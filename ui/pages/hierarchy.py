@@ -17,6 +17,8 @@ from ..widgets import action, column, prose, row, tool
 from .page import MARGIN, Page
 from .profit_panel import ProfitPanel
 
+MEASURED = 200  # lines
+
 
 class HierarchyPage(Page):
     title = "Hierarchy"
@@ -33,6 +35,7 @@ class HierarchyPage(Page):
         self.views.currentChanged.connect(self._show_columns)
         self.profit = ProfitPanel(figures)
         tree.selectionModel().currentChanged.connect(self._follow_selection)
+        tree.may_wait = lambda: figures.imminent
         tree.cut_short.connect(tree.widen, Qt.ConnectionType.QueuedConnection)
         self._units = prose("", "hint")
         self.add = action(tree, "Add book", self._add, "Ins", "A new book in the selected portfolio, or beside a book")
@@ -92,14 +95,14 @@ class HierarchyPage(Page):
         self._widen()
 
     def _widen(self) -> None:
-        """All cells are measured only when other columns appear; after that, those drawn say if they lack room."""
+        """Cells are measured only when other columns appear; after that, those drawn say if they lack room."""
         figures, tree = self.figures, self.tree
         shown = tree.columns(), self.model.axes(), numerals.style.power, figures.risk is None, figures.limits is None
         if tree.fitted != shown:
             tree.fitted = shown
             for place in shown[0]:
                 least = self.fontMetrics().averageCharWidth() * {"portfolio": 24, "use": 19}.get(KEYS[place], 0)
-                tree.widen(place, max(tree.widest(place), tree.header().sectionSizeHint(place), least))
+                tree.widen(place, max(tree.widest(place, MEASURED), tree.header().sectionSizeHint(place), least))
 
     def _follow_selection(self) -> None:
         if self.profit.isVisibleTo(self):

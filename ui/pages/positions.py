@@ -79,6 +79,7 @@ class PositionsPage(Page):
             return False
         self._clear_filters()
         self.table.setCurrentIndex(TABLES.index(fault.table))
+        self._narrow()
         if fault.row in self.model.instruments:
             self.matrix.reveal(fault.column, 1 + self.model.instruments.index(fault.row))
         return True
@@ -117,7 +118,8 @@ class PositionsPage(Page):
             )
 
     def _mirror(self, source: TreeView, other: TreeView, expanded: bool, index: QModelIndex) -> None:
-        other.setExpanded(other.tree.index_of(source.tree.name(index)), expanded)
+        if not source.tree.hierarchy.is_book(name := source.tree.name(index)):
+            other.setExpanded(other.tree.index_of(name), expanded)
 
     def _mark_row(self) -> None:
         self.names.setCurrentIndex(self.names.tree.index_of(self.matrix.current_name()))
