@@ -258,6 +258,19 @@ def test_search_finds_a_book_an_instrument_and_an_amount_in_the_structure_matrix
         assert (view.current_name(), view.currentIndex().column(), view.hasFocus()) == (*place, True)
 
 
+def test_columns_chosen_by_their_headings_are_cut_and_deleted_together(window):
+    view = shown(window, "prices")
+    paste("1\t2\n")
+    header = view.horizontalHeader()
+    for column, held in ((2, Qt.KeyboardModifier.NoModifier), (3, SHIFT)):
+        at = QPoint(header.sectionViewportPosition(column) + 20, 5)
+        QTest.mouseClick(header.viewport(), Qt.MouseButton.LeftButton, held, at)
+    press((Key.Key_X, CTRL))
+    assert (QApplication.clipboard().text(), window.document.study) == ("1\t2\n" + "\t\n" * 3, STUDY)
+    window.pages["Market data"].editors["prices"].line_menu(header, GRIDS["prices"].columns, 2).actions()[1].trigger()
+    assert window.document.study.prices.columns == ("W", "X")
+
+
 def large(window):
     books, instruments = [f"B{n}" for n in range(40)], [f"I{n}" for n in range(300)]
     rows = (Portfolio("Top"), *(Portfolio(book, "Top") for book in books))
