@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from limitdesk import design_limits
 
 from .harness import Row, Work, measure
-from .inputs import bank
+from .inputs import afresh, bank
 
 KINDS = {"hedged": "a tenth of them hedges", "scattered": "correlations scattered about 0"}
 
@@ -23,7 +23,7 @@ def _design(books: int, kind: str, guarantee: str) -> Work:
     study = bank(books, kind).study(guarantee)
 
     def work() -> tuple[float, float]:
-        result = design_limits(study)
+        result = design_limits(afresh(study))
         return max(row.proof_gap for row in result.portfolios.values()), result.top.any_use / result.problem.capital
 
     return work

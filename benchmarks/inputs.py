@@ -1,6 +1,6 @@
 """Seeded banks, as plain arrays for the peers and as studies for LimitDesk."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -44,6 +44,13 @@ class Bank:
             portfolios=tuple(rows),
             book_correlations=Grid(names, names, self.correlation),
         )
+
+
+def afresh(study: Study) -> Study:
+    """The same figures in new objects, so that no run profits from what an earlier one has kept."""
+    grids = {name: grid for name, grid in vars(study).items() if isinstance(grid, Grid)}
+    tables: dict[str, Any] = {name: Grid.around(grid.rows, grid.columns, grid.values) for name, grid in grids.items()}
+    return replace(study, **tables)
 
 
 def book_names(count: int) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from limitdesk import design_limits
 
 from .harness import Row, Work, apart, measure
-from .inputs import bank
+from .inputs import afresh, bank
 from .plain import plain_solve
 
 
@@ -18,4 +18,4 @@ def run(tenth: bool) -> Iterator[Row]:
 
 def _design(books: int) -> Work:
     study = bank(books).study()
-    return lambda: design_limits(study).objective
+    return lambda: design_limits(afresh(study)).objective

@@ -9,7 +9,7 @@ from limitdesk import Grid, Portfolio, Settings, Study, assess_risk
 from limitdesk.arrays import Floats
 
 from .harness import Row, Work, apart, measure
-from .inputs import book_names
+from .inputs import afresh, book_names
 
 DAYS = 1300
 
@@ -55,7 +55,7 @@ def _assess(instruments: int, books: int, model: str) -> Work:
     )
 
     def work() -> list[float]:
-        rows = assess_risk(study).portfolios
+        rows = assess_risk(afresh(study)).portfolios
         return [rows[name].var for name in names]
 
     return work

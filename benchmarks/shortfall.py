@@ -15,7 +15,7 @@ from limitdesk import Grid, Portfolio, Settings, Study, design_limits
 from limitdesk.arrays import Floats
 
 from .harness import Row, Work, apart, measure
-from .inputs import book_names, scenario_losses
+from .inputs import afresh, book_names, scenario_losses
 
 CONFIDENCE = 0.99
 MOST = 2.0  # times today's size
@@ -67,7 +67,7 @@ def _ours(scenarios: int, books: int, budget: str) -> Work:
         portfolios=(Portfolio("Bank"), *rows),
         pnl=Grid([f"Scenario {row}" for row in range(scenarios)], names, np.negative(losses, out=losses)),
     )
-    return lambda: design_limits(study).book_limits / risks
+    return lambda: design_limits(afresh(study)).book_limits / risks
 
 
 def _theirs(peer: str, scenarios: int, books: int, budget: str, ours: Floats) -> Work:
@@ -87,7 +87,9 @@ def _fortitudo(returns: Floats, means: Floats, upper: Floats, target: float, _: 
 
     rows = np.vstack([np.eye(len(upper)), -np.eye(len(upper)), -means])
     bounds = np.concatenate([upper, np.zeros(len(upper)), [-target]])
-    return MeanCVaR(returns, rows, bounds, alpha=CONFIDENCE, options={"demean": False}).efficient_portfolio()
+    # At its default tolerance, 1e-8, it stalls just short and runs all its 500 rounds, which would flatter us.
+    options = {"demean": False, "reltol": 1e-6}
+    return MeanCVaR(returns, rows, bounds, alpha=CONFIDENCE, options=options).efficient_portfolio()
 
 
 def _skfolio(**options: str) -> Callable[..., Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..arrays import Floats
 from ..faults import listed
@@ -26,26 +27,45 @@ class Demand:
     finding: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Aggregation:
-    """What a set of book limits allows each portfolio to reach."""
+    """What a set of book limits allows each portfolio to reach. Proofs are dear, so they wait until asked for."""
 
-    full_use: Mapping[str, float]
-    any_use: Mapping[str, WorstUse]
-    guaranteed: Mapping[str, float]  # one or the other
+    problem: Problem
+    hierarchy: Hierarchy
+    book_limits: Floats
+
+    @cached_property
+    def _alone(self) -> dict[str, float]:
+        return dict(zip(self.hierarchy.books, (self.problem.model.alone * self.book_limits).tolist(), strict=True))
+
+    @cached_property
+    def full_use(self) -> dict[str, float]:
+        alone, model, members = self._alone, self.problem.model, self.hierarchy.members
+        return {
+            name: alone[name] if name in alone else model.risk(self.book_limits, members[name])
+            for name in self.hierarchy.names
+        }
+
+    @cached_property
+    def any_use(self) -> dict[str, WorstUse]:
+        worst = {}
+        for name in self.hierarchy.names:
+            members, risk = self.hierarchy.members[name], self._alone.get(name)
+            if risk is None:
+                worst[name] = self.problem.worst(self.book_limits, members)
+            else:
+                worst[name] = WorstUse(members, risk, risk) if risk >= 0 else WorstUse(members[:0], 0.0, 0.0)
+        return worst
+
+    @cached_property
+    def guaranteed(self) -> dict[str, float]:
+        """One or the other."""
+        return {name: worst.bound for name, worst in self.any_use.items()} if self.problem.any_use else self.full_use
 
 
 def aggregate(problem: Problem, hierarchy: Hierarchy, book_limits: Floats) -> Aggregation:
-    alone = dict(zip(hierarchy.books, (problem.model.alone * book_limits).tolist(), strict=True))
-    full, worst = {}, {}
-    for name in hierarchy.names:
-        members = hierarchy.members[name]
-        if name in alone:
-            full[name] = alone[name]
-            worst[name] = WorstUse(members if alone[name] >= 0 else members[:0], *[max(alone[name], 0.0)] * 2)
-        else:
-            full[name], worst[name] = problem.model.risk(book_limits, members), problem.worst(book_limits, members)
-    return Aggregation(full, worst, {name: worst[name].bound for name in worst} if problem.any_use else full)
+    return Aggregation(problem, hierarchy, book_limits)
 
 
 def check_demands(

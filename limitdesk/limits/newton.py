@@ -120,7 +120,8 @@ class Newton:
         bends = (self._weights[-1] + prices[corners:] @ self._weights[:-1]) * self._profits.curvature(self._limits)
         np.einsum("ii->i", hessian)[:] -= bends[self.free] * self.unit
         if self.unknowns > books:
-            hessian = np.pad(hessian, (0, self.unknowns - books))
+            among_books, hessian = hessian, np.zeros((self.unknowns, self.unknowns))
+            hessian[:books, :books] = among_books
         if self._charged:
             weights *= stack.caps == 0
             hessian[books] = hessian[:, books] = -weights @ self._rows[:corners]

@@ -44,9 +44,19 @@ class ProfitCurves:
     elasticity: Floats
     tables: Mapping[int, ProfitTable]
 
+    @cached_property
+    def _powered(self) -> bool:
+        return bool(self.power.any())
+
+    @cached_property
+    def _steepness(self) -> Floats:
+        """The slope of the power curve at the reference."""
+        return self.power * self.elasticity / self.reference
+
     def at(self, limits: Floats) -> Floats:
         profits: Floats = (self.linear - self.square * limits) * limits
-        profits += self.power * (np.maximum(limits, 0) / self.reference) ** self.elasticity
+        if self._powered:
+            profits += self.power * (np.maximum(limits, 0) / self.reference) ** self.elasticity
         for book, table in self.tables.items():
             point = table.segment(limits[..., book])
             profits[..., book] += table.profits[point] + table.slopes[point] * (limits[..., book] - table.limits[point])
@@ -54,9 +64,9 @@ class ProfitCurves:
 
     def slope(self, limits: Floats) -> Floats:
         """The derivative from the right; huge but finite where a power curve starts."""
-        share = np.maximum(limits / self.reference, 1e-100)
         slopes: Floats = self.linear - 2 * self.square * limits
-        slopes += self.power * self.elasticity / self.reference * share ** (self.elasticity - 1)
+        if self._powered:
+            slopes += self._steepness * np.maximum(limits / self.reference, 1e-100) ** (self.elasticity - 1)
         for book, table in self.tables.items():
             slopes[..., book] += table.slopes[table.segment(limits[..., book])]
         return slopes
@@ -64,7 +74,7 @@ class ProfitCurves:
     def peak(self, slopes: Floats, weights: Floats | float) -> Floats:
         """Where slopes * C + weights * profit(C) stops rising, from 0 to infinity. Tables do not count."""
         slopes = slopes + weights * self.linear
-        square, steep = weights * self.square, weights * self.power * self.elasticity / self.reference
+        square, steep = weights * self.square, weights * self._steepness
         with np.errstate(all="ignore"):
             parabola = np.where(slopes > 0, slopes / (2 * np.abs(square)), 0)
             power = np.where(slopes < 0, self.reference * (steep / -slopes) ** (1 / (1 - self.elasticity)), np.inf)
@@ -84,9 +94,10 @@ class ProfitCurves:
         return ProfitCurves(linear, square, self.power * returns, self.reference * risks, self.elasticity, tables)
 
     def curvature(self, limits: Floats) -> Floats:
-        share = np.maximum(limits / self.reference, 1e-100)
-        bend = self.power * self.elasticity * (self.elasticity - 1) / self.reference**2
-        curvature: Floats = bend * share ** (self.elasticity - 2) - 2 * self.square
+        curvature = -2 * self.square
+        if self._powered:
+            share = np.maximum(limits / self.reference, 1e-100)
+            curvature += self._steepness * (self.elasticity - 1) / self.reference * share ** (self.elasticity - 2)
         return curvature
 
 

@@ -72,9 +72,9 @@ def by_both_routes(study, monkeypatch):
         return quick, design_limits(study)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(20, 40))
 def test_newton_steps_find_what_the_conic_solver_finds(seed, monkeypatch):
-    quick, general = by_both_routes(varied_study(seed, 6 + seed), monkeypatch)
+    quick, general = by_both_routes(varied_study(seed, seed - 14), monkeypatch)
     assert quick.objective == pytest.approx(general.objective, rel=1e-8)
     assert quick.book_limits == pytest.approx(general.book_limits, abs=1e-6 * general.book_limits.max())
     assert quick.bound_prices == pytest.approx(general.bound_prices, rel=1e-5)
