@@ -41,7 +41,7 @@ class ImportDialog(QDialog):
         self.cells, self.notice, self._extent = QTableWidget(), Notice(), label()
         self.cells.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.cells.setTabKeyNavigation(False)
-        self.cells.horizontalHeader().setDefaultSectionSize(self.fontMetrics().horizontalAdvance("n" * 22))
+        self.cells.horizontalHeader().setDefaultSectionSize(self.fontMetrics().horizontalAdvance("n" * 24))
         self.confirm = button("Import", self.asked.emit, "primary")
         self.confirm.setDefault(True)
         choices = [self.sheet, self.table, self.header, *self.readings.values()]

@@ -27,7 +27,7 @@ LONG_FORMS = {  # the headings of a cell's row, column and value
 }
 _ROWS_AT_ONCE = 1000
 _OTHER_HEADINGS = {
-    "date": ("datum",),
+    "date": ("datum", "cob", "cobdate", "stichtag"),
     "scenario": SCENARIO,
     "portfolio": ("book", "buch", "portefeuille", "desk"),
     "amount": ("value", "betrag", "montant"),

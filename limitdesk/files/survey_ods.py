@@ -1,6 +1,7 @@
 """The survey of all sheets of an .ods workbook."""
 
 import io
+import re
 from datetime import date
 from itertools import product
 from xml.etree import ElementTree
@@ -12,13 +13,18 @@ _EPOCH = date(1899, 12, 30)
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+# Plain numbers side by side, as LibreOffice writes them. Parsing each would take ten times as long as reading it.
+_NUMBERS = re.compile(
+    rb'(?:<table:table-cell (?:table:style-name="[^"<]*+" )?office:value-type="float" office:value="[^"<]*+" '
+    rb'calcext:value-type="float"><text:p>(?:[^<]++|<text:s/>)*+</text:p></table:table-cell>){2,}+'
+)
 
 
 def survey_ods(content: bytes) -> dict[str, Survey]:
     """Calamine expands every sheet on opening, repeated rows included, so their sizes are checked here."""
     surveys: dict[str, Survey] = {}
     name, row, shift = "", 0, 0
-    with io.BytesIO(content) as stream:
+    with io.BytesIO(_NUMBERS.sub(_as_one_cell, content)) as stream:
         for event, element in ElementTree.iterparse(stream, ("start", "end")):
             if (event, element.tag) == ("start", f"{_TABLE}table"):
                 name, row = element.get(f"{_TABLE}name", ""), 0
@@ -30,6 +36,11 @@ def survey_ods(content: bytes) -> dict[str, Survey]:
                 _survey_row(surveys[name], name, element, rows)
                 element.clear()
     return surveys
+
+
+def _as_one_cell(numbers: re.Match[bytes]) -> bytes:
+    count = numbers[0].count(b"<table:table-cell ")
+    return b'<table:table-cell office:value-type="float" table:number-columns-repeated="%d"/>' % count
 
 
 def _survey_row(survey: Survey, name: str, element: ElementTree.Element, rows: range) -> None:

@@ -23,7 +23,7 @@ SHEETS = {
     "pnl": [["Date", "Books"], [None, "001", "NA"], [43466, 1.5, -2], [43467, None, 4]],
 }
 PNL = Grid(["2023-01-02", "2023-01-03"], ["001", "NA"], [[1.5, -2], [float("nan"), 4]])
-BAD = {"positions": [["instrument", "001"], ["X", 1], ["Y", "=1/0"]]}
+BAD = {"positions": [["instrument", "A", "B", "C", "001"], ["X", 1], ["Y", 2, 3, 4, "=1/0"]]}
 GAPS = {"returns": [["scenario", "X"], *([f"S{row}", f'=IF(A{row}="S2",1,"")'] for row in range(2, 6))]}
 
 
@@ -46,7 +46,7 @@ def relations(entries):
 
 
 def xlsb_sheet(name, rows):
-    data = record(129) + record(148, struct.pack("<4I", 0, len(rows) - 1, 0, 2)) + record(145)
+    data = bytearray(record(129)) + record(148, struct.pack("<4I", 0, len(rows) - 1, 0, 2)) + record(145)
     for row, cells in enumerate(rows):
         data += record(0, struct.pack("<IIH", row, 0, 300) + bytes(7))
         for column, cell in enumerate(cells):
@@ -115,7 +115,7 @@ def test_other_formats_read_alike_and_their_errors_never_pass_for_blanks(books, 
     assert study.instruments.cell("X", "mean") == 0
     with pytest.raises(InputError) as caught:
         read_study(books / f"bad.{suffix}")
-    assert str(caught.value) == "positions, row 'Y', column '001': shows the error #DIV/0! (sheet 'positions', cell B3)"
+    assert str(caught.value) == "positions, row 'Y', column '001': shows the error #DIV/0! (sheet 'positions', cell E3)"
     if suffix == "xls":  # FILEPASS, in place of the record that follows the start of the workbook
         locked = (books / "good.xls").read_bytes().replace(b"\xe1\x00\x02\x00\xb0\x04", b"\x2f\x00\x02\x00\x01\x00")
         (books / "locked.xls").write_bytes(locked)
