@@ -1,0 +1,1 @@
+"""The test of a Windows build under Wine. Nothing here is shipped."""

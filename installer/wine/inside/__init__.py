@@ -1,0 +1,1 @@
+"""Scripts that the installed copy's own Python runs under Wine."""
