@@ -25,9 +25,6 @@ class Cone:
     def gradient(self, limits: Floats) -> Floats:
         return self.model.gradient(limits, self.use)
 
-    def after_steps(self, limits: Floats, steps: Floats) -> Floats:
-        return self.model.after_steps(limits, self.use, steps)
-
     @cached_property
     def key(self) -> tuple[int, bytes]:
         return self.cap, b"%d:" % self.case + self.use.tobytes()
@@ -45,9 +42,6 @@ class Cut:
 
     def gradient(self, _limits: Floats) -> Floats:
         return self.slope
-
-    def after_steps(self, limits: Floats, steps: Floats) -> Floats:
-        return self.risk(limits) + self.slope * steps
 
     @cached_property
     def key(self) -> tuple[int, bytes]:

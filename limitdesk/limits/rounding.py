@@ -95,12 +95,11 @@ class _GridSearch:
 
     def _breaches(self, limits: Floats, steps: Floats) -> Floats:
         """For each book, the summed relative breach if it alone takes its step."""
-        problem, ceilings, moved = self.problem, self.relaxation.ceilings, limits + steps
+        problem, ceilings, moved = self.problem, self.relaxation.ceilings[self.relaxation.corner_caps], limits + steps
         outside = (moved < problem.lower - self.step / 1e6) | (moved > problem.upper + self.step / 1e6)
         breaches = np.where(outside, np.inf, 0.0)
-        for corner in self.relaxation.corners:
-            risks = corner.after_steps(limits, steps)
-            breaches += np.maximum(risks - ceilings[corner.cap] * (1 + NOISE), 0) / (ceilings[corner.cap] or self.step)
+        above = np.maximum(self.relaxation.stack.after_steps(limits, steps) - ceilings[:, None] * (1 + NOISE), 0)
+        breaches += (1 / np.where(ceilings != 0, ceilings, self.step)) @ above
         for requirement in problem.requirements:
             total = requirement.total
             missing = requirement.needed - total(limits) - (total.by_book(moved) - total.by_book(limits))

@@ -54,6 +54,16 @@ class Stack:
         risks.flags.writeable = gradients.flags.writeable = False
         return risks, gradients
 
+    def after_steps(self, limits: Floats, steps: Floats) -> Floats:
+        """Corners by books: the risk if that book alone moves by its step."""
+        risks, gradients = self.at(limits)
+        after: Floats = risks[:, None] + gradients * steps
+        for cones in self._batches:
+            own, step = risks[cones.places, None], steps[cones.books]
+            variances = own**2 + cones.uses * step * (2 * own * gradients[cones.places, cones.books] + step)
+            after[cones.places, cones.books] = np.sqrt(np.maximum(variances, 0))
+        return after
+
     def correlations(self, weights: Floats, free: Indices) -> Floats:
         """The weighted sum of the cones' correlation matrices, among the free books.
 

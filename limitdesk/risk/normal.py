@@ -68,14 +68,6 @@ class NormalRisk:
             gradient[use] = pull / np.sqrt(variance)
         return gradient
 
-    def after_steps(self, sizes: Floats, use: Indices, steps: Floats) -> Floats:
-        """For each book, the risk if it alone moves by its step."""
-        pull = self._pull(sizes, use)
-        variances = np.full(len(sizes), sizes[use] @ pull)
-        variances[use] += steps[use] * (2 * pull + steps[use])
-        risks: Floats = np.sqrt(np.maximum(variances, 0))
-        return risks
-
 
 @dataclass(frozen=True, eq=False)
 class RobustRisk(NormalRisk):

@@ -59,7 +59,9 @@ def _search(parts: Floats, tail: Tail, measure: str) -> list[Flags]:
     else:
         # From all books, and from those that lose in each of the scenarios that could be worst.
         starts = int(np.clip(SEARCH_EFFORT // parts.size // (1 if measure == "es" else 8), 3, 24))
-        worst = np.argsort(-np.maximum(parts, 0).sum(axis=0), kind="stable")[:starts]
+        envelope = np.maximum(parts, 0).sum(axis=0)
+        worst = np.flatnonzero(envelope >= np.sort(envelope)[-starts:][0])
+        worst = worst[np.argsort(-envelope[worst], kind="stable")[:starts]]
         corners = _climb_es(parts, tail, np.vstack([np.ones(len(parts), dtype=bool), parts[:, worst].T > 0]))
         if measure == "var":
             corners = np.array([_climb_var(parts, tail, corner) for corner in corners])

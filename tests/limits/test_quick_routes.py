@@ -89,6 +89,8 @@ def test_so_they_do_where_cones_are_multiplied_in_blocks(monkeypatch):
     risks, gradients = relaxation.stack.at(limits)
     assert risks == pytest.approx([corner.risk(limits) for corner in relaxation.corners])
     assert gradients == pytest.approx(np.array([corner.gradient(limits) for corner in relaxation.corners]))
+    stepped = [[corner.risk(limits + step) for step in np.diag(limits / 3)] for corner in relaxation.corners]
+    assert relaxation.stack.after_steps(limits, limits / 3) == pytest.approx(np.array(stepped))
 
 
 @pytest.mark.parametrize("seed", range(8))
