@@ -34,7 +34,7 @@ def credit_study() -> Study:
             title="Credit and market bank (synthetic example)",
             currency="EUR",
             capital=70e6,
-            hurdle_rate=0.08,
+            hurdle_rate=0.04,  # on stand-alone limits, which add up to about twice the capital
             model="monte_carlo",
             measure="es",
             period="year",

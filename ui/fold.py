@@ -28,7 +28,9 @@ class Fold(QWidget):
         self.heading.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.heading.setCheckable(True)
         self.heading.setChecked(bool(preferences.value(key, unfolded, bool)))
-        self.setLayout(column(row(self.heading, self.summary, None, grow=self.summary), body))
+        top = row(self.heading, self.summary, grow=self.summary)
+        top.addStretch(0)  # keeps the heading on the left while the summary is hidden
+        self.setLayout(column(top, body))
         self.heading.toggled.connect(lambda shown: preferences.setValue(key, shown))
         self.heading.toggled.connect(self._show)
         self._show(self.heading.isChecked())

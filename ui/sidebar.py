@@ -1,6 +1,6 @@
 """The list of pages: the everyday ones in front, the others in groups that fold."""
 
-from PySide6.QtCore import QSettings, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QItemSelectionModel, QModelIndex, QPersistentModelIndex, QSettings, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
@@ -55,6 +55,13 @@ class Sidebar(QTreeWidget):
             self._toggle(item)
         else:
             super().keyPressEvent(event)
+
+    def selectionCommand(
+        self, index: QModelIndex | QPersistentModelIndex, event: QEvent | None = None
+    ) -> QItemSelectionModel.SelectionFlag:
+        """The page that is shown stays marked while a group has the cursor."""
+        flags = QItemSelectionModel.SelectionFlag
+        return flags.ClearAndSelect if index.flags() & Qt.ItemFlag.ItemIsSelectable else flags.NoUpdate
 
     def _add_group(self, name: str) -> QTreeWidgetItem:
         self.groups[name] = group = QTreeWidgetItem(self, [name])

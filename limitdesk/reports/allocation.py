@@ -166,7 +166,7 @@ def undercut_table(result: AllocationResult, most_names: int = 1000) -> Table:
         rows.append((RULES[rule], verdict, finding))
     columns = (
         Column("rule", "Rule", Kind.TEXT),
-        Column("verdict", "No undercut", Kind.TEXT),
+        Column("verdict", "No undercut", Kind.TEXT, "Met if no group of books is charged more than its own risk."),
         Column("finding", "Finding", Kind.TEXT),
     )
     return Table(

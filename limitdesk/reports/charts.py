@@ -39,7 +39,6 @@ class Chart:
     value_title: str
     close: bool = False  # a scatter chart whose axes span only its figures, instead of starting at 0
     guides: tuple[str, ...] = ()  # the keys of series that are drawn dashed
-    band: str = ""  # the key of a series that is drawn broad and pale, as a mark along another
 
 
 def add_chart_sheet(workbook: Workbook, chart: Chart, name: str = "Chart") -> None:
@@ -82,25 +81,26 @@ def _all_series(page: Page, chart: Chart, first_row: int) -> list[Series]:
             series.xVal, series.yVal = across, values
         else:
             series.cat, series.val = across, values
-        _paint(series, chart, COLOURS[len(drawn) % len(COLOURS)], lone=len(filled) == 1)
-        if table.columns[place].key in chart.guides:
-            series.spPr = GraphicalProperties(ln=LineProperties(solidFill="7F7F7F", w=12_000, prstDash="dash"))
-        elif table.columns[place].key == chart.band:
-            series.spPr = GraphicalProperties(ln=LineProperties(solidFill="FBE3B5", w=170_000))
+        _paint(
+            series,
+            chart,
+            COLOURS[len(drawn) % len(COLOURS)],
+            lone=len(filled) == 1,
+            dashed=table.columns[place].key in chart.guides,
+        )
         drawn.append(series)
     return drawn
 
 
-def _paint(series: Series, chart: Chart, colour: str, *, lone: bool) -> None:
+def _paint(series: Series, chart: Chart, colour: str, *, lone: bool, dashed: bool) -> None:
     solid = GraphicalProperties(solidFill=colour, ln=LineProperties(solidFill=colour))
     if chart.kind == "bar":
         series.spPr, series.invertIfNegative = solid, False
         return
     series.smooth = False
     series.marker = Marker("diamond" if series.idx % 2 else "circle", 10, solid) if lone else Marker("none")
-    series.spPr = GraphicalProperties(
-        ln=LineProperties(noFill=True) if lone else LineProperties(solidFill=colour, w=22_000)
-    )
+    line = LineProperties(solidFill=colour, w=15_000 if dashed else 22_000, prstDash="dash" if dashed else "solid")
+    series.spPr = GraphicalProperties(ln=LineProperties(noFill=True) if lone else line)
 
 
 def _native(chart: Chart, series: list[Series]) -> Any:

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 
-import numpy as np
-
 from ..analyses.frontier import FrontierResult, curve
 from ..analyses.reallocation import PathResult
 from . import capital, tables, wording
@@ -47,17 +45,21 @@ def write_frontier(found: FrontierResult, path: str | PathLike[str]) -> None:
 def plane_chart(found: FrontierResult, paths: Sequence[PathResult] = ()) -> Chart:
     result = found.limits
     series: list[tuple[str, Sequence[Sequence[float]]]] = [
-        *([(BOTH_BIND, _stretch(found, *found.both_bind))] if found.both_bind else []),  # first, so it lies underneath
         ("Proposal", curve([found.proposal]).tolist()),
         ("Today", curve([found.today]).tolist()),
         ("Efficient frontier", curve(found.points).tolist()),
-        *([("Without regulation", curve(found.unregulated).tolist())] if found.unregulated else []),
         *((each.plan.name, [(step.risk, step.gain) for step in each.steps]) for each in paths),
     ]
     if found.tangent:
         series.append(("Best RAROC", curve([found.tangent]).tolist()))
-    gains = [gain for _, points in series for _, gain in points]
-    series.append(("Capital", [(result.problem.capital, gain) for gain in (min(gains), max(gains))]))
+    solid = len(series)
+    if found.unregulated:
+        series.append(("Without regulation", curve(found.unregulated).tolist()))
+    low, high = (pick(gain for _, points in series for _, gain in points) for pick in (min, max))
+    series.append(("Capital", [(result.problem.capital, low), (result.problem.capital, high)]))
+    if found.both_bind:  # a frame, since a shade would hide the curves in one spreadsheet program or the other
+        start, end = found.both_bind[0], found.both_bind[1] or found.points[-1].risk
+        series.append((BOTH_BIND, [(start, low), (start, high), (end, high), (end, low), (start, low)]))
     rows = tuple(
         (risk, *(gain if other == place else None for other in range(len(series))))
         for place, (_, points) in enumerate(series)
@@ -66,13 +68,5 @@ def plane_chart(found: FrontierResult, paths: Sequence[PathResult] = ()) -> Char
     across = Column("risk", in_currency(result.study, f"Total {wording.measure_name(result.study)}"))
     columns = (across, *(Column(str(place), name) for place, (name, _) in enumerate(series)))
     table = Table("Risk and return", columns, rows, tables.amount_scale(result.risk))
-    up, band = in_currency(result.study, "Profit after hurdle"), "0" * bool(found.both_bind)
-    return Chart(table, "scatter", up, close=True, guides=(columns[-1].key,), band=band)
-
-
-def _stretch(found: FrontierResult, start: float, end: float | None) -> list[tuple[float, float]]:
-    """The frontier between these risks."""
-    risks, gains = curve(found.points).T
-    end = end or float(risks[-1])
-    across = np.r_[start, risks[(start < risks) & (risks < end)], end]
-    return list(zip(across.tolist(), np.interp(across, risks, gains).tolist(), strict=True))
+    guides = tuple(column.key for column in columns[1 + solid :])
+    return Chart(table, "scatter", in_currency(result.study, "Profit after hurdle"), close=True, guides=guides)

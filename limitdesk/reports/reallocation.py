@@ -103,7 +103,7 @@ def _advice(outlook: Outlook, book: int) -> str:
             room = abs(bound.value - float(result.today_sizes[book]))
             if allowed:
                 return f"{abbreviated(lot)} {verb} earns about {gain}" + (
-                    f"; there is room for {amount(room)}." if room < lot else "."
+                    f"; room for {abbreviated(float(f'{room:.3g}'))}." if room < lot else "."
                 )
             if verb == "less" and not result.today_sizes[book]:
                 return f"Not worth entering: the first {abbreviated(lot)} costs about {gain}."
@@ -121,13 +121,16 @@ def path_headline(path: PathResult) -> str:
     if result.problem.ratio:
         course = f"RAROC from {first.objective:.2%} to {last.objective:.2%}"
     else:
-        course = f"yearly profit from {wording.money(result.study, first.objective)} to {amount(last.objective)}"
+        start = wording.money(result.study, first.objective)
+        course = f"yearly profit after the hurdle from {start} to {amount(last.objective)}"
     return " ".join([f"{path.plan.name}: {count} step{'s' * (count != 1)}, taking {course}.", *path.notes])
 
 
 def step_in_words(path: PathResult, number: int) -> str:
     step, study = path.steps[number], path.limits.study
-    reached = f"RAROC {step.objective:.2%}" if path.limits.problem.ratio else f"profit {amount(step.objective)}"
+    reached = (
+        f"RAROC {step.objective:.2%}" if path.limits.problem.ratio else f"profit after hurdle {amount(step.objective)}"
+    )
     warning = "" if step.feasible else " It still breaks a constraint."
     return (
         f"Step {number} of {len(path.steps) - 1} ({MOVES[step.move].lower()}): {reached}, "
@@ -205,7 +208,7 @@ def comparison_table(paths: Sequence[PathResult]) -> Table:
         Column("steps", "Steps", Kind.NUMBER, decimals=0),
         Column("moved", "Limit moved", help="Increases and cuts of all steps, added up."),
         Column("risk", f"Final {wording.measure_name(result.study)}"),
-        objective_column(result, "objective", f"Final {'RAROC' if result.problem.ratio else 'profit'}"),
+        objective_column(result, "objective", f"Final {'RAROC' if result.problem.ratio else 'profit after hurdle'}"),
         objective_column(result, "gain", "Gain", signed=True),
     )
     rows = tuple(

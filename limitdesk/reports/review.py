@@ -114,7 +114,7 @@ def daily_table(found: ReviewResult, name: str, *, backtest: bool = False) -> Ta
         series["Today's limit"] = np.full(len(found.dates), limit)
     days = zip(found.dates, np.transpose(list(series.values())).tolist(), strict=True)
     rows = tuple((day, *(None if np.isnan(value) else value for value in values)) for day, values in days)
-    columns = Column("date", "Date", Kind.TEXT), *(Column(label, label) for label in series)
+    columns = Column("date", "Date", Kind.DATE), *(Column(label, label) for label in series)
     return Table(f"{name}, day by day", columns, rows, _scale(found))
 
 
@@ -133,7 +133,7 @@ def events_table(found: ReviewResult) -> Table:
         Column("event", "Event", Kind.TEXT),
         Column("figure", "VaR or loss"),
         Column("bound", "Limit or VaR"),
-        Column("excess", "Excess"),
+        Column("excess", "Excess", help="How far the VaR lay above the limit, or the loss above the VaR."),
     )
     note = "A breach is a VaR above the limit; an exception is a loss above the VaR." + " There were none." * (not rows)
     return Table(

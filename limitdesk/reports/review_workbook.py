@@ -21,7 +21,9 @@ def write_review(found: ReviewResult, plotted: str, path: str | PathLike[str]) -
         add_backtest_sheet(workbook, found)
         add_table_sheet(workbook, review.events_table(found))
         days = review.daily_table(found, plotted)
-        add_chart_sheet(workbook, Chart(days, "line", in_currency(found.study, "VaR")), "Chart of use")
+        add_chart_sheet(
+            workbook, Chart(days, "line", in_currency(found.study, "VaR"), guides=("Warning level",)), "Chart of use"
+        )
         if found.portfolios[plotted].backtest:
             days = review.daily_table(found, plotted, backtest=True)
             add_chart_sheet(

@@ -63,7 +63,7 @@ def pairs_table(found: StressResult) -> Table:
         Column("first", "Book", Kind.TEXT),
         Column("second", "With", Kind.TEXT),
         Column("correlation", "Correlation", Kind.NUMBER, decimals=2),
-        Column("rise", f"Rise per {PAIR_STEP:g}"),
+        Column("rise", f"Rise per {PAIR_STEP:g}", help="Of the total at full use, if this correlation alone rises."),
     )
     note = f"What the total at full use gains if one correlation alone rises by {PAIR_STEP:g}."
     note += " The correlations are those of the worst case." * bool(found.cases)

@@ -32,8 +32,10 @@ def designs_table(found: TradeOff, tolerance: float) -> Table:
         USE,
         Column("use_error", "± use", Kind.RATE, "Half the 95% interval."),
         PROFIT,
-        Column("profit_error", "± profit"),
-        Column("status", "Status", Kind.TEXT),
+        Column("profit_error", "± profit", help="Half the 95% interval."),
+        Column(
+            "status", "Status", Kind.TEXT, "In force: the proposal's design. Chosen: the one that the tolerance allows."
+        ),
     )
     chosen, in_force = found.choice(tolerance), design_in_force(found.risk)
     rows = []
@@ -70,7 +72,7 @@ def remedies_table(found: TradeOff, point: Point) -> Table:
         USE,
         PROFIT,
         Column("volume", "Mean volume", help="The super trader's own risk, or the limit traded, on an average day."),
-        Column("largest", "Largest volume"),
+        Column("largest", "Largest volume", help="The same on the busiest simulated day."),
         Column("price", "Clearing price", Kind.RATE, "The yearly target return on capital, over days with a trade."),
     )
     rows: list[tuple[Value, ...]] = [("None", *_figures(point.outcome), None, None, None)]

@@ -93,7 +93,7 @@ def headline(result: LimitResult) -> str:
     else:
         share = f" ({more / today:+.1%})" if today > 0 else ""
         gains = f"earns {money(study, abs(more))} a year {'more' if more > 0 else 'less'} than today{share}"
-        gains += " after the hurdles" * (study.settings.hurdle_rule != "typed")
+        gains += " after the hurdle" * bool(result.problem.hurdle_rates.any())
     if study.settings.guarantee == "full_use":
         condition = "when every book uses its whole limit"
     else:

@@ -47,8 +47,8 @@ def test_risk_against_a_limit_of_zero_is_flagged_on_the_limit_sheet(tmp_path):
 def test_the_frontier_chart_spans_its_figures_and_marks_where_both_capitals_bind(tmp_path):
     found = efficient_frontier(regulated(tier1=9.0))
     table = plane_chart(found).table
-    assert table.columns[1].label == BOTH_BIND
-    assert next(row[0] for row in table.rows if row[1] is not None) == found.both_bind[0]
+    assert table.columns[-1].label == BOTH_BIND
+    assert min(row[0] for row in table.rows if row[-1] is not None) == found.both_bind[0]
     write_frontier(found, tmp_path / "frontier.xlsx")
     scaling = load_workbook(tmp_path / "frontier.xlsx")["Risk and return"]._charts[0].y_axis.scaling
     gains = [value for row in table.rows for value in row[1:] if value is not None]

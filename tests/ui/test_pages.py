@@ -83,7 +83,11 @@ def test_groups_fold_by_keyboard_and_are_remembered(qtbot, tmp_path):
         for key in (Qt.Key.Key_Down, Qt.Key.Key_Return, Qt.Key.Key_Down):
             qtbot.keyClick(sidebar, key)
     assert chosen.args == ["Stress"]
-    sidebar.groups[DATA].setExpanded(False)
+    sidebar.show()
+    qtbot.mouseClick(
+        sidebar.viewport(), Qt.MouseButton.LeftButton, pos=sidebar.visualItemRect(sidebar.groups[DATA]).center()
+    )
+    assert sidebar.selectedItems() == [sidebar.entries["Stress"]]
     assert start()[1] == [BOARD]
 
 

@@ -89,9 +89,10 @@ class IsoRiskPage(Page):
             self._ring.setData(*way[number : number + 1].T)
 
     def _offer(self, hierarchy: Hierarchy) -> None:
-        """List the portfolios that can be paired. At first, two unbounded children of the highest fork."""
+        """List the portfolios that can be paired. At first, two open, unbounded children of the highest fork."""
         fork = next((children for name in hierarchy.names if len(children := hierarchy.children[name]) > 1), [])
-        fork = sorted(fork, key=lambda name: _is_bounded(hierarchy, name))
+        rows = self.figures.limits.portfolios if self.figures.limits else {}
+        fork = sorted(fork, key=lambda name: (name in rows and not rows[name].limit, _is_bounded(hierarchy, name)))
         firsts = [name for name in hierarchy.names if len(hierarchy.members[name]) < len(hierarchy.books)]
         _list(self.first, hierarchy, firsts, fork[:1])
         first = self.first.currentData()

@@ -170,7 +170,7 @@ class RiskPage(Page):
         plot.columns(
             bars.edges, 100 * bars.shares, [theme.ORANGE if edge > risk.var else theme.SKY for edge in bars.edges[:-1]]
         )
-        for value, colour, term, style in ((risk.var, theme.RED, "VaR", SOLID), (risk.es, theme.TEXT, "ES", DASHED)):
+        for value, colour, term, style in ((risk.var, theme.RED, "VaR", SOLID), (risk.es, theme.PURPLE, "ES", DASHED)):
             plot.line(np.array([(value, 0), (value, 100 * bars.shares.max())]), colour, term, 2, style)
         plot.item.setOpacity(0.35 if outdated else 1)
         share = f"{bars.beyond:.2%}" if bars.beyond >= 1e-4 else "Under 0.01%"
