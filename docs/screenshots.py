@@ -1,32 +1,159 @@
-"""Draw the manual's pictures from the real window:  python docs/screenshots.py [NAME ...]"""
+"""Draw the manual's pictures from the real window:  python docs/screenshots.py [NAME ...]
+
+It follows first-limit-sheet.md step by step. The picture of the limit sheet needs LibreOffice and pdftoppm.
+"""
 
 import os
+import subprocess
 import sys
 import tempfile
+from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+from openpyxl import Workbook
 from PySide6.QtCore import QEventLoop, QLocale, QSettings, QTimer
-from PySide6.QtWidgets import QApplication, QPushButton
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QApplication, QWidget
 
+from limitdesk.reports.limit_sheet import write_limit_sheet
 from limitdesk.study import edits
 from limitdesk.ui import theme
 from limitdesk.ui.window import MainWindow
 
 IMAGES = Path(__file__).parent / "images"
+ROLES = {
+    "Area": "Level 1",
+    "Team": "Level 2",
+    "Trading book": "Level 3",
+    "Head": "Owner",
+    "VaR limit": "Today's limit",
+    "Budget": "Expected profit",
+    "Scaling": "Elasticity",
+}
+BOOKS = (
+    ("Markets", "Rates", "Bonds", "A. Berg", 900_000, 3_100_000, 0.6),
+    ("Markets", "Rates", "Swaps", "C. Dahl", 700_000, 3_000_000, 0.6),
+    ("Markets", "Equities", "Cash", "E. Falk", 600_000, 1_700_000, 0.5),
+    ("Markets", "Equities", "Options", "G. Holm", 400_000, 1_900_000, 0.5),
+    ("Markets", "FX", "Spot", "I. Jung", 300_000, 1_200_000, 0.5),
+    ("Markets", "FX", "Forwards", "K. Lund", 250_000, 700_000, 0.5),
+)
 
 
-def capture(window: MainWindow, page: str, name: str) -> None:
-    if sys.argv[1:] and name not in sys.argv[1:]:
-        return
-    window.show_page(page)
+def own_workbook(path: Path) -> Path:
+    """Invented figures, laid out as a desk might: titles, other headings, and the newest date first."""
+    workbook, random = Workbook(), np.random.RandomState(1)
+    limits, daily = workbook.worksheets[0], workbook.create_sheet("Daily results")
+    limits.title = "Limit overview"
+    for row in (["Markets: limits and budgets"], [], list(ROLES), *BOOKS):
+        limits.append(row)
+    daily.append(["Day", *(book[2] for book in BOOKS)])
+    days = (date(2026, 11, 30) - timedelta(back) for back in range(350))
+    for day in (day for day in days if day.weekday() < 5):
+        draws = 0.5 * random.normal() + 0.85 * random.normal(size=len(BOOKS))
+        daily.append([day, *(round(0.28 * book[4] * draw) for book, draw in zip(BOOKS, draws, strict=True))])
+    workbook.save(path)
+    return path
+
+
+def wanted(name: str) -> bool:
+    return not sys.argv[1:] or name in sys.argv[1:]
+
+
+def settle(window: MainWindow) -> None:
     quiet = 0
     while quiet < 3:
         loop = QEventLoop()
         QTimer.singleShot(100, loop.quit)
         loop.exec()
         quiet = 0 if window.worker.busy or window.figures.pending else quiet + 1
-    window.grab().save(str(IMAGES / f"{name}.png"))
+
+
+def save(widget: QWidget, name: str) -> None:
+    if wanted(name):
+        widget.grab().save(str(IMAGES / f"{name}.png"))
+
+
+def capture(window: MainWindow, page: str, name: str) -> None:
+    if wanted(name):
+        window.show_page(page)
+        settle(window)
+        save(window, name)
+
+
+def set_settings(window: MainWindow, **values: str | float) -> None:
+    for name, value in values.items():
+        window.document.edit(name, partial(edits.set_setting, name=name, value=value))
+
+
+def open_example(window: MainWindow, name: str) -> None:
+    window.document.history.setClean()  # or it asks whether to save
+    window.files.open_example(name)
+    settle(window)
+
+
+def import_table(window: MainWindow, path: Path, sheet: str, table: str, roles: dict[str, str], name: str = "") -> None:
+    window.importing.import_table(path)
+    settle(window)
+    dialog = window.importing.dialog
+    dialog.sheet.setCurrentText(sheet)
+    dialog.table.setCurrentText(table)
+    for heading, role in roles.items():
+        if dialog.boxes[heading].findText(role) < 0:
+            raise SystemExit(f"The import dialog no longer offers '{role}'; mend first-limit-sheet.md.")
+        dialog.boxes[heading].setCurrentText(role)
+    if name:
+        dialog.resize(1240, 440)
+        settle(window)
+        save(dialog, name)
+    dialog.confirm.click()
+    settle(window)
+
+
+def first_limit_sheet(window: MainWindow, folder: Path) -> None:
+    path = own_workbook(folder / "Markets.xlsx")
+    import_table(window, path, "Limit overview", "Hierarchy", ROLES, "import")
+    series = dict.fromkeys((book[2] for book in BOOKS), "Figures under this name")
+    import_table(window, path, "Daily results", "P&L", {"Day": "Date", **series})
+    set_settings(window, capital=2e6, currency="EUR", rounding=10_000.0)
+    settle(window)
+    if window.figures.current_limits is None:
+        raise SystemExit(f"The steps of first-limit-sheet.md end without a proposal: {window.figures.errors}")
+    window.resize(1320, 460)
+    capture(window, "Hierarchy", "first-proposal")
+
+
+def limit_sheet(window: MainWindow, folder: Path) -> None:
+    write_limit_sheet(window.figures.current_limits, folder / "sheet.xlsx")
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    for command in (
+        ["soffice", profile, "--headless", "--convert-to", "pdf", "sheet.xlsx"],
+        ["pdftoppm", "-png", "-r", "110", "-singlefile", "sheet.pdf", "sheet"],
+    ):
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    QImage(str(folder / "sheet.png")).save(str(IMAGES / "limit-sheet.png"))
+
+
+def examples(window: MainWindow, folder: Path) -> None:
+    window.resize(1320, 730)
+    open_example(window, "trading")
+    if wanted("limit-sheet"):
+        limit_sheet(window, folder)
+    capture(window, "Hierarchy", "window")
+    capture(window, "Iso-risk", "iso-risk")
+    set_settings(window, model="historical", confidence=0.975)
+    capture(window, "Risk", "risk")
+    open_example(window, "business-lines")
+    window.pages["Reallocation"].run.click()
+    capture(window, "Reallocation", "reallocation")
+    open_example(window, "trading")
+    capture(window, "Trade-off", "trade-off")
+    capture(window, "Review", "review")
+    open_example(window, "xy-bank")
+    window.pages["Capital"].tabs.setCurrentIndex(1)
+    capture(window, "Capital", "capital")
 
 
 def main() -> None:
@@ -36,23 +163,13 @@ def main() -> None:
     QLocale.setDefault(QLocale("en_US"))
     with tempfile.TemporaryDirectory() as folder:
         window = MainWindow(QSettings(str(Path(folder) / "settings.ini"), QSettings.Format.IniFormat))
-        window.resize(1320, 760)
         window.show()
-        window.files.open_example()
-        capture(window, "Hierarchy", "window")
-        capture(window, "Iso-risk", "iso-risk")
-        window.document.edit("Historical", partial(edits.set_setting, name="model", value="historical"))
-        window.document.edit("Confidence", partial(edits.set_setting, name="confidence", value=0.975))
-        capture(window, "Risk", "risk")
-        window.document.history.setClean()  # or opening the next example asks whether to save
-        window.files.open_example("business-lines")
-        window.show_page("Reallocation")
-        window.pages["Reallocation"].findChild(QPushButton, "primary").click()
-        capture(window, "Reallocation", "reallocation")
-        window.files.open_example("xy-bank")
-        window.pages["Capital"].tabs.setCurrentIndex(1)
-        capture(window, "Capital", "capital")
-        window.close()
+        try:
+            first_limit_sheet(window, Path(folder))
+            examples(window, Path(folder))
+        finally:
+            window.document.history.setClean()
+            window.close()
 
 
 if __name__ == "__main__":

@@ -13,8 +13,38 @@ from .pages.catalogue import ENTRIES
 from .widgets import action, row, styled
 
 FOLDER = Path(__file__).resolve().parent.parent / "docs"  # beside ui/, in a checkout and when installed
-FIRST = "window.md"
+FIRST = "first-limit-sheet.md"
+ORDER = (  # of need, as in the README
+    "install.md",
+    "first-limit-sheet.md",
+    "window.md",
+    "terms.md",
+    "editing.md",
+    "limit-sheet.md",
+    "input.md",
+    "saving.md",
+    "allocation.md",
+    "reallocation.md",
+    "stress.md",
+    "trade-off.md",
+    "review.md",
+    "capital.md",
+    "performance-measures.md",
+    "simulation.md",
+    "peers.md",
+    "commands.md",
+    "methods.md",
+    "solving.md",
+    "performance.md",
+    "setup.md",
+    "architecture.md",
+)
 PICTURE_WIDTH = 660
+
+
+def anchor(heading: str) -> str:
+    """As GitHub spells it."""
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
 
 
 class _Text(QTextBrowser):
@@ -34,11 +64,11 @@ class Manual(QWidget):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, Qt.WindowType.Window)
         self.setWindowTitle("LimitDesk manual")
-        paths = sorted(FOLDER.glob("*.md"), key=lambda path: (path.name != FIRST, path.name))
+        paths = sorted(FOLDER.glob("*.md"), key=lambda path: (*ORDER, path.name).index(path.name))
         self._texts = {path.name: path.read_text(encoding="utf-8") for path in paths}
         self.contents, self.text = styled(QListWidget(), "pages"), _Text(openLinks=False)
         self.contents.addItems([text.partition("\n")[0].lstrip("# ") for text in self._texts.values()])
-        self.contents.setSpacing(3)
+        self.contents.setSpacing(2)
         self.contents.setFixedWidth(self.contents.sizeHintForColumn(0) + 30)
         self.contents.currentRowChanged.connect(self._show_chapter)
         self.text.document().setDocumentMargin(16)
@@ -57,10 +87,10 @@ class Manual(QWidget):
     def _follow(self, link: QUrl) -> None:
         if link.isRelative() and link.fileName() in self._texts:
             self.contents.setCurrentRow(list(self._texts).index(link.fileName()))
+            self.text.moveCursor(QTextCursor.MoveOperation.Start)  # also if the chapter was open already
         block = self.text.document().begin()
         while link.fragment() and block.isValid():
-            anchor = re.sub(r"[^\w -]", "", block.text().lower()).replace(" ", "-")
-            if block.blockFormat().headingLevel() and anchor == link.fragment():
+            if block.blockFormat().headingLevel() and anchor(block.text()) == link.fragment():
                 self.text.moveCursor(QTextCursor.MoveOperation.End)  # so that the heading comes to the top
                 self.text.setTextCursor(QTextCursor(block))
                 return

@@ -86,7 +86,7 @@ GROUPS = {
             "Constraints",
             "constraints.ConstraintsPage",
             "Strategic bounds on sizes, shares and turnover",
-            "reallocation.md#constraints",
+            "reallocation.md#strategic-constraints",
             "constraints",
         ),
         Entry("Capital", "capital.CapitalPage", "Targets, regulatory capital and the efficient frontier", "capital.md"),
