@@ -1,6 +1,6 @@
 """The strips around the pages: the headline, a notice, and the list of faults."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, QUrl, Signal
@@ -65,25 +65,32 @@ class Notice(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setObjectName("notice")
-        self._path: Path | None = None
+        self._act: Callable[[], object] = self.hide
         self.text = label()
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self._open = button("Open", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._path))))
-        self.setLayout(row(self.text, self._open, button("Dismiss", self.hide), margin=8, grow=self.text))
+        self.offered = button("", lambda: self._act())
+        self.setLayout(row(self.text, self.offered, button("Dismiss", self.hide), margin=8, grow=self.text))
         self.hide()
 
     def say(self, message: str, path: Path | None = None, *, trouble: bool = False) -> None:
         lines = message.splitlines()
         more = [f"… and {len(lines) - MOST_LINES} more"] if len(lines) > MOST_LINES else []
         self.text.setText("\n".join(lines[:MOST_LINES] + more))
-        self._path = path
-        self._open.setVisible(path is not None)
+        self.offered.hide()
+        if path is not None:
+            self.offer("Open", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))))
         self.setProperty("trouble", trouble)
         self.style().polish(self)
         self.show()
 
     def warn(self, message: str) -> None:
         self.say(message, trouble=True)
+
+    def offer(self, caption: str, act: Callable[[], object]) -> None:
+        """A button beside the present message."""
+        self._act = act
+        self.offered.setText(caption)
+        self.offered.show()
 
 
 class FaultList(QListWidget):

@@ -12,7 +12,7 @@ import limitdesk
 from limitdesk.files import archive
 from limitdesk.files.ambiguity import AmbiguousInputError
 from limitdesk.files.fingerprint import fingerprint
-from limitdesk.files.origin import ReportError
+from limitdesk.files.origin import NoHierarchy, ReportError
 from limitdesk.study import Study
 from limitdesk.study.edits import new_study
 
@@ -31,6 +31,7 @@ OTHER_NAME = "Choose another name…"
 class Files(QObject):
     recent_changed = Signal()
     saved = Signal()
+    import_asked = Signal(Path)
 
     def __init__(self, window: QWidget, figures: Figures, notice: Notice, preferences: QSettings) -> None:
         super().__init__(window)
@@ -112,6 +113,8 @@ class Files(QObject):
                 self._trace(error)
             elif not isinstance(error, AmbiguousInputError):
                 self._notice.warn(f"{path.name} was not opened.\n{readings.reasons(error)}")
+                if path.is_file() and any(isinstance(fault, NoHierarchy) for fault in faults_of(error)):
+                    self._notice.offer("Import a table from it…", lambda: self.import_asked.emit(path))
             elif answer := readings.ask(self._window, error):
                 self._read(path, options | answer)
 

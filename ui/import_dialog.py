@@ -26,11 +26,14 @@ class ImportDialog(QDialog):
     load_asked = Signal()  # a mapping from a file
     save_asked = Signal()
 
-    def __init__(self, parent: QWidget, file_name: str, previews: list[Preview], encoding: str | None = None) -> None:
+    def __init__(
+        self, parent: QWidget, file_name: str, previews: list[Preview], encoding: str | None = None, needed: str = "pnl"
+    ) -> None:
+        """`needed` is the table to suggest for a sheet that says nothing of itself."""
         super().__init__(parent)
         self.setWindowTitle(f"Import {file_name}")
         self.resize(980, 580)
-        self._previews, self._encoding = previews, encoding
+        self._previews, self._encoding, self._needed = previews, encoding, needed
         self._roles: dict[str, str] = {}
         self.boxes: dict[str, QComboBox] = {}  # by heading
         self.sheet = _choice("Sheet", {preview.name: preview.name for preview in previews})
@@ -91,7 +94,7 @@ class ImportDialog(QDialog):
         table = preview.mapping.table if preview.mapping else table_named(preview.name)
         for widget in (self.table, self.header):
             widget.blockSignals(True)
-        _select(self.table, table if table in TABLES else "pnl")
+        _select(self.table, table if table in TABLES else self._needed)
         self.header.setMaximum(min(TOP_ROWS, preview.rows))
         self.header.setValue(preview.header + 1)
         for widget in (self.table, self.header):

@@ -86,7 +86,8 @@ class Importing(QObject):
         self._worker.submit(Job(KIND, f"Reading {path.name}", import_jobs.read_fresh, arguments, done, failed))
 
     def _show_dialog(self, path: Path, previews: list[Preview], encoding: str | None) -> None:
-        self.dialog = dialog = ImportDialog(self._window, path.name, previews, encoding)
+        needed = "pnl" if self._document.is_open and self._document.study.portfolios else "portfolios"
+        self.dialog = dialog = ImportDialog(self._window, path.name, previews, encoding, needed)
         dialog.asked.connect(lambda: self._import(path, dialog))
         dialog.load_asked.connect(lambda: self._load_mapping(dialog))
         dialog.save_asked.connect(lambda: self._save_mapping(path, dialog))

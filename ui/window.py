@@ -48,6 +48,7 @@ class MainWindow(QMainWindow):
         self.files = Files(self, figures, self.notice, preferences)
         self.headline, self.faults = Headline(figures), FaultList(figures)
         self.importing = Importing(self, figures, self.notice, preferences)
+        self.files.import_asked.connect(self.importing.import_table)
         self.welcome = WelcomePage(self.files, self.importing.import_table, self._open_manual)
         self.pages, self.sidebar = Shelf(figures, self.files, preferences), Sidebar(preferences)
         self.commands: dict[str, QAction] = {}

@@ -144,8 +144,8 @@ def _notes(result: LimitResult, plan: PathPlan, walk: Walk, steps: Sequence[Step
         notes.append("Only the capital fixes the size of the limits, so the path raises profit, and RAROC may fall.")
     if plan.inputs_move:
         notes.append(
-            "Returns, risks or costs move with this path, so it ends at its own best step and not at the proposal; "
-            "the objective can dip on the way."
+            "Returns, risks or costs move with this path, so it ends where it is best once they have moved, not at the "
+            "proposal. Steps on the way count the inputs of the step before, so they can dip, or lie above the end."
             if steps[-1].move != "today"
             else "With returns, risks or costs that move this much, no move pays."
         )

@@ -13,6 +13,10 @@ from .workbook_file import WorkbookFile
 _STAMP = re.compile(r"LimitDesk (\S+) +· +Exported ([-0-9]+ [:0-9]+ UTC\S+) +· +Study fingerprint ([-0-9A-F]{19})")
 
 
+class NoHierarchy(Fault):
+    """The file is no study, but may hold tables in a layout of its own."""
+
+
 class ReportError(InputError):
     """A report was opened as if it were a study."""
 

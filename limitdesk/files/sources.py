@@ -12,7 +12,7 @@ from .ambiguity import AmbiguousInputError
 from .capacity import file_bytes
 from .decoding import Decoder
 from .names import did_you_mean, key
-from .origin import ReportError, origin_of
+from .origin import NoHierarchy, ReportError, origin_of
 from .schema import GUIDE_SHEET, TABLES, table_named
 from .sheet import Sheet
 
@@ -114,6 +114,6 @@ def _collect(candidates: Iterator[Candidate], without_portfolios: str) -> Source
                 source.errors.append(cannot_read(label, error))
     if "portfolios" not in found:
         likely = [warning for warning in source.warnings if warning.message.endswith("'portfolios'?")]
-        source.errors += [Fault(f"is missing: {without_portfolios}", "portfolios"), *likely]
+        source.errors += [NoHierarchy(f"is missing: {without_portfolios}", "portfolios"), *likely]
     source.sheets.sort(key=lambda sheet: TABLES.index(sheet.table))
     return source

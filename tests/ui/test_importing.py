@@ -64,3 +64,16 @@ def test_a_mapping_travels_as_a_file_with_its_code_page(shared_window, qtbot, an
     qtbot.waitUntil(lambda: importing.dialog is None, timeout=PATIENCE_MS)
     assert document.study.pnl == Grid(["Kovač"], ["A"], [[1]])
     document.history.setClean()
+
+
+def test_opening_a_foreign_file_leads_to_importing_its_hierarchy(shared_window, qtbot, tmp_path):
+    window, importing = shared_window, shared_window.importing
+    window.document.load(Study())
+    (data := tmp_path / "desks.csv").write_text("Division,Desk,Limit\nMarkets,Rates,5\n", encoding="utf-8")
+    window.files.open(data)
+    qtbot.waitUntil(lambda: "desks.csv was not opened" in window.notice.text.text(), timeout=PATIENCE_MS)
+    assert window.notice.offered.isVisible()
+    window.notice.offered.click()
+    qtbot.waitUntil(lambda: importing.dialog is not None, timeout=PATIENCE_MS)
+    assert importing.dialog.table.currentText() == "Hierarchy"
+    importing.dialog.reject()
