@@ -5,6 +5,7 @@
 !include LogicLib.nsh
 
 !insertmacro Describe "LimitDesk"
+Caption "LimitDesk"
 Icon "${ICON}"
 SilentInstall silent
 

@@ -162,12 +162,27 @@ Function IdentifyShortcut
   ${IUnknown::Release} $0 ""
 FunctionEnd
 
+; NSIS cuts /D= off $CMDLINE, and quietly takes the usual folder if that one is impossible.
+Function RefuseImpossibleFolder
+  System::Call 'kernel32::GetCommandLineW() w .r0'
+  StrLen $1 $CMDLINE
+  IntOp $1 $1 + 4 ; " /D="
+  StrCpy $0 $0 "" $1
+  StrLen $1 $INSTDIR
+  StrCpy $1 $0 $1
+  ${If} $0 != ""
+  ${AndIf} $1 != $INSTDIR
+    !insertmacro Stop ${FAILED} "LimitDesk cannot be installed in $0. Nothing has been changed."
+  ${EndIf}
+FunctionEnd
+
 Function .onInit
   ${IfNot} ${RunningX64}
   ${OrIfNot} ${AtLeastWin10}
   ${OrIfNot} ${AtLeastBuild} 17763 ; version 1809, the oldest that Qt 6 runs on
     !insertmacro Stop ${WRONG_WINDOWS} "LimitDesk needs 64-bit Windows 10, version 1809, or later."
   ${EndIf}
+  Call RefuseImpossibleFolder
   Call RefuseSecondSetup
 FunctionEnd
 

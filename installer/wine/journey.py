@@ -27,7 +27,7 @@ FOREIGN_PYTHON = {
     "QT_PLUGIN_PATH": r"C:\Other",
     "QT_QPA_PLATFORM_PLUGIN_PATH": r"C:\Other",
 }
-IN_USE = 3
+FAILED, IN_USE = 2, 3
 
 
 class Journey:
@@ -44,6 +44,7 @@ class Journey:
     def install(self) -> None:
         self.windows.set_value("Environment", "Path", USER_PATH, "REG_EXPAND_SZ")
         self._add_foreign_python()
+        expect(self.windows.status(self.setup, "/S", r"/D=Q:\none") == FAILED, "Setup took an impossible folder")
         self._install()
 
     def use_command(self) -> None:
@@ -60,9 +61,9 @@ class Journey:
 
     def use_window(self, *, tour: bool) -> None:
         sheet, report = self.documents / "Limite für den Vorstand.xlsx", self.documents / "report.json"
-        self.windows.status(
-            self._python("pythonw"), "-I", INSIDE / "window.py", report, sheet, self.pictures, f"{tour}"
-        )
+        python = self._text(self.home / layout.RUNTIME / "pythonw.exe")
+        paths = map(self._text, (INSIDE / "window.py", report, sheet, self.pictures))
+        self._desktop("status", subprocess.list2cmdline([python, "-I", *paths, str(tour)]))
         expect(report.exists(), "the window's process crashed")
         seen = json.loads(report.read_text(encoding="utf-8"))
         expect("error" not in seen, seen.get("error", ""))
@@ -163,9 +164,6 @@ class Journey:
     def _expect_no_errors(self) -> None:
         for log in (self.windows.profile / "AppData/Local/LimitDesk").rglob("errors.log"):
             raise SetupError(f"the window logged an error:\n{log.read_text(encoding='utf-8')}")
-
-    def _python(self, name: str) -> Path:
-        return self.home / layout.RUNTIME / f"{name}.exe"
 
     def _desktop(self, verb: str, subject: str | Path) -> str:
         """With the portable copy's Python, so that the installed one is not in use."""

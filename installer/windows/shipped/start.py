@@ -27,7 +27,7 @@ def main() -> int:
 
         return limitdesk()
     except Exception:
-        if sys.platform == "win32" and sys.stderr is None:  # with no console, nothing at all would be seen
+        if sys.platform == "win32" and sys.executable.lower().endswith("pythonw.exe"):  # no console would show it
             message = f"LimitDesk has stopped. Ctrl+C copies this text.\n\n{traceback.format_exc(limit=-4)}"
             ctypes.windll.user32.MessageBoxW(None, message, "LimitDesk", ERROR_ICON)
         raise

@@ -44,7 +44,7 @@ def close(title: str) -> None:
 if __name__ == "__main__":
     verb, subject = sys.argv[1:]
     if verb == "status":
-        print(subprocess.call(subject))
+        print(subprocess.call(subject, creationflags=subprocess.DETACHED_PROCESS))  # no streams, as from Explorer
     elif verb == "open":
         os.startfile(subject)
     elif verb == "find":

@@ -6,7 +6,6 @@ import os
 import sys
 import time
 import traceback
-from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -18,7 +17,7 @@ PATIENCE_SECONDS = 300
 
 
 def describe_process(progress: object = None) -> dict[str, int]:
-    return {"process": os.getpid(), "console": ctypes.windll.kernel32.GetConsoleCP()}
+    return {"process": os.getpid(), "console": bool(ctypes.windll.kernel32.GetConsoleCP() or sys.stdout)}
 
 
 class User:
@@ -35,7 +34,10 @@ class User:
         }
         self.solve("trading")
         self.picture("window")
-        keep: Callable[[object], None] = lambda answer: seen.update(worker=answer)  # noqa: E731
+
+        def keep(answer: object) -> None:
+            seen["worker"] = answer
+
         window.worker.submit(import_module("limitdesk.ui.worker").Job("test", "Test", describe_process, (), keep, keep))
         with patch("PySide6.QtWidgets.QFileDialog.getSaveFileName", return_value=(str(sheet), "")):
             window.files.export_limit_sheet()
