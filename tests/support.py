@@ -5,6 +5,8 @@ from itertools import product
 import numpy as np
 
 from limitdesk import Grid, Portfolio, Settings, Study
+from limitdesk.ui.blocks import at_once, from_text
+from limitdesk.ui.pasted_table import Habits, read_table
 
 
 def flat_study(correlation, books, **settings):
@@ -94,3 +96,9 @@ def gain_of(study, limits):
 
 def limits_of(result):
     return {name: row.limit for name, row in result.portfolios.items()}
+
+
+def read_pasted(study, table, text):
+    """What Paste table makes of this text for a user with decimal commas and no unit."""
+    block = at_once(from_text(text))
+    return read_table(study, table, block, Habits(",", ".", None, 0)).put_into(study)

@@ -31,7 +31,8 @@ class Headline(QFrame):
         self.setObjectName("headline")
         self._figures = figures
         self.text = prose(size=1.1)
-        self.text.setMinimumHeight(2 * self.text.fontMetrics().lineSpacing())
+        # Room for two lines, or a wrap beside the Outdated tag would resize and redraw the whole page.
+        self.text.setMinimumHeight(self.text.fontMetrics().size(0, "x\nx").height() + 2)
         self.outdated = label("Outdated", "tag", wrap=False)
         self.outdated.setFixedHeight(self.outdated.sizeHint().height() + 4)
         self.retry = button("Recalculate", self.retry_asked.emit)

@@ -61,10 +61,7 @@ class DraftFile:
         if not self.claim():
             raise OSError(f"cannot write in {self.path.parent}: the disk is full or the folder is read-only")
         origin = [draft.name, str(draft.path or ""), str(draft.source or ""), draft.saved_fingerprint]
-        buffer = io.BytesIO(archive.to_bytes(draft.study))
-        with zipfile.ZipFile(buffer, "a") as package:
-            package.writestr(_ORIGIN, json.dumps(origin))
-        write_atomically(self.path, buffer.getvalue())
+        write_atomically(self.path, archive.to_bytes(draft.study, {_ORIGIN: json.dumps(origin)}))
 
     def read(self) -> Draft:
         data = self.path.read_bytes()

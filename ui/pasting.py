@@ -145,18 +145,6 @@ def _paste_numbers(model: NumberModel, reading: Reading, lines: Sequence[int], c
     return model.document.edit("Paste", lambda _: after)
 
 
-def pasted_block(model: StudyModel, columns: Sequence[int]) -> list[list[Entry]]:
-    """The clipboard, read for these columns. Empty if it was refused."""
-    try:
-        block = at_once(clipboard.take())
-        refuse(Fault(f"Nothing was pasted: in row {line + 1}, {why}.") for line, _, why in _unreadable(block))
-        reading = at_once(block_reading.read(block, [model.header(column).figure for column in columns]))
-    except InputError as error:
-        model.document.refuse(error)
-        return []
-    return [reading.entries(line) for line in range(len(block.shown))]
-
-
 def paste_table(figures: Figures, table: str) -> None:
     """Replace the table by the copied one, which has headings."""
     figures.document.work("Pasting", _paste_table(figures, table))

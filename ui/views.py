@@ -11,10 +11,7 @@ from .delegate import ROW_PADDING
 from .models.base import CellModel, Index
 from .models.hierarchy import HierarchyModel
 from .painting import colour
-from .pasting import pasted_block
 from .sheet import Move, Sheet
-
-__all__ = ["ResultView", "TableView", "TreeView", "fit_columns", "pasted_block"]
 
 Mode = QHeaderView.ResizeMode
 BLINK_MS = 100  # figures that come within it replace the old ones without a grey flash

@@ -85,8 +85,8 @@ def serve(jobs: Any, replies: Any) -> None:
         reply("progress", stage)
 
     try:
-        for module in ("analyses.limits", "limits.conic"):  # warm, before the first edit needs them
-            importlib.import_module(f"limitdesk.{module}")
+        for module in ("limitdesk.analyses.limits", "scipy.linalg"):  # warm, before the first edit needs them
+            importlib.import_module(module)
         gc.freeze()  # or the collector would go through all those libraries in the middle of a solve
         reply("ready", None)
         while True:

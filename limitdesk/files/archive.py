@@ -32,7 +32,8 @@ class _Newer(Exception):
     pass
 
 
-def to_bytes(study: Study) -> bytes:
+def to_bytes(study: Study, beside: Mapping[str, str] | None = None) -> bytes:
+    """`beside` holds further members, by name."""
     grids = {name: grid for name in GRIDS if (grid := study.grid(name)) != Grid()}
     index: dict[str, Any] = {"format": FORMAT, "version": VERSION, "settings": _encoded(study.settings)}
     index |= {name: [_encoded(row) for row in getattr(study, name)] for name in ROW_TABLES if getattr(study, name)}
@@ -42,9 +43,14 @@ def to_bytes(study: Study) -> bytes:
     with zipfile.ZipFile(buffer, "w") as package:
         package.writestr(zipfile.ZipInfo(_INDEX), json.dumps(index, indent=1, allow_nan=False))
         for name, grid in grids.items():
-            array = io.BytesIO()
-            np.save(array, grid.values, allow_pickle=False)
-            package.writestr(zipfile.ZipInfo(f"{name}.npy"), array.getbuffer())
+            # In small pieces, since each copy holds up the window while a thread autosaves.
+            values = np.ascontiguousarray(grid.values)
+            with package.open(zipfile.ZipInfo(f"{name}.npy"), "w") as member:
+                np.lib.format.write_array_header_1_0(member, np.lib.format.header_data_from_array_1_0(values))
+                for piece in np.array_split(values.reshape(-1), 1 + values.size // 100_000):
+                    member.write(piece.tobytes())
+        for name, text in (beside or {}).items():
+            package.writestr(zipfile.ZipInfo(name), text)
     return buffer.getvalue()
 
 

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Collection, Mapping
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,9 +11,8 @@ from ..study import Study
 from ..study.peer_mix import rows_by_bank
 from ..study.study import GRIDS, Axis
 from . import archive
-from .ambiguity import AmbiguousInputError, without_option
+from .ambiguity import AmbiguousInputError
 from .capacity import checked, file_bytes
-from .csv_file import read_text
 from .dates import ORDERS
 from .decoding import Decoder, encoding_named
 from .grid_reader import GridReader, MixReader
@@ -31,7 +29,7 @@ from .settings_reader import SettingsReader
 from .sheet import Sheet, capped
 from .sources import Source, cannot_read, open_source
 
-__all__ = ["AmbiguousInputError", "read_pasted", "read_study"]
+__all__ = ["AmbiguousInputError", "read_study"]
 
 _TableReader = SettingsReader | RecordReader | GridReader | LongReader | LevelsReader
 
@@ -61,20 +59,6 @@ def read_study(
     except OSError as error:
         raise InputError([cannot_read(path, error)]) from error
     return _study(source, mark, date_order, _new_names())
-
-
-def read_pasted(study: Study, table: str, text: str) -> Study:
-    """The study with one table replaced by copied cells, headings included. Raises InputError."""
-    names = _names_beside(study, {table})
-    try:
-        pasted = _study(Source([read_text(text, table, "the clipboard")]), None, None, names)
-    except AmbiguousInputError as error:  # its remedy is an option of the command line
-        advice = "copy it with ISO dates and without thousands separators"
-        raise InputError(replace(f, message=without_option(f.message, advice)) for f in error.faults) from None
-    if not getattr(pasted, table):
-        raise InputError([Fault("the clipboard holds no table; copy it with its headings", table)])
-    warnings = *(fault for fault in study.import_warnings if fault.table != table), *pasted.import_warnings
-    return replace(study, **{table: getattr(pasted, table)}, import_warnings=warnings)
 
 
 def read_beside(study: Study, source: Source, mark: str | None, order: str | None) -> Study:

@@ -33,9 +33,11 @@ def table_faults(study: Study) -> Iterator[Fault]:
                 yield Fault(objection, table, record.name, name)
     for table in GRIDS:
         grid = study.grid(table)
-        yield from (Fault("appears twice", table, row=name) for name, n in Counter(grid.rows).items() if n > 1)
+        if len(set(grid.rows)) < len(grid.rows):
+            yield from (Fault("appears twice", table, row=name) for name, n in Counter(grid.rows).items() if n > 1)
         yield from (Fault("appears twice", table, column=name) for name, n in Counter(grid.columns).items() if n > 1)
-        for row, column in np.argwhere(np.isinf(grid.values))[:1]:
+        if (endless := np.isinf(grid.values)).any():
+            row, column = np.argwhere(endless)[0]
             yield Fault("must be a finite number", table, grid.rows[row], grid.columns[column])
 
 

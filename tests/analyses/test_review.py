@@ -10,10 +10,9 @@ from limitdesk import Grid, InputError, Portfolio, Settings, Study, design_limit
 from limitdesk.analyses.review import review_usage
 from limitdesk.analyses.risk import assess_risk
 from limitdesk.cli import main
-from limitdesk.files.reader import read_pasted
 from limitdesk.reports.limit_sheet import write_limit_sheet
 from limitdesk.study import edits
-from support import flat_study
+from support import flat_study, read_pasted
 from workbook_support import all_text, table_cells
 
 NAN = np.nan

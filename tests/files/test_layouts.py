@@ -5,8 +5,9 @@ import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from limitdesk.faults import InputError
-from limitdesk.files.reader import read_pasted, read_study
+from limitdesk.files.reader import read_study
 from limitdesk.study import Grid, Portfolio, Study
+from support import read_pasted
 
 GAP = float("nan")
 TREE = (

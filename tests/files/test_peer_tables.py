@@ -5,9 +5,10 @@ import pytest
 from peer_support import peer_study
 
 from limitdesk.faults import InputError
-from limitdesk.files.reader import read_pasted, read_study
+from limitdesk.files.reader import read_study
 from limitdesk.files.writer import write_study, write_template
 from limitdesk.study import Grid
+from support import read_pasted
 
 
 def test_a_dated_mix_as_people_save_it(folder):

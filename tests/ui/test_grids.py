@@ -338,3 +338,20 @@ def test_results_are_copied_in_full_and_pasting_them_back_pins_nothing(shared_wi
     paste("\t".join([cells[0], "123", *cells[2:]]))
     energy = shared_window.document.study.hierarchy.portfolios["Energy"]
     assert (energy.limit, energy.pinned_limit) == (123, None)
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "expected"),
+    [
+        ("usage", "date\tA\n03/04/2027\t1.234\n", Grid(["2027-04-03"], ["A"], [[1_234_000]])),
+        ("peer_returns", "date\tP\n03/04/2027\t1,234%\n", Grid(["2027-04-03"], ["P"], [[0.01234]])),
+        ("forward_curves", "rating\t1\nT\t1,234%\n", Grid(["T"], ["1"], [[0.01234]])),
+        ("loans", "Loan\tBook\tEAD\nK\tA\t1.234\n", (Loan("K", "A", ead=1_234_000),)),
+    ],
+)
+def test_every_editors_paste_table_follows_the_user(window, table, text, expected):
+    use_locale("de_DE", 3)
+    view = shown(window, table)
+    QApplication.clipboard().setText(text)
+    next(action for action in view.actions() if action.text() == "Paste table").trigger()
+    assert getattr(window.document.study, table) == expected

@@ -6,10 +6,9 @@ from typing import cast
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QApplication, QBoxLayout
+from PySide6.QtWidgets import QBoxLayout
 
 from limitdesk.faults import Fault
-from limitdesk.files.reader import read_pasted
 from limitdesk.study import peer_mix
 from limitdesk.study.study import Axis
 
@@ -70,7 +69,3 @@ class PeerEditor(GridEditor):
             start = date.fromisoformat(day)
             if self.document.edit("Add change", partial(peer_mix.add_mix_change, bank=bank, start=start)):
                 self.lead_to(Fault("", self.table, peer_mix.mix_row(bank, start)))
-
-    def _paste_table(self) -> None:
-        text, table = QApplication.clipboard().text(), self.table
-        self.document.edit("Paste table", lambda study: read_pasted(study, table, text))

@@ -4,16 +4,13 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QApplication
 
-from limitdesk.files.reader import read_pasted
 from limitdesk.study import rating_edits
 from limitdesk.study.study import Axis
 
 from ..figures import Figures
 from ..widgets import action, ask_text, column, label
-from .grid_editor import GridEditor
-from .holding_editor import WHOLE_TABLE
+from .grid_editor import WHOLE_TABLE, GridEditor
 
 
 class RatingEditor(GridEditor):
@@ -34,10 +31,6 @@ class RatingEditor(GridEditor):
             add_year = partial(self.document.edit, "Add year", rating_edits.add_year)
             tools.insert(0, action(self.view, "Add year", add_year))
         return tools
-
-    def _paste_table(self) -> None:
-        text, table = QApplication.clipboard().text(), self.table
-        self.document.edit("Paste table", lambda study: read_pasted(study, table, text))
 
 
 class MigrationEditor(RatingEditor):

@@ -1,11 +1,6 @@
 """The table of daily usage, which mostly arrives from a spreadsheet."""
 
-from functools import partial
-
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QApplication
-
-from limitdesk.files.reader import read_pasted
 
 from ..figures import Figures
 from ..widgets import action
@@ -30,6 +25,3 @@ class UsageEditor(GridEditor):
         self.model.refresh()  # the page hears of an edit before the model does
         super().refresh()
         self.hint.setText(self.model.layout.help if self.model.rows else EMPTY)
-
-    def _paste_table(self) -> None:
-        self.document.edit("Paste table", partial(read_pasted, table=self.table, text=QApplication.clipboard().text()))
