@@ -64,6 +64,8 @@ def drag(qtbot, widget, start, end):
 
 def pixels_of(widget, colour):
     """Where the widget, as drawn, has this colour: rows of (x, y)."""
+    for _ in range(3):  # a plot that was just drawn lays out its legend, then its axes, in later events
+        QApplication.processEvents()
     image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
     pixels = np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), image.width(), 4)[..., :3].astype(int)
     return np.argwhere(np.abs(pixels - QColor(colour).getRgb()[:3]).max(axis=2) < 12)[:, ::-1]
