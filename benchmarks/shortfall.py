@@ -19,7 +19,8 @@ from .inputs import afresh, book_names, scenario_losses
 
 CONFIDENCE = 0.99
 MOST = 2.0  # times today's size
-BUDGETS = {"loose": 0.8, "middling": 0.4, "tight": 0.1}  # of the ES with every book at its most
+# Of the ES with every book at its most. At 0.1 fortitudo.tech gave no answer in nine minutes.
+BUDGETS = {"loose": 0.8, "middling": 0.4, "tight": 0.2}
 
 
 def run(tenth: bool) -> Iterator[Row]:

@@ -19,7 +19,7 @@ from .sources import Market, market_of
 from .tails import Tail
 
 FEW_IN_TAIL = 10
-TURNED_AT_ONCE = 500  # scenarios; a large table is transposed faster in pieces that fit the cache
+TURNED_AT_ONCE = 256  # scenarios; a large table is transposed faster in pieces that fit the cache
 TABLES_BESIDE_LOSSES = ("settings", "portfolios", "profit_points", "constraints", "paths", "usage", "plans")
 UNRELATED_TO_LOSSES = (
     "capital",
@@ -157,8 +157,8 @@ def _scenario_losses(
     losses, done, as_given = np.empty((weights.shape[0], scenarios.count)), 0, is_identity(weights)
     for gains in scenarios.chunks(progress):
         for start in range(0, len(gains), TURNED_AT_ONCE if as_given else len(gains)):
-            part = gains[start : start + TURNED_AT_ONCE].T if as_given else weights @ gains.T
-            np.negative(part, out=losses[:, done : done + part.shape[1]])
+            part = (-gains[start : start + TURNED_AT_ONCE]).T if as_given else -(weights @ gains.T)
+            losses[:, done : done + part.shape[1]] = part
             done += part.shape[1]
     mean = losses.mean(axis=1)
     if not study.settings.includes_mean:

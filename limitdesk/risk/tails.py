@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Floats
 
 TIE = 1e-12  # of the largest loss: sums that differ by less are the same loss
+SAMPLED = 32  # one scenario in so many tells roughly where a long row's tail begins
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class Tail:
         ends = np.clip([place - spread, place + spread], 0, count - 1)
         boundary = count - 1 - math.floor(self.size(count))
         first = max(0, min(boundary - 1, int(ends[0])))
-        worst = np.sort(np.partition(losses, first, axis=-1)[..., first:], axis=-1)
+        worst = _worst(losses, count - first)
 
         def at(rank: float) -> Floats:
             below: Floats = worst[..., int(rank) - first]
@@ -115,3 +116,14 @@ class Tail:
         variance = float(nearness @ apart**2)
         weights[near] = nearness * (1 + (var - nearness @ losses) * apart / variance) if variance else nearness
         return weights
+
+
+def _worst(losses: Floats, wanted: int) -> Floats:
+    """So many of the largest losses, in rising order."""
+    if losses.shape[-1] > max(20_000, 16 * wanted):
+        if losses.ndim > 1:
+            return np.stack([_worst(row, wanted) for row in losses])
+        rank = -(3 * wanted // (2 * SAMPLED) + 10)
+        above = losses.compress(losses >= np.partition(losses[::SAMPLED], rank)[rank])
+        losses = above if len(above) >= wanted else losses
+    return np.sort(np.partition(losses, -wanted, axis=-1)[..., -wanted:], axis=-1)

@@ -36,7 +36,8 @@ def table_faults(study: Study) -> Iterator[Fault]:
         if len(set(grid.rows)) < len(grid.rows):
             yield from (Fault("appears twice", table, row=name) for name, n in Counter(grid.rows).items() if n > 1)
         yield from (Fault("appears twice", table, column=name) for name, n in Counter(grid.columns).items() if n > 1)
-        if (endless := np.isinf(grid.values)).any():
+        cells = grid.values.ravel(order="K")  # a finite sum of squares is the quickest proof that all are finite
+        if not np.isfinite(np.vdot(cells, cells)) and (endless := np.isinf(grid.values)).any():
             row, column = np.argwhere(endless)[0]
             yield Fault("must be a finite number", table, grid.rows[row], grid.columns[column])
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 from scipy.optimize import minimize_scalar
 
-from limitdesk.risk.tails import Tail
+from limitdesk.risk.tails import SAMPLED, Tail
 
 
 @pytest.mark.parametrize(("quantile", "expected"), [("lower", 495), ("upper", 496), ("interpolated", 495.01)])
@@ -66,7 +66,13 @@ def test_sampling_errors_match_the_spread_over_many_samples():
 
 
 @pytest.mark.parametrize("quantile", ["lower", "upper", "interpolated"])
-@pytest.mark.parametrize(("count", "confidence"), [(2, 0.99), (10, 0.6), (500, 0.99), (1301, 0.975)])
+@pytest.mark.parametrize(("count", "confidence"), [(2, 0.99), (10, 0.6), (500, 0.99), (1301, 0.975), (30_001, 0.99)])
 def test_sorting_only_the_worst_losses_changes_no_figure(count, confidence, quantile):
     tail, losses = Tail(confidence, quantile), np.random.default_rng(count).standard_t(3, (4, count)).round(1)
     assert tail.figures(losses)[:2] == pytest.approx(np.array([tail.var(losses), tail.es(losses)]))
+
+
+def test_a_sample_that_misplaces_the_tail_changes_no_figure():
+    losses = np.arange(32_000.0) % 7
+    losses[::SAMPLED] = 100 + np.arange(1000)  # every sampled scenario is a bad one
+    assert Tail(0.99).figures(losses)[:2] == pytest.approx([779, 939.5])
