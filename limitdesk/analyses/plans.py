@@ -150,10 +150,10 @@ def _guarantee(
     bounds += [(n, "its limit of", c) for n, c in limits.items() if c is not None and not hierarchy.is_book(n)]
     breaks, unproven = [], []
     for name, words, bound in bounds:
-        worst, room = reached.any_use[name], bound * (1 + 2 * TOLERANCE)
-        if (found := worst.found if problem.any_use else reached.full_use[name]) > room:
+        found = reached.any_use[name].found if problem.any_use else reached.full_use[name]
+        if found > bound * (1 + 2 * TOLERANCE):
             breaks.append(f"{name} can reach {amount(found)} against {words} {amount(bound)}.")
-        elif problem.any_use and (worst.bound > room or worst.checked_only):
+        elif problem.any_use and not reached.keeps(name, bound):
             unproven.append(name)
     if breaks or not unproven:
         return not breaks, tuple(breaks)

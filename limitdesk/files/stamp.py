@@ -10,14 +10,11 @@ from ..version import VERSION
 from .fingerprint import fingerprint
 
 
-def stamp(workbook: Workbook, study: Study | None) -> str:
+def stamp(workbook: Workbook, study: Study) -> str:
     """Put version, time and fingerprint into the workbook's properties. Returns them as a line for a sheet."""
-    now = datetime.now().astimezone()
-    facts = {"LimitDesk version": VERSION, "Exported": now.isoformat(timespec="seconds")}
-    line = f"LimitDesk {VERSION}  ·  Exported {now:%Y-%m-%d %H:%M} UTC{now:%z}"
-    if study is not None:
-        facts["Study fingerprint"] = fingerprint(study)
-        line += f"  ·  Study fingerprint {facts['Study fingerprint']}"
+    now, digest = datetime.now().astimezone(), fingerprint(study)
+    facts = {"LimitDesk version": VERSION, "Exported": now.isoformat(timespec="seconds"), "Study fingerprint": digest}
+    line = f"LimitDesk {VERSION}  ·  Exported {now:%Y-%m-%d %H:%M} UTC{now:%z}  ·  Study fingerprint {digest}"
     workbook.properties.creator, workbook.properties.description = "LimitDesk", line
     for name, value in facts.items():
         workbook.custom_doc_props.append(StringProperty(name, value))  # type: ignore[attr-defined]

@@ -63,6 +63,13 @@ class Aggregation:
         """One or the other."""
         return {name: worst.bound for name, worst in self.any_use.items()} if self.problem.any_use else self.full_use
 
+    def keeps(self, name: str, limit: float) -> bool | None:
+        """Whether every use keeps this limit; None if no break was found, but that is not proven."""
+        worst = self.any_use[name]
+        if _over(worst.found, limit):
+            return False
+        return None if _over(worst.bound, limit) or worst.checked_only else True
+
 
 def aggregate(problem: Problem, hierarchy: Hierarchy, book_limits: Floats) -> Aggregation:
     return Aggregation(problem, hierarchy, book_limits)
@@ -93,17 +100,15 @@ def _over(risk: float, limit: float) -> bool:
 
 
 def _consistent(above: Mapping[str, float], reached: Aggregation) -> tuple[bool | None, str]:
-    worst = reached.any_use
+    kept = {name: reached.keeps(name, limit) for name, limit in above.items()}
     broken = [
-        f"{name} can reach {amount(worst[name].found)} against {amount(limit)}"
+        f"{name} can reach {amount(reached.any_use[name].found)} against {amount(limit)}"
         for name, limit in above.items()
-        if _over(worst[name].found, limit)
+        if kept[name] is False
     ]
     if broken:
         return False, f"With every book inside its limit, {listed(broken, 3)}."
-    if unproven := [
-        name for name, limit in above.items() if _over(worst[name].bound, limit) or worst[name].checked_only
-    ]:
+    if unproven := [name for name in above if kept[name] is None]:
         return None, f"No use was found that breaks the limit of {listed(unproven, 4)}, but that is not proven."
     return True, "No use of the books' limits breaks a limit above them."
 
@@ -115,10 +120,10 @@ def _independent(hierarchy: Hierarchy, above: Mapping[str, float], reached: Aggr
         worst = reached.any_use[name]
         if _over(reached.full_use[name], limit):
             return False, f"The books of {name} cannot all use their limits at once."
-        if _over(worst.found, limit):
+        if (kept := reached.keeps(name, limit)) is False:
             idle = [hierarchy.books[book] for book in hierarchy.members[name] if book not in worst.use]
             return False, f"The limit of {name} holds only while {listed(idle, 4)} stay{'s' * (len(idle) == 1)} in use."
-        if _over(worst.bound, limit) or worst.checked_only:
+        if kept is None:
             unproven.append(name)
     if unproven:
         return None, f"No reliance on a hedge was found under {listed(unproven, 4)}, but that is not proven."

@@ -28,22 +28,21 @@ from .text_size import caption
 
 
 @contextmanager
-def saved_workbook(path: str | PathLike[str], study: Study | None, title: str = "") -> Iterator[Workbook]:
-    """An empty workbook, stamped and saved once it is filled. The title, or the study's, goes into every footer."""
+def saved_workbook(path: str | PathLike[str], study: Study) -> Iterator[Workbook]:
+    """An empty workbook, stamped and saved once it is filled. The study's title goes into every footer."""
     _refuse_to_replace_a_study(Path(path))
     workbook = Workbook()
     workbook.remove(workbook.worksheets[0])
-    workbook.properties.title = caption(title or (study.settings.title if study else ""), 200) or None
+    workbook.properties.title = caption(study.settings.title, 200) or None
     yield workbook
     _stamp(workbook, study)
     write_atomically(Path(path), workbook_bytes(workbook))
 
 
-def _stamp(workbook: Workbook, study: Study | None) -> None:
-    """On top of every printed page and, where there is a study to trace, at the foot of the first sheet."""
+def _stamp(workbook: Workbook, study: Study) -> None:
+    """On top of every printed page and at the foot of the first sheet."""
     line, first = stamp(workbook, study), workbook.worksheets[0]
-    if study is not None:
-        first.cell(first.max_row + 2, 1, line).font = replace(NOTE, size=9).parts[0]
+    first.cell(first.max_row + 2, 1, line).font = replace(NOTE, size=9).parts[0]
     for sheet in workbook.worksheets:
         assert sheet.oddHeader is not None
         sheet.oddHeader.right.text, sheet.oddHeader.right.size = line, 8
@@ -61,19 +60,6 @@ def _refuse_to_replace_a_study(path: Path) -> None:
         raise InputError(
             [Fault(f"{path.name} holds a study and is never overwritten by a report; choose another name")]
         )
-
-
-def write_tables(
-    tables: Sequence[Table], path: str | PathLike[str], *, charts: Sequence[Chart] = (), title: str = ""
-) -> None:
-    """A sheet for each table, then one for each chart."""
-    if not tables and not charts:
-        raise ValueError("a workbook needs at least one table or chart")
-    with saved_workbook(path, None, title) as workbook:
-        for table in tables:
-            add_table_sheet(workbook, table)
-        for chart in charts:
-            add_chart_sheet(workbook, chart)
 
 
 def write_iso_risk(result: IsoRiskResult, path: str | PathLike[str]) -> None:

@@ -7,15 +7,24 @@ from limitdesk.analyses.limits import design_limits
 from limitdesk.analyses.risk import assess_risk
 from limitdesk.example import example_study
 from limitdesk.formats import Kind
-from limitdesk.reports.charts import Chart
+from limitdesk.reports.charts import Chart, add_chart_sheet
 from limitdesk.reports.risk_workbook import write_whole_report
 from limitdesk.reports.table import Column, Table
+from limitdesk.reports.table_sheet import add_table_sheet
 from limitdesk.reports.text_size import text_width, wrapped
-from limitdesk.reports.workbooks import write_iso_risk, write_tables
+from limitdesk.reports.workbooks import saved_workbook, write_iso_risk
 from support import random_study
 from workbook_support import AWKWARD, awkward_study, table_cells, xml_parts
 
 NAME = Column("name", "Name", Kind.TEXT)
+
+
+def write_tables(tables, path, charts=()):
+    with saved_workbook(path, example_study()) as workbook:
+        for table in tables:
+            add_table_sheet(workbook, table)
+        for chart in charts:
+            add_chart_sheet(workbook, chart)
 
 
 @pytest.fixture
@@ -97,7 +106,7 @@ def test_long_text_keeps_within_excels_bounds(path):
     note = "A sentence of the note. " * 2000
     write_tables([Table("Long", (NAME,), (("📈" * 20_000,),), note=note)], path)
     sheet = load_workbook(path)["Long"]
-    _, *paragraph, _, name = (cell.value for cell in sheet["A"] if cell.value)
+    _, *paragraph, _, name, _stamp = (cell.value for cell in sheet["A"] if cell.value)
     assert "".join(paragraph) == note
     assert len(name.encode("utf-16-le")) / 2 <= 32_767
     assert max(row.height for row in sheet.row_dimensions.values()) <= 409
@@ -110,12 +119,6 @@ def test_wrapping_breaks_at_spaces_at_line_ends_and_inside_long_words():
     assert lines[:2] == ["one two ", "three\n"]
     assert "".join(lines) == text
     assert max(text_width(line.rstrip()) for line in lines) <= 10
-
-
-def test_nothing_to_write_is_refused(path):
-    with pytest.raises(ValueError, match="at least one"):
-        write_tables([], path)
-    assert not path.exists()
 
 
 def test_a_missing_folder_is_reported(tmp_path):
