@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from multiprocessing import connection
 from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -46,6 +47,8 @@ class _Line:
         self._deliver = deliver
         self._arguments: tuple[Any, ...] = ()
         self._outbox: queue.SimpleQueue[Sequence[bytes | memoryview] | None] = queue.SimpleQueue()
+        self._heard = False
+        self._heard_or_ended = threading.Event()
         self._threads = [threading.Thread(target=loop, daemon=True) for loop in (self._write, self._read)]
         for thread in self._threads:
             thread.start()
@@ -67,19 +70,24 @@ class _Line:
                 thread.join()
 
     def _write(self) -> None:
+        self._heard_or_ended.wait()
         with suppress(OSError), self._jobs:
-            while (pieces := self._outbox.get()) is not None:
+            while self._heard and (pieces := self._outbox.get()) is not None:
                 for piece in pieces:
                     self._jobs.send_bytes(piece)
 
     def _read(self) -> None:
+        """On Windows a new process takes its ends of the pipes from this one; if it dies first, they never close."""
         try:
             with suppress(EOFError, OSError), self._replies:
-                while True:
+                while self._heard or self._replies in connection.wait([self._replies, self.process.sentinel]):
                     reply = received(self._replies, self._replies.recv_bytes())
+                    self._heard = True
+                    self._heard_or_ended.set()
                     reply.shared = self._arguments
                     self._deliver(self, *reply.load())
         finally:
+            self._heard_or_ended.set()
             self._deliver(self, "died", None)
 
 

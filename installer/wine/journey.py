@@ -28,6 +28,7 @@ FOREIGN_PYTHON = {
     "QT_QPA_PLATFORM_PLUGIN_PATH": r"C:\Other",
 }
 FAILED, IN_USE = 2, 3
+QUICK_CLOSES = 6
 
 
 class Journey:
@@ -134,6 +135,9 @@ class Journey:
         expect(all(math.isclose(limits[name], each) for name, each in self._limits.items()), "its limits differ")
         expect(self.windows.status(self.portable / layout.WINDOW, self.study) == 0, "its launcher failed")
         self._desktop("close", self.study.stem)
+        for _ in range(QUICK_CLOSES):  # while the worker is still starting
+            expect(self.windows.status(self.portable / layout.WINDOW) == 0, "its launcher failed")
+            self._desktop("close", "LimitDesk")
         self._expect_no_errors()
 
     def _add_foreign_python(self) -> None:

@@ -1,6 +1,8 @@
 import multiprocessing
 import os
 import signal
+import sys
+import threading
 
 import numpy as np
 import pytest
@@ -92,3 +94,29 @@ def test_todays_risk_is_shown_where_a_quick_solve_finds_no_limits(window, qtbot)
     type_setting(qtbot, window, "capital", "900k")
     settle(qtbot, window)
     assert window.figures.no_solution and window.figures.current_risk
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="imitates Windows")
+def test_a_worker_that_ends_before_it_has_its_pipes_is_noticed_and_hangs_nothing(qapp, qtbot, monkeypatch):
+    held, pipe = [], multiprocessing.Pipe
+
+    def held_open(_, duplex):  # as by the copies that a starting process on Windows has yet to take from its parent
+        ends = pipe(duplex)
+        held.extend(os.dup(end.fileno()) for end in ends)
+        return ends
+
+    monkeypatch.setattr(type(multiprocessing.get_context("spawn")), "Pipe", held_open)
+    worker, heard = Worker(), []
+    try:
+        first = worker.pid
+        submit(worker, heard, answer, np.zeros(100_000))  # more than a pipe holds
+        os.kill(first, signal.SIGKILL)
+        qtbot.waitUntil(lambda: worker.pid != first, timeout=PATIENCE_MS)
+        closing = threading.Thread(target=worker._line.end, kwargs={"wait": True}, daemon=True)
+        closing.start()
+        closing.join(PATIENCE_MS / 1000)
+        assert not closing.is_alive()
+    finally:
+        for descriptor in held:
+            os.close(descriptor)
+        worker.close()
