@@ -4,6 +4,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QApplication, QLabel, QTableView
 
 from limitdesk import Study, example_study
+from limitdesk.faults import Fault
 from limitdesk.study import edits
 from support import flat_study
 from window_support import begin_typing, drag, settle, tree_index, type_into, type_setting
@@ -252,3 +253,22 @@ def test_risk_against_a_limit_of_zero_shows_as_a_breach(window, qtbot):
     type_into(qtbot, window.pages["Hierarchy"].tree, tree_index(window, "Metals", "limit"), "0")
     settle(qtbot, window)
     assert tree_index(window, "Metals", "use").data() == "Over"
+
+
+def test_specialist_tabs_are_folded_until_used_asked_for_or_at_fault(window, qtbot):
+    page, everyday = window.pages["Hierarchy"], ["Limits", "Risk", "Profit", "Bounds"]
+
+    def tabs():
+        settle(qtbot, window)
+        return [page.views.tabText(place) for place in range(page.views.count()) if page.views.isTabVisible(place)]
+
+    book = {"expected_profit": 1.0, "elasticity": 0.5, "limit": 100.0}
+    window.document.load(flat_study(0.0, [book, book], capital=1000.0))
+    assert tabs() == everyday
+    window.lead_to(Fault("", "portfolios", "A", "op_risk"))
+    assert tabs() == [*everyday, "Regulatory"]
+    assert page.views.tabText(page.views.currentIndex()) == "Regulatory"
+    window.document.load(flat_study(0.0, [book | {"exposure": 5000.0}, book], capital=1000.0))
+    assert tabs() == [*everyday, "Exposure"]
+    page.more.trigger()
+    assert tabs() == [*everyday, "Hurdles", "Exposure", "Regulatory"]

@@ -24,8 +24,8 @@ VIEWS = {
     "Limits": ("risk", "limit", "use", PROPOSAL, "change", "rapm", "dual_price", "held_by", "owner"),
     "Risk": ("limit", "use", "var", "es", "component", "parent_component", "diversification"),
     "Profit": ("limit", "expected_profit", "reference_risk", "elasticity", "profit_curve", "hurdle_rate"),
-    "Hurdles": ("hurdle_rate", "index_correlation", "hurdle", PROPOSAL, "rapm"),
     "Bounds": ("limit", PROPOSAL, "min_limit", "max_limit", "dual_price", "held_by", "full_use", "any_use"),
+    "Hurdles": ("hurdle_rate", "index_correlation", "hurdle", PROPOSAL, "rapm"),
     "Exposure": (
         "tags",
         "limit",

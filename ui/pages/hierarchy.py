@@ -1,13 +1,14 @@
 """The everyday page: the hierarchy with its risk, limits and inputs."""
 
+from collections.abc import Collection
 from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractItemView, QInputDialog, QSplitter, QTabBar
 
-from limitdesk.faults import Fault
+from limitdesk.faults import Fault, listed
 from limitdesk.reports import wording
-from limitdesk.study import edits
+from limitdesk.study import Settings, Study, edits
 
 from .. import numerals
 from ..figures import Figures
@@ -18,6 +19,12 @@ from .page import MARGIN, Page
 from .profit_panel import ProfitPanel
 
 MEASURED = 200  # lines
+# These tabs stay folded away until the study has one of their columns or settings.
+SPECIALIST = {
+    "Hurdles": (("index_correlation",), ("hurdle_rule",)),
+    "Exposure": (("tags", "exposure", "min_exposure", "max_exposure"), ("funding",)),
+    "Regulatory": (("regulatory_book", "capital_charge", "op_risk", "asset_correlation"), ("regulation",)),
+}
 
 
 class HierarchyPage(Page):
@@ -33,6 +40,8 @@ class HierarchyPage(Page):
         for name in VIEWS:
             self.views.addTab(name)
         self.views.currentChanged.connect(self._show_columns)
+        self.more = action(self, "More tabs", self._unfold, help=f"Show the tabs {listed(list(SPECIALIST))}")
+        self._more = tool(self.more)
         self.profit = ProfitPanel(figures)
         tree.selectionModel().currentChanged.connect(self._follow_selection)
         tree.may_wait = lambda: figures.imminent
@@ -51,9 +60,11 @@ class HierarchyPage(Page):
         splitter.addWidget(self.profit)
         splitter.setStretchFactor(0, 1)
         splitter.setSizes([900, 300])
-        self.setLayout(column(row(self.views, None, *tools), splitter, self._units, margin=MARGIN, grow=splitter))
+        top = row(self.views, self._more, None, *tools)
+        self.setLayout(column(top, splitter, self._units, margin=MARGIN, grow=splitter))
         self.model.modelReset.connect(self._show_columns)
         self.document.replaced.connect(self._start_afresh)
+        self._fold()
         self._show_columns()
 
     def refresh(self) -> None:
@@ -63,6 +74,7 @@ class HierarchyPage(Page):
         self._units.setText(
             f"{units}Blue figures are inputs. Type over a proposed limit to pin it; drag a name to move it."
         )
+        self._unfold([name for name, inputs in SPECIALIST.items() if _uses(study, *inputs)])
         self.unpin.setEnabled(any(row.pinned_limit is not None for row in study.portfolios))
         self.pin.setEnabled(self.figures.current_limits is not None)
         self._follow_selection()
@@ -75,6 +87,7 @@ class HierarchyPage(Page):
         key = "profit_curve" if fault.table == "profit_points" else key
         showing = [place for place, keys in enumerate(VIEWS.values()) if key in keys]
         if showing and self.views.currentIndex() not in showing:
+            self._unfold([list(VIEWS)[showing[0]]])
             self.views.setCurrentIndex(showing[0])
         self.tree.reveal(fault.row, KEYS.index(key) if showing else 0)
         self.tree.setFocus()
@@ -82,9 +95,21 @@ class HierarchyPage(Page):
 
     def _start_afresh(self) -> None:
         self.views.setCurrentIndex(0)
+        self._fold()
         for place in range(len(KEYS)):
             self.tree.setColumnWidth(place, 40)
         self.tree.fitted = None
+
+    def _fold(self) -> None:
+        for place, name in enumerate(VIEWS):
+            self.views.setTabVisible(place, name not in SPECIALIST)
+        self._more.show()
+
+    def _unfold(self, names: Collection[str] = SPECIALIST) -> None:
+        for place, name in enumerate(VIEWS):
+            if name in names and not self.views.isTabVisible(place):
+                self.views.setTabVisible(place, True)
+        self._more.setVisible(not all(map(self.views.isTabVisible, range(len(VIEWS)))))
 
     def _show_columns(self) -> None:
         name, keys = list(VIEWS.items())[self.views.currentIndex()]
@@ -152,3 +177,8 @@ class HierarchyPage(Page):
     def _set_pins(self, undo_label: str, pins: dict[str, float | None]) -> None:
         rows = {name: {"pinned_limit": limit} for name, limit in pins.items()}
         self.document.edit(undo_label, partial(edits.set_portfolio_cells, rows=rows))
+
+
+def _uses(study: Study, columns: Collection[str], settings: Collection[str]) -> bool:
+    changed = any(getattr(study.settings, name) != getattr(Settings, name) for name in settings)
+    return changed or any(getattr(row, name) not in (None, "") for name in columns for row in study.portfolios)
