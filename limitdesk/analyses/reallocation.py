@@ -115,7 +115,9 @@ def _step(result: LimitResult, walk: Walk, stop: Stop) -> Step:
     study = result.study
     problem, reached = stop.problem, _reached(study, stop)
     priced = replace(problem, ratio=False) if problem.ratio and not prices_ratio(result) else problem
-    prices = signals(walk.relaxation.restated(priced), stop.limits, result.lot).direction
+    # Today's are those of `outlook`, which knows none of the corners met later on the way.
+    relaxation = Relaxation(priced) if stop.move == "today" else walk.relaxation.restated(priced)
+    prices = signals(relaxation, stop.limits, result.lot).direction
     return Step(
         limits=reached,
         positions=stop.limits / stop.risks,

@@ -10,6 +10,7 @@ from ..arrays import Floats
 from ..faults import Fault, NoSolutionError, listed
 from ..formats import amount, exact
 from .book_sum import BookSum
+from .linear import linear_optimum
 from .problem import Bound, Problem
 from .relaxation import ENDLESS, MOST_ROUNDS, Relaxation
 
@@ -42,6 +43,32 @@ def _crossed(book: str, floor: Bound, ceiling: Bound) -> str:
     return (
         f"{floor} needs a limit of {amount(floor.value)} for {book}, but {ceiling} allows only {amount(ceiling.value)}"
     )
+
+
+def refuse_contradictory_shares(problem: Problem) -> None:
+    """Before solving, since a solver can fail where limits of 0 are the only ones allowed."""
+    shares = [each for each in problem.requirements if each.is_share]
+    if not shares or problem.lower.any() or not problem.upper.any():  # floors make it a conflict like any other
+        return
+    sides = [(each, sign) for each in shares for sign in ((-1, 1) if each.exact else (-1,))]
+    rows = np.array([sign * each.total.linear / (np.abs(each.total.linear).max() or 1.0) for each, sign in sides])
+    most = (problem.upper > 0).astype(float)
+    best = linear_optimum(most, rows, np.zeros(len(rows)), 0 * most, most)
+    if best and best[0].max() < 0.5:  # any limits that keep the shares can be scaled until one of them is 1
+        raise _only_zeros([each.bound for (each, _), price in zip(sides, best[1], strict=True) if price > 1e-9])
+
+
+def refuse_closing_down(problem: Problem, limits: Floats, prices: Floats) -> None:
+    """Shares may also contradict other constraints. Limits of 0 meet them all, but are no answer."""
+    shares = [each.bound for each in problem.requirements if each.is_share]
+    if shares and limits.max() < 1e-7 * problem.capital and (problem.gain.slope(problem.lower) > 0).any():
+        held = np.abs(prices) > 1e-6 * np.abs(prices).max()
+        named = [each.bound for each, binds in zip(problem.requirements, held, strict=True) if binds]
+        raise _only_zeros(named or shares)
+
+
+def _only_zeros(bounds: list[Bound]) -> NoSolutionError:
+    return NoSolutionError([bounds[0].fault(f"only limits of 0 meet {listed(list(map(str, bounds)))} at once")])
 
 
 def refuse_endless_limits(relaxation: Relaxation, limits: Floats) -> None:

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 TOLERANCE = 1e-9  # relative; a figure this close to its bound keeps it
 Cell = tuple[str, str, str]  # table, row, column
 PROOFS_KEPT = 4000  # for each risk model
-_proofs: WeakKeyDictionary[object, dict[tuple[bytes, bytes], WorstUse]] = WeakKeyDictionary()
+_proofs: WeakKeyDictionary[object, dict[tuple[bytes, bytes, bool], WorstUse]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,10 @@ class Requirement:
     needed: float
     tightening: float | Floats  # how `needed` less `total` grows with the typed bound; an array is per unit of limit
     exact: bool = False
+
+    @property
+    def is_share(self) -> bool:
+        return isinstance(self.tightening, np.ndarray)
 
     def shortfall(self, limits: Floats) -> float:
         """Relative to the size of the figures; negative where there is room."""
@@ -183,7 +187,7 @@ class Problem:
         return WorstUse(members, risk, risk)
 
     def worst(self, limits: Floats, members: Indices) -> WorstUse:
-        return worst_under(self.model, limits, members)
+        return worst_under(self.model, limits, members, thorough=self.any_use)
 
     def reached(self, limits: Floats, cap: Cap) -> WorstUse:
         if cap.charge is None:
@@ -192,19 +196,21 @@ class Problem:
         return WorstUse(cap.members, charge, charge)
 
 
-def worst_under(model: NormalRisk | ScenarioRisk, limits: Floats, members: Indices) -> WorstUse:
+def worst_under(
+    model: NormalRisk | ScenarioRisk, limits: Floats, members: Indices, *, thorough: bool = True
+) -> WorstUse:
     """Proofs are dear, and the solver, the recheck and the figures all ask for the same ones."""
-    proofs, key = _proofs.setdefault(model, {}), (members.tobytes(), limits[members].tobytes())
+    proofs, key = _proofs.setdefault(model, {}), (members.tobytes(), limits[members].tobytes(), thorough)
     if key not in proofs:
         if len(proofs) >= PROOFS_KEPT:
             del proofs[next(iter(proofs))]
-        proofs[key] = _worst(model, limits, members)
+        proofs[key] = _worst(model, limits, members, thorough)
     return proofs[key]
 
 
-def _worst(model: NormalRisk | ScenarioRisk, limits: Floats, members: Indices) -> WorstUse:
+def _worst(model: NormalRisk | ScenarioRisk, limits: Floats, members: Indices, thorough: bool) -> WorstUse:
     if not isinstance(model, NormalRisk):
-        return worst_scenario_use(model, limits, members)
+        return worst_scenario_use(model, limits, members, thorough=thorough)
     by_case = [worst_use(case, limits, members) for case in model.cases]
     return replace(max(by_case, key=lambda each: each.found), bound=max(each.bound for each in by_case))
 

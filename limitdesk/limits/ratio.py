@@ -10,8 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
-from ..faults import Fault, NoSolutionError, listed
+from ..faults import Fault, NoSolutionError
 from ..progress import Progress, silently
+from . import conflicts
 from .problem import Problem
 from .relaxation import Relaxation
 from .solve import UNCONFIRMED, Optimum, maximise_gain
@@ -33,8 +34,9 @@ RISKLESS = Fault(
 
 def optimise(relaxation: Relaxation, progress: Progress = silently) -> Optimum:
     problem = relaxation.problem
+    conflicts.refuse_contradictory_shares(problem)
     optimum = maximise_gain(relaxation, progress)
-    _refuse_closing_down(problem, optimum)
+    conflicts.refuse_closing_down(problem, optimum.limits, optimum.point.requirement_prices)
     if not problem.ratio:
         return optimum
     gain = problem.net_gain(optimum.limits)
@@ -95,17 +97,6 @@ def charged(problem: Problem, limits: Floats) -> Problem:
         return replace(problem, risk_charge=ratio)
     tangent = ratio * problem.model.gradient(limits, worst.use)  # a reward for risk is not concave, but its tangent is
     return replace(problem, gain=replace(problem.gain, linear=problem.gain.linear - tangent))
-
-
-def _refuse_closing_down(problem: Problem, optimum: Optimum) -> None:
-    """Shares that contradict each other are all met by limits of 0, which is no answer."""
-    shares = [each.bound for each in problem.requirements if isinstance(each.tightening, np.ndarray)]
-    if shares and optimum.limits.max() < 1e-7 * problem.capital and (problem.gain.slope(problem.lower) > 0).any():
-        held = np.abs(optimum.point.requirement_prices) > 1e-6 * np.abs(optimum.point.requirement_prices).max()
-        named = [each.bound for each, binds in zip(problem.requirements, held, strict=True) if binds] or shares
-        raise NoSolutionError(
-            [named[0].fault(f"only limits of 0 meet {listed([str(bound) for bound in named])} at once")]
-        )
 
 
 def _risk(problem: Problem, limits: Floats) -> float:

@@ -52,7 +52,8 @@ def maximise_gain(
     conflicts.refuse_endless_limits(relaxation, point.limits)
     limits = point.limits
     slopes = relaxation.priced(problem.gain, point).slope(limits)
-    held = ((limits <= problem.lower) & (slopes < 0)) | ((limits >= problem.upper) & (slopes > 0))
+    hair = TOLERANCE * limits.max()  # an answer that could not be polished lies just inside its bounds
+    held = ((limits <= problem.lower + hair) & (slopes < 0)) | ((limits >= problem.upper - hair) & (slopes > 0))
     noise = PROVEN * problem.gain.size(limits)
     book_prices = np.where(held & (np.abs(slopes) * (limits.max() or 1.0) > noise), slopes, 0.0)
     sizes = np.array([requirement.size(limits) for requirement in problem.requirements])

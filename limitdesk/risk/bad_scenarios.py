@@ -18,10 +18,13 @@ MOST_CELLS = 4_000_000  # kept, unless the tail itself is larger
 class _SameTail(Tail):
     """As many scenarios as the tail of the whole set has, whichever part of it is measured."""
 
-    scenarios: Fraction = Fraction(1)
+    whole: int = 1
 
     def size(self, count: int) -> Fraction:
-        return self.scenarios
+        return super().size(self.whole)
+
+    def place(self, count: int) -> Fraction:
+        return super().place(self.whole) - (self.whole - count)
 
 
 def bad_scenarios(model: ScenarioRisk, limits: Floats, members: Indices) -> tuple[Floats, Tail, float | None]:
@@ -45,5 +48,5 @@ def bad_scenarios(model: ScenarioRisk, limits: Floats, members: Indices) -> tupl
     if wanted + size >= count:
         return model.parts(limits, members), tail, None
     order = np.argpartition(-envelope, wanted)
-    same = _SameTail(tail.confidence, tail.quantile, tail.size(count))
+    same = _SameTail(tail.confidence, tail.quantile, count)
     return model.parts(limits, members, np.sort(order[:wanted])), same, float(envelope[order[wanted]])

@@ -22,7 +22,8 @@ PROOF_EFFORT = 10_000_000  # nodes times books times scenarios; a count and not 
 SEARCH_EFFORT = 3_000_000
 
 
-def worst_scenario_use(model: ScenarioRisk, limits: Floats, members: Indices) -> WorstUse:
+def worst_scenario_use(model: ScenarioRisk, limits: Floats, members: Indices, *, thorough: bool = True) -> WorstUse:
+    """Where a gap costs no profit, it is not worth a `thorough` proof on all scenarios."""
     parts, tail, rest = bad_scenarios(model, limits, members)
     corner = _search(parts, tail, model.measure)[0]
     bound = -np.inf
@@ -32,6 +33,9 @@ def worst_scenario_use(model: ScenarioRisk, limits: Floats, members: Indices) ->
         padded[-1, parts.shape[1] :] = rest
         worst, bound = _branch_and_bound(padded, tail, np.append(corner, True), np.arange(len(padded)) == len(parts))
         corner = max(corner, worst[:-1], key=lambda each: float(tail.es(each @ parts)))
+        if thorough and bound > float(tail.es(corner @ parts)) * PROVEN:
+            corner, closer = _branch_and_bound(model.parts(limits, members), model.tail, corner, np.zeros_like(corner))
+            bound = min(bound, closer)
     elif model.is_convex and not _is_small(parts):
         corner, bound = _branch_and_bound(parts, tail, corner, np.zeros(len(parts), dtype=bool))
     found = model.risk(limits, members[corner])

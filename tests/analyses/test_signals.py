@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from limitdesk import Constraint, apply_proposal, design_limits, example_study
+from limitdesk import Constraint, PathPlan, apply_proposal, design_limits, example_study, plan_path
 from limitdesk.analyses.frontier import curve, efficient_frontier
 from limitdesk.analyses.reallocation import outlook
 from limitdesk.limits.relaxation import Relaxation
@@ -105,3 +105,10 @@ def test_signals_name_a_breach_and_lead_where_the_proposal_does():
     assert reallocation.signals_headline(over).startswith("Today's limits break capital (3)")
     scaled_by_capital = outlook(design_limits(flat_study(0.0, [book, book], capital=30.0, objective="raroc")))
     assert (scaled_by_capital.signals.direction > 0).all()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_path_starts_with_todays_signals(seed):
+    result = design_limits(random_study(seed, hedges=0.5))
+    first = plan_path(result, PathPlan("Path", periods=2)).steps[0]
+    assert list(first.dual_prices.values()) == pytest.approx(outlook(result).signals.direction)

@@ -7,14 +7,14 @@ import pytest
 from scipy.optimize import minimize
 
 from limitdesk import Constraint, Grid, ProfitPoint, assess_risk, design_limits
-from limitdesk.limits import moves
+from limitdesk.limits import moves, solve
 from limitdesk.limits.book_sum import Move
 from limitdesk.limits.conic import Programme
 from limitdesk.limits.linear import least_excess
 from limitdesk.limits.newton import Newton
 from limitdesk.limits.relaxation import Relaxation
 from limitdesk.limits.statement import state_problem
-from support import random_study
+from support import flat_study, random_study
 
 
 def varied_study(seed, books, *, kinks=True, **settings):
@@ -146,3 +146,12 @@ def test_each_books_best_limit_beats_a_fine_grid(seed):
     best = gain.best(lower, upper)
     assert np.all((lower <= best) & (best <= upper))
     assert np.all(gain.by_book(best) >= gain.by_book(np.linspace(lower, upper, 2001)).max(axis=0) - 1e-12 * size)
+
+
+def test_an_answer_that_cannot_be_polished_keeps_the_prices_of_its_bounds(monkeypatch):
+    monkeypatch.setattr(solve, "_polished", lambda *_: iter(()))
+    books = [{"expected_profit": 3.0, "max_limit": 3.0}, {"expected_profit": 1.0}, {"expected_profit": -1.0}]
+    result = design_limits(flat_study(0.0, books, capital=5.0))
+    rows = [result.portfolios[name] for name in "AC"]
+    assert [row.held_by for row in rows] == ["max_limit", "min_limit"]
+    assert [row.dual_price for row in rows] == pytest.approx([3 - 3 / 4, -1], rel=1e-6)  # B is sqrt(25 - A^2)

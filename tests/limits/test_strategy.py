@@ -250,3 +250,11 @@ def test_shares_that_contradict_each_other_do_not_close_the_bank(objective):
 def test_a_band_typed_without_its_percent_sign_is_refused():
     with pytest.raises(InputError, match="for -20 percent, write -20%"):
         design_limits(replace(BANK, constraints=(Constraint("c", rule="band", min=-20.0),)))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_share_of_all_books_below_the_whole_is_named(seed):
+    study = replace(random_study(seed), constraints=(Constraint("All", rule="share", books="Total", max=0.6),))
+    rows = tuple(replace(row, min_limit=None, exposure=row.limit and 10 * row.limit) for row in study.portfolios)
+    with pytest.raises(NoSolutionError, match=r"only limits of 0 meet the max of All \(60%\)"):
+        design_limits(replace(study, portfolios=rows))

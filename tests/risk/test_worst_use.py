@@ -65,3 +65,26 @@ def test_leaving_out_mild_scenarios_leaves_the_bound_on_es_true(seed, monkeypatc
     found = worst_scenario_use(model, limits, books)
     assert found.found == pytest.approx(worst, rel=1e-9)
     assert worst * (1 - 1e-12) <= found.bound <= worst * 1.02
+
+
+def hedged_losses(seed, books, scenarios):
+    random = np.random.default_rng(seed)
+    market = random.uniform(-0.8, 1.2, (books, 1)) * random.standard_t(4, scenarios)
+    return market + random.normal(size=(books, scenarios))
+
+
+@pytest.mark.parametrize("quantile", ["lower", "upper", "interpolated"])
+def test_the_scenarios_kept_have_the_var_of_all(quantile):
+    losses, ones = hedged_losses(0, 22, 5000), np.ones(22)
+    model = ScenarioRisk(np.abs(losses), ones, 0 * ones, Tail(0.953, quantile), "var")
+    parts, tail, rest = bad_scenarios.bad_scenarios(model, ones, np.arange(22))
+    assert rest is not None
+    assert tail.var(parts.sum(axis=0)) == pytest.approx(model.tail.var(np.abs(losses).sum(axis=0)), rel=1e-12)
+
+
+def test_a_gap_from_leaving_out_scenarios_is_closed_on_all_of_them(monkeypatch):
+    monkeypatch.setattr(bad_scenarios, "MOST_CELLS", 0)
+    ones, books = np.ones(22), np.arange(22)
+    model = ScenarioRisk(hedged_losses(3, 22, 5000), ones, 0 * ones, Tail(0.9), "es")
+    assert worst_scenario_use(model, ones, books, thorough=False).gap > 0
+    assert worst_scenario_use(model, ones, books).gap == 0
