@@ -1,5 +1,6 @@
 import errno
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -74,3 +75,11 @@ def test_a_write_that_the_system_cuts_short_keeps_the_old_file(tmp_path, whole_s
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert [each.read_bytes() for each in tmp_path.iterdir()] == [old]
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only Windows locks an open file")
+def test_a_file_that_is_really_held_open_is_kept(tmp_path):
+    (tmp_path / "a.xlsx").write_bytes(b"old")
+    with (tmp_path / "a.xlsx").open("r+b"), pytest.raises(PermissionError, match="open in Excel"):
+        write_atomically(tmp_path / "a.xlsx", b"new")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
