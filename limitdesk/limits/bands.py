@@ -148,18 +148,17 @@ def banded_point(relaxation: Relaxation, unit: float, progress: Progress) -> Poi
         solution = minimise(newton, 1e-11)
         if solution.error > CONVERGED:
             return None
-        point, ceilings = newton.point(solution), relaxation.ceilings
+        point, ceilings = newton.tidy_point(solution), relaxation.ceilings
         if problem.risk_charge:
             ceilings[0] = solution.y[free] * unit
         levels = solution.y[-len(bands) :] * unit
         widened = [b.widens(point.limits, level, ceilings[b.cap]) for b, level in zip(bands, levels, strict=True)]
         if not any(widened):
-            return _with_cuts(relaxation, newton, solution, bands)
+            return _with_cuts(relaxation, newton, solution, point, bands)
     return None
 
 
-def _with_cuts(relaxation: Relaxation, newton: _Banded, solution: Solution, bands: list[Band]) -> Point:
-    point = newton.tidy_point(solution)
+def _with_cuts(relaxation: Relaxation, newton: _Banded, solution: Solution, point: Point, bands: list[Band]) -> Point:
     prices = np.zeros(len(relaxation.corners))
     prices[newton.kept] = point.corner_prices[: len(newton.kept)]
     own = zip(bands, solution.shares[-len(bands) :], point.corner_prices[len(newton.kept) :].tolist(), strict=True)
