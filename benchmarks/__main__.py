@@ -16,12 +16,14 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(BENCHMARKS)}; by default all")
     parser.add_argument("--size", choices=("tenth", "full"), help="by default both")
-    parser.add_argument("--threads", default="1", help="for linear algebra, the same on both sides; by default 1")
+    parser.add_argument("--threads", help="for linear algebra, the same on both sides; by default one a core")
     options = parser.parse_args()
     if unknown := set(options.names) - set(BENCHMARKS):
         parser.error(f"there is no benchmark {', '.join(sorted(unknown))}")
-    os.environ.update(OMP_NUM_THREADS=options.threads, OPENBLAS_NUM_THREADS=options.threads)
+    if options.threads:
+        os.environ.update(OMP_NUM_THREADS=options.threads, OPENBLAS_NUM_THREADS=options.threads)
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    os.environ.setdefault("QT_LOGGING_RULES", "default.warning=false")  # offscreen, every window brings a warning
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     print(_line(HEADINGS), _line(("---",) * len(HEADINGS)), sep="\n")
     agree = True

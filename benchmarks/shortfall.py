@@ -41,7 +41,7 @@ def _compare(scenarios: int, books: int, budget: str, peers: list[str]) -> Itera
         losses, profits, capital = _problem(scenarios, books, budget)
         figures = [(profits @ sizes, _shortfall(losses @ sizes)) for sizes in (ours.answer, theirs.answer)]
         differences = [apart(*pair) for pair in zip(*figures, strict=True)] + [apart(figures[0][1], capital)]
-        yield Row(work, peer, ours, theirs, max(differences), 1e-5, f"matrix {losses.nbytes / 1e6:.0f} MB")
+        yield Row(work, peer, ours, theirs, max(differences), 1e-5, f"matrix {losses.nbytes / 1e6:.3g} MB")
 
 
 def _problem(scenarios: int, books: int, budget: str) -> tuple[Floats, Floats, float]:

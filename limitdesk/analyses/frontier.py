@@ -11,6 +11,7 @@ from ..limits.statement import state_problem
 from ..progress import Progress, silently
 from ..results import LimitResult
 from ..study import Study
+from ..threads import one_thread
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -26,6 +27,7 @@ class FrontierResult:
     regulatory_cost: float | None  # the yearly gain that regulation forgoes at today's capital
 
 
+@one_thread()
 def efficient_frontier(result: LimitResult, *, progress: Progress = silently) -> FrontierResult:
     problem, study = result.problem, result.study
     today, proposal = (FrontierPoint.at(problem, limits) for limits in (result.today_sizes, result.book_limits))

@@ -12,6 +12,7 @@ from ..limits.isorisk import Axis, NormalPlane, Plane, ScenarioPlane
 from ..progress import Progress, silently
 from ..results import LimitResult
 from ..study.hierarchy import Hierarchy
+from ..threads import one_thread
 
 MOST_EDGES = 12
 Spot = tuple[float, float]
@@ -35,6 +36,7 @@ def can_pair(hierarchy: Hierarchy, first: str, second: str) -> bool:
     return first != second and first not in hierarchy.ancestors(second) and second not in hierarchy.ancestors(first)
 
 
+@one_thread()
 def iso_risk(result: LimitResult, first: str, second: str, *, progress: Progress = silently) -> IsoRiskResult:
     hierarchy, problem = result.study.hierarchy, result.problem
     refuse(

@@ -28,9 +28,11 @@ from ..risk.matrices import stressed
 from ..risk.normal import NormalRisk
 from ..risk.worst_use import bad_uses
 from ..study import Study
+from ..threads import one_thread
 from .risk import assess_risk
 
 
+@one_thread()
 def design_limits(study: Study, *, progress: Progress = silently) -> LimitResult:
     """The limits that gain most while keeping the guarantee. Raises InputError or NoSolutionError."""
     progress("Measuring risk")

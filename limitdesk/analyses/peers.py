@@ -12,6 +12,7 @@ from ..risk.matrices import is_valid, split
 from ..risk.peer_panel import read_panel
 from ..study import Grid, Study
 from ..study.edits import set_cells, set_grid
+from ..threads import one_thread
 
 VAGUE = 0.2  # a standard error
 
@@ -45,6 +46,7 @@ class PeerResult:
         return (study.peer_returns, study.peer_mix) == (self.study.peer_returns, self.study.peer_mix)
 
 
+@one_thread()
 def estimate_peer_correlations(study: Study, *, progress: Progress = silently) -> PeerResult:
     """Raises InputError for faulty tables, and for a mix that cannot identify a line."""
     from ..risk.peer_fit import fit_panel  # the window imports this module, and scipy is slow to load

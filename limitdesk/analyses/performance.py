@@ -14,6 +14,7 @@ from ..limits.relaxation import Relaxation
 from ..progress import Progress, silently
 from ..results import LimitResult
 from ..study import Study
+from ..threads import one_thread
 from .measures import View, measure, per
 from .realised import Realised, realised_performance
 
@@ -41,6 +42,7 @@ class PerformanceResult:
         return tuple(dict.fromkeys([*self.limits.warnings, *(self.realised.warnings if self.realised else ())]))
 
 
+@one_thread()
 def assess_performance(result: LimitResult, *, progress: Progress = silently) -> PerformanceResult:
     """The conventional and the implied RAROC of every portfolio, for the study behind these limits."""
     problem, settings, today = result.problem, result.study.settings, result.today_sizes

@@ -15,6 +15,7 @@ from ..progress import Progress, silently
 from ..results import LimitResult, RiskResult
 from ..study import Study
 from ..study.plan_edits import limits_in_force
+from ..threads import one_thread
 from .limits import with_limits
 
 Limits = Mapping[str, float | None]  # by portfolio; None is no limit
@@ -58,6 +59,7 @@ class PlansResult:
         return [self.today, *filter(None, [self.proposal]), *self.saved.values()]
 
 
+@one_thread()
 def compare_plans(basis: LimitResult | RiskResult, *, progress: Progress = silently) -> PlansResult:
     """A faulty plan is listed without figures, and its faults are warnings."""
     risk, problem = (basis.risk, basis.problem) if isinstance(basis, LimitResult) else (basis, state_problem(basis))

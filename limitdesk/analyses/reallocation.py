@@ -18,6 +18,7 @@ from ..progress import Progress, silently
 from ..results import LimitResult
 from ..study import PathPlan, Study
 from ..study.checks import table_faults
+from ..threads import one_thread
 from .limits import portfolio_limits, with_limits
 
 USUAL_PERIODS = 8
@@ -55,6 +56,7 @@ class PathResult:
     notes: tuple[str, ...]
 
 
+@one_thread()
 def outlook(result: LimitResult, *, progress: Progress = silently) -> Outlook:
     progress("Pricing today's limits")
     problem, today = replace(result.problem, ratio=prices_ratio(result)), result.today_sizes
@@ -67,6 +69,7 @@ def prices_ratio(result: LimitResult) -> bool:
     return result.problem.ratio and not climbs_gain_instead(result)
 
 
+@one_thread()
 def plan_path(result: LimitResult, plan: PathPlan, *, progress: Progress = silently) -> PathResult:
     """Steps from today's limits that each keep every constraint and the guarantee. Raises InputError."""
     refuse(table_faults(replace(result.study, paths=(plan,))))

@@ -18,6 +18,7 @@ from ..risk.matrices import split
 from ..risk.normal import NormalRisk, RobustRisk
 from ..risk.worst_use import WorstUse, bad_uses
 from ..study import Grid, Study
+from ..threads import one_thread
 from .limits import design_limits
 from .plans import checked_limits
 
@@ -70,6 +71,7 @@ def named_limits(risk: RiskResult, plan: str | None) -> Floats:
     return np.array([limits[book] for book in risk.study.hierarchy.books], dtype=float)
 
 
+@one_thread()
 def stress_limits(
     risk: RiskResult,
     limits: Floats,

@@ -20,6 +20,7 @@ from ..risk.sources import market_of
 from ..risk.traders import TRADER_FIELDS, Books, CorrelatedBooks, PositionBooks, ScenarioBooks, Traders, draw_choices
 from ..study import Study
 from ..study.fields import SHARE, described, fields_of
+from ..threads import one_thread
 from .designs import design_name, designs, has_own_correlations, with_design
 from .limit_market import clear_market
 from .limits import design_limits
@@ -99,6 +100,7 @@ class TradeOff:
         return kept[-1] if kept else None
 
 
+@one_thread()
 def trade_off(result: LimitResult, traders: Traders, *, progress: Progress = silently) -> TradeOff:
     """Every design meets the same days, so that their differences are not noise."""
     refuse(
