@@ -7,7 +7,8 @@ from support import random_study
 
 
 def threads():
-    return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+    """Of numpy and scipy; cvxpy's solvers may have loaded a library that has one thread only."""
+    return {pool["num_threads"] for pool in threadpool_info() if pool["prefix"] == "libscipy_openblas"}
 
 
 @pytest.fixture(autouse=True)
