@@ -33,12 +33,12 @@ ROLES = {
     "Scaling": "Elasticity",
 }
 BOOKS = (
-    ("Markets", "Rates", "Bonds", "A. Berg", 900_000, 3_100_000, 0.6),
-    ("Markets", "Rates", "Swaps", "C. Dahl", 700_000, 3_000_000, 0.6),
-    ("Markets", "Equities", "Cash", "E. Falk", 600_000, 1_700_000, 0.5),
-    ("Markets", "Equities", "Options", "G. Holm", 400_000, 1_900_000, 0.5),
-    ("Markets", "FX", "Spot", "I. Jung", 300_000, 1_200_000, 0.5),
-    ("Markets", "FX", "Forwards", "K. Lund", 250_000, 700_000, 0.5),
+    ("Markets", "Rates", "Bonds", "Bond desk", 900_000, 3_100_000, 0.6),
+    ("Markets", "Rates", "Swaps", "Swap desk", 700_000, 3_000_000, 0.6),
+    ("Markets", "Equities", "Cash", "Cash desk", 600_000, 1_700_000, 0.5),
+    ("Markets", "Equities", "Options", "Option desk", 400_000, 1_900_000, 0.5),
+    ("Markets", "FX", "Spot", "Spot desk", 300_000, 1_200_000, 0.5),
+    ("Markets", "FX", "Forwards", "Forward desk", 250_000, 700_000, 0.5),
 )
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..messages import SetupError
 
-USER = "Jörg Müller"  # so that the install folder itself has a space and umlauts
+USER = "Händler Süd"  # so that the install folder itself has a space and umlauts
 PATIENCE_SECONDS = 1200
 PROGRAMS = ("wine", "wineserver", "Xvfb", "x86_64-w64-mingw32-gcc")
 PACKAGES = "wine wine64 xvfb gcc-mingw-w64-x86-64-win32 fonts-liberation"

@@ -12,7 +12,11 @@ from limitdesk.study import Grid, Portfolio, Settings, Study
 
 STUDY = Study(
     settings=Settings(capital=9),
-    portfolios=(Portfolio("Total"), Portfolio("A", "Total", limit=5, owner="Eva"), Portfolio("B", "Total", limit=6)),
+    portfolios=(
+        Portfolio("Total"),
+        Portfolio("A", "Total", limit=5, owner="Desk head"),
+        Portfolio("B", "Total", limit=6),
+    ),
     prices=Grid(["2023-01-02"], ["X"], [[1]]),
 )
 WIDE = ColumnMapping("pnl", "may", {"COB": "date", "Run": "", "a": "series", "B": "series"})
@@ -44,7 +48,7 @@ def test_a_refresh_keeps_decisions_and_reports_what_differs(folder):
 def test_an_imported_hierarchy_keeps_the_columns_not_chosen(tmp_path):
     chosen = ColumnMapping("portfolios", "may", {"Unit": "level 2", "Area": "level 1", "Cap": "max_limit", "Limit": ""})
     study = imported(STUDY, read_mapped(STUDY, written(tmp_path, "Unit,Area,Cap,Limit\nA,Top,8,1\n"), chosen, 0))
-    assert study.portfolios == (Portfolio("Top"), Portfolio("A", "Top", limit=5, owner="Eva", max_limit=8))
+    assert study.portfolios == (Portfolio("Top"), Portfolio("A", "Top", limit=5, owner="Desk head", max_limit=8))
     assert "Total and B" in study.import_warnings[0].message
 
 
