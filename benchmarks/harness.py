@@ -4,7 +4,6 @@ A benchmark is a module with `run(tenth: bool) -> Iterable[Row]`, named in `__ma
 """
 
 import multiprocessing
-import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -15,7 +14,7 @@ from typing import Any
 
 Work = Callable[[], Any]
 MOST_RUNS = 9
-PATIENCE = 3.0  # seconds, after which no further run starts
+PATIENCE = 8.0  # seconds, after which no further run starts
 
 
 @dataclass(frozen=True)
@@ -51,13 +50,13 @@ def _prepared(prepare: Callable[..., Work], arguments: tuple[Any, ...]) -> Measu
 
 
 def timed(work: Work) -> Measured:
-    """The median of several runs in this process. The first, which loads libraries, counts only if it is very long."""
+    """The best of several runs in this process, since other work on the machine only ever adds time."""
     runs: list[float] = []
-    while not runs or (len(runs) <= MOST_RUNS and sum(runs[1:]) < PATIENCE and runs[0] < 10 * PATIENCE):
+    while len(runs) < 2 or (len(runs) <= MOST_RUNS and sum(runs) < PATIENCE):
         start = time.perf_counter()
         answer = work()
         runs.append(time.perf_counter() - start)
-    return Measured(statistics.median(runs[1:] or runs), peak_memory(), answer)
+    return Measured(min(runs), peak_memory(), answer)
 
 
 def peak_memory() -> int:

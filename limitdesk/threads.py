@@ -1,18 +1,33 @@
-"""Linear algebra on one thread.
+"""Linear algebra on one thread, and passes over very large tables on several.
 
 numpy and scipy each bring a pool of threads that spin while they wait. A solver goes back and forth between the two
 with small matrices, and then takes several times as long as on one thread.
 """
 
+import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeVar
+
+Piece = TypeVar("Piece")
+Answer = TypeVar("Answer")
+MANY_CELLS = 4_000_000
+MOST_THREADS = 4  # more would only wait for the memory
 
 _lock, _limit = threading.Lock(), ExitStack()
 _users: list[None] = []
+
+
+def by_pieces(work: Callable[[Piece], Answer], pieces: Sequence[Piece], cells: int) -> list[Answer]:
+    """In their order. `cells` is the size of all pieces together."""
+    if cells < MANY_CELLS:
+        return list(map(work, pieces))
+    with ThreadPoolExecutor(min(MOST_THREADS, os.cpu_count() or 1)) as pool:
+        return list(pool.map(work, pieces))
 
 
 @contextmanager

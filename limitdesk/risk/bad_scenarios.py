@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..arrays import Floats, Indices
+from ..threads import MOST_THREADS, by_pieces
 from .scenario import ScenarioRisk, only
 from .tails import Tail
 from .worst_use import ENUMERATED_BOOKS
@@ -36,12 +37,16 @@ def bad_scenarios(model: ScenarioRisk, limits: Floats, members: Indices) -> tupl
     count, tail = model.losses.shape[1], model.tail
     if len(members) <= ENUMERATED_BOOKS or len(members) * count <= FEW_CELLS:
         return model.parts(limits, members), tail, None
-    envelope, loss = np.zeros(count), np.empty(count)
-    weights, shifts = limits * model.scale, limits * model.shift
-    for book in members[limits[members] > 0].tolist():
-        np.multiply(model.losses[book], weights[book], out=loss)
-        envelope += np.maximum(loss, -shifts[book], out=loss)
-    envelope += shifts[members].sum()
+    weights, shifts, used = limits * model.scale, limits * model.shift, members[limits[members] > 0].tolist()
+
+    def lost(losses: Floats) -> Floats:
+        total, loss = np.full(losses.shape[1], shifts[members].sum()), np.empty(losses.shape[1])
+        for book in used:
+            np.multiply(losses[book], weights[book], out=loss)
+            total += np.maximum(loss, -shifts[book], out=loss)
+        return total
+
+    envelope = np.concatenate(by_pieces(lost, np.array_split(model.losses, MOST_THREADS, axis=1), len(used) * count))
     var, es, *_ = tail.figures(model.totals(only(limits, members))).tolist()
     size = int(tail.size(count)) + 2
     wanted = int(np.clip((envelope > var - (es - var) / 10).sum(), size, max(3 * size, MOST_CELLS // len(members))))

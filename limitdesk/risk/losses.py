@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..arrays import Floats, Indices
+from ..threads import by_pieces
 from .normal import tail_factor
 from .tails import Tail
 
@@ -118,7 +119,7 @@ class ScenarioLosses:
 
     @cached_property
     def figures(self) -> Floats:
-        return np.hstack([self.tail.figures(rows) for rows in self._in_batches(self.losses)])
+        return np.hstack(by_pieces(self.tail.figures, self._in_batches(self.losses), self.losses.size))
 
     def total(self, parts: slice, measure: str) -> tuple[Floats, Floats]:
         total = self.losses[parts].sum(axis=0)

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Indices
 from ..faults import Fault
 from ..progress import Progress, silently
 from ..study import Study
+from ..threads import MOST_THREADS, by_pieces
 from .factors import Factor, ScenarioSet
 from .losses import Losses, NormalLosses, ScenarioLosses
 from .matrices import is_identity
@@ -156,11 +157,21 @@ def _scenario_losses(
 ) -> tuple[ScenarioLosses, Floats]:
     losses, done, as_given = np.empty((weights.shape[0], scenarios.count)), 0, is_identity(weights)
     for gains in scenarios.chunks(progress):
-        for start in range(0, len(gains), TURNED_AT_ONCE if as_given else len(gains)):
-            part = (-gains[start : start + TURNED_AT_ONCE]).T if as_given else -(weights @ gains.T)
-            losses[:, done : done + part.shape[1]] = part
-            done += part.shape[1]
+        part = losses[:, done : done + len(gains)]
+        if as_given:
+            _turn(gains, part)
+        else:
+            np.negative(weights @ gains.T, out=part)
+        done += len(gains)
     mean = losses.mean(axis=1)
     if not study.settings.includes_mean:
         losses -= mean[:, None]
     return ScenarioLosses(losses, Tail(study.settings.level, study.settings.quantile)), mean
+
+
+def _turn(gains: Floats, losses: Floats) -> None:
+    def turn(starts: Indices) -> None:
+        for start in starts.tolist():
+            losses[:, start : start + TURNED_AT_ONCE] = (-gains[start : start + TURNED_AT_ONCE]).T
+
+    by_pieces(turn, np.array_split(np.arange(0, len(gains), TURNED_AT_ONCE), MOST_THREADS), gains.size)

@@ -1,7 +1,10 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from limitdesk import InputError, Study, design_limits
+from limitdesk import Grid, InputError, Study, design_limits
 from limitdesk.threads import one_thread
 from support import random_study
 
@@ -36,3 +39,14 @@ def test_calls_may_end_in_any_order():
     assert threads() == {1}
     second.__exit__(None, None, None)
     assert threads() == {2}
+
+
+def test_sharing_the_passes_among_threads_changes_no_figure(monkeypatch):
+    study = random_study(1, 22, model="historical", measure="es", guarantee="full_use")
+    books, random = study.hierarchy.books, np.random.default_rng(1)
+    pnl = 1e5 * (random.standard_t(4, (5001, 1)) * random.uniform(-0.5, 1, 22) + random.normal(size=(5001, 22)))
+    study = replace(study, book_correlations=Grid(), pnl=Grid([f"Scenario {row}" for row in range(5001)], books, pnl))
+    alone = design_limits(study)
+    monkeypatch.setattr("limitdesk.threads.MANY_CELLS", 0)
+    shared = design_limits(study)
+    assert (shared.portfolios, shared.risk.portfolios) == (alone.portfolios, alone.risk.portfolios)
