@@ -8,11 +8,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError
 
 from ..faults import Fault, InputError
 from .capacity import check_cells, file_bytes, unpacked
+from .plain_rows import is_all_real
 from .sheet import Cell, Sheet
 from .survey import Survey, error_shown
 from .survey_ods import survey_ods
@@ -59,9 +61,7 @@ class WorkbookFile:
             check_cells(survey.rows, survey.columns, source, table)
             found = self._book.get_sheet_by_name(name)
             values = found.to_python(skip_empty_area=False)
-        is_ods = bool(self._ods)
-        # A finite float, which less itself is 0, needs no call.
-        rows = [[v if type(v) is float and v - v == 0 else _cell(v, is_ods) for v in row] for row in values]
+        rows = [_row(row, bool(self._ods)) for row in values]
         if errors := survey.unreadable:
             rows += [[] for _ in range(len(rows), max(row for row, _ in errors) + 1)]
             width = max(len(rows[0]), max(column for _, column in errors) + 1)
@@ -100,6 +100,14 @@ class WorkbookFile:
             raise InputError(
                 [Fault(f"{self._name} is damaged or is not a workbook; save it again as .xlsx")]
             ) from error
+
+
+def _row(values: list[Any], is_ods: bool) -> list[Cell]:
+    """The long rows are a date or a name followed by finite floats, which need no call each."""
+    figures = values[1:]
+    if is_all_real(figures) and math.isfinite(sum(figures)):
+        return [_cell(values[0], is_ods), *figures]
+    return [v if type(v) is float and v - v == 0 else _cell(v, is_ods) for v in values]
 
 
 def _cell(value: object, is_ods: bool) -> Cell:
