@@ -19,7 +19,7 @@ MANY_CELLS = 4_000_000
 MOST_THREADS = 4  # more would only wait for the memory
 
 _lock, _limit = threading.Lock(), ExitStack()
-_users: list[None] = []
+_users = 0
 
 
 def by_pieces(work: Callable[[Piece], Answer], pieces: Sequence[Piece], cells: int) -> list[Answer]:
@@ -33,15 +33,16 @@ def by_pieces(work: Callable[[Piece], Answer], pieces: Sequence[Piece], cells: i
 @contextmanager
 def one_thread() -> Iterator[None]:
     """Also a decorator. The limit holds for the whole process, so the last call to end lifts it."""
+    global _users
     with _lock:
         if not _users:
             _limit.enter_context(_pools().limit(limits=1, user_api="blas"))
-        _users.append(None)
+        _users += 1
     try:
         yield
     finally:
         with _lock:
-            _users.pop()
+            _users -= 1
             if not _users:
                 _limit.close()
 

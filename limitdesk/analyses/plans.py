@@ -7,8 +7,8 @@ import numpy as np
 
 from ..faults import Fault, InputError, listed, refuse
 from ..formats import amount
-from ..limits.demands import Aggregation, aggregate
-from ..limits.problem import TOLERANCE, Problem
+from ..limits.demands import Aggregation, aggregate, exceeds
+from ..limits.problem import Problem
 from ..limits.sizes import today_sizes
 from ..limits.statement import state_problem
 from ..progress import Progress, silently
@@ -153,7 +153,7 @@ def _guarantee(
     breaks, unproven = [], []
     for name, words, bound in bounds:
         found = reached.any_use[name].found if problem.any_use else reached.full_use[name]
-        if found > bound * (1 + 2 * TOLERANCE):
+        if exceeds(found, bound):
             breaks.append(f"{name} can reach {amount(found)} against {words} {amount(bound)}.")
         elif problem.any_use and not reached.keeps(name, bound):
             unproven.append(name)

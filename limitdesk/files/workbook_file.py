@@ -107,6 +107,7 @@ def _row(values: list[Any], is_ods: bool) -> list[Cell]:
     figures = values[1:]
     if is_all_real(figures) and math.isfinite(sum(figures)):
         return [_cell(values[0], is_ods), *figures]
+    # A finite float, which less itself is 0, needs no call.
     return [v if type(v) is float and v - v == 0 else _cell(v, is_ods) for v in values]
 
 

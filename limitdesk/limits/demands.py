@@ -66,9 +66,9 @@ class Aggregation:
     def keeps(self, name: str, limit: float) -> bool | None:
         """Whether every use keeps this limit; None if no break was found, but that is not proven."""
         worst = self.any_use[name]
-        if _over(worst.found, limit):
+        if exceeds(worst.found, limit):
             return False
-        return None if _over(worst.bound, limit) or worst.checked_only else True
+        return None if exceeds(worst.bound, limit) or worst.checked_only else True
 
 
 def aggregate(problem: Problem, hierarchy: Hierarchy, book_limits: Floats) -> Aggregation:
@@ -87,15 +87,15 @@ def check_demands(
     total = max(reached.guaranteed[top], stated or 0)
     share = float(reached.guaranteed[top] / capital)
     verdicts = (
-        (not _over(total, capital), f"The limits allow {amount(total)} against capital of {amount(capital)}."),
+        (not exceeds(total, capital), f"The limits allow {amount(total)} against capital of {amount(capital)}."),
         _consistent(above, reached),
         _independent(hierarchy, above, reached),
-        (share >= FULLY and not _over(share, 1), f"The books' limits take up {share:.1%} of capital."),
+        (share >= FULLY and not exceeds(share, 1), f"The books' limits take up {share:.1%} of capital."),
     )
     return tuple(Demand(demand, *verdict) for demand, verdict in zip(DEMANDS, verdicts, strict=True))
 
 
-def _over(risk: float, limit: float) -> bool:
+def exceeds(risk: float, limit: float) -> bool:
     return bool(risk > limit * (1 + 2 * TOLERANCE))
 
 
@@ -118,7 +118,7 @@ def _independent(hierarchy: Hierarchy, above: Mapping[str, float], reached: Aggr
     unproven = []
     for name, limit in above.items():
         worst = reached.any_use[name]
-        if _over(reached.full_use[name], limit):
+        if exceeds(reached.full_use[name], limit):
             return False, f"The books of {name} cannot all use their limits at once."
         if (kept := reached.keeps(name, limit)) is False:
             idle = [hierarchy.books[book] for book in hierarchy.members[name] if book not in worst.use]

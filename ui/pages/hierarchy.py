@@ -41,7 +41,7 @@ class HierarchyPage(Page):
             self.views.addTab(name)
         self.views.currentChanged.connect(self._show_columns)
         self.more = action(self, "More tabs", self._unfold, help=f"Show the tabs {listed(list(SPECIALIST))}")
-        self._more = tool(self.more)
+        self._more_button = tool(self.more)
         self.profit = ProfitPanel(figures)
         tree.selectionModel().currentChanged.connect(self._follow_selection)
         tree.may_wait = lambda: figures.imminent
@@ -60,7 +60,7 @@ class HierarchyPage(Page):
         splitter.addWidget(self.profit)
         splitter.setStretchFactor(0, 1)
         splitter.setSizes([900, 300])
-        top = row(self.views, self._more, None, *tools)
+        top = row(self.views, self._more_button, None, *tools)
         self.setLayout(column(top, splitter, self._units, margin=MARGIN, grow=splitter))
         self.model.modelReset.connect(self._show_columns)
         self.document.replaced.connect(self._start_afresh)
@@ -103,13 +103,13 @@ class HierarchyPage(Page):
     def _fold(self) -> None:
         for place, name in enumerate(VIEWS):
             self.views.setTabVisible(place, name not in SPECIALIST)
-        self._more.show()
+        self._more_button.show()
 
     def _unfold(self, names: Collection[str] = SPECIALIST) -> None:
         for place, name in enumerate(VIEWS):
             if name in names and not self.views.isTabVisible(place):
                 self.views.setTabVisible(place, True)
-        self._more.setVisible(not all(map(self.views.isTabVisible, range(len(VIEWS)))))
+        self._more_button.setVisible(not all(map(self.views.isTabVisible, range(len(VIEWS)))))
 
     def _show_columns(self) -> None:
         name, keys = list(VIEWS.items())[self.views.currentIndex()]
