@@ -260,6 +260,7 @@ def test_specialist_tabs_are_folded_until_used_asked_for_or_at_fault(window, qtb
 
     def tabs():
         settle(qtbot, window)
+        qtbot.waitUntil(lambda: page.views.width() == page.views.sizeHint().width())
         return [page.views.tabText(place) for place in range(page.views.count()) if page.views.isTabVisible(place)]
 
     book = {"expected_profit": 1.0, "elasticity": 0.5, "limit": 100.0}

@@ -103,12 +103,14 @@ class HierarchyPage(Page):
     def _fold(self) -> None:
         for place, name in enumerate(VIEWS):
             self.views.setTabVisible(place, name not in SPECIALIST)
+        self.views.updateGeometry()  # Qt keeps the bar's old width otherwise
         self._more_button.show()
 
     def _unfold(self, names: Collection[str] = SPECIALIST) -> None:
         for place, name in enumerate(VIEWS):
             if name in names and not self.views.isTabVisible(place):
                 self.views.setTabVisible(place, True)
+                self.views.updateGeometry()
         self._more_button.setVisible(not all(map(self.views.isTabVisible, range(len(VIEWS)))))
 
     def _show_columns(self) -> None:
