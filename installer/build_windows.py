@@ -1,4 +1,4 @@
-"""Build the Windows installer and the portable zip, on Linux or Windows. See docs/install.md."""
+"""Build the Windows installer and the portable zip, on Linux or Windows. See docs/windows-build.md."""
 
 import sys
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Install a Windows build under Wine, use it, upgrade it and remove it. See docs/install.md."""
+"""Install a Windows build under Wine, use it, upgrade it and remove it. See docs/windows-build.md."""
 
 import sys
 from pathlib import Path

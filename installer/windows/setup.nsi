@@ -24,7 +24,7 @@
 !define SHORTCUT "$SMPROGRAMS\LimitDesk.lnk"
 !define INSTALLED "runtime\installed.txt"
 
-; Exit statuses, as docs/install.md lists them.
+; Exit statuses, as docs/user/install.md lists them.
 !define FAILED 2
 !define IN_USE 3
 !define WRONG_WINDOWS 4
