@@ -24,7 +24,7 @@ def opened(study: Any) -> Iterator[Any]:
     from PySide6.QtWidgets import QApplication
 
     from limitdesk.ui import app, theme
-    from limitdesk.ui.recovery import Recovery
+    from limitdesk.ui.files.recovery import Recovery
     from limitdesk.ui.window import MainWindow
 
     application = QApplication([])

@@ -17,6 +17,8 @@ usage: python installer/start.py                   open the window
 
 With no display, the study or the example is solved and its limit sheet is written to build/."""
 BAD_INPUT, INTERRUPTED = 2, 130
+# A process per core, each with whole files, since a file's tests share a window. A later `-n 0` overrides it.
+IN_PARALLEL = ("-n", "auto", "--maxprocesses", "4", "--dist", "loadfile")
 
 
 def main(checkout: Path, words: Sequence[str]) -> int:
@@ -48,9 +50,9 @@ def _test(environment: Environment, arguments: Sequence[str]) -> int:
     system.provide(system.needs_of_tests())
     environment.prepare("run", "test")
     return subprocess.call(
-        [environment.python, "-m", "pytest", *arguments],
+        [environment.python, "-m", "pytest", *IN_PARALLEL, *arguments],
         cwd=environment.checkout,
-        env={**os.environ, "QT_QPA_PLATFORM": "offscreen"},
+        env={"OMP_NUM_THREADS": "1", **os.environ, "QT_QPA_PLATFORM": "offscreen"},
     )
 
 

@@ -10,17 +10,22 @@ from .faults import Fault, InputError, NoSolutionError, StudyError
 from .version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from .analyses.allocation import allocate_capital
-    from .analyses.frontier import efficient_frontier
-    from .analyses.limits import apply_proposal, design_limits
-    from .analyses.peers import estimate_peer_correlations, use_peer_correlations
-    from .analyses.performance import assess_performance
-    from .analyses.reallocation import apply_step, plan_path
-    from .analyses.risk import assess_risk
-    from .example import example_study
+    from .analyses.allocation.allocate import allocate_capital
+    from .analyses.frontier.curves import efficient_frontier
+    from .analyses.limits.design import apply_proposal, design_limits
+    from .analyses.peers.estimate import estimate_peer_correlations, use_peer_correlations
+    from .analyses.performance.assess import assess_performance
+    from .analyses.plans import compare_plans
+    from .analyses.reallocation.steps import apply_step, plan_path
+    from .analyses.review.usage import review_usage
+    from .analyses.stress import stress_limits
+    from .analyses.tradeoff.simulate import trade_off
+    from .analyses.tradeoff.traders import Traders
+    from .examples.catalogue import example_study
+    from .exports import write_limit_sheet
     from .files.reader import read_study
     from .files.writer import write_study
-    from .reports.limit_sheet import write_limit_sheet
+    from .risk.assessment import assess_risk
     from .study import Asset, Constraint, CorrelationCase, Grid, Loan, PathPlan, Portfolio, ProfitPoint, Settings, Study
 
 __all__ = [
@@ -38,18 +43,23 @@ __all__ = [
     "Settings",
     "Study",
     "StudyError",
+    "Traders",
     "__version__",
     "allocate_capital",
     "apply_proposal",
     "apply_step",
     "assess_performance",
     "assess_risk",
+    "compare_plans",
     "design_limits",
     "efficient_frontier",
     "estimate_peer_correlations",
     "example_study",
     "plan_path",
     "read_study",
+    "review_usage",
+    "stress_limits",
+    "trade_off",
     "use_peer_correlations",
     "write_limit_sheet",
     "write_study",
@@ -57,35 +67,29 @@ __all__ = [
 
 # Loaded on first use, so that the window and `--help` do not wait for libraries that they never need.
 _HOMES = {
-    "analyses.allocation": ("allocate_capital",),
-    "analyses.frontier": ("efficient_frontier",),
-    "analyses.limits": ("apply_proposal", "design_limits"),
-    "analyses.risk": ("assess_risk",),
-    "analyses.peers": ("estimate_peer_correlations", "use_peer_correlations"),
-    "analyses.performance": ("assess_performance",),
-    "analyses.reallocation": ("apply_step", "plan_path"),
-    "example": ("example_study",),
-    "files.reader": ("read_study",),
-    "files.writer": ("write_study",),
-    "reports.limit_sheet": ("write_limit_sheet",),
-    "study": (
-        "Asset",
-        "Constraint",
-        "CorrelationCase",
-        "Grid",
-        "Loan",
-        "PathPlan",
-        "Portfolio",
-        "ProfitPoint",
-        "Settings",
-        "Study",
-    ),
+    "analyses.allocation.allocate": "allocate_capital",
+    "analyses.frontier.curves": "efficient_frontier",
+    "analyses.limits.design": "apply_proposal design_limits",
+    "analyses.peers.estimate": "estimate_peer_correlations use_peer_correlations",
+    "analyses.performance.assess": "assess_performance",
+    "analyses.plans": "compare_plans",
+    "analyses.reallocation.steps": "apply_step plan_path",
+    "analyses.review.usage": "review_usage",
+    "analyses.stress": "stress_limits",
+    "analyses.tradeoff.simulate": "trade_off",
+    "analyses.tradeoff.traders": "Traders",
+    "examples.catalogue": "example_study",
+    "exports": "write_limit_sheet",
+    "files.reader": "read_study",
+    "files.writer": "write_study",
+    "risk.assessment": "assess_risk",
+    "study": "Asset Constraint CorrelationCase Grid Loan PathPlan Portfolio ProfitPoint Settings Study",
 }
 
 
 def __getattr__(name: str) -> Any:
     for module, names in _HOMES.items():
-        if name in names:
+        if name in names.split():
             return getattr(import_module(f".{module}", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

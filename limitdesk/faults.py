@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Fault:
-    """An error or a warning. Rows and columns go by name, so that the window can lead to the cell."""
+    """A fault is an error or a warning. Rows and columns go by name, so that the window can lead to the cell."""
 
     message: str
     table: str = ""

@@ -6,7 +6,7 @@ from enum import Enum
 
 
 class Kind(Enum):
-    """What a value is, which decides how it is read, edited and shown."""
+    """The kind of a value decides how it is read, edited and shown."""
 
     TEXT = "text"
     CHOICE = "choice"

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from limitdesk import Grid
-from limitdesk.risk.peer_simulation import simulate_panel
+from limitdesk.examples.peer_simulation import simulate_panel
 from support import flat_study
 
 LINES = ("A", "B", "C")

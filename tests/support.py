@@ -5,8 +5,8 @@ from itertools import product
 import numpy as np
 
 from limitdesk import Grid, Portfolio, Settings, Study
-from limitdesk.ui.blocks import at_once, from_text
-from limitdesk.ui.pasted_table import Habits, read_table
+from limitdesk.ui.clipboard.blocks import at_once, from_text
+from limitdesk.ui.clipboard.pasted_table import Habits, read_table
 
 
 def flat_study(correlation, books, **settings):

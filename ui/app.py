@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from . import theme
 from .error_log import ErrorLog
-from .recovery import Recovery
+from .files.recovery import Recovery
 from .window import MainWindow
 
 

@@ -8,19 +8,20 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem
 
 from limitdesk.faults import Fault
-from limitdesk.reports import wording
+from limitdesk.reports.limits.wording import headline
+from limitdesk.reports.risk import risk_headline
 
 from . import theme
-from .figures import Figures
+from .document.figures import Figures
+from .fault_text import fault_text
 from .numerals import in_words
-from .phrasing import phrased
 from .widgets import button, label, prose, row, tip
 
 MOST_LINES = 12
 
 
 class Headline(QFrame):
-    """One line that says what the proposal gains and guarantees, or why there is none."""
+    """The headline says what the proposal gains and guarantees, or why there is none."""
 
     apply_asked = Signal()
     export_asked = Signal()
@@ -46,11 +47,11 @@ class Headline(QFrame):
         figures = self._figures
         current, stopped = figures.current_limits, not (figures.pending or figures.errors or figures.current_limits)
         if figures.errors and not figures.pending:
-            risk = f"{wording.risk_headline(figures.current_risk)} " if figures.current_risk else ""
+            risk = f"{risk_headline(figures.current_risk)} " if figures.current_risk else ""
             why = "No limits meet every bound" if figures.no_solution else "The study is not ready for a proposal"
             self.text.setText(f"{risk}{why}; see the list below.")
         elif figures.limits:
-            self.text.setText(wording.headline(figures.limits))
+            self.text.setText(headline(figures.limits))
         else:
             self.text.setText("Calculating…" if figures.pending else "The calculation was cancelled.")
         self.text.setEnabled(bool(current) or not figures.limits or bool(figures.errors and not figures.pending))
@@ -61,7 +62,7 @@ class Headline(QFrame):
 
 
 class Notice(QFrame):
-    """A message in the page instead of a dialog."""
+    """A notice shows a message in the page instead of in a dialog."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -95,7 +96,7 @@ class Notice(QFrame):
 
 
 class FaultList(QListWidget):
-    """Errors, then warnings; a click leads to the cell. Hidden while there are none."""
+    """This list shows errors, then warnings, and is hidden without any. A click leads to the cell."""
 
     chosen = Signal(object)
 
@@ -121,12 +122,13 @@ class FaultList(QListWidget):
         self.clear()
         for place, fault in enumerate(faults):
             item = QListWidgetItem(
-                theme.icon("error" if place < len(errors) else "warning"), in_words(phrased(fault)), self
+                theme.icon("error" if place < len(errors) else "warning"), in_words(fault_text(fault)), self
             )
             item.setToolTip(tip("Click to go there" if fault.table else ""))
         metrics = self.fontMetrics()
         lines = sum(
-            1 + metrics.horizontalAdvance(phrased(fault)) // max(600, self.window().width() - 260) for fault in faults
+            1 + metrics.horizontalAdvance(fault_text(fault)) // max(600, self.window().width() - 260)
+            for fault in faults
         )
         self.setFixedHeight(min(lines, 5) * (metrics.lineSpacing() + 6) + 8)
         self.setVisible(bool(faults))

@@ -18,6 +18,8 @@ MOST_BYTES = 1_000_000  # then the log starts again, and one older log is kept
 
 
 class ErrorLog(QObject):
+    """The error log writes unexpected errors to a file, and tells the user where that is."""
+
     _reported = Signal(str, str)  # carries a report from any thread to the window's
 
     def __init__(self, path: Path, notice: Notice) -> None:

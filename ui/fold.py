@@ -17,7 +17,7 @@ class _Heading(QToolButton):
 
 
 class Fold(QWidget):
-    """Its state is remembered. `summary` shows beside the heading while it is folded."""
+    """A fold hides part of a page under its heading, and remembers that. `summary` shows while it is folded."""
 
     def __init__(self, title: str, body: QWidget, preferences: QSettings, *, unfolded: bool) -> None:
         super().__init__()

@@ -7,8 +7,8 @@ from decimal import Decimal
 
 from PySide6.QtCore import QLocale
 
-from limitdesk.files.notation import NUMERIC, number_readings
-from limitdesk.files.values import parse_value
+from limitdesk.files.tables.notation import NUMERIC, number_readings
+from limitdesk.files.text.values import parse_value
 from limitdesk.formats import Kind, Value
 from limitdesk.study import Study
 from limitdesk.study.fields import Field
@@ -27,7 +27,9 @@ _LIKE_A_FIGURE = re.compile(r"\d[.,]\d")
 
 
 @dataclass
-class Style:
+class NumberStyle:
+    """The number style is the decimal mark, the grouping and the unit that the user has chosen."""
+
     mark: str = "."
     group: str = ","
     power: int = 0  # of ten, in which tables show amounts
@@ -38,17 +40,17 @@ class Style:
         return (self.mark, self.group) == (".", ",")
 
 
-style = Style()
+style = NumberStyle()
 
 
-class Entry(str):
-    """A cell's text with the way to read it. Without a mark it is in the user's notation."""
+class TypedText(str):
+    """This is a cell's text with the way to read it. Without a mark it is in the user's notation."""
 
     mark: str | None
     power: int
     exact: str  # of a copied figure or date, which the text may show rounded; in the engine's notation
 
-    def __new__(cls, text: str, mark: str | None = None, power: int | None = None, exact: str = "") -> "Entry":
+    def __new__(cls, text: str, mark: str | None = None, power: int | None = None, exact: str = "") -> "TypedText":
         entry = super().__new__(cls, text)
         entry.mark, entry.power, entry.exact = mark, style.power if power is None else power, exact
         return entry
@@ -103,8 +105,8 @@ def in_unit(text: str) -> str:
 
 def read(field: Field, text: str) -> Value:
     """As `parse_value`. An entry's amount is in its unit, unless it names its own, as 750k does."""
-    mark, power = (text.mark, text.power) if isinstance(text, Entry) else (None, 0)
-    if isinstance(text, Entry) and text.exact and field.kind not in (Kind.TEXT, Kind.CHOICE):
+    mark, power = (text.mark, text.power) if isinstance(text, TypedText) else (None, 0)
+    if isinstance(text, TypedText) and text.exact and field.kind not in (Kind.TEXT, Kind.CHOICE):
         if field.kind in NUMERIC and "-" in text.exact[1:]:
             raise ValueError(f"'{text.strip()}' is the date {text.exact}, not a number")
         text, mark = text.exact, "."

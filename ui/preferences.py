@@ -39,7 +39,7 @@ def choice_menu(
 
 def keep_splitters(page: QWidget, title: str, preferences: QSettings) -> None:
     """And column widths. Only what the user has moved is stored, so the rest keeps following size and content."""
-    from .widths import Widths  # only with the first page
+    from .spreadsheet.widths import Widths  # only with the first page
 
     for place, widths in enumerate(page.findChildren(Widths)):
         widths.keep_in(preferences, f"widths/{title} {place}")

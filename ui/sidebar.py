@@ -5,13 +5,15 @@ from PySide6.QtGui import QColor, QKeyEvent
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from . import theme
-from .pages.catalogue import FOLDED_AT_FIRST, GROUPS
+from .pages.frame.catalogue import FOLDED_AT_FIRST, GROUPS
 from .widgets import styled, tip
 
 TOGGLE_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space)
 
 
 class Sidebar(QTreeWidget):
+    """The sidebar lists the pages: the everyday ones in front, the others in groups that fold."""
+
     chosen = Signal(str)
 
     def __init__(self, preferences: QSettings) -> None:

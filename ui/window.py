@@ -12,31 +12,33 @@ from PySide6.QtWidgets import (
     QProgressBar,
 )
 
-from limitdesk.analyses.limits import apply_proposal
-from limitdesk.example import EXAMPLES
+from limitdesk.analyses.limits.design import apply_proposal
+from limitdesk.examples.catalogue import EXAMPLES
 from limitdesk.faults import Fault
 from limitdesk.version import VERSION
 
 from . import numerals, widgets
 from .bars import FaultList, Headline, Notice
-from .document import Document
-from .figures import Figures
-from .files import Files, commit_typing
-from .finding import FindBar
-from .importing import Importing
+from .document.document import Document
+from .document.figures import Figures
+from .document.worker import Worker
+from .files.actions import Files, commit_typing
+from .files.importing import Importing
 from .manual import Manual
 from .models.base import CellModel
-from .pages.asking import Asking
-from .pages.catalogue import ENTRIES, FIRST, GROUPS
-from .pages.shelf import Shelf
+from .pages.frame.catalogue import ENTRIES, FIRST, GROUPS
+from .pages.frame.page_job import PageJob
+from .pages.frame.page_stack import PageStack
 from .pages.welcome import WelcomePage
 from .preferences import APPEARANCES, NOTATIONS, UNITS, choice_menu
 from .sidebar import Sidebar
+from .spreadsheet.finding import FindBar
 from .widgets import action, button, caption, column, label, panel, row
-from .worker import Worker
 
 
 class MainWindow(QMainWindow):
+    """The main window holds the menus, the headline and the pages."""
+
     def __init__(self, preferences: QSettings) -> None:
         super().__init__()
         self._preferences = preferences
@@ -50,7 +52,7 @@ class MainWindow(QMainWindow):
         self.importing = Importing(self, figures, self.notice, preferences)
         self.files.import_asked.connect(self.importing.import_table)
         self.welcome = WelcomePage(self.files, self.importing.import_table, self._open_manual)
-        self.pages, self.sidebar = Shelf(figures, self.files, preferences), Sidebar(preferences)
+        self.pages, self.sidebar = PageStack(figures, self.files, preferences), Sidebar(preferences)
         self.commands: dict[str, QAction] = {}
         self._lay_out()
         self._add_status()
@@ -83,8 +85,8 @@ class MainWindow(QMainWindow):
 
     def recalculate(self) -> None:
         self.figures.recalculate()
-        for asking in self.findChildren(Asking):
-            asking.retry()
+        for job in self.findChildren(PageJob):
+            job.retry()
 
     def apply_proposal(self) -> None:
         if result := self.figures.current_limits:

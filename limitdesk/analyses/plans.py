@@ -1,28 +1,36 @@
 """The study's named plans beside today's limits and the proposal, all judged by the same problem."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..faults import Fault, InputError, listed, refuse
-from ..formats import amount
-from ..limits.demands import Aggregation, aggregate, exceeds
-from ..limits.problem import Problem
-from ..limits.sizes import today_sizes
-from ..limits.statement import state_problem
-from ..progress import Progress, silently
-from ..results import LimitResult, RiskResult
-from ..study import Study
-from ..study.plan_edits import limits_in_force
-from ..threads import one_thread
-from .limits import with_limits
+from limitdesk.faults import Fault, InputError, listed, refuse
+from limitdesk.frames import frame_of
+from limitdesk.limits.problem.demands import Aggregation
+from limitdesk.limits.problem.problem import Problem
+from limitdesk.limits.problem.sizes import today_sizes
+from limitdesk.limits.problem.statement import state_problem
+from limitdesk.progress import Progress, silently
+from limitdesk.risk.assessment import RiskResult, assess_risk
+from limitdesk.study import Study
+from limitdesk.study.plan_edits import limits_in_force
+from limitdesk.threads import one_thread
+
+from .limits.design import with_limits
+from .limits.result import LimitResult
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Limits = Mapping[str, float | None]  # by portfolio; None is no limit
 
 
 @dataclass(frozen=True, kw_only=True)
 class Assessment:
+    """An assessment says what a plan earns, what risk it allows, and whether it keeps the guarantee and the bounds."""
+
     profit: float
     gain: float
     raroc: float | None
@@ -36,14 +44,29 @@ class Assessment:
 
 @dataclass(frozen=True)
 class Plan:
+    """A plan is a named set of limits, with its assessment."""
+
     name: str
     limits: Limits
     assessment: Assessment | None  # None for a plan with faults
     faults: tuple[Fault, ...] = ()
 
+    @property
+    def record(self) -> dict[str, Any]:
+        """The figures of its assessment, blank where there is none, and its limits."""
+        blank = dict.fromkeys(each.name for each in fields(Assessment))
+        return (vars(self.assessment) if self.assessment else blank) | {"limits": dict(self.limits)}
+
+    def change_from(self, base: "Plan", portfolio: str) -> float | None:
+        """None where either plan gives the portfolio no limit."""
+        limit, start = self.limits[portfolio], base.limits[portfolio]
+        return None if limit is None or start is None else limit - start
+
 
 @dataclass(frozen=True, eq=False)
 class PlansResult:
+    """This result sets the saved plans beside today's limits and the proposal."""
+
     risk: RiskResult
     today: Plan
     proposal: Plan | None  # None where the study has no solution
@@ -58,11 +81,19 @@ class PlansResult:
     def plans(self) -> list[Plan]:
         return [self.today, *filter(None, [self.proposal]), *self.saved.values()]
 
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each plan."""
+        return frame_of({plan.name: plan.record for plan in self.plans}, "plan")
+
 
 @one_thread()
-def compare_plans(basis: LimitResult | RiskResult, *, progress: Progress = silently) -> PlansResult:
-    """A faulty plan is listed without figures, and its faults are warnings."""
-    risk, problem = (basis.risk, basis.problem) if isinstance(basis, LimitResult) else (basis, state_problem(basis))
+def compare_plans(basis: Study | RiskResult | LimitResult, *, progress: Progress = silently) -> PlansResult:
+    """Today's limits and the saved plans, and the proposal if that is the basis. Raises InputError.
+
+    A faulty plan is listed without figures, and its faults are warnings.
+    """
+    risk = risk_behind(basis, progress)
+    problem = basis.problem if isinstance(basis, LimitResult) else state_problem(risk)
     study, proposal, saved = risk.study, None, {}
     for name in study.plans.columns:
         progress(f"Checking {name}")
@@ -79,6 +110,12 @@ def compare_plans(basis: LimitResult | RiskResult, *, progress: Progress = silen
         message = f"is blank for {listed(unset, 4)}, so today's figures count today's risk there"
         warnings.append(Fault(message, "portfolios", unset[0], "limit"))
     return PlansResult(risk, today, proposal, saved, tuple(warnings))
+
+
+def risk_behind(basis: Study | RiskResult | LimitResult, progress: Progress) -> RiskResult:
+    if isinstance(basis, Study):
+        return assess_risk(basis, progress=progress)
+    return basis.risk if isinstance(basis, LimitResult) else basis
 
 
 def proposed_limits(result: LimitResult) -> Limits:
@@ -125,7 +162,7 @@ def _assess(risk: RiskResult, problem: Problem, limits: Limits) -> Assessment:
     hierarchy, settings = risk.study.hierarchy, risk.study.settings
     typed = np.array([limits[book] for book in hierarchy.books], dtype=float)
     sizes = np.where(np.isnan(typed), today_sizes(risk), typed)  # only today's limits come here with blanks
-    reached = aggregate(problem, hierarchy, sizes)
+    reached = Aggregation(problem, hierarchy, sizes)
     total, gain = float(reached.guaranteed[hierarchy.top]), float(problem.net_gain(sizes))
     holds, breaks = _guarantee(risk.study, problem, limits, reached)
     if holds and np.isnan(typed).any():
@@ -148,15 +185,9 @@ def _guarantee(
 ) -> tuple[bool | None, tuple[str, ...]]:
     """Whether the books' limits keep the capital and the plan's own limits above them, in every use that is covered."""
     hierarchy = study.hierarchy
-    bounds = [(hierarchy.top, "capital of", study.settings.risk_budget)]
-    bounds += [(n, "its limit of", c) for n, c in limits.items() if c is not None and not hierarchy.is_book(n)]
-    breaks, unproven = [], []
-    for name, words, bound in bounds:
-        found = reached.any_use[name].found if problem.any_use else reached.full_use[name]
-        if exceeds(found, bound):
-            breaks.append(f"{name} can reach {amount(found)} against {words} {amount(bound)}.")
-        elif problem.any_use and not reached.keeps(name, bound):
-            unproven.append(name)
+    bounds = [(hierarchy.top, "capital of ", study.settings.risk_budget)]
+    bounds += [(n, "its limit of ", c) for n, c in limits.items() if c is not None and not hierarchy.is_book(n)]
+    breaks, unproven = reached.breaks(bounds, any_use=problem.any_use)
     if breaks or not unproven:
-        return not breaks, tuple(breaks)
-    return None, (f"No use was found that breaks {listed(list(dict.fromkeys(unproven)), 4)}, but that is not proven.",)
+        return not breaks, tuple(f"{words}." for words in breaks)
+    return None, (f"No use was found that breaks {listed(unproven, 4)}, but that is not proven.",)

@@ -1,10 +1,10 @@
 """Replacing impossible correlation matrices by the nearest valid ones, on request."""
 
-from ..faults import InputError, refuse
-from ..risk.matrices import ImpossibleCorrelations, Repair, typed_matrix
-from ..study import Study
-from ..study.edits import set_cells
-from .risk import assess_risk
+from limitdesk.faults import InputError, refuse
+from limitdesk.risk.assessment import assess_risk
+from limitdesk.risk.matrices import ImpossibleCorrelations, Repair, typed_matrix
+from limitdesk.study import Study
+from limitdesk.study.edits import set_cells
 
 
 def apply_repair(study: Study, repair: Repair) -> Study:

@@ -1,93 +1,92 @@
-"""Today's risk at every level of the hierarchy."""
+"""Each portfolio's loss distribution, and its worst scenarios."""
 
-import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 
-from ..arrays import Floats
-from ..faults import Fault, refuse
-from ..formats import amount
-from ..progress import Progress, silently
-from ..results import PortfolioRisk, RiskResult
-from ..risk.losses import NormalLosses
-from ..risk.model import RiskModel, risk_model
-from ..risk.normal import tail_factor
-from ..study import Study
-from ..study.checks import table_faults, unused_cells
+from limitdesk.arrays import Floats
+from limitdesk.faults import refuse
+from limitdesk.progress import Progress, silently
+from limitdesk.risk.assessment import RiskResult, risk_of
+from limitdesk.risk.losses import NormalLosses, ScenarioLosses
+from limitdesk.risk.model import RiskModel, risk_model
+from limitdesk.study import Study
+from limitdesk.study.checks import table_faults
 
-A_YEAR = {"day": 200, "week": 45, "month": 11, "quarter": 4, "year": 1}  # periods, at least
+WORST = 20
+LOSERS = 3
 
 
-def assess_risk(study: Study, *, progress: Progress = silently) -> RiskResult:
-    """VaR, ES, Euler components and diversification for every portfolio. Raises InputError."""
+@dataclass(frozen=True)
+class Scenario:
+    """This is one of a portfolio's worst scenarios, with the books that lost most in it."""
+
+    name: str
+    loss: float
+    losers: tuple[tuple[str, float], ...]  # the books that lost most
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """A distribution is the histogram of one portfolio's losses, with its worst scenarios."""
+
+    edges: Floats
+    shares: Floats  # the probability of each bar
+    beyond: float  # of losses to the right of the last bar
+    worst: tuple[Scenario, ...]  # none under the normal model
+
+
+@dataclass(frozen=True, eq=False)
+class DistributionResult:
+    """This result holds the loss distribution of every portfolio."""
+
+    risk: RiskResult
+    portfolios: Mapping[str, Distribution]
+
+    @property
+    def study(self) -> Study:
+        return self.risk.study
+
+
+def loss_distributions(study: Study, *, progress: Progress = silently) -> DistributionResult:
     refuse(table_faults(study))
-    return risk_of(risk_model(study, progress))
+    model = risk_model(study, progress)
+    risk, losses, distributions = risk_of(model), model.portfolios, {}
+    progress("Sorting the scenarios")
+    for place, (name, row) in enumerate(risk.portfolios.items()):
+        if isinstance(losses, NormalLosses):
+            distributions[name] = _normal(
+                float(losses.mean[place]), float(losses.covariance[place, place]) ** 0.5, row.es
+            )
+        else:
+            distributions[name] = _counted(model, name, losses.losses[place], row.es)
+    return DistributionResult(risk, distributions)
 
 
-def risk_of(model: RiskModel) -> RiskResult:
-    study = model.study
-    settings, hierarchy = study.settings, study.hierarchy
-    by_book, measured = model.books.figures, int(settings.measure == "es")
-    stand_alone = by_book[measured]
-    # A portfolio's books are neighbours, and its share of any total is the sum of theirs.
-    ranges = {name: slice(books[0], books[-1] + 1) for name, books in hierarchy.members.items()}
-    figures = dict(zip(hierarchy.books, by_book.T, strict=True))
-    in_parent: dict[str, float] = {}
-    of_top = stand_alone
-    for name in reversed(hierarchy.names):
-        if children := hierarchy.children[name]:
-            figures[name], of_top = model.books.total(ranges[name], settings.measure)
-            starts = [ranges[child].start - ranges[name].start for child in children]
-            in_parent |= zip(children, np.add.reduceat(of_top, starts).tolist(), strict=True)
-    portfolios, components, risks = {}, of_top.tolist(), stand_alone.tolist()
-    for name in hierarchy.names:
-        limit, alone = hierarchy.portfolios[name].limit, risks[ranges[name]]
-        var, es, var_error, es_error = figures[name].tolist()
-        risk = es if measured else var
-        saved = math.fsum(alone) - risk
-        portfolios[name] = PortfolioRisk(
-            var=var,
-            es=es,
-            var_error=None if math.isnan(var_error) else var_error,
-            es_error=None if math.isnan(es_error) else es_error,
-            risk=risk,
-            component=math.fsum(components[ranges[name]]),
-            parent_component=in_parent.get(name),
-            diversification=saved if abs(saved) > 1e-12 * sum(map(abs, alone)) else 0.0,
-            use=risk / limit if limit else None,
+def _normal(mean: float, deviation: float, es: float) -> Distribution:
+    if not deviation:
+        return Distribution(mean + np.array([-0.5, 0.5]), np.ones(1), 0.0, ())
+    reach = max(4 * deviation, 1.1 * (es - mean))
+    edges = np.linspace(mean - reach, mean + reach, 61)
+    return Distribution(edges, np.diff([NormalDist(mean, deviation).cdf(edge) for edge in edges]), 0.0, ())
+
+
+def _counted(model: RiskModel, name: str, losses: Floats, es: float) -> Distribution:
+    """A fat tail would squeeze everything into one bar, so the bars end some way past the ES."""
+    assert model.scenarios
+    assert isinstance(model.books, ScenarioLosses)
+    hierarchy, middle = model.study.hierarchy, float(np.median(losses))
+    reach = 2 * (es - middle) or float(np.ptp(losses))
+    span = max(float(losses.min()), middle - reach), min(float(losses.max()), middle + reach)
+    counts, edges = np.histogram(losses, int(np.clip(len(losses) ** 0.5 * 2, 10, 80)), span)
+    members, worst = hierarchy.members[name], []
+    for scenario in np.argsort(-losses, kind="stable")[:WORST].tolist():
+        own = model.books.losses[members, scenario]
+        losers = tuple(
+            (hierarchy.books[members[j]], float(own[j])) for j in np.argsort(-own, kind="stable")[:LOSERS] if own[j] > 0
         )
-    period = settings.period or model.period
-    return RiskResult(
-        study=study,
-        portfolios=portfolios,
-        book_risks=_book_risks(model, stand_alone),
-        losses=model.books,
-        source=model.source,
-        basis=model.basis,
-        period=period,
-        warnings=(*study.import_warnings, *unused_cells(study), *model.warnings, *_warnings(study, portfolios, period)),
-    )
-
-
-def _book_risks(model: RiskModel, stand_alone: Floats) -> Floats:
-    """Each book's risk as limits count it."""
-    settings = model.study.settings
-    if isinstance(model.books, NormalLosses):
-        risks: Floats = tail_factor(settings.measure, settings.level) * np.sqrt(np.diag(model.books.covariance))
-        return risks
-    return np.maximum(stand_alone, 0)
-
-
-def _warnings(study: Study, portfolios: Mapping[str, PortfolioRisk], period: str) -> Iterator[Fault]:
-    hierarchy, settings = study.hierarchy, study.settings
-    for name, row in portfolios.items():
-        if hierarchy.portfolios[name].limit == 0 and row.risk > 0:
-            yield Fault(f"is 0, but today's risk is {amount(row.risk)}", "portfolios", name, "limit")
-        parts = [portfolios[child].var for child in hierarchy.children[name]]
-        if parts and row.var - sum(parts) > 1e-9 * (abs(row.var) + sum(map(abs, parts))):
-            message = f"VaR is not subadditive: {amount(row.var)} is more than its children's sum, {amount(sum(parts))}"
-            yield Fault(message, "portfolios", name)
-    if settings.target_rating and settings.horizon < A_YEAR.get(period, 0):
-        message = f"a rating's confidence is meant for a year, but the horizon is {settings.horizon:g} {period}(s)"
-        yield Fault(message, "settings", "target_rating", "value")
+        label = model.scenarios.names[scenario] if model.scenarios.names else f"Scenario {scenario + 1:,}"
+        worst.append(Scenario(label, float(losses[scenario]), losers))
+    return Distribution(edges, counts / len(losses), float((losses > edges[-1]).mean()), tuple(worst))

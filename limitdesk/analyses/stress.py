@@ -3,39 +3,55 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..faults import Fault, InputError, NoSolutionError
-from ..limits.cases import case_warnings, dated_market
-from ..limits.problem import worst_under
-from ..limits.sizes import today_sizes
-from ..limits.statement import design_correlation, design_model
-from ..progress import Progress, silently
-from ..results import LimitResult, RiskResult
-from ..risk.matrices import split
-from ..risk.normal import NormalRisk, RobustRisk
-from ..risk.worst_use import WorstUse, bad_uses
-from ..study import Grid, Study
-from ..threads import one_thread
-from .limits import design_limits
-from .plans import checked_limits
+from limitdesk.arrays import Floats
+from limitdesk.faults import Fault, InputError, NoSolutionError
+from limitdesk.frames import frame_of
+from limitdesk.limits.problem.cases import case_warnings, dated_market
+from limitdesk.limits.problem.models import design_correlation, design_model
+from limitdesk.limits.problem.sizes import today_sizes
+from limitdesk.progress import Progress, silently
+from limitdesk.risk.assessment import RiskResult
+from limitdesk.risk.matrices import split
+from limitdesk.risk.normal import NormalRisk, RobustRisk
+from limitdesk.risk.worst_use.normal import WorstUse, bad_uses
+from limitdesk.risk.worst_use.proofs import worst_under
+from limitdesk.study import Grid, Study
+from limitdesk.threads import one_thread
+
+from .limits.design import design_limits
+from .limits.result import LimitResult
+from .plans import checked_limits, risk_behind
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 PAIRS, PAIR_STEP = 15, 0.1
-WINDOW, MOST_WINDOWS = 60, 500
+WINDOW, LEAST_WINDOW, MOST_WINDOWS = 60, 3, 500
+TODAY, PROPOSAL = "Today's limits", "The proposal"
 OWN_CASE = "The study's own"
 
 
 @dataclass(frozen=True)
 class Reach:
+    """A reach is the risk that some limits allow one portfolio: at full use, at the worst use, and added up."""
+
     full_use: float
     worst: WorstUse
     sum: float
 
+    @property
+    def any_use(self) -> float:
+        return self.worst.bound
+
 
 @dataclass(frozen=True)
 class Pair:
+    """A pair is two books, with how much the total risk depends on their correlation."""
+
     first: str
     second: str
     correlation: float
@@ -44,6 +60,8 @@ class Pair:
 
 @dataclass(frozen=True)
 class Window:
+    """A window is a span of the history, with the total risk that the limits allow under its correlations."""
+
     last_date: str
     full_use: float
     worst_use: float  # by search, not proof
@@ -51,6 +69,8 @@ class Window:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class StressResult:
+    """This result says what a set of limits allows under other uses and correlations than those of the design."""
+
     risk: RiskResult
     name: str  # of the set of limits
     portfolios: Mapping[str, Reach]
@@ -62,26 +82,40 @@ class StressResult:
     robust_cost: float | None  # the yearly gain that the proposal gives up for the cases
     warnings: Sequence[Fault]
 
+    def record(self, name: str, reach: Reach) -> dict[str, Any]:
+        """The figures of a portfolio's reach, with the books that stand idle at its worst use."""
+        hierarchy, full = self.risk.study.hierarchy, set(reach.worst.use.tolist())
+        idle = [hierarchy.books[book] for book in hierarchy.members[name].tolist() if book not in full]
+        return {
+            "full_use": reach.full_use,
+            "any_use": reach.any_use,
+            "sum": reach.sum,
+            "idle": idle,
+            "proof_gap": reach.worst.gap,
+        }
 
-def named_limits(risk: RiskResult, plan: str | None) -> Floats:
-    """Today's, or those of a plan."""
-    if plan is None:
-        return today_sizes(risk)
-    limits = checked_limits(risk.study, plan)
-    return np.array([limits[book] for book in risk.study.hierarchy.books], dtype=float)
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each portfolio."""
+        return frame_of({name: self.record(name, row) for name, row in self.portfolios.items()}, "portfolio")
 
 
 @one_thread()
 def stress_limits(
-    risk: RiskResult,
-    limits: Floats,
-    name: str,
-    window: int = WINDOW,
-    proposal: LimitResult | None = None,
+    basis: Study | RiskResult | LimitResult,
     *,
+    today: bool = False,
+    plan: str | None = None,
+    window: int = WINDOW,
     progress: Progress = silently,
 ) -> StressResult:
-    """With a proposal, also what the correlation cases cost it."""
+    """Stress the proposal if that is the basis, or else today's limits; `today` and `plan` choose others.
+
+    `window` is the number of dates in each rolling window. Raises InputError.
+    """
+    if window < LEAST_WINDOW:
+        raise InputError([Fault(f"must be at least {LEAST_WINDOW}", "window")])
+    risk, proposal = risk_behind(basis, progress), basis if isinstance(basis, LimitResult) else None
+    name, limits = _chosen(risk, None if today else proposal, plan)
     study, hierarchy = risk.study, risk.study.hierarchy
     correlation, everything = design_correlation(risk), np.arange(len(limits))
     model = design_model(risk, correlation)
@@ -100,7 +134,7 @@ def stress_limits(
         name=name,
         portfolios=portfolios,
         break_even_stress=_break_even(risk, correlation, limits),
-        pairs=_pairs(hierarchy.books, binding.correlation, limits),
+        pairs=_pairs(hierarchy.books, binding.matrix, limits),
         window=window,
         windows=_windows(study, limits, window, progress),
         cases={
@@ -145,7 +179,7 @@ def _windows(study: Study, limits: Floats, length: int, progress: Progress) -> l
     except InputError:
         return []
     history, books, windows = market.history, np.arange(len(limits)), []
-    if history is None or history.period is None or len(history.rows) < length or study.loans or study.assets:
+    if history is None or history.period is None or len(history.rows) < length or study.loan_books:
         return []
     gains = history.values @ market.holdings
     for end in np.unique(np.linspace(length, len(gains), MOST_WINDOWS).round().astype(int)).tolist():
@@ -157,8 +191,16 @@ def _windows(study: Study, limits: Floats, length: int, progress: Progress) -> l
 
 
 def _robust_cost(proposal: LimitResult, progress: Progress) -> float | None:
-    """In profit, whatever the objective."""
+    """What the correlation cases cost the proposal, in profit whatever the objective."""
     with suppress(NoSolutionError):
         plain = replace(proposal.study, correlation_cases=(), stress_correlations=Grid())
         return design_limits(plain, progress=progress).top.gain - proposal.top.gain
     return None
+
+
+def _chosen(risk: RiskResult, proposal: LimitResult | None, plan: str | None) -> tuple[str, Floats]:
+    """The name of the limits to stress, and the books' limits."""
+    if plan is not None:
+        limits = checked_limits(risk.study, plan)
+        return plan, np.array([limits[book] for book in risk.study.hierarchy.books], dtype=float)
+    return (PROPOSAL, proposal.book_limits) if proposal else (TODAY, today_sizes(risk))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from ..faults import Fault, InputError
+from limitdesk.faults import Fault, InputError
 
 QUESTIONS = {  # by the argument of `read_study` that takes the answer
     "decimal_mark": "How are numbers written?",
@@ -17,7 +17,10 @@ ANSWERS = {
 
 
 class AmbiguousInputError(InputError):
-    """`option` names the argument of `read_study` that picks a reading; `answers` has its values by label."""
+    """A file can be read in several ways, and only the user knows which is right.
+
+    `option` names the argument of `read_study` that picks a reading; `answers` has its values by label.
+    """
 
     def __init__(self, faults: Iterable[Fault], option: str, answers: Mapping[str, str] | None = None) -> None:
         super().__init__(faults)

@@ -13,12 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from ..faults import Fault, InputError, listed
-from ..formats import Value
-from ..study import Grid, Settings, Study
-from ..study.study import GRIDS
-from .capacity import unpacked
+from limitdesk.faults import Fault, InputError, listed
+from limitdesk.formats import Value
+from limitdesk.study import Grid, Settings, Study
+from limitdesk.study.study import GRIDS
+
 from .schema import PORTFOLIO_NAMES, ROW_TABLES, TABLES
+from .size_limits import unpacked
 
 SUFFIX = ".limitdesk"
 FORMAT = "limitdesk"

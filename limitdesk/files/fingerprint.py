@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..study import Grid, Study
+from limitdesk.study import Grid, Study
 
 
 def fingerprint(study: Study) -> str:

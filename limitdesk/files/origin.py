@@ -6,9 +6,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..faults import Fault, InputError
+from limitdesk.faults import Fault, InputError
+
 from .schema import GUIDE_SHEET
-from .workbook_file import WorkbookFile
+from .sheets.workbook_file import WorkbookFile
 
 _STAMP = re.compile(r"LimitDesk (\S+) +· +Exported ([-0-9]+ [:0-9]+ UTC\S+) +· +Study fingerprint ([-0-9A-F]{19})")
 
@@ -28,6 +29,8 @@ class ReportError(InputError):
 
 @dataclass(frozen=True)
 class Origin:
+    """An origin says which version exported a workbook, when, and from which study."""
+
     version: str
     exported: str
     fingerprint: str
@@ -37,7 +40,7 @@ class Origin:
 
 
 def read_origin(path: Path) -> Origin:
-    """Raises InputError and OSError."""
+    """The stamp of an exported workbook. Raises InputError and OSError."""
     if (origin := origin_of(WorkbookFile(path))) is None:
         raise InputError([Fault(f"{path.name} has no study fingerprint; it was not exported by LimitDesk")])
     return origin

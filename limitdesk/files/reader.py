@@ -6,28 +6,29 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..faults import Fault, InputError, refuse
-from ..study import Study
-from ..study.peer_mix import rows_by_bank
-from ..study.study import GRIDS, Axis
+from limitdesk.faults import Fault, InputError, refuse
+from limitdesk.study import Study
+from limitdesk.study.peer_mix import rows_by_bank
+from limitdesk.study.study import GRIDS, Axis
+
 from . import archive
 from .ambiguity import AmbiguousInputError
-from .capacity import checked, file_bytes
-from .dates import ORDERS
-from .decoding import Decoder, encoding_named
-from .grid_reader import GridReader, MixReader
-from .layout import NAME_HEADINGS, filled_rows
-from .levels import LEVEL_HEADINGS, LevelsReader, levels_reader
-from .long_form import LongReader, long_reader
-from .merged import flatten_header, warn_of_merged
-from .names import Names
-from .notation import Notation, Votes
-from .numbers import MARKS
-from .record_reader import RecordReader
-from .schema import ROW_TABLES, by_key
-from .settings_reader import SettingsReader
-from .sheet import Sheet, capped
+from .schema import NAME_HEADINGS, ROW_TABLES, by_key
+from .sheets.decoding import Decoder, encoding_named
+from .sheets.sheet import Sheet, capped
+from .size_limits import checked, file_bytes
 from .sources import Source, cannot_read, open_source
+from .tables.grid_reader import GridReader, MixReader
+from .tables.layout import filled_rows
+from .tables.levels import LEVEL_HEADINGS, LevelsReader, levels_reader
+from .tables.long_form import LongReader, long_reader
+from .tables.merged import flatten_header, warn_of_merged
+from .tables.notation import Notation, Votes
+from .tables.record_reader import RecordReader
+from .tables.settings_reader import SettingsReader
+from .text.dates import ORDERS
+from .text.names import Names
+from .text.numbers import MARKS
 
 __all__ = ["AmbiguousInputError", "read_study"]
 

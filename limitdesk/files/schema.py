@@ -4,13 +4,14 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Any, get_args, get_origin, get_type_hints
 
-from ..faults import Fault
-from ..formats import Kind
-from ..study import Portfolio, Study
-from ..study.fields import Field, fields_of
-from ..study.holdings import HOLDING_TABLES
-from ..study.study import GRIDS
-from .names import key
+from limitdesk.faults import Fault
+from limitdesk.formats import Kind
+from limitdesk.study import Portfolio, Study
+from limitdesk.study.fields import Field, fields_of
+from limitdesk.study.holdings import HOLDING_TABLES
+from limitdesk.study.study import GRIDS, Axis
+
+from .text.names import key
 
 PORTFOLIO_NAMES = ("portfolio", "parent")  # in any row table, the columns that name a portfolio
 
@@ -30,7 +31,7 @@ _PLAIN_HELP = {
 
 @dataclass(frozen=True)
 class RowTable:
-    """A table with one dataclass instance per row. Its first column names the row."""
+    """A row table has one dataclass instance per row. Its first column names the row."""
 
     record: type[Any]
     columns: dict[str, Field]  # by heading; a field's name is the record's attribute
@@ -75,3 +76,19 @@ def table_named(name: str) -> str | None:
 def by_key(fields: dict[str, Field]) -> dict[str, str]:
     """The names of these settings or columns, found by the key of the name or of the label."""
     return {key(field.label): name for name, field in fields.items()} | {key(name): name for name in fields}
+
+
+AXIS_HEADINGS = {  # besides the axis's own value
+    Axis.BOOK: ("book",),
+    Axis.DATE: ("dates", "datum", "cob", "cobdate", "stichtag", *SCENARIO),
+    Axis.LOAN: ("name",),
+    Axis.BANK: ("banks", "banque", "peer"),
+}
+
+
+NAME_HEADINGS = {
+    "setting",
+    "path",
+    *(axis.value for axis in Axis),
+    *(h for some in AXIS_HEADINGS.values() for h in some),
+}

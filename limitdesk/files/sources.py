@@ -6,22 +6,23 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from ..faults import Fault, InputError
-from . import csv_file, workbook_file
+from limitdesk.faults import Fault, InputError
+
 from .ambiguity import AmbiguousInputError
-from .capacity import file_bytes
-from .decoding import Decoder
-from .names import did_you_mean, key
 from .origin import NoHierarchy, ReportError, origin_of
 from .schema import GUIDE_SHEET, TABLES, table_named
-from .sheet import Sheet
+from .sheets import csv_file, workbook_file
+from .sheets.decoding import Decoder
+from .sheets.sheet import Sheet
+from .size_limits import file_bytes
+from .text.names import did_you_mean, key
 
 Candidate = tuple[str, str, Callable[[str], Sheet]]  # its name, how messages call it, and how to read it as a table
 
 
 @dataclass
 class Source:
-    """The sheets in the order of TABLES, and what went wrong in finding them."""
+    """A source holds a study's sheets in the order of TABLES, and what went wrong in finding them."""
 
     sheets: list[Sheet] = field(default_factory=list)
     errors: list[Fault] = field(default_factory=list)

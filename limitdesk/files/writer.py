@@ -3,8 +3,9 @@
 from os import PathLike
 from pathlib import Path
 
-from ..faults import Fault, InputError
-from ..study import Study
+from limitdesk.faults import Fault, InputError
+from limitdesk.study import Study
+
 from . import archive
 from .atomic import write_atomically
 
@@ -15,14 +16,14 @@ def write_study(study: Study, path: str | PathLike[str]) -> None:
     if _suffix(path, archive.SUFFIX, ".xlsx") == archive.SUFFIX:
         write_atomically(path, archive.to_bytes(study))
     else:
-        from .export import study_workbook  # openpyxl is slow to import
+        from .xlsx.study_workbook import study_workbook  # openpyxl is slow to import
 
         write_atomically(path, study_workbook(study))
 
 
 def write_template(path: str | PathLike[str]) -> None:
     """An empty workbook with every table and a guide to filling it in."""
-    from .export import template_workbook
+    from .xlsx.study_workbook import template_workbook
 
     _suffix(Path(path), ".xlsx")
     write_atomically(Path(path), template_workbook())

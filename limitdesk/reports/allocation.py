@@ -1,19 +1,19 @@
-"""Distributions, contributions and allocation rules as tables and sentences."""
+"""Contributions and allocation rules as tables and JSON."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from ..analyses.allocation import AllocationResult, Contribution, Part
-from ..analyses.distribution import DistributionResult, Scenario
-from ..faults import listed
-from ..formats import Kind, Value, amount, fixed
-from ..risk.rules import MEANINGS, RULES
-from ..study.settings import SETTINGS
-from . import wording
-from .payloads import Payload, header
-from .table import Column, Table
-from .tables import amount_scale
+from limitdesk.analyses.allocation.allocate import AllocationResult, Contribution, Part
+from limitdesk.analyses.allocation.rules import MEANINGS, RULES
+from limitdesk.faults import listed
+from limitdesk.formats import Kind, Value, amount
+from limitdesk.study.settings import SETTINGS
+
+from .common.columns import amount_scale
+from .common.payload import Payload, header
+from .common.phrases import risk_in_words
+from .common.table import Column, Table, without_blank_columns
 
 NAME = Column("name", "Portfolio or position", Kind.TEXT)
 TERMS = {
@@ -94,7 +94,7 @@ def rules_table(result: AllocationResult, rows: Rows) -> Table:
     def figures(part: Part) -> list[Value]:
         return [*(part.capital[rule] for rule in RULES), *([part.shapley_error] if sampled else [])]
 
-    note = f"The {wording.risk_in_words(result.risk)} of {result.study.hierarchy.top}, divided by each rule."
+    note = f"The {risk_in_words(result.risk)} of {result.study.hierarchy.top}, divided by each rule."
     return _table(result, "Capital by rule", rows, columns, figures, note)
 
 
@@ -124,7 +124,6 @@ def pricing_table(result: AllocationResult, rows: Rows, rule: str) -> Table:
 
     def figures(part: Part) -> list[Value]:
         capital, required = part.capital[rule], part.required[rule]
-        margin = required / part.exposure if required is not None and part.exposure else None
         return [
             part.exposure,
             capital and capital * factor,
@@ -132,17 +131,11 @@ def pricing_table(result: AllocationResult, rows: Rows, rule: str) -> Table:
             part.rwa,
             part.expected_loss or None,
             required,
-            margin,
+            part.margin(rule),
         ]
 
     note = f"Capital by the {RULES[rule]} rule, and the margin that pays for it at the hurdle rate."
     return without_blank_columns(_table(result, "Pricing", rows, columns, figures, note))
-
-
-def without_blank_columns(table: Table) -> Table:
-    return table.only(
-        *(c.key for place, c in enumerate(table.columns) if any(row[place] is not None for row in table.rows))
-    )
 
 
 def undercut_table(result: AllocationResult, most_names: int = 1000) -> Table:
@@ -179,47 +172,21 @@ def terms_table() -> Table:
     return Table("Terms", (Column("term", "Term", Kind.TEXT), Column("meaning", "Meaning", Kind.TEXT)), rows)
 
 
-def worst_table(result: DistributionResult, names: Sequence[str]) -> Table:
-    """With several portfolios, a first column names them."""
-    table = Table("", (), (), amount_scale(result.risk))
-    decimals = table.decimals(Column("", ""))
-
-    def losers(name: str, scenario: Scenario) -> str | None:
-        if result.study.hierarchy.is_book(name):  # it would only name itself
-            return None
-        return "; ".join(f"{book} {fixed(loss, decimals)}" for book, loss in scenario.losers)
-
-    rows = tuple(
-        (name, each.name, each.loss, losers(name, each)) for name in names for each in result.portfolios[name].worst
-    )
-    columns = (
-        Column("portfolio", "Portfolio", Kind.TEXT),
-        Column("scenario", "Scenario", Kind.TEXT),
-        Column("loss", "Loss"),
-        Column("losers", "Who lost most", Kind.TEXT),
-    )
-    whole = Table("Worst scenarios", columns, rows, table.scale, note=wording.losses_in_words(result.risk))
-    if len(names) > 1:
-        return whole
-    return whole.only("scenario", "loss", *([] if result.study.hierarchy.is_book(names[0]) else ["losers"]))
-
-
 def allocation_payload(result: AllocationResult, rule: str) -> Payload:
     def figures(part: Part) -> dict[str, Any]:
-        required = part.required[rule]
         return {
             "capital": part.capital[rule],
             "error": part.shapley_error if rule == "shapley" else 0.0,
             "raroc": part.raroc[rule],
-            "required": required,
-            "margin": required / part.exposure if required is not None and part.exposure else None,
+            "required": part.required[rule],
+            "margin": part.margin(rule),
             "rules": dict(part.capital),
             "var": asdict(part.var),
             "es": asdict(part.es),
         } | {name: getattr(part, name) for name in ("profit", "exposure", "expected_loss", "irb_capital", "rwa")}
 
     return {
-        **header(result.risk),
+        **header(result.study),
         "method": rule,
         "portfolios": {name: figures(part) for name, part in result.portfolios.items()},
         "positions": {book: {part.name: figures(part) for part in parts} for book, parts in result.positions.items()},

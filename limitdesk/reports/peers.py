@@ -2,23 +2,21 @@
 
 import numpy as np
 
-from ..analyses.peers import PeerResult
-from ..arrays import Floats
-from ..formats import Kind, Value
-from .payloads import Payload
-from .table import Column, Table
+from limitdesk.analyses.peers.estimate import BINS, PeerResult
+from limitdesk.arrays import Floats
+from limitdesk.formats import Kind, Value
 
-BINS = 10
+from .common.payload import Payload, header
+from .common.table import Column, Table
 
 
 def headline(result: PeerResult) -> str:
-    explained = np.median([bank.explained for bank in result.banks.values()])
     given = sum(bank.returns for bank in result.banks.values())
     gaps = len(result.banks) * len(result.dates) - given
     return (
         f"{len(result.lines)} lines from {len(result.banks):,} banks over {len(result.dates):,} dates "
         f"({result.dates[0]} to {result.dates[-1]}{f'; gaps: {gaps:,}' if gaps else ''}). "
-        f"The lines explain {explained:.0%} of the median bank's variance."
+        f"The lines explain {result.median_explained:.0%} of the median bank's variance."
     )
 
 
@@ -54,14 +52,9 @@ def explained_table(result: PeerResult) -> Table:
     return Table("Explained shares", columns, rows)
 
 
-def histogram(result: PeerResult) -> list[int]:
-    """Banks by explained share, in equal steps from 0 to 1."""
-    return [int(n) for n in np.histogram([bank.explained for bank in result.banks.values()], BINS, (0, 1))[0]]
-
-
 def histogram_table(result: PeerResult) -> Table:
     columns = Column("explained", "Explained share", Kind.TEXT), Column("banks", "Banks", Kind.NUMBER, decimals=0)
-    rows = tuple((f"{step / BINS:.0%} to {(step + 1) / BINS:.0%}", n) for step, n in enumerate(histogram(result)))
+    rows = tuple((f"{step / BINS:.0%} to {(step + 1) / BINS:.0%}", n) for step, n in enumerate(result.histogram))
     return Table("Banks by explained share", columns, rows)
 
 
@@ -83,6 +76,7 @@ def peers_payload(result: PeerResult) -> Payload:
         return dict(zip(result.lines, values.tolist(), strict=True))
 
     return {
+        **header(result.study),
         "correlation": dict(zip(result.lines, map(by_line, result.correlation), strict=True)),
         "standard_error": dict(zip(result.lines, map(by_line, result.standard_errors), strict=True)),
         "mean": by_line(result.mean),

@@ -1,15 +1,14 @@
 """Plans side by side, as tables, sentences and JSON."""
 
-from dataclasses import asdict, fields
+from limitdesk.analyses.plans import Plan, PlansResult
+from limitdesk.faults import listed
+from limitdesk.files.xlsx.text_size import caption
+from limitdesk.formats import Kind, Value
 
-from ..analyses.plans import Assessment, Plan, PlansResult
-from ..faults import listed
-from ..formats import Kind, Value
-from . import wording
-from .payloads import Payload
-from .table import Column, Table
-from .tables import PORTFOLIO, VERDICTS, amount_scale, hierarchy_table
-from .text_size import caption
+from .common.columns import PORTFOLIO, VERDICTS, amount_scale, hierarchy_table
+from .common.payload import Payload, header
+from .common.phrases import money, risk_in_words
+from .common.table import Column, Table
 
 PLAN = Column("plan", "Plan", Kind.TEXT)
 MOST_LABEL = 30
@@ -27,7 +26,7 @@ def headline(found: PlansResult) -> str:
     figure = (
         f"has the best RAROC, {best.raroc or 0:.2%}"
         if by_ratio
-        else f"earns most, {wording.money(found.study, best.gain)} a year after the hurdle"
+        else f"earns most, {money(found.study, best.gain)} a year after the hurdle"
     )
     return f"Of those that break neither the guarantee nor a bound ({len(sound)} of {len(assessed)}), {name} {figure}."
 
@@ -56,7 +55,7 @@ def summary_table(found: PlansResult, base: Plan) -> Table:
                 "broken": len(each.broken),
             }
         rows.append(tuple(values.get(column.key) for column in columns))
-    note = f"Risk is {wording.risk_in_words(found.risk)}; the capital is {wording.money(found.study, capital)}."
+    note = f"Risk is {risk_in_words(found.risk)}; the capital is {money(found.study, capital)}."
     return Table("Comparison", columns, tuple(rows), amount_scale(found.risk), note=note)
 
 
@@ -78,7 +77,7 @@ def differences_table(found: PlansResult, base: Plan) -> Table:
         start = base.limits[name]
         values: dict[str, Value] = {"base": start}
         for key, plan in others.items():
-            change = _difference(plan, base, name)
+            change = plan.change_from(base, name)
             values |= {key: change, f"{key}%": change / start if change is not None and start else None}
         return values
 
@@ -98,18 +97,12 @@ def findings_table(found: PlansResult) -> Table:
 
 def plans_payload(found: PlansResult, base: Plan) -> Payload:
     def figures(plan: Plan) -> Payload:
-        assessed = asdict(plan.assessment) if plan.assessment else dict.fromkeys(f.name for f in fields(Assessment))
-        differences = {name: _difference(plan, base, name) for name in plan.limits}
-        return {**assessed, "limits": dict(plan.limits), "differences": differences}
+        return plan.record | {"differences": {name: plan.change_from(base, name) for name in plan.limits}}
 
     return {
+        **header(found.study),
         "against": base.name,
         "today": figures(found.today),
         "proposal": figures(found.proposal) if found.proposal else None,
         "plans": {name: figures(plan) for name, plan in found.saved.items()},
     }
-
-
-def _difference(plan: Plan, base: Plan, name: str) -> float | None:
-    limit, start = plan.limits[name], base.limits[name]
-    return None if limit is None or start is None else limit - start

@@ -1,17 +1,19 @@
 """The yearly review as tables, sentences and JSON."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, fields
+from dataclasses import astuple
 
 import numpy as np
 
-from ..analyses.review import Backtest, ReviewResult, above
-from ..faults import listed
-from ..formats import Kind, Value, percent
-from ..results import LimitResult
-from .payloads import Payload
-from .table import Column, Table
-from .tables import LIMIT_COLUMNS, PORTFOLIO, TODAY_LIMIT
+from limitdesk.analyses.limits.result import LimitResult
+from limitdesk.analyses.review.usage import ReviewResult
+from limitdesk.faults import listed
+from limitdesk.formats import Kind, Value, percent
+
+from .common.columns import PORTFOLIO, TODAY_LIMIT
+from .common.payload import Payload, header
+from .common.table import Column, Table
+from .limits.tables import LIMIT_COLUMNS
 
 
 def _count(key: str, label: str, help: str) -> Column:
@@ -96,7 +98,7 @@ def beside_proposal(found: ReviewResult, result: LimitResult) -> Table:
     def proposed(name: str) -> dict[str, Value]:
         limit, row = result.portfolios[name].limit, found.portfolios[name]
         peak = row.use.peak_usage / limit if limit else None
-        return {"limit": limit, "proposed_peak": peak, "proposed_breaches": len(above(row.usage, limit))}
+        return {"limit": limit, "proposed_peak": peak, "proposed_breaches": row.days_above(limit)}
 
     tested = (EXCEPTIONS, ZONE) if found.pnl else ()
     columns = PORTFOLIO, TODAY_LIMIT, MEAN, PEAK, WARNINGS, BREACHES, LARGEST, *tested, *PROPOSAL_COLUMNS
@@ -119,14 +121,7 @@ def daily_table(found: ReviewResult, name: str, *, backtest: bool = False) -> Ta
 
 
 def events_table(found: ReviewResult) -> Table:
-    rows: list[tuple[Value, ...]] = []
-    for name, row in found.portfolios.items():
-        limit = found.study.hierarchy.portfolios[name].limit
-        limits = np.full(len(found.dates), np.nan if limit is None else limit)
-        for event, figures, bounds in (("Breach", row.usage, limits), ("Exception", row.losses, row.usage)):
-            for day in np.flatnonzero(figures > bounds):
-                figure, bound = float(figures[day]), float(bounds[day])
-                rows.append((found.dates[day], name, event, figure, bound, figure - bound))
+    rows = tuple(map(astuple, found.events))
     columns = (
         Column("date", "Date", Kind.TEXT),
         PORTFOLIO,
@@ -136,20 +131,18 @@ def events_table(found: ReviewResult) -> Table:
         Column("excess", "Excess", help="How far the VaR lay above the limit, or the loss above the VaR."),
     )
     note = "A breach is a VaR above the limit; an exception is a loss above the VaR." + " There were none." * (not rows)
-    return Table(
-        "Breaches and exceptions", columns, tuple(sorted(rows, key=lambda r: str(r[0]))), _scale(found), (), note
-    )
+    return Table("Breaches and exceptions", columns, rows, _scale(found), (), note)
 
 
 def review_payload(found: ReviewResult) -> Payload:
-    portfolios = {name: _figures(found, name) for name in found.portfolios}
-    return {"from": found.dates[0], "until": found.dates[-1], "pnl": found.pnl, "portfolios": portfolios}
-
-
-def _figures(found: ReviewResult, name: str) -> dict[str, Value]:
-    row = found.portfolios[name]
-    tested = asdict(row.backtest) if row.backtest else dict.fromkeys(field.name for field in fields(Backtest))
-    return {"today_limit": found.study.hierarchy.portfolios[name].limit, **asdict(row.use), **tested}
+    portfolios = {name: found.record(name) for name in found.portfolios}
+    return {
+        **header(found.study),
+        "from": found.dates[0],
+        "until": found.dates[-1],
+        "pnl": found.pnl,
+        "portfolios": portfolios,
+    }
 
 
 def _table(
@@ -161,7 +154,7 @@ def _table(
 ) -> Table:
     rows, depths = [], []
     for name in found.portfolios:
-        values = {"portfolio": name, **_figures(found, name), **further(name)}
+        values = {"portfolio": name, **found.record(name), **further(name)}
         values["zone"] = values["zone"] and str(values["zone"]).capitalize()
         rows.append(tuple(values[column.key] for column in columns))
         depths.append(sum(parent in found.portfolios for parent in found.study.hierarchy.ancestors(name)))

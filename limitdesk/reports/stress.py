@@ -3,13 +3,14 @@
 from dataclasses import asdict, astuple
 from datetime import date
 
-from ..analyses.stress import PAIR_STEP, Reach, StressResult
-from ..faults import listed
-from ..formats import Kind, Value, amount
-from . import wording
-from .payloads import Payload, header
-from .table import Column, Table
-from .tables import PORTFOLIO, amount_scale, hierarchy_table
+from limitdesk.analyses.stress import PAIR_STEP, Reach, StressResult
+from limitdesk.faults import listed
+from limitdesk.formats import Kind, Value, amount
+
+from .common.columns import PORTFOLIO, amount_scale, hierarchy_table
+from .common.payload import Payload, header
+from .common.phrases import measure_name, money
+from .common.table import Column, Table
 
 FULL_USE = Column("full_use", "At full use", help="Risk if every book uses its whole limit.")
 ANY_USE = Column("any_use", "At worst use", help="No use of the books' limits gives more risk than this.")
@@ -21,7 +22,7 @@ def stress_headline(found: StressResult) -> str:
     study, share = found.risk.study, found.break_even_stress
     top, capital = found.portfolios[study.hierarchy.top], study.settings.risk_budget
     said = (
-        f"{found.name}: total {wording.measure_name(study)} is {wording.money(study, top.full_use)} at full use, "
+        f"{found.name}: total {measure_name(study)} is {money(study, top.full_use)} at full use, "
         f"{amount(top.worst.bound)} at the worst use{' found' * top.worst.checked_only} "
         f"and {amount(top.sum)} when all add up."
     )
@@ -34,18 +35,9 @@ def stress_headline(found: StressResult) -> str:
     return f"{said} Full use reaches the capital of {amount(capital)} at a correlation stress of {share:.1%}."
 
 
-def _idle(found: StressResult, name: str, reach: Reach) -> list[str]:
-    hierarchy, full = found.risk.study.hierarchy, set(reach.worst.use.tolist())
-    return [hierarchy.books[book] for book in hierarchy.members[name].tolist() if book not in full]
-
-
 def _figures(found: StressResult, name: str, reach: Reach) -> dict[str, Value]:
-    idle = (
-        listed(_idle(found, name, reach), 6)
-        if len(reach.worst.use) < len(found.risk.study.hierarchy.members[name])
-        else None
-    )
-    return {"full_use": reach.full_use, "any_use": reach.worst.bound, "sum": reach.sum, "idle": idle}
+    record = found.record(name, reach)
+    return record | {"idle": listed(record["idle"], 6) or None}
 
 
 def reach_table(found: StressResult) -> Table:
@@ -95,7 +87,7 @@ def cases_table(found: StressResult) -> Table:
     rows = tuple((case, *(each[column.key] for column in columns[1:])) for case, each in figures.items())
     note = f"{found.name}: the total under each set of correlations." if rows else ""
     if found.robust_cost is not None:
-        cost = wording.money(study, abs(found.robust_cost))
+        cost = money(study, abs(found.robust_cost))
         note += (
             f" Holding under all of them {'costs' if found.robust_cost >= 0 else 'adds to'} the proposal {cost} a year."
         )
@@ -105,15 +97,12 @@ def cases_table(found: StressResult) -> Table:
 
 
 def stress_payload(found: StressResult) -> Payload:
-    def figures(name: str, reach: Reach) -> Payload:
-        return {**_figures(found, name, reach), "idle": _idle(found, name, reach), "proof_gap": reach.worst.gap}
-
     return {
-        **header(found.risk),
-        "portfolios": {name: figures(name, reach) for name, reach in found.portfolios.items()},
+        **header(found.risk.study),
+        "portfolios": {name: found.record(name, reach) for name, reach in found.portfolios.items()},
         "break_even_stress": found.break_even_stress,
         "pairs": [asdict(pair) for pair in found.pairs],
         "windows": [asdict(window) for window in found.windows],
-        "cases": {case: figures(found.risk.study.hierarchy.top, reach) for case, reach in found.cases.items()},
+        "cases": {case: found.record(found.risk.study.hierarchy.top, reach) for case, reach in found.cases.items()},
         "robust_cost": found.robust_cost,
     }

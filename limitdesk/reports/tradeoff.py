@@ -1,14 +1,21 @@
-"""The trade-off as tables and JSON."""
+"""The trade-off as tables, sentences and JSON."""
 
 from dataclasses import asdict
 
-from ..analyses.designs import design_in_force, design_name
-from ..analyses.tradeoff import Outcome, Point, TradeOff
-from ..formats import Kind, Value
-from .payloads import Payload
-from .table import Column, Table
-from .tables import amount_scale, hierarchy_table
-from .tradeoff_wording import REMEDIES, promise, simulation_in_words
+from limitdesk.analyses.tradeoff.simulate import Design, Outcome, TradeOffResult
+from limitdesk.formats import Kind, Value, percent
+
+from .common.columns import amount_scale, hierarchy_table
+from .common.payload import Payload, header
+from .common.phrases import measure_name, money
+from .common.table import Column, Table
+
+REMEDIES = (
+    "The super trader holds a multiple of the division's whole position, at once and at no cost; "
+    "that position's own profit is not counted. In the internal market, traders at their limit buy the others' unused "
+    "limit one for one, bidding along their profit curves; it does not look at correlations or at parents' limits."
+)
+
 
 BREACH = Column("breach", "Breach probability", Kind.RATE, "The share of days with total risk above capital.", False, 2)
 EXCESS = Column("excess", "Breach size", Kind.RATE, "The mean excess on those days, as a share of the capital.")
@@ -17,7 +24,7 @@ PROFIT = Column("profit", "Profit", help="Yearly, before the hurdle: the profit 
 REMEDY_NAMES = {"hedge": "Super trader hedges", "fill": "Super trader fills and hedges", "market": "Internal market"}
 
 
-def designs_table(found: TradeOff, tolerance: float) -> Table:
+def designs_table(found: TradeOffResult, tolerance: float) -> Table:
     columns = (
         Column(
             "design",
@@ -37,19 +44,19 @@ def designs_table(found: TradeOff, tolerance: float) -> Table:
             "status", "Status", Kind.TEXT, "In force: the proposal's design. Chosen: the one that the tolerance allows."
         ),
     )
-    chosen, in_force = found.choice(tolerance), design_in_force(found.risk)
+    chosen, in_force = found.choice(tolerance), found.in_force
     rows = []
-    for point in found.points:
+    for point in found.designs:
         outcome, marks = point.outcome, {"chosen": point is chosen, "in force": point.design == in_force}
         breach, excess, use, profit = _figures(outcome)
         total = sum(point.limits[book] for book in found.study.hierarchy.books)
         status = ", ".join(mark for mark, applies in marks.items() if applies).capitalize()
         figures = (breach, outcome.breach.high, excess, use, outcome.use.error, profit, outcome.profit.error)
-        rows.append((design_name(point.design).capitalize(), total, *figures, status))
+        rows.append((point.name.capitalize(), total, *figures, status))
     return Table("Trade-off", columns, tuple(rows), amount_scale(found.risk), note=simulation_in_words(found))
 
 
-def limits_table(found: TradeOff, point: Point) -> Table:
+def limits_table(found: TradeOffResult, point: Design) -> Table:
     def figures(name: str) -> dict[str, Value]:
         today, limit = found.study.hierarchy.portfolios[name].limit, point.limits[name]
         return {"today_limit": today, "limit": limit, "change": None if today is None else limit - today}
@@ -60,11 +67,11 @@ def limits_table(found: TradeOff, point: Point) -> Table:
         Column("limit", "Chosen limit"),
         Column("change", "Change", signed=True),
     )
-    note = f"Limits designed for {design_name(point.design)}. {promise(point)}"
+    note = f"Limits designed for {point.name}. {promise(point)}"
     return hierarchy_table("Chosen limits", found.risk, columns, figures, note)
 
 
-def remedies_table(found: TradeOff, point: Point) -> Table:
+def remedies_table(found: TradeOffResult, point: Design) -> Table:
     columns = (
         Column("remedy", "Remedy", Kind.TEXT),
         BREACH,
@@ -80,18 +87,19 @@ def remedies_table(found: TradeOff, point: Point) -> Table:
         (REMEDY_NAMES[name], *_figures(remedy.outcome), remedy.volume, remedy.largest, remedy.price)
         for name, remedy in point.remedies.items()
     ]
-    note = f"Limits designed for {design_name(point.design)}. {REMEDIES}"
+    note = f"Limits designed for {point.name}. {REMEDIES}"
     return Table("Remedies", columns, tuple(rows), amount_scale(found.risk), note=note)
 
 
-def trade_off_payload(found: TradeOff, tolerance: float) -> Payload:
+def trade_off_payload(found: TradeOffResult, tolerance: float) -> Payload:
     chosen = found.choice(tolerance)
     return {
+        **header(found.study),
         "capital": found.capital,
         "tolerance": tolerance,
         "traders": asdict(found.traders) | {"days": found.days, "seed": int(found.study.settings.seed)},
         "changes_mix": found.changes_mix,
-        "designs": [asdict(point) for point in found.points],
+        "designs": [asdict(point) for point in found.designs],
         "chosen": asdict(chosen) if chosen else None,
     }
 
@@ -99,3 +107,61 @@ def trade_off_payload(found: TradeOff, tolerance: float) -> Payload:
 def _figures(outcome: Outcome) -> tuple[Value, Value, Value, Value]:
     excess = outcome.excess.value if outcome.excess else None
     return outcome.breach.value, excess, outcome.use.value, outcome.profit.value
+
+
+def headline(found: TradeOffResult, tolerance: float) -> str:
+    point, study = found.choice(tolerance), found.study
+    if point is None:
+        least = found.designs[0].outcome.breach.high
+        return (
+            f"No design is shown to keep breaches within {percent(tolerance)} of days: the error bar of the safest "
+            f"reaches {least:.2%}. Tolerate more, or simulate more days."
+        )
+    outcome = point.outcome
+    if outcome.breach.high:
+        breaks = f"exceeds the capital on {outcome.breach.value:.2%} of days (at most {outcome.breach.high:.2%})"
+    else:
+        breaks = "cannot exceed the capital"
+    size = f", by {outcome.excess.value:.1%} on average" if outcome.excess else ""
+    profit = money(study, float(f"{outcome.profit.value:.3g}"))
+    return (
+        f"A tolerance of {percent(tolerance)} allows limits designed for {point.name}. "
+        f"Total {measure_name(study)} then {breaks}{size}. The traders use {outcome.use.value:.0%} of the capital "
+        f"and earn {profit} a year before the hurdle."
+    )
+
+
+def promise(point: Design) -> str:
+    """What is left of the guarantee."""
+    if point.design == 1:
+        return "These limits add up, so they rest on no correlation."
+    if point.design < 0:
+        return (
+            f"These limits assume only {percent(1 + point.design)} of each estimated correlation, so they do not "
+            "guarantee the capital: the breach probability holds only if traders behave as simulated."
+        )
+    return "These limits keep the study's guarantee, which does not cover books that turn round or change their mix."
+
+
+def scope(found: TradeOffResult) -> str:
+    """What this kind of study lets the simulation vary."""
+    if found.changes_mix:
+        shape = f"Each position varies by {percent(found.traders.mix)} around today's mix, within its bounds."
+    elif found.risk.scenarios is not None:
+        shape = (
+            "Books keep today's shape, and each day's total is measured on all the scenarios. "
+            "Books of loans or assets never turn round."
+        )
+    else:
+        shape = "Books keep today's shape: traders choose direction and use only."
+    reason = found.why_not_lower
+    return f"{shape} No design lowers the correlations, as {reason}." if reason else shape
+
+
+def simulation_in_words(found: TradeOffResult) -> str:
+    study, traders = found.study, found.traders
+    return (
+        f"{found.days:,} simulated days, seed {study.settings.seed:.0f}, against {money(study, found.capital)}. "
+        f"Each trader turns round on {percent(traders.turn)} of days, is at the limit on {percent(traders.at_limit)} "
+        f"and otherwise uses {percent(traders.least_use)} to 100% of it. {scope(found)}"
+    )

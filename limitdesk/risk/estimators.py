@@ -6,7 +6,7 @@ own covariance is never formed, since there may be thousands.
 
 import numpy as np
 
-from ..arrays import Floats
+from limitdesk.arrays import Floats
 
 
 def sample(returns: Floats, holdings: Floats) -> Floats:

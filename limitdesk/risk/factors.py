@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from ..arrays import Floats
-from ..faults import Fault
-from ..progress import Progress
+from limitdesk.arrays import Floats
+from limitdesk.faults import Fault
+from limitdesk.progress import Progress
 
 
 @dataclass(frozen=True)
 class Factor:
-    """An instrument, loan or asset, or a whole book where the study knows nothing finer. Figures are per unit held."""
+    """A factor is an instrument, loan or asset, or a whole book if nothing finer is known. Figures are per unit."""
 
     name: str
     table: str  # that lists it: positions, loans or assets; empty for a whole book
@@ -20,7 +20,7 @@ class Factor:
 
 @dataclass(frozen=True, eq=False)
 class ScenarioSet:
-    """Equally likely scenarios. A position is a factor that a book holds."""
+    """A scenario set gives the factors' gains in equally likely scenarios. A position is a factor that a book holds."""
 
     factors: Sequence[Factor]
     holdings: Floats  # factors by books

@@ -6,9 +6,10 @@ from datetime import date
 
 import numpy as np
 
-from ..arrays import Floats
-from ..faults import Fault, InputError, listed, refuse
-from ..study import Grid, Settings, Study
+from limitdesk.arrays import Floats
+from limitdesk.faults import Fault, InputError, listed, refuse
+from limitdesk.study import Grid, Settings, Study
+
 from . import estimators
 
 FEW_DATES = 30
@@ -17,7 +18,7 @@ PERIODS = {"day": 4, "week": 10, "month": 45, "quarter": 135, "year": 550}  # th
 
 @dataclass(frozen=True)
 class History:
-    """Complete rows of returns or gains, oldest first where they are dated."""
+    """A history holds complete rows of returns or gains, oldest first where they are dated."""
 
     table: str
     rows: tuple[str, ...]

@@ -8,8 +8,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..arrays import Floats, Indices
-from ..threads import by_pieces
+from limitdesk.arrays import Floats, Indices
+from limitdesk.threads import by_pieces
+
 from .normal import tail_factor
 from .tails import Tail
 
@@ -18,6 +19,8 @@ CELLS_AT_ONCE = 500_000
 
 @dataclass(frozen=True, eq=False)
 class NormalLosses:
+    """These are the joint losses of several parts under the normal model."""
+
     mean: Floats
     covariance: Floats
     confidence: float
@@ -92,7 +95,7 @@ class NormalLosses:
 
 @dataclass(frozen=True, eq=False)
 class ScenarioLosses:
-    """The methods are those of `NormalLosses`."""
+    """These are the losses of several parts, scenario by scenario. The methods are those of `NormalLosses`."""
 
     losses: Floats  # parts by scenarios
     tail: Tail

@@ -7,9 +7,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..arrays import Floats
-from ..faults import Fault, InputError, listed, refuse
-from ..study import Grid, Study
+from limitdesk.arrays import Floats
+from limitdesk.faults import Fault, InputError, listed, refuse
+from limitdesk.study import Grid, Study
+
 from .history import picked
 
 EIGENVALUE_TOLERANCE = 1e-9  # of the largest eigenvalue; singular matrices are valid and land just below zero
@@ -19,6 +20,8 @@ _judged: WeakKeyDictionary[Grid, tuple[object, Floats]] = WeakKeyDictionary()  #
 
 @dataclass(frozen=True)
 class CorrelationChange:
+    """This is one correlation that a repair changes."""
+
     first: str
     second: str
     typed: float
@@ -27,7 +30,7 @@ class CorrelationChange:
 
 @dataclass(frozen=True)
 class Repair:
-    """The nearest valid matrix to an impossible one. Changes are listed largest first."""
+    """A repair holds the nearest valid matrix to an impossible one. Changes are listed largest first."""
 
     table: str
     matrix: Grid
@@ -37,6 +40,8 @@ class Repair:
 
 @dataclass(frozen=True)
 class ImpossibleCorrelations(Fault):
+    """This fault says that typed correlations cannot all be true, and may offer a repair."""
+
     repair: Repair | None = None
 
 

@@ -7,15 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Indices
-from ..faults import Fault
-from ..progress import Progress, silently
-from ..study import Study
-from ..threads import MOST_THREADS, by_pieces
+from limitdesk.arrays import Floats, Indices
+from limitdesk.faults import Fault
+from limitdesk.progress import Progress, silently
+from limitdesk.study import Study
+from limitdesk.threads import MOST_THREADS, by_pieces
+
 from .factors import Factor, ScenarioSet
 from .losses import Losses, NormalLosses, ScenarioLosses
 from .matrices import is_identity
-from .simulation import simulate, simulates_market, unused_simulation_tables
+from .simulation.monte_carlo import simulate, simulates_market, unused_simulation_tables
 from .sources import Market, market_of
 from .tails import Tail
 
@@ -37,6 +38,8 @@ UNRELATED_TO_LOSSES = (
 
 @dataclass(frozen=True, eq=False)
 class RiskModel:
+    """A risk model holds what a study's books own and how they lose together."""
+
     study: Study
     source: str
     factors: Sequence[Factor]
@@ -50,7 +53,7 @@ class RiskModel:
 
     @cached_property
     def portfolios(self) -> Losses:
-        """In the order of `hierarchy.names`."""
+        """Every portfolio's losses, in the order of `hierarchy.names`."""
         return self.books.combined(self.study.hierarchy.aggregation.T)
 
     def losses_of(self, weights: Any, progress: Progress) -> tuple[Losses, Floats]:

@@ -8,7 +8,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from limitdesk.arrays import Floats, Indices
 
 
 def tail_factor(measure: str, confidence: float) -> float:
@@ -19,9 +19,9 @@ def tail_factor(measure: str, confidence: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class NormalRisk:
-    """sqrt(C'PC) over the books in `use`, where C holds every book's stand-alone risk."""
+    """The normal model's risk is sqrt(C'MC) over the books in `use`, where C holds every book's limit."""
 
-    correlation: Floats
+    matrix: Floats  # the correlations; in another measure than the limits', times both books' risk per unit of limit
     is_convex = True
 
     @cached_property
@@ -32,32 +32,32 @@ class NormalRisk:
     @property
     def alone(self) -> Floats:
         """The risk of one unit of each book's limit."""
-        return np.ones(len(self.correlation))
+        return np.sqrt(self.matrix.diagonal())
 
     @cached_property
     def has_hedges(self) -> bool:
-        return bool((self.correlation < 0).any())
+        return bool((self.matrix < 0).any())
 
     def among(self, use: Indices) -> Floats:
-        """`use` is in rising order."""
+        """The block of the matrix for the books in `use`, which is in rising order."""
         if len(use) and use[-1] - use[0] == len(use) - 1:  # as are the books of a portfolio
-            return self.correlation[use[0] : use[-1] + 1, use[0] : use[-1] + 1]
-        return self.correlation[use][:, use]
+            return self.matrix[use[0] : use[-1] + 1, use[0] : use[-1] + 1]
+        return self.matrix[use][:, use]
 
     def risk(self, sizes: Floats, use: Indices) -> float:
         if len(use) and (last := int(use[-1]) + 1) - (first := int(use[0])) == len(use):
             used = sizes[first:last]
-            return math.sqrt(max(float(used @ self.correlation[first:last, first:last] @ used), 0))
+            return math.sqrt(max(float(used @ self.matrix[first:last, first:last] @ used), 0))
         return math.sqrt(max(float(sizes[use] @ self._pull(sizes, use)), 0))
 
     def _pull(self, sizes: Floats, use: Indices) -> Floats:
-        """P C among the books in `use`. Zeros for the idle books between them cost less than cutting those out."""
+        """M C among the books in `use`. Zeros for the idle books between them cost less than cutting those out."""
         if not len(use):
             return np.zeros(0)
         first, last = use[0], use[-1] + 1
         used = np.zeros(last - first)
         used[use - first] = sizes[use]
-        pull: Floats = (self.correlation[first:last, first:last] @ used)[use - first]
+        pull: Floats = (self.matrix[first:last, first:last] @ used)[use - first]
         return pull
 
     def gradient(self, sizes: Floats, use: Indices) -> Floats:
@@ -71,13 +71,13 @@ class NormalRisk:
 
 @dataclass(frozen=True, eq=False)
 class RobustRisk(NormalRisk):
-    """The largest risk under the design's correlations and under further ones."""
+    """The robust risk is the largest under the design's correlations and under further ones."""
 
     further: Mapping[str, NormalRisk]
 
     @cached_property
     def cases(self) -> tuple[NormalRisk, ...]:
-        return NormalRisk(self.correlation), *self.further.values()
+        return NormalRisk(self.matrix), *self.further.values()
 
     def risk(self, sizes: Floats, use: Indices) -> float:
         return max(case.risk(sizes, use) for case in self.cases)

@@ -10,7 +10,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from limitdesk.arrays import Floats, Indices
+
 from .tails import Tail
 
 LARGE, TOTALS_KEPT = 200_000, 6
@@ -19,18 +20,21 @@ _recent_totals: WeakKeyDictionary[ScenarioRisk, dict[bytes, Floats]] = WeakKeyDi
 
 @dataclass(frozen=True, eq=False)
 class ScenarioRisk:
-    """One unit of book j's limit loses scale[j] * losses[j] + shift[j], so that all variants share one matrix."""
+    """This is the VaR or ES of books at any limits, from scenarios.
+
+    One unit of book j's limit loses scale[j] * losses[j] + shift[j], so that all variants share one matrix.
+    """
 
     losses: Floats  # books by scenarios
     scale: Floats
     shift: Floats
     tail: Tail
-    measure: str
+    kind: str  # var or es
     known: Mapping[tuple[Tail, str], Floats] = field(default_factory=dict)  # the risk of each row of `losses`
 
     @property
     def is_convex(self) -> bool:
-        return self.measure == "es"
+        return self.kind == "es"
 
     def totals(self, sizes: Floats) -> Floats:
         """By scenario, for sizes on the last axis. Not to be changed: the last few are kept."""
@@ -52,9 +56,9 @@ class ScenarioRisk:
     @property
     def alone(self) -> Floats:
         """The risk of one unit of each book's limit."""
-        own = self.known.get((self.tail, self.measure))
+        own = self.known.get((self.tail, self.kind))
         if own is None:
-            own = np.array([self.tail.measure(row, self.measure) for row in self.losses])
+            own = np.array([self.tail.measure(row, self.kind) for row in self.losses])
         return self.scale * own + self.shift
 
     def parts(self, sizes: Floats, use: Indices, scenarios: Indices | None = None) -> Floats:
@@ -65,7 +69,7 @@ class ScenarioRisk:
         return parts
 
     def risk(self, sizes: Floats, use: Indices) -> float:
-        return float(self.tail.measure(self.totals(only(sizes, use)), self.measure))
+        return float(self.tail.measure(self.totals(only(sizes, use)), self.kind))
 
     def gradient(self, sizes: Floats, use: Indices) -> Floats:
         """For ES a subgradient, so gradient * C is nowhere above the risk. For VaR a smoothed slope."""
@@ -73,7 +77,7 @@ class ScenarioRisk:
 
     def slopes(self, sizes: Floats, use: Indices) -> Floats:
         """Every book's loss per unit of limit, in the tail of the books in `use`."""
-        weights = self.tail.weights(self.totals(only(sizes, use)), self.measure)
+        weights = self.tail.weights(self.totals(only(sizes, use)), self.kind)
         counted = np.flatnonzero(weights)
         losses: Floats = self.scale * (self.losses.take(counted, axis=1) @ weights[counted]) + self.shift
         return losses
@@ -81,12 +85,12 @@ class ScenarioRisk:
     def as_es(self, sizes: Floats | None = None, use: Indices | None = None) -> ScenarioRisk:
         """ES at the same confidence; or at the level where it equals the VaR of these sizes (Theiler's 19.18)."""
         if sizes is None or use is None:
-            return replace(self, measure="es")
+            return replace(self, kind="es")
         totals = self.totals(only(sizes, use))
         excess = np.cumsum(np.sort(totals)[::-1] - self.tail.var(totals))  # over the worst 1, 2, ... scenarios
         whole = int(np.clip((excess >= 0).sum(), 1, len(totals) - 1))
         size = whole + min(1, excess[whole - 1] / (excess[whole - 1] - excess[whole] or np.inf))
-        return replace(self, measure="es", tail=Tail(1 - float(np.clip(size, 1, len(totals) - 1)) / len(totals)))
+        return replace(self, kind="es", tail=Tail(1 - float(np.clip(size, 1, len(totals) - 1)) / len(totals)))
 
     def var_cuts(self, sizes: Floats, use: Indices, anchor: Floats, most: int) -> list[Floats]:
         """Slopes whose constraints together keep the VaR: the worst scenarios at `anchor` may exceed it, no others."""
@@ -107,7 +111,7 @@ class ScenarioRisk:
         near = min(count, math.ceil(1.5 * size) + 20)
         kept = np.unique([np.argpartition(-(point @ totals[:2] + totals[2]), near - 1)[:near] for point in grid])
         totals, worst = totals[:, kept], np.arange(len(kept))[::-1]  # each sorted place's rank from the worst
-        if self.measure == "es":
+        if self.kind == "es":
             weights = np.clip(size - worst, 0, 1) / size
         else:
             weights = np.maximum(1 - np.abs(worst - float(count - 1 - self.tail.place(count))), 0)

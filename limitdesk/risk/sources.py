@@ -6,11 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Floats
-from ..faults import Fault, InputError, refuse
-from ..study import Study
-from ..study.settings import SETTINGS
-from ..study.study import INSTRUMENT_FIGURES
+from limitdesk.arrays import Floats
+from limitdesk.faults import Fault, InputError, refuse
+from limitdesk.study import Study
+from limitdesk.study.settings import SETTINGS
+from limitdesk.study.study import INSTRUMENT_FIGURES
+
 from .factors import Factor
 from .history import History, last_prices, picked, read_history
 from .matrices import is_identity, typed_matrix
@@ -19,7 +20,10 @@ from .normal import tail_factor
 
 @dataclass(frozen=True, eq=False)
 class Market:
-    """Figures are per period of the data. The factors are instruments, held in money, or else the books themselves."""
+    """A market says what the books hold and how that moves.
+
+    Figures are per period of the data. The factors are instruments, held in money, or else the books themselves.
+    """
 
     source: str
     factors: Sequence[Factor]
@@ -90,10 +94,11 @@ def _from_limits(study: Study) -> Market:
 def _from_pnl(study: Study) -> Market:
     books, grid = study.hierarchy.books, study.pnl
     warnings = tuple(_subtotal_columns(study, "pnl"))
-    lenders = {loan.portfolio for loan in study.loans} | {asset.portfolio for asset in study.assets}
-    blank = np.all(np.isnan(picked(grid, books)), axis=0) if lenders else np.zeros(len(books), dtype=bool)
+    blank = np.all(np.isnan(picked(grid, books)), axis=0) if study.loan_books else np.zeros(len(books), dtype=bool)
     # A book of loans or assets needs no column; for any other a missing one would hide risk.
-    traded = [place for place, book in enumerate(books) if blank.all() or not (blank[place] and book in lenders)]
+    traded = [
+        place for place, book in enumerate(books) if blank.all() or not (blank[place] and book in study.loan_books)
+    ]
     history = read_history(study, "pnl", [books[place] for place in traded])
     return Market(
         "pnl",

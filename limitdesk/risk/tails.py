@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats
+from limitdesk.arrays import Floats
 
 TIE = 1e-12  # of the largest loss: sums that differ by less are the same loss
 SAMPLED = 32  # one scenario in so many tells roughly where a long row's tail begins
@@ -15,6 +15,8 @@ SAMPLED = 32  # one scenario in so many tells roughly where a long row's tail be
 
 @dataclass(frozen=True)
 class Tail:
+    """A tail says which of equally likely scenarios lie beyond a confidence, and so gives their VaR and ES."""
+
     confidence: float
     quantile: str = "lower"
 

@@ -3,13 +3,14 @@
 from dataclasses import KW_ONLY, dataclass
 from datetime import date
 
-from ..formats import Kind
+from limitdesk.formats import Kind
+
 from .fields import Rule, described
 
 
 @dataclass(frozen=True)
 class CorrelationCase:
-    """Further correlations between the books, under which the limits must hold too."""
+    """A case is a further set of correlations between the books, under which the limits must hold too."""
 
     name: str
     _: KW_ONLY

@@ -6,7 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from ..faults import Fault
+from limitdesk.faults import Fault
+
 from .portfolio import BOOK_COLUMNS, COLUMNS
 from .settings import SETTINGS
 from .study import GRIDS, RECORDS, Study

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from limitdesk.arrays import Floats, Indices
+
 from .grid import Grid
 from .study import Study
 
@@ -17,7 +18,7 @@ class _Cells:
 
 
 class Difference:
-    """Exact in both directions, for the two studies that it was made from or their equals."""
+    """A difference turns the study that it was made from, or an equal one, into the other and back, exactly."""
 
     def __init__(self, before: Study, after: Study) -> None:
         pairs = {each.name: (getattr(before, each.name), getattr(after, each.name)) for each in fields(Study)}

@@ -4,15 +4,18 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from ..arrays import Flags, Floats
-from ..faults import Fault
+from limitdesk.arrays import Flags, Floats
+from limitdesk.faults import Fault
+
 from .edits import correlation_objection, set_grid
 from .grid import Grid
 from .study import GRIDS, Study
 
 
 class GridDraft:
-    """Each of the `lines` is a row of the grid with a cell for each of the `places`; if `turned`, it is a column.
+    """A draft is a copy of a grid's values that is changed line by line.
+
+    Each of the `lines` is a row of the grid with a cell for each of the `places`; if `turned`, it is a column.
 
     As in `edits.set_cells`, a matrix takes the mirrored cells too, and only a figure adds a name to the grid.
     """
@@ -63,7 +66,7 @@ class GridDraft:
         return Fault(message, self._table, *(names[::-1] if self._turned else names))
 
     def finished(self) -> Study:
-        """The draft is spent afterwards."""
+        """The study with the changed grid. The draft is spent afterwards."""
         known, values = self._study.grid(self._table), self._values
         height, width = known.values.shape
         idle_rows = {self._rows[height + n] for n in np.flatnonzero(np.isnan(values[height:]).all(axis=1))}

@@ -6,8 +6,9 @@ from dataclasses import replace
 from itertools import count
 from typing import Any, NoReturn
 
-from ..faults import Fault, InputError, refuse
-from ..formats import Value
+from limitdesk.faults import Fault, InputError, refuse
+from limitdesk.formats import Value
+
 from .grid import Grid
 from .holdings import HOLDING_TABLES
 from .portfolio import BOOK_COLUMNS, COLUMNS, Portfolio
@@ -33,7 +34,7 @@ def set_setting(study: Study, name: str, value: Value) -> Study:
 
 
 def set_portfolio(study: Study, name: str, column: str, value: Value) -> Study:
-    """None blanks the cell."""
+    """Set one cell of a portfolio's row; None blanks it."""
     return set_portfolio_cells(study, {name: {column: value}})
 
 
@@ -229,7 +230,7 @@ def correlation_objection(value: float) -> str:
 
 
 def add_row(study: Study, table: str, name: str) -> Study:
-    """A date or scenario."""
+    """Add a date or a scenario to a history."""
     _check_name(name, study.grid(table).rows, table, "date")
     return set_grid(study, table, study.grid(table).extended(rows=[name]))
 

@@ -8,12 +8,14 @@ from datetime import date
 from numbers import Real
 from typing import Any
 
-from ..faults import listed
-from ..formats import Kind, Value, exact
+from limitdesk.faults import listed
+from limitdesk.formats import Kind, Value, exact
 
 
 @dataclass(frozen=True)
 class Rule:
+    """A rule says which numbers a field takes, as a test and in words."""
+
     holds: Callable[[float], bool]
     words: str
 
@@ -32,6 +34,8 @@ def whole(least: int, most: int) -> Rule:
 
 @dataclass(frozen=True)
 class Field:
+    """A field describes one setting or column: its label, its meaning and the values that it takes."""
+
     label: str
     kind: Kind
     help: str
@@ -79,3 +83,11 @@ def fields_of(record: type[Any]) -> dict[str, Field]:
         for attribute in dataclasses.fields(record)
         if attribute.metadata
     }
+
+
+def describe_values(field: Field) -> str:
+    """What may be typed, and the default, as the template and the manual say it."""
+    words = ", ".join(field.choices) if field.kind is Kind.CHOICE else field.kind.value
+    if field.rule is not ANY_NUMBER:
+        words += f", {field.rule.words}"
+    return words if field.default in (None, "") else f"{words}; default {exact(field.default, field.kind)}"

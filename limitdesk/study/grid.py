@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from limitdesk.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,7 +19,7 @@ _COMPARED_AT_ONCE = 50_000  # cells, so that large grids that differ are told ap
 
 
 class Grid:
-    """Immutable. NaN is a blank cell; the rows of a history are named by ISO dates."""
+    """A grid is an immutable table of numbers with named rows and columns. NaN is blank; dates are ISO names."""
 
     def __init__(self, rows: Sequence[str] = (), columns: Sequence[str] = (), values: ArrayLike | None = None) -> None:
         self.rows, self.columns = tuple(rows), tuple(columns)
@@ -44,6 +44,15 @@ class Grid:
         """From a pandas table; dates in its index become ISO dates."""
         rows = [row.strftime("%Y-%m-%d") if hasattr(row, "strftime") else str(row) for row in frame.index]
         return cls(rows, [str(column) for column in frame.columns], frame.to_numpy(dtype=float, na_value=np.nan))
+
+    def to_frame(self) -> pd.DataFrame:
+        """A copy as a pandas table, indexed by dates where every row is named by one."""
+        import pandas as pd
+
+        names = pd.Index(self.rows, dtype=str)
+        dates = pd.to_datetime(names, format="%Y-%m-%d", errors="coerce")
+        dated = self.rows and tuple(dates.strftime("%Y-%m-%d")) == self.rows
+        return pd.DataFrame(self.values.copy(), dates if dated else names, list(self.columns))
 
     def __eq__(self, other: object) -> bool:
         return other is self or (

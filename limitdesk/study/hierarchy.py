@@ -6,13 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Indices
-from ..faults import Fault, listed
+from limitdesk.arrays import Floats, Indices
+from limitdesk.faults import Fault, listed
+
 from .portfolio import Portfolio
 
 
 class Hierarchy:
-    """Always a forest, so that a faulty table can be shown and mended: a portfolio whose parent is unknown, or
+    """A hierarchy is the tree of a study's portfolios.
+
+    Always a forest, so that a faulty table can be shown and mended: a portfolio whose parent is unknown, or
     that closes a circle, stands at the top. `faults` says what keeps it from being one tree.
     """
 

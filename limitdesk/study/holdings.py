@@ -2,13 +2,14 @@
 
 from dataclasses import KW_ONLY, dataclass
 
-from ..formats import Kind
+from limitdesk.formats import Kind
+
 from .fields import NOT_NEGATIVE, POSITIVE, SHARE, Rule, described
 
 
 @dataclass(frozen=True)
 class Asset:
-    """A holding whose yearly loss has a generalised Pareto distribution, for the Monte Carlo model."""
+    """An asset is a holding whose yearly loss has a generalised Pareto distribution, for the Monte Carlo model."""
 
     name: str
     portfolio: str = described("Book", Kind.TEXT, "The book that holds it.", default="")
@@ -27,7 +28,7 @@ class Asset:
 
 @dataclass(frozen=True)
 class Loan:
-    """A loan or bond that may default or change its rating, for the Monte Carlo model and IRB capital."""
+    """A loan or bond may default or change its rating; it counts in the Monte Carlo model and in IRB capital."""
 
     name: str
     portfolio: str = described("Book", Kind.TEXT, "The book that holds it.", default="")

@@ -5,7 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 
-from ..faults import Fault, InputError
+from limitdesk.faults import Fault, InputError
+
 from .grid import Grid
 from .study import Study
 

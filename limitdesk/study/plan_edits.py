@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from ..faults import Fault, InputError
+from limitdesk.faults import Fault, InputError
+
 from .edits import delete_lines, rename_line, set_grid
 from .grid import Grid
 from .study import Axis, Study

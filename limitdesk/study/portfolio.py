@@ -2,13 +2,14 @@
 
 from dataclasses import KW_ONLY, dataclass
 
-from ..formats import Kind
+from limitdesk.formats import Kind
+
 from .fields import NOT_NEGATIVE, POSITIVE, UNIT, Rule, described, fields_of
 
 
 @dataclass(frozen=True)
 class Portfolio:
-    """A node of the hierarchy; one without children is a book. None means left blank."""
+    """A portfolio is a node of the hierarchy; one without children is a book. None means left blank."""
 
     name: str
     parent: str | None = None
@@ -116,7 +117,7 @@ BOOK_COLUMNS = (
 
 @dataclass(frozen=True)
 class ProfitPoint:
-    """A book's own estimate of its yearly profit at one limit."""
+    """A profit point is a book's own estimate of its yearly profit at one limit."""
 
     portfolio: str
     limit: float | None = None

@@ -3,7 +3,8 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from ..faults import Fault, InputError
+from limitdesk.faults import Fault, InputError
+
 from .edits import set_grid
 from .grid import Grid
 from .holdings import is_default
@@ -11,7 +12,7 @@ from .study import Study
 
 
 def grades(study: Study) -> list[str]:
-    """Best first."""
+    """The study's ratings, best first."""
     return [name for name in dict.fromkeys(study.migration.columns + study.migration.rows) if not is_default(name)]
 
 
@@ -34,7 +35,7 @@ def add_rating(study: Study, name: str, before: str | None = None) -> Study:
 
 
 def rename_rating(study: Study, old: str, new: str) -> Study:
-    """In every table."""
+    """Rename a rating in every table that has it."""
     if new != old and (not new.strip() or new in grades(study)):
         raise InputError([Fault("is there already" if new.strip() else "a name cannot be empty", "migration", new)])
     change = {old: new}

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from ..formats import Kind
+from limitdesk.formats import Kind
+
 from .fields import NOT_NEGATIVE, POSITIVE, SHARE, UNIT, Rule, described, fields_of, whole
 from .strategy import SIZES
 
@@ -24,7 +25,7 @@ def _ratio(label: str, help: str, default: float) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """One attribute per row of the `settings` table. None means not set."""
+    """The settings have one attribute for each row of the `settings` table. None means not set."""
 
     title: str = described("Title", Kind.TEXT, "Heads the window and the limit sheet.", default="")
     currency: str = described("Currency", Kind.TEXT, "Shown beside amounts; nothing is converted.", default="")

@@ -2,7 +2,8 @@
 
 from dataclasses import KW_ONLY, dataclass
 
-from ..formats import Kind
+from limitdesk.formats import Kind
+
 from .fields import NOT_NEGATIVE, POSITIVE, described, fields_of, whole
 
 SIZES = {"limit": "Limit", "exposure": "Exposure"}
@@ -11,7 +12,7 @@ AMOUNT_RULES = ("sum", "turnover")  # their min and max are amounts; the other r
 
 @dataclass(frozen=True)
 class Constraint:
-    """A strategic constraint on a set of books, each with a dual price."""
+    """A constraint is a strategic bound on a set of books; each has a dual price."""
 
     name: str
     _: KW_ONLY
@@ -44,7 +45,7 @@ class Constraint:
 
 @dataclass(frozen=True)
 class PathPlan:
-    """A way from today's limits to the optimum, to be compared with others."""
+    """A path is a way from today's limits to the optimum, to be compared with others."""
 
     name: str
     _: KW_ONLY

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field, fields
 from enum import Enum
 from functools import cached_property
 
-from ..faults import Fault
+from limitdesk.faults import Fault
+
 from .cases import CorrelationCase
 from .fields import fields_of
 from .grid import Grid
@@ -16,7 +17,7 @@ from .strategy import RECORD_FIELDS, Constraint, PathPlan
 
 
 class Axis(Enum):
-    """What the names along one side of a grid stand for. The value heads the column of row names."""
+    """An axis says what the names along one side of a grid stand for. The value heads the column of row names."""
 
     BOOK = "portfolio"
     INSTRUMENT = "instrument"
@@ -33,6 +34,8 @@ class Axis(Enum):
 
 @dataclass(frozen=True)
 class GridTable:
+    """This describes one of a study's grids: its label, its meaning and what its two sides name."""
+
     label: str
     rows: Axis
     columns: Axis
@@ -160,7 +163,7 @@ RECORDS = RECORD_FIELDS | {  # the tables of named rows
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
-    """Everything that the user typed or imported. It may be half-finished; calculations list its faults."""
+    """A study is everything that the user typed or imported. It may be half-finished; calculations list its faults."""
 
     settings: Settings = field(default_factory=Settings)
     portfolios: tuple[Portfolio, ...] = ()
@@ -206,6 +209,16 @@ class Study:
             names += self.grid(name).rows if table.rows is Axis.INSTRUMENT else ()
             names += self.grid(name).columns if table.columns is Axis.INSTRUMENT else ()
         return tuple(dict.fromkeys(names))
+
+    @cached_property
+    def loan_books(self) -> frozenset[str]:
+        """The books that hold loans or assets, whose losses the market data do not show."""
+        return frozenset(holding.portfolio for table in (self.loans, self.assets) for holding in table)
+
+    @property
+    def has_cases(self) -> bool:
+        """Whether the limits must hold under further correlations too."""
+        return bool(self.correlation_cases or self.stress_correlations)
 
     def grid(self, table: str) -> Grid:
         grid: Grid = getattr(self, table)

@@ -26,9 +26,9 @@ from limitdesk import (
     write_limit_sheet,
     write_study,
 )
-from limitdesk.analyses.isorisk import iso_risk
+from limitdesk.analyses.isorisk.curves import iso_risk
 from limitdesk.analyses.stress import stress_limits
-from limitdesk.reports.stress_workbook import write_stress
+from limitdesk.reports.excel.stress import write_stress
 from limitdesk.study.edits import rename_portfolio
 from support import flat_study
 
@@ -58,7 +58,7 @@ def risks(limits, matrix, uses=CORNERS):
 
 
 def stressed(study, window=30):
-    return stress_limits(assess_risk(study), LIMITS, "Today's limits", window)
+    return stress_limits(study, window=window)
 
 
 def test_the_worst_use_the_pairs_and_every_window_match_brute_force():
@@ -99,7 +99,7 @@ def test_robust_limits_are_the_optimum_under_all_matrices_at_once(guarantee):
 
     result, matrices = design_limits(study), (own, np.corrcoef(GAINS[60:].T), pair, typed)
     assert result.objective == pytest.approx(best(*matrices), rel=1e-6)
-    found = stress_limits(result.risk, result.book_limits, "The proposal", proposal=result)
+    found = stress_limits(result)
     assert found.robust_cost == pytest.approx(best(own) - best(*matrices), rel=1e-4)
     assert found.robust_cost > 0.1
     assert [each.full_use for each in found.cases.values()] == pytest.approx(
@@ -111,9 +111,9 @@ def test_rounded_robust_limits_hold_and_the_plot_and_the_sheets_follow_them(tmp_
     result = design_limits(study_with(CRISIS, rounding=0.25))
     assert risks(result.book_limits, np.corrcoef(GAINS[60:].T)).max() <= 8
     plane = iso_risk(result, "A", "B").plane
-    assert plane.risk_at(*result.book_limits[:2]) == pytest.approx(result.top.any_use)
+    assert plane.point(*result.book_limits[:2]).risk == pytest.approx(result.top.any_use)
     write_limit_sheet(result, tmp_path / "limits.xlsx")
-    write_stress(stress_limits(result.risk, result.book_limits, "The proposal"), tmp_path / "stress.xlsx")
+    write_stress(stress_limits(result), tmp_path / "stress.xlsx")
     assert any(
         "correlations of Crisis" in str(row[0])
         for row in openpyxl.load_workbook(tmp_path / "limits.xlsx")["Limits"].values
@@ -189,3 +189,12 @@ def test_a_book_without_a_profit_of_its_own_earns_that_of_its_loans():
 def test_the_simulated_examples_get_a_proposal(name):
     result = design_limits(example_study(name))
     assert 0 < result.top.limit <= result.study.settings.capital * (1 + 1e-9)
+
+
+def test_stress_takes_a_plan_by_the_rules_of_the_plans_page():
+    study = flat_study(0.0, [{"limit": 1.0}] * 2, capital=5.0)
+    plans = Grid(["B", "A", "Gone"], ["Good", "Stray"], [[2, 2], [3, 3], [np.nan, 1]])
+    risk = assess_risk(replace(study, plans=plans))
+    assert [stress_limits(risk, plan="Good").portfolios[book].sum for book in "AB"] == [3, 2]
+    with pytest.raises(InputError, match="Gone"):
+        stress_limits(risk, plan="Stray")

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from limitdesk.faults import InputError
-from limitdesk.files.reader import AmbiguousInputError, read_study
+from limitdesk.files.ambiguity import AmbiguousInputError
+from limitdesk.files.reader import read_study
 from limitdesk.study import Grid, Portfolio, ProfitPoint, Settings
 
 GERMAN = "Datum;Währungen;B\r\n02.01.2023;1.234;-0,5\r\n03.01.2023;;(1.000,25)\r\n"

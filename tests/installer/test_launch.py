@@ -54,7 +54,8 @@ def test_pytest_runs_offscreen_with_the_arguments_and_gives_the_status(computer,
     monkeypatch.setenv("QT_QPA_PLATFORM", "xcb")
     computer.outcomes = {"pytest": 5}
     assert computer.start("test", "-k", "a or b", "--help") == 5
-    assert computer.commands[-1][1:] == ["-m", "pytest", "-k", "a or b", "--help"]
+    assert computer.commands[-1][1:5] == ["-m", "pytest", "-n", "auto"]
+    assert computer.commands[-1][-3:] == ["-k", "a or b", "--help"]  # last, so that they can override the others
     assert computer.options["env"]["QT_QPA_PLATFORM"] == "offscreen"
     assert computer.options["cwd"] == computer.checkout
 

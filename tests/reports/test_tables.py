@@ -1,19 +1,14 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from openpyxl import load_workbook
 
-from limitdesk import Grid, InputError
-from limitdesk.analyses.frontier import efficient_frontier
-from limitdesk.analyses.limits import design_limits
-from limitdesk.analyses.risk import assess_risk
-from limitdesk.analyses.stress import named_limits
-from limitdesk.reports import tables
-from limitdesk.reports.frontier_workbook import BOTH_BIND, plane_chart, write_frontier
-from limitdesk.reports.limit_sheet import write_limit_sheet
-from limitdesk.reports.table import Column, Table
-from limitdesk.reports.text import table_text
+from limitdesk.analyses.frontier.curves import efficient_frontier
+from limitdesk.analyses.limits.design import design_limits
+from limitdesk.exports import write_limit_sheet
+from limitdesk.reports.common.table import Column, Table
+from limitdesk.reports.common.text import table_text
+from limitdesk.reports.excel.frontier import BOTH_BIND, plane_chart, write_frontier
+from limitdesk.reports.limits.tables import dual_price_table
 from support import flat_study
 from workbook_support import table_cells
 
@@ -32,7 +27,7 @@ def test_the_terminal_leaves_out_empty_columns_but_not_zeros():
 def test_a_tier_shows_what_the_proposal_needs_of_it():
     result = regulated(tier1=50.0, tier2=2.0)
     charge = float(result.book_limits @ [0.8, 0.1])
-    needs = {row[1]: row[3] for row in tables.dual_price_table(result).rows}
+    needs = {row[1]: row[3] for row in dual_price_table(result).rows}
     assert (needs["Tier 1"], needs["Tier 2"]) == (pytest.approx(charge - 2), 0)
 
 
@@ -54,12 +49,3 @@ def test_the_frontier_chart_spans_its_figures_and_marks_where_both_capitals_bind
     gains = [value for row in table.rows for value in row[1:] if value is not None]
     assert 0 <= min(gains) - scaling.min < np.ptp(gains) / 3
     assert 0 <= scaling.max - max(gains) < np.ptp(gains) / 3
-
-
-def test_stress_takes_a_plan_by_the_rules_of_the_plans_page():
-    study = flat_study(0.0, [{"limit": 1.0}] * 2, capital=5.0)
-    plans = Grid(["B", "A", "Gone"], ["Good", "Stray"], [[2, 2], [3, 3], [np.nan, 1]])
-    risk = assess_risk(replace(study, plans=plans))
-    assert named_limits(risk, "Good").tolist() == [3, 2]
-    with pytest.raises(InputError, match="Gone"):
-        named_limits(risk, "Stray")

@@ -3,8 +3,8 @@ import threading
 
 from PySide6.QtCore import QTimer
 
+from limitdesk.ui.document.worker import Job
 from limitdesk.ui.error_log import MOST_BYTES, ErrorLog
-from limitdesk.ui.worker import Job
 from window_support import PATIENCE_MS, answer
 
 

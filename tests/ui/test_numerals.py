@@ -6,12 +6,12 @@ from limitdesk import example_study
 from limitdesk.study import edits
 from limitdesk.ui import numerals
 from limitdesk.ui.models.base import AMOUNT, NUMBER, input_cell
-from limitdesk.ui.numerals import Entry
+from limitdesk.ui.numerals import TypedText
 
 
 @pytest.fixture(autouse=True)
 def own_style(monkeypatch):
-    monkeypatch.setattr(numerals, "style", numerals.Style())
+    monkeypatch.setattr(numerals, "style", numerals.NumberStyle())
 
 
 @pytest.mark.parametrize("notation", numerals.NOTATIONS)
@@ -24,14 +24,19 @@ def test_what_a_cell_gives_out_reads_back_exactly(notation, power):
         value = draw.uniform(-1, 1) * 10 ** draw.randint(-8, 17)
         assert numerals.read(AMOUNT, input_cell(AMOUNT, value).entry()) == value
         excels = float(f"{value:.15g}")
-        assert numerals.read(AMOUNT, Entry(input_cell(AMOUNT, excels).in_full())) == excels
+        assert numerals.read(AMOUNT, TypedText(input_cell(AMOUNT, excels).in_full())) == excels
 
 
 def test_only_a_bare_amount_is_in_the_unit():
     numerals.style.power = 6
-    assert [numerals.read(AMOUNT, Entry(text)) for text in ("2.5", "750k", "EUR 2", "")] == [2.5e6, 750e3, 2e6, None]
-    assert [numerals.read(AMOUNT, Entry(text)) for text in ("2 kr", "2\uff4b")] == [2e6, 2e3]
-    assert numerals.read(NUMBER, Entry("2.5")) == numerals.read(AMOUNT, "2.5") == 2.5
+    assert [numerals.read(AMOUNT, TypedText(text)) for text in ("2.5", "750k", "EUR 2", "")] == [
+        2.5e6,
+        750e3,
+        2e6,
+        None,
+    ]
+    assert [numerals.read(AMOUNT, TypedText(text)) for text in ("2 kr", "2\uff4b")] == [2e6, 2e3]
+    assert numerals.read(NUMBER, TypedText("2.5")) == numerals.read(AMOUNT, "2.5") == 2.5
 
 
 def test_a_mark_that_the_notation_does_not_use_is_not_guessed():

@@ -11,17 +11,17 @@ from PySide6.QtCore import QAbstractItemModel, QModelIndex, QObject, QPersistent
 from PySide6.QtGui import QColor, QFont
 
 from limitdesk.faults import Fault, InputError
-from limitdesk.files.numbers import parse_number
+from limitdesk.files.text.numbers import parse_number
 from limitdesk.formats import Kind, Value, amount_decimals, exact, fixed
-from limitdesk.reports.table import Column, Table
+from limitdesk.reports.common.table import Column, Table
 from limitdesk.study import Study
 from limitdesk.study.fields import Field
 
 from .. import numerals, theme
-from ..clipboard import Copied, Figure
+from ..clipboard.clipboard import Copied, Figure
 from ..digits import every_digit
-from ..document import Document
-from ..numerals import Entry
+from ..document.document import Document
+from ..numerals import TypedText
 from ..widgets import tip
 
 Index: TypeAlias = QModelIndex | QPersistentModelIndex
@@ -43,7 +43,10 @@ EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
 
 @dataclass(slots=True)
 class Cell:
-    """Its texts are in the engine's notation and in ones; its methods give them as the user has chosen."""
+    """A cell says how one place in a table looks and what can be typed there.
+
+    Its texts are in the engine's notation and in ones; its methods give them as the user has chosen.
+    """
 
     text: str = ""
     typed: str | None = None  # what an editor starts with; None where the cell cannot be edited
@@ -75,16 +78,16 @@ class Cell:
         return self.shown().replace(numerals.style.group, "")
 
     def in_full(self) -> str:
-        """For an editor."""
+        """The text with every digit, for an editor."""
         if not self.figure or (self.words and not self.typed):
             return self.typed or self.shown()
         return self._translated(self.typed or self.text)
 
-    def entry(self) -> Entry:
+    def entry(self) -> TypedText:
         """What gives another cell exactly this one's content."""
         if isinstance(copied := self.copied(), Figure):
-            return Entry(every_digit(copied.value, 2 * copied.is_rate) + "%" * copied.is_rate, ".", 0)
-        return Entry(str(copied), ".", 0)
+            return TypedText(every_digit(copied.value, 2 * copied.is_rate) + "%" * copied.is_rate, ".", 0)
+        return TypedText(str(copied), ".", 0)
 
     def copied(self) -> Copied:
         if isinstance(self.value, date):
@@ -141,7 +144,7 @@ def parsed(field: Field, text: str, table: str, row: str, column: str) -> Value:
 
 
 class Parser:
-    """Reads the cells of one edit, and keeps the faults so that all are reported together."""
+    """A parser reads the cells of one edit, and keeps the faults so that all are reported together."""
 
     def __init__(self, table: str) -> None:
         self._table = table
@@ -163,7 +166,10 @@ class Parser:
 
 
 class CellModel(QAbstractItemModel):
-    """A flat table unless a subclass says otherwise. A line is a number for a row, which also a tree's rows have."""
+    """A cell model describes each place of a table as a `Cell`.
+
+    A flat table unless a subclass says otherwise. A line is a number for a row, which also a tree's rows have.
+    """
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -250,7 +256,7 @@ class CellModel(QAbstractItemModel):
 
 
 class StudyModel(CellModel):
-    """A table of the document that can be typed into."""
+    """This model shows a table of the document, and turns typing into edits."""
 
     table = ""  # of the study
     has_names = False  # in its first column
@@ -277,7 +283,7 @@ class StudyModel(CellModel):
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         editable = index.isValid() and role == _TYPED and self.cell(index).typed is not None
-        return editable and self.enter("Typing", [(index, Entry(str(value)))])
+        return editable and self.enter("Typing", [(index, TypedText(str(value)))])
 
 
 def _role_of(cell: Cell, role: int) -> Any:

@@ -16,17 +16,17 @@ from limitdesk.study.rating_edits import grades, outcomes
 from limitdesk.study.study import AMOUNT_GRIDS, GRIDS, INSTRUMENT_FIGURES, Axis
 
 from .. import theme
-from ..blocks import Steps
-from ..figures import Figures
+from ..clipboard.blocks import Steps
+from ..document.figures import Figures
 from .base import AMOUNT, NUMBER, ROOT, Cell, Index, Parser, Typed, input_cell
-from .numbers import NumberModel, Part, shortened
+from .numbers import NumberModel, NumberRange, shortened
 
 RATE = replace(NUMBER, kind=Kind.RATE)
 RATE_TABLES = ("returns", "migration", "forward_curves", *PEER_TABLES)
 
 
 class GridModel(NumberModel):
-    """It has a row or column for every book and instrument, also where the grid has none yet."""
+    """This model shows a grid, with a line for every book and instrument, also where the grid has none yet."""
 
     def __init__(self, figures: Figures, table: str) -> None:
         super().__init__(figures.document)
@@ -94,7 +94,7 @@ class GridModel(NumberModel):
     def is_input(self, index: Index) -> bool:
         return not self.layout.symmetric or index.row() != index.column() or super().is_input(index)
 
-    def part(self, lines: Sequence[int], columns: Sequence[int]) -> Part:
+    def part(self, lines: Sequence[int], columns: Sequence[int]) -> NumberRange:
         names = [self.rows[line] for line in lines], [self.columns[column] for column in columns]
         return _GridPart(self._editable(self.document.study), self.table, *names)
 
@@ -139,7 +139,7 @@ class GridModel(NumberModel):
         return study
 
 
-class _GridPart(Part):
+class _GridPart(NumberRange):
     def __init__(self, study: Study, table: str, rows: list[str], columns: list[str]) -> None:
         self._study, self._table, self._rows, self._columns = study, table, rows, columns
         self._grid = study.grid(table)

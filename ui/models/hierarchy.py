@@ -9,7 +9,7 @@ from PySide6.QtCore import QMimeData, QModelIndex, Qt
 from limitdesk.study import Study, edits
 
 from .. import theme
-from ..document import Document
+from ..document.document import Document
 from .base import EDITABLE, ROOT, Cell, Index, StudyModel, Typed
 
 DRAGGED = "application/x-limitdesk-portfolios"
@@ -17,7 +17,10 @@ NAME = EDITABLE | Qt.ItemFlag.ItemIsDragEnabled | Qt.ItemFlag.ItemIsDropEnabled
 
 
 class HierarchyModel(StudyModel):
-    """An index's id and its line are the portfolio's place in the study, which a rename does not change."""
+    """This model shows the hierarchy as a tree.
+
+    An index's id and its line are the portfolio's place in the study, which a rename does not change.
+    """
 
     table, has_names = "portfolios", True
 

@@ -7,12 +7,12 @@ from limitdesk.arrays import Flags, Floats
 from limitdesk.study import Grid, Study
 from limitdesk.study.draft import GridDraft
 
-from ..blocks import Steps
+from ..clipboard.blocks import Steps
 from .base import NUMBER, StudyModel
 
 
-class Part(ABC):
-    """Some lines and columns, held by name, so that it outlasts a change of the view. Lines count from 0 in it."""
+class NumberRange(ABC):
+    """A range holds some lines and columns by name, so it outlasts a change of the view. Lines count from 0 in it."""
 
     @abstractmethod
     def inputs(self, line: int) -> Flags:
@@ -26,7 +26,7 @@ class Part(ABC):
     def draft(self) -> GridDraft: ...
 
 
-def drafted(part: Part, grid: Grid) -> Steps[GridDraft]:
+def drafted(part: NumberRange, grid: Grid) -> Steps[GridDraft]:
     """Copying a very large grid is a step of its own."""
     pause = [None] * (grid.values.size > 1_000_000)
     yield from pause
@@ -36,9 +36,11 @@ def drafted(part: Part, grid: Grid) -> Steps[GridDraft]:
 
 
 class NumberModel(StudyModel):
+    """This model holds nothing but numbers, and so can take very large blocks a line at a time."""
+
     field = NUMBER
 
-    def part(self, lines: Sequence[int], columns: Sequence[int]) -> Part:
+    def part(self, lines: Sequence[int], columns: Sequence[int]) -> NumberRange:
         raise NotImplementedError
 
     def is_rate(self, column: int) -> bool:

@@ -1,78 +1,21 @@
-"""The peer panel's estimate, kept up to date by the worker, and its coloured tables."""
+"""The coloured tables of a peer panel's estimate."""
 
 import textwrap
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject
 
-from limitdesk.analyses.peers import PeerResult, estimate_peer_correlations
-from limitdesk.faults import Fault
 from limitdesk.formats import fixed
 from limitdesk.study import Grid
 
 from .. import theme
-from ..figures import Figures, faults_of
-from ..worker import Job
 from .base import Cell, Index
 from .table import TableModel
 
 HEADER_LETTERS = 11  # to a row, so that long names do not widen a matrix
 
 
-class PeerEstimate(QObject):
-    """A result outlives an edit of the peer tables, marked as outdated, until a new one arrives."""
-
-    changed = Signal()
-
-    def __init__(self, figures: Figures) -> None:
-        super().__init__(figures)
-        self._document, self._worker = figures.document, figures.worker
-        self.result: PeerResult | None = None
-        self.errors: tuple[Fault, ...] = ()
-        self.pending = False
-        self._asked: tuple[Grid, Grid] | None = None
-        self._document.replaced.connect(self._forget)
-        self._worker.cancelled.connect(self._stop)
-
-    @property
-    def current(self) -> PeerResult | None:
-        return self.result if self.result and self.result.holds_for(self._document.study) else None
-
-    def follow(self) -> None:
-        """Estimate, unless these tables have been tried already."""
-        study = self._document.study
-        if (tables := (study.peer_returns, study.peer_mix)) == self._asked:
-            return
-        self._worker.withdraw("peers")
-        self._asked, self.errors = tables, ()
-        self.pending = all(tables) and not self.current
-        if self.pending:
-            label = "Estimating correlations"
-            self._worker.submit(Job("peers", label, estimate_peer_correlations, (study,), self._done, self._failed))
-
-    def retry(self) -> None:
-        self._asked = None
-        self.follow()
-        self.changed.emit()
-
-    def _done(self, result: PeerResult) -> None:
-        self.result = result
-        self._stop()
-
-    def _failed(self, error: Exception) -> None:
-        self.errors = faults_of(error)
-        self._stop()
-
-    def _stop(self) -> None:
-        self.pending = False
-        self.changed.emit()
-
-    def _forget(self) -> None:
-        self._worker.withdraw("peers")
-        self.result, self.errors, self.pending, self._asked = None, (), False, None
-
-
 class LineModel(TableModel):
-    """Colours the figures that stand under a line, and shows their standard errors if it has them."""
+    """This model colours the figures that stand under a business line, and shows their standard errors if any."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)

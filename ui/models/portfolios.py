@@ -3,23 +3,27 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.faults import refuse
 from limitdesk.formats import Kind, Value
-from limitdesk.reports import tables, wording
-from limitdesk.reports.table import Column, Table
-from limitdesk.results import LimitResult, RiskResult
+from limitdesk.reports.common.phrases import measure_name
+from limitdesk.reports.common.table import Column, Table
+from limitdesk.reports.limits.tables import LIMIT_COLUMNS, limit_table
+from limitdesk.reports.limits.wording import price_in_words
+from limitdesk.reports.risk import RISK_COLUMNS, risk_table
+from limitdesk.risk.assessment import RiskResult
 from limitdesk.study import Study, edits
 from limitdesk.study.portfolio import BOOK_COLUMNS, COLUMNS
 
 from .. import theme
-from ..figures import Figures
-from ..phrasing import phrased
+from ..document.figures import Figures
+from ..fault_text import fault_text
 from .base import ROOT, Cell, Index, Parser, input_cell, result_cell, result_heading
 from .hierarchy import HierarchyModel
 
 PROPOSAL = "proposal"  # shows the proposed limit; typing into it sets `pinned_limit`
-RISK = {column.key: column for column in tables.RISK_COLUMNS}
-LIMITS = {column.key: column for column in tables.LIMIT_COLUMNS}
+RISK = {column.key: column for column in RISK_COLUMNS}
+LIMITS = {column.key: column for column in LIMIT_COLUMNS}
 VIEWS = {
     "Limits": ("risk", "limit", "use", PROPOSAL, "change", "rapm", "dual_price", "held_by", "owner"),
     "Risk": ("limit", "use", "var", "es", "component", "parent_component", "diversification"),
@@ -42,6 +46,8 @@ KEYS = ("portfolio", *dict.fromkeys(key for view in VIEWS.values() for key in vi
 
 
 class PortfolioModel(HierarchyModel):
+    """This model shows the hierarchy with each portfolio's inputs and results."""
+
     def __init__(self, figures: Figures) -> None:
         self.figures = figures
         self._risk: Table | None = None
@@ -61,7 +67,7 @@ class PortfolioModel(HierarchyModel):
     def header(self, section: int) -> Cell:
         key = KEYS[section]
         if key == "risk":
-            return Cell(f"{wording.measure_name(self.study)} today", help=LIMITS[key].help, in_unit=True)
+            return Cell(f"{measure_name(self.study)} today", help=LIMITS[key].help, in_unit=True)
         if key == PROPOSAL:
             return Cell(
                 "Proposed limit",
@@ -140,18 +146,18 @@ class PortfolioModel(HierarchyModel):
         if column.key == "dual_price" and isinstance(value, float):
             limits = self._limit_result
             row = limits.portfolios.get(name) if limits else None
-            cell.help = wording.price_in_words(limits, row.dual_price) if limits and row else ""
+            cell.help = price_in_words(limits, row.dual_price) if limits and row else ""
             cell.colour = None if value else theme.OUTDATED
         return cell
 
     def _show_figures(self) -> None:
         figures = self.figures
         if figures.risk is not self._risk_result:
-            self._risk = tables.risk_table(figures.risk) if figures.risk else None
+            self._risk = risk_table(figures.risk) if figures.risk else None
         if figures.limits is not self._limit_result:
-            self._limits = tables.limit_table(figures.limits) if figures.limits else None
+            self._limits = limit_table(figures.limits) if figures.limits else None
         self._risk_result, self._limit_result = figures.risk, figures.limits
-        self._faults = {(f.row, f.column): phrased(f) for f in figures.errors if f.table == "portfolios"}
+        self._faults = {(f.row, f.column): fault_text(f) for f in figures.errors if f.table == "portfolios"}
         self.redraw()
 
 

@@ -6,13 +6,15 @@ from typing import Any
 from limitdesk.faults import Fault, refuse
 from limitdesk.study import ProfitPoint, Study
 
-from ..document import Document
+from ..document.document import Document
 from .base import AMOUNT, ROOT, Cell, Index, Parser, StudyModel, Typed, input_cell
 
 KEYS = ("limit", "profit")
 
 
 class ProfitPointModel(StudyModel):
+    """This model shows one book's profit points, with an empty row to type the next into."""
+
     table, grows = "profit_points", True
 
     def __init__(self, document: Document) -> None:

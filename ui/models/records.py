@@ -5,21 +5,23 @@ from dataclasses import replace
 from typing import Any
 
 from limitdesk.faults import Fault, refuse
-from limitdesk.files import names
 from limitdesk.files.schema import ROW_TABLES, by_key
+from limitdesk.files.text import names
 from limitdesk.formats import Kind, Value
-from limitdesk.reports import tables
-from limitdesk.reports.table import Table
+from limitdesk.reports.common.table import Table
+from limitdesk.reports.limits.tables import constraints_table
 from limitdesk.study import Asset, Loan, Study, edits
 from limitdesk.study.strategy import AMOUNT_RULES, USUAL_PATHS
 from limitdesk.study.study import RECORDS
 
 from .. import theme
-from ..figures import Figures
+from ..document.figures import Figures
 from .base import ROOT, Cell, Index, Parser, StudyModel, Texts, Typed, input_cell
 
 
 class RecordModel(StudyModel):
+    """This model shows a table of the study that has one named record per row."""
+
     has_names = grows = True
     noun: str  # these two come from the editor
     make: Callable[[str], object]
@@ -99,7 +101,7 @@ class RecordModel(StudyModel):
 
 
 class HoldingModel(RecordModel):
-    """Assets or loans. The book is picked from a list."""
+    """This model shows the assets or the loans. The book is picked from a list."""
 
     def describe(self, index: Index) -> Cell:
         cell = super().describe(index)
@@ -122,7 +124,7 @@ class HoldingModel(RecordModel):
 
 
 class ConstraintModel(RecordModel):
-    """With what each constraint measures today and under the proposal, and its dual price."""
+    """This model shows each constraint with what it measures today and as proposed, and its dual price."""
 
     RESULTS = ("today_text", "proposal_text", "dual_price_text")
 
@@ -132,7 +134,7 @@ class ConstraintModel(RecordModel):
         self._results: Table | None = None
 
     def refresh(self) -> None:
-        self._results = tables.constraints_table(self.figures.limits) if self.figures.limits else None
+        self._results = constraints_table(self.figures.limits) if self.figures.limits else None
         super().refresh()
 
     def header(self, section: int) -> Cell:

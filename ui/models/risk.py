@@ -1,9 +1,9 @@
 """The hierarchy with VaR and ES, as the Risk page's navigator."""
 
-from limitdesk.reports import tables
-from limitdesk.reports.table import Table
+from limitdesk.reports.common.table import Table
+from limitdesk.reports.risk import RISK_COLUMNS, risk_table
 
-from ..figures import Figures
+from ..document.figures import Figures
 from .base import ROOT, Cell, Index, result_cell, result_heading
 from .hierarchy import HierarchyModel
 
@@ -11,6 +11,8 @@ KEYS = ("portfolio", "var", "es")
 
 
 class RiskTreeModel(HierarchyModel):
+    """This model shows the hierarchy with VaR and ES."""
+
     def __init__(self, figures: Figures) -> None:
         self._figures = figures
         self._table: Table | None = None
@@ -21,7 +23,7 @@ class RiskTreeModel(HierarchyModel):
         return len(KEYS)
 
     def header(self, section: int) -> Cell:
-        column = next(column for column in tables.RISK_COLUMNS if column.key == KEYS[section])
+        column = next(column for column in RISK_COLUMNS if column.key == KEYS[section])
         return result_heading(column)
 
     def figure(self, name: str, column: int) -> Cell:
@@ -32,5 +34,5 @@ class RiskTreeModel(HierarchyModel):
         return cell
 
     def _show_figures(self) -> None:
-        self._table = tables.risk_table(self._figures.risk) if self._figures.risk else None
+        self._table = risk_table(self._figures.risk) if self._figures.risk else None
         self.redraw()

@@ -1,16 +1,18 @@
 """The hierarchy at one step of a path."""
 
-from limitdesk.analyses.reallocation import PathResult
+from limitdesk.analyses.reallocation.steps import PathResult
 from limitdesk.formats import amount_decimals, fixed
-from limitdesk.reports.tables import amount_scale
+from limitdesk.reports.common.columns import amount_scale
 
 from .. import theme
-from ..document import Document
+from ..document.document import Document
 from .base import ROOT, Cell, Index
 from .hierarchy import HierarchyModel
 
 
 class StepModel(HierarchyModel):
+    """This model shows the hierarchy's limits at one step of a path."""
+
     def __init__(self, document: Document) -> None:
         self._path: PathResult | None = None
         self._number = 0

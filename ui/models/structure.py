@@ -11,16 +11,18 @@ from limitdesk.formats import Kind, exact
 from limitdesk.study import Study, edits
 from limitdesk.study.draft import GridDraft
 
-from ..blocks import Steps
-from ..document import Document
+from ..clipboard.blocks import Steps
+from ..document.document import Document
 from .base import NUMBER, ROOT, Cell, Index, Parser, input_cell
 from .hierarchy import HierarchyModel
-from .numbers import NumberModel, Part, shortened
+from .numbers import NumberModel, NumberRange, shortened
 
 SUMMED_AT_A_TIME = 300_000  # cells
 
 
 class StructureModel(HierarchyModel, NumberModel):
+    """This model shows the structure matrix as a tree, with a column for each instrument."""
+
     def __init__(self, document: Document) -> None:
         self.table = "positions"  # or one of the tables of bounds, which have the same shape
         self._wanted: str | None = None  # no columns until it is first shown, since Qt would measure them at every turn
@@ -73,7 +75,7 @@ class StructureModel(HierarchyModel, NumberModel):
         refuse(parser.faults)
         return edits.set_cells(study, self.table, values)
 
-    def part(self, lines: Sequence[int], columns: Sequence[int]) -> Part:
+    def part(self, lines: Sequence[int], columns: Sequence[int]) -> NumberRange:
         names = [self.row_header(line) for line in lines], [self.instruments[column - 1] for column in columns]
         return _StructurePart(self.study, self.table, *names)
 
@@ -96,7 +98,7 @@ class StructureModel(HierarchyModel, NumberModel):
         self._columns: dict[str, Indices] = {}
 
 
-class _StructurePart(Part):
+class _StructurePart(NumberRange):
     def __init__(self, study: Study, table: str, portfolios: list[str], instruments: list[str]) -> None:
         self._study, self._table, self._portfolios, self._instruments = study, table, portfolios, instruments
 

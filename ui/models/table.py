@@ -2,14 +2,16 @@
 
 from PySide6.QtCore import QObject
 
-from limitdesk.reports.table import Table
-from limitdesk.reports.tables import VERDICTS
+from limitdesk.reports.common.columns import VERDICTS
+from limitdesk.reports.common.table import Table
 
 from .. import theme
 from .base import ROOT, Cell, CellModel, Index, result_cell, result_heading
 
 
 class TableModel(CellModel):
+    """This model shows a result table, which cannot be edited."""
+
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.table = Table("", (), ())

@@ -1,28 +1,35 @@
 """Targets under economic and regulatory capital, and the frontiers that they span."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from PySide6.QtWidgets import QSplitter, QTabWidget
 
-from limitdesk.analyses.frontier import FrontierResult, curve
-from limitdesk.limits.frontier import FrontierPoint
-from limitdesk.reports import capital, wording
+from limitdesk.analyses.frontier.curves import FrontierResult
+from limitdesk.analyses.frontier.tracer import FrontierPoint
+from limitdesk.arrays import Floats
+from limitdesk.reports import capital
+from limitdesk.reports.common.phrases import measure_name
+from limitdesk.reports.excel.frontier import write_frontier
+from limitdesk.reports.frontier import curve, frontier_headline, point_table
 
 from .. import theme
-from ..figures import Figures
-from ..files import Files
-from ..frontiers import Frontiers
+from ..document.figures import Figures
+from ..files.actions import Files
 from ..models.table import TableModel
-from ..plots import DASHED, DOTTED, SOLID, Plot, in_currency, series_look
-from ..views import ResultView
+from ..plots.plot import DASHED, DOTTED, SOLID, Plot, in_currency, series_look
+from ..spreadsheet.views import ResultView
 from ..widgets import button, column, heading, panel, prose, row
-from .page import MARGIN, Page, scrolling
+from .frame.frontiers import Frontiers
+from .frame.page import MARGIN, Page, scrolling
 
 WITHOUT = "Without regulation"
 
 
 class CapitalPage(Page):
+    """This page shows the targets, the use of regulatory capital and the efficient frontier."""
+
     title = "Capital"
 
     def __init__(self, figures: Figures, files: Files, frontiers: Frontiers) -> None:
@@ -33,9 +40,7 @@ class CapitalPage(Page):
         self.summary, self._rules_note, self.point_words = prose(), prose("", "hint"), prose("", "hint")
         self.summary.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.retry = button("Recalculate", frontiers.retry)
-        self.export = button(
-            "Export…", lambda: files.export("frontier", "reports.frontier_workbook.write_frontier", frontiers.result)
-        )
+        self.export = frontiers.export_button(lambda found: files.export("frontier", write_frontier, found))
         self.targets, self.rules, self.point = TableModel(self), TableModel(self), TableModel(self)
         self._rules = panel(column(heading("Regulatory capital"), self._rules_note, ResultView(self.rules, whole=True)))
         self.plane, self.ratios, self.books = Plot(), Plot(), Plot()
@@ -80,12 +85,9 @@ class CapitalPage(Page):
         for plot in (self.plane, self.ratios, self.books):
             plot.item.setOpacity(1 if frontiers.current else 0.35)
         self.point.show(self.point.table, outdated=not frontiers.current)
-        traced = (
-            capital.frontier_headline(frontiers.current) if frontiers.current else frontiers.trouble or "Calculating…"
-        )
+        traced = frontier_headline(frontiers.current) if frontiers.current else frontiers.trouble or "Calculating…"
         self.summary.setText(self.waiting_hint() if outdated else traced if on_frontier else self.targets.table.note)
         self.export.setVisible(on_frontier)
-        self.export.setEnabled(frontiers.current is not None)
         self.retry.setVisible(on_frontier and bool(frontiers.trouble))
 
     def _draw(self, found: FrontierResult | None) -> None:
@@ -96,8 +98,7 @@ class CapitalPage(Page):
             self.point.show(None)
             return
         result, study = found.limits, found.limits.study
-        across = in_currency(study, f"Total {wording.measure_name(study)}")
-        per_limit = result.problem.exposure if result.problem.exposure.any() else 1.0
+        across = in_currency(study, f"Total {measure_name(study)}")
         self.plane.reset(across, in_currency(study, "Yearly profit after hurdle"))
         self.ratios.reset(across, "RAROC (%)")
         self.books.reset(across, in_currency(study, "Exposure" if result.problem.exposure.any() else "Limit"))
@@ -107,15 +108,13 @@ class CapitalPage(Page):
         ):
             if points:
                 self.plane.line(curve(points), colour, name, 2, style, dots=True).setZValue(style == SOLID)
-                self.ratios.line(self._ratios(found, points), colour, name, 2, style, dots=True).setZValue(
-                    style == SOLID
-                )
-        sizes = np.array([per_limit * point.limits for point in found.points]).reshape(-1, len(result.book_limits))
+                self.ratios.line(_ratios(points), colour, name, 2, style, dots=True).setZValue(style == SOLID)
+        sizes = np.array([found.sizes(point) for point in found.points]).reshape(-1, len(result.book_limits))
         largest = np.argsort(-sizes.max(axis=0, initial=0), kind="stable")[: len(theme.SERIES)]
         for place, book in enumerate(sorted(largest.tolist())):
             (colour, style), name = series_look(place), result.problem.books[book]
             within, without = (
-                np.array([(point.risk, (per_limit * point.limits)[book]) for point in points]).reshape(-1, 2)
+                np.array([(point.risk, found.sizes(point)[book]) for point in points]).reshape(-1, 2)
                 for points in (found.points, found.unregulated)
             )
             self.books.line(within, colour, name, 2, style)
@@ -136,15 +135,9 @@ class CapitalPage(Page):
         for point, colour, name, symbol in marks:
             if point:
                 self.plane.marker(point.risk, point.gain, colour, name, symbol)
-                self.ratios.marker(point.risk, self._ratios(found, [point])[0, 1], colour, name, symbol)
+                self.ratios.marker(point.risk, _ratios([point])[0, 1], colour, name, symbol)
         self._ring = self.plane.ring()
         self._choose(found, found.proposal)
-
-    def _ratios(self, found: FrontierResult, points: Any) -> Any:
-        return np.array([(point.risk, capital.raroc_of(found.limits, point)) for point in points], dtype=float) * [
-            1,
-            100,
-        ]
 
     def _choose_near(self, risk: float, gain: float | None) -> None:
         if found := self._drawn:
@@ -155,7 +148,12 @@ class CapitalPage(Page):
 
     def _choose(self, found: FrontierResult, point: FrontierPoint) -> None:
         self._ring.setData([point.risk], [point.gain])
-        self.point.show(capital.point_table(found, point))
+        self.point.show(point_table(found, point))
         self.point_words.setText(
             f"{self.point.table.note} For another, click the frontier, or use the arrow keys and Enter."
         )
+
+
+def _ratios(points: Sequence[FrontierPoint]) -> Floats:
+    """Rows of risk and RAROC in percent."""
+    return np.array([(point.risk, point.raroc and 100 * point.raroc) for point in points], dtype=float)

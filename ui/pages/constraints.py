@@ -3,14 +3,14 @@
 from PySide6.QtWidgets import QGridLayout
 
 from limitdesk.faults import Fault
-from limitdesk.limits.sizes import size_basis
 from limitdesk.study import Constraint
+from limitdesk.study.defaults import size_basis
 
-from ..figures import Figures
+from ..document.figures import Figures
 from ..models.records import ConstraintModel
 from ..widgets import column, heading, label, prose
-from .page import MARGIN, Page, scrolling
-from .record_editor import RecordEditor
+from .frame.page import MARGIN, Page, scrolling
+from .parts.record_editor import RecordEditor
 
 RULES = {
     "Band": "Each book stays near today's size: min -20%, max 20%.",
@@ -24,6 +24,8 @@ RULES = {
 
 
 class ConstraintsPage(Page):
+    """This page edits the strategic constraints, and shows the dual price of each."""
+
     title = "Constraints"
 
     def __init__(self, figures: Figures) -> None:

@@ -1,15 +1,18 @@
 """What the proposal promises, how it and today's limits meet the four demands, and what each bound costs."""
 
-from limitdesk.reports import tables, wording
+from limitdesk.reports.limits.tables import demands_table, dual_price_table
+from limitdesk.reports.limits.wording import guarantee, remarks
 
-from ..figures import Figures
+from ..document.figures import Figures
 from ..models.table import TableModel
-from ..views import ResultView
+from ..spreadsheet.views import ResultView
 from ..widgets import column, heading, panel, prose
-from .page import MARGIN, Page, scrolling
+from .frame.page import MARGIN, Page, scrolling
 
 
 class GuaranteePage(Page):
+    """This page says what the proposal promises, how it meets the four demands, and what each bound costs."""
+
     title = "Guarantee"
 
     def __init__(self, figures: Figures) -> None:
@@ -34,12 +37,12 @@ class GuaranteePage(Page):
     def refresh(self) -> None:
         result, outdated = self.figures.limits, not self.figures.current_limits
         self._details.setVisible(result is not None)
-        self.promise.setText(wording.guarantee(result) if result else self.waiting_hint())
+        self.promise.setText(guarantee(result) if result else self.waiting_hint())
         self.promise.setEnabled(not (result and outdated))
         if result:
-            self.remarks.setText("\n".join(wording.remarks(result)))
+            self.remarks.setText("\n".join(remarks(result)))
             self.remarks.setVisible(bool(self.remarks.text()))
-            self.demands.show(tables.demands_table(result), outdated=outdated)
+            self.demands.show(demands_table(result), outdated=outdated)
             self._demands_view.stretch(0, 2, 4)
-            self.prices.show(tables.dual_price_table(result), outdated=outdated)
+            self.prices.show(dual_price_table(result), outdated=outdated)
             self._price_note.setText(self.prices.table.note)

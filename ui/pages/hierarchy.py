@@ -7,16 +7,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractItemView, QInputDialog, QSplitter, QTabBar
 
 from limitdesk.faults import Fault, listed
-from limitdesk.reports import wording
+from limitdesk.reports.common.phrases import risk_in_words
 from limitdesk.study import Settings, Study, edits
 
 from .. import numerals
-from ..figures import Figures
+from ..document.figures import Figures
 from ..models.portfolios import KEYS, PROPOSAL, VIEWS, PortfolioModel
-from ..views import TreeView
+from ..spreadsheet.views import TreeView
 from ..widgets import action, column, prose, row, tool
-from .page import MARGIN, Page
-from .profit_panel import ProfitPanel
+from .frame.page import MARGIN, Page
+from .parts.profit_panel import ProfitPanel
 
 MEASURED = 200  # lines
 # These tabs stay folded away until the study has one of their columns or settings.
@@ -28,6 +28,8 @@ SPECIALIST = {
 
 
 class HierarchyPage(Page):
+    """This page shows and edits the hierarchy, with its risk and its limits."""
+
     title = "Hierarchy"
 
     def __init__(self, figures: Figures) -> None:
@@ -70,7 +72,7 @@ class HierarchyPage(Page):
     def refresh(self) -> None:
         study, risk = self.document.study, self.figures.risk
         currency = f" in {study.settings.currency}" if study.settings.currency else ""
-        units = f"Risk and limits are {wording.risk_in_words(risk)}{currency}. " if risk else ""
+        units = f"Risk and limits are {risk_in_words(risk)}{currency}. " if risk else ""
         self._units.setText(
             f"{units}Blue figures are inputs. Type over a proposed limit to pin it; drag a name to move it."
         )

@@ -7,34 +7,36 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QSlider
 
-from limitdesk.analyses.isorisk import IsoRiskResult, can_pair, iso_risk
-from limitdesk.analyses.reallocation import PathResult
+from limitdesk.analyses.isorisk.curves import IsoRiskResult, can_pair, iso_risk
+from limitdesk.analyses.reallocation.steps import PathResult
 from limitdesk.formats import fixed
-from limitdesk.reports import wording
+from limitdesk.reports.excel.isorisk import write_iso_risk
+from limitdesk.reports.isorisk import iso_risk_point
 from limitdesk.study.hierarchy import Hierarchy
 
 from .. import theme
-from ..figures import Figures
-from ..files import Files
-from ..plots import DASHED, DOTTED, Plot, in_currency
-from ..widgets import button, column, label, prose, row
-from .asking import Asking
-from .page import MARGIN, Page
+from ..document.figures import Figures
+from ..files.actions import Files
+from ..plots.plot import DASHED, DOTTED, Plot, in_currency
+from ..widgets import column, label, prose, row
+from .frame.page import MARGIN, Page
+from .frame.page_job import PageJob
 
 
 class IsoRiskPage(Page):
+    """This page plots how two portfolios can share the capital."""
+
     title = "Iso-risk"
 
     def __init__(self, figures: Figures, files: Files, *, embedded: bool = False) -> None:
         super().__init__(figures)
-        self.asking: Asking[IsoRiskResult] = Asking(
+        self.job: PageJob[IsoRiskResult] = PageJob(
             figures, f"isorisk {embedded}", "Tracing iso-risk curves", self._refresh_if_shown
         )
-        self.asking.answered.connect(self._draw)
+        self.job.answered.connect(self._draw)
         self._overlay: tuple[PathResult | None, int] = None, 0
         self._way: Any = None
         self._ring: Any = None
-        self.result: IsoRiskResult | None = None
         self._pair: tuple[str | None, str | None] = None, None
         self.first, self.second = QComboBox(minimumContentsLength=16), QComboBox(minimumContentsLength=16)
         for box in (self.first, self.second):
@@ -46,9 +48,7 @@ class IsoRiskPage(Page):
         self.slider.sliderReleased.connect(self._slide)
         self._correlation = prose(wrap=False)
         self._correlation.setMinimumWidth(self.fontMetrics().horizontalAdvance("-0.000"))
-        self.export = button(
-            "Export…", lambda: files.export("iso-risk", "reports.workbooks.write_iso_risk", self.result)
-        )
+        self.export = self.job.export_button(lambda found: files.export("iso-risk", write_iso_risk, found))
         self.plot, self.readout = Plot(), prose()
         self.readout.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.point: Any = None
@@ -62,21 +62,25 @@ class IsoRiskPage(Page):
         self.setLayout(column(tools, self.plot.widget, self.readout, margin=MARGIN, grow=self.plot.widget))
         self.document.replaced.connect(self._forget)
 
+    @property
+    def result(self) -> IsoRiskResult | None:
+        return self.job.result
+
     def refresh(self) -> None:
         hierarchy, limits = self.document.study.hierarchy, self.figures.current_limits
         self._offer(hierarchy)
         first, second = self.first.currentData(), self.second.currentData()
         if (first, second) != self._pair:
             self._pair = first, second
-            self.asking.start_again()
+            self.job.start_again()
         if limits is None:
             self._suspend(self.waiting_hint())
         elif second is None:
             self._suspend("The plot needs two portfolios that share no book.")
-        elif not self.asking.current:
-            self.asking.ask(iso_risk, limits, first, second)
-            again = " F9 starts it again." * self.asking.cancelled
-            self._suspend(self.asking.trouble + again or "Calculating…")
+        elif not self.job.current:
+            self.job.ask(iso_risk, limits, first, second)
+            again = " F9 starts it again." * self.job.cancelled
+            self._suspend(self.job.trouble + again or "Calculating…")
 
     def overlay(self, path: PathResult | None, number: int) -> None:
         """Lay a path over the curves, with a ring round this step."""
@@ -103,12 +107,11 @@ class IsoRiskPage(Page):
         self._enable(False)
 
     def _enable(self, current: bool) -> None:
-        for widget in (self.plot.widget, self.slider, self.export):
+        for widget in (self.plot.widget, self.slider):
             widget.setEnabled(current)
         self.plot.item.setOpacity(1 if current else 0.35)
 
     def _forget(self) -> None:
-        self.result = None
         self.first.clear()
         self.second.clear()
         self.plot.reset()
@@ -116,7 +119,6 @@ class IsoRiskPage(Page):
     def _draw(self, result: IsoRiskResult) -> None:
         plane, plot, study = result.plane, self.plot, result.limits.study
         across, up = plane.axes
-        self.result = result
         plot.reset(*(in_currency(study, f"Limit of {axis.portfolio}") for axis in plane.axes))
         assumed = "" if plane.correlation is None else f", correlation {fixed(plane.correlation, 2)}"
         sliding = plane.correlation is not None and not self._embedded
@@ -172,7 +174,7 @@ class IsoRiskPage(Page):
     def _read_point(self) -> None:
         if self.result:
             x, y = (max(0.0, part) for part in self.point.pos())
-            words = wording.iso_risk_point(self.result, x, y, self._slider_correlation())
+            words = iso_risk_point(self.result, self.result.plane.point(x, y, self._slider_correlation()))
             self.readout.setText(
                 f"{words} Drag the crosshair or use the arrow keys; all other books stay at their proposed limits."
             )

@@ -7,17 +7,17 @@ from PySide6.QtWidgets import QTabWidget
 from limitdesk.faults import Fault
 from limitdesk.study.study import GRIDS
 
-from ..figures import Figures
+from ..document.figures import Figures
 from ..widgets import caption, column, prose
-from .grid_editor import GridEditor
-from .holding_editor import HoldingEditor
-from .page import MARGIN, Page
+from .frame.page import MARGIN, Page
+from .parts.grid_editor import GridEditor
+from .parts.holding_editor import HoldingEditor
 
 TABLES = ("prices", "returns", "instruments", "correlations", "covariance", "pnl", "positions")
 
 
 class TablesPage(Page):
-    """A tab for each table."""
+    """This page has a tab for each of some tables."""
 
     editors: Mapping[str, GridEditor | HoldingEditor]
     tabs: QTabWidget
@@ -30,6 +30,8 @@ class TablesPage(Page):
 
 
 class MarketPage(TablesPage):
+    """This page edits the market data and the P&L."""
+
     title = "Market data"
 
     def __init__(self, figures: Figures) -> None:
@@ -60,6 +62,8 @@ class MarketPage(TablesPage):
 
 
 class CorrelationsPage(Page):
+    """This page shows the correlations between the books, and lets the user type their own."""
+
     title = "Correlations"
 
     def __init__(self, figures: Figures) -> None:

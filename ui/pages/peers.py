@@ -6,23 +6,31 @@ from functools import partial
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QTabWidget
 
-from limitdesk.analyses.peers import effects_of_use, use_peer_correlations
+from limitdesk.analyses.peers.estimate import (
+    PeerResult,
+    effects_of_use,
+    estimate_peer_correlations,
+    same_panel,
+    use_peer_correlations,
+)
 from limitdesk.faults import Fault, InputError
+from limitdesk.reports.excel.peers import write_peer_report
 from limitdesk.reports.peers import headline
+from limitdesk.study import Study
 from limitdesk.study.peer_mix import PEER_TABLES
 from limitdesk.study.study import GRIDS
 
 from .. import theme
-from ..figures import Figures
-from ..files import Files
-from ..models.peers import PeerEstimate
+from ..document.figures import Figures
+from ..fault_text import fault_text
+from ..files.actions import Files
 from ..numerals import in_words
-from ..phrasing import phrased
 from ..widgets import button, column, label, prose, row
+from .frame.page import MARGIN
+from .frame.page_job import PageJob
 from .market import TablesPage
-from .page import MARGIN
-from .peer_editor import PeerEditor
-from .peer_results import ComponentTab, CorrelationTab, ExplainedTab
+from .parts.peer_editor import PeerEditor
+from .parts.peer_results import ComponentTab, CorrelationTab, ExplainedTab
 
 NEEDS = (
     "Without a history of your own business lines, their correlations can be estimated from listed banks. "
@@ -31,12 +39,26 @@ NEEDS = (
 MOST_FAULT_ROWS = 4
 
 
+class PeerJob(PageJob[PeerResult]):
+    """This job's estimate holds whenever the two peer tables are as they were, whatever else has changed."""
+
+    @property
+    def current(self) -> PeerResult | None:
+        return self.result if self.result and self._still_holds(self.result.study) else None
+
+    def _still_holds(self, study: Study) -> bool:
+        return same_panel(study, self._figures.document.study)
+
+
 class PeersPage(TablesPage):
+    """This page estimates correlations between business lines from a panel of peers."""
+
     title = "Peer panel"
 
     def __init__(self, figures: Figures, files: Files) -> None:
         super().__init__(figures)
-        self._files, self.estimate = files, PeerEstimate(figures)
+        self._files = files
+        self.job = PeerJob(figures, "peers", "Estimating correlations", self._refresh_if_shown)
         self.results = CorrelationTab(), ExplainedTab(), ComponentTab()
         self.editors = {table: PeerEditor(figures, table) for table in PEER_TABLES}
         self.tabs = QTabWidget()
@@ -47,7 +69,7 @@ class PeersPage(TablesPage):
         self.status, self.effects = prose(), prose("", "hint")
         self.outdated = label("Outdated", "tag", wrap=False)
         self.outdated.setFixedHeight(self.outdated.sizeHint().height() + 4)
-        self.retry, self.export = button("Estimate", self.estimate.retry), button("Export…", self._export)
+        self.retry, self.export = self.job.retry_button("Estimate"), self.job.export_button(self._export)
         self.use = button("Use these correlations", self._use, "primary")
         self.faults = QListWidget()
         self.faults.setWordWrap(True)
@@ -61,12 +83,12 @@ class PeersPage(TablesPage):
         self._fresh = True  # the first result comes to the front, unless the user is at work in a table
         self.tabs.tabBarClicked.connect(self._stay)
         self.document.replaced.connect(self._start_over)
-        self.estimate.changed.connect(self._refresh_if_shown)
 
     def refresh(self) -> None:
-        estimate = self.estimate
-        estimate.follow()
-        result, current = estimate.result, estimate.current
+        job, filled = self.job, all(map(self.document.study.grid, PEER_TABLES))
+        if filled and not job.current:
+            job.ask(estimate_peer_correlations, self.document.study)
+        result, current = job.result, job.current
         for editor in self.editors.values():
             editor.refresh()
         for place, tab in enumerate(self.results):
@@ -75,14 +97,11 @@ class PeersPage(TablesPage):
                 tab.present(result, outdated=not current)
         if result and self._fresh:
             self.tabs.setCurrentIndex(0)
-        self._fresh = self._fresh and estimate.pending
-        filled = all(map(self.document.study.grid, PEER_TABLES))
+        self._fresh = self._fresh and job.pending
         self.status.setText(headline(current) if current else self._why_not() if filled else NEEDS)
         self.outdated.setVisible(result is not None and not current)
-        self.retry.setVisible(filled and not (current or estimate.pending or estimate.errors))
-        self.export.setEnabled(current is not None)
         self._offer_use()
-        self._list_faults(estimate.errors or (current.warnings if current else ()))
+        self._list_faults(current.warnings if current else () if job.cancelled else job.errors)
 
     def lead_to(self, fault: Fault) -> bool:
         if found := super().lead_to(fault):
@@ -90,13 +109,13 @@ class PeersPage(TablesPage):
         return found
 
     def _why_not(self) -> str:
-        if self.estimate.errors:
-            return "The panel is not ready for an estimate; see the list below."
-        return "Estimating…" if self.estimate.pending else "The estimate was cancelled."
+        if self.job.cancelled:
+            return "The estimate was cancelled."
+        return "The panel is not ready for an estimate; see the list below." if self.job.errors else "Estimating…"
 
     def _offer_use(self) -> None:
         study, words, usable = self.document.study, list[str](), False
-        if result := self.estimate.current:
+        if result := self.job.current:
             try:
                 words, usable = effects_of_use(study, result), use_peer_correlations(study, result) != study
             except InputError as error:
@@ -112,19 +131,17 @@ class PeersPage(TablesPage):
         self.faults.clear()
         for fault in faults:
             QListWidgetItem(
-                theme.icon("error" if self.estimate.errors else "warning"), in_words(phrased(fault)), self.faults
+                theme.icon("error" if self.job.errors else "warning"), in_words(fault_text(fault)), self.faults
             )
         self.faults.setFixedHeight(min(len(faults) + 1, MOST_FAULT_ROWS) * (self.fontMetrics().lineSpacing() + 4))
         self.faults.setVisible(bool(faults))
 
     def _use(self) -> None:
-        if result := self.estimate.current:
+        if result := self.job.current:
             self.document.edit("Use the peer correlations", partial(use_peer_correlations, result=result))
 
-    def _export(self) -> None:
-        if result := self.estimate.current:
-            writer = "reports.peer_workbook.write_peer_report"
-            self._files.export("peer panel", writer, replace(result, study=self.document.study))
+    def _export(self, result: PeerResult) -> None:
+        self._files.export("peer panel", write_peer_report, replace(result, study=self.document.study))
 
     def _stay(self) -> None:
         self._fresh = False

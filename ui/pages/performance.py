@@ -3,22 +3,23 @@
 import numpy as np
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from limitdesk.analyses.performance import PerformanceResult, assess_performance
+from limitdesk.analyses.performance.assess import PerformanceResult, assess_performance
 from limitdesk.faults import Fault
 from limitdesk.reports import performance
-from limitdesk.reports.performance_wording import problem_in_words
-from limitdesk.reports.table import Table
+from limitdesk.reports.common.table import Table
+from limitdesk.reports.excel.performance import write_performance
+from limitdesk.reports.performance import problem_in_words
 
 from .. import theme
-from ..figures import Figures
-from ..files import Files
+from ..document.figures import Figures
+from ..fault_text import fault_text
+from ..files.actions import Files
 from ..models.table import TableModel
-from ..phrasing import phrased
-from ..plots import Plot
-from ..views import ResultView
-from ..widgets import button, column, panel, prose, row
-from .asking import Asking
-from .page import MARGIN, Page, scrolling
+from ..plots.plot import Plot
+from ..spreadsheet.views import ResultView
+from ..widgets import column, panel, prose, row
+from .frame.page import MARGIN, Page, scrolling
+from .frame.page_job import PageJob
 
 TABLES = {
     "Today": performance.today_table,
@@ -52,23 +53,24 @@ class _Measures(QWidget):
                 values = 100 * np.array([figures for _, *figures in bars.rows], dtype=float)
                 self.plot.grouped_bars([str(each[0]) for each in bars.rows], values, ["Conventional", "Implied"])
         self.model.show(table, outdated=outdated)
-        self.note.setText(phrased(Fault(table.note)) if table else "")
+        self.note.setText(fault_text(Fault(table.note)) if table else "")
         self.note.setEnabled(not outdated)
         self.plot.item.setOpacity(0.35 if outdated else 1)
         self._figures.setVisible(bool(table and table.rows))
 
 
 class PerformancePage(Page):
+    """This page sets the RAROC that the decision problem implies beside the conventional one."""
+
     title = "Performance"
 
     def __init__(self, figures: Figures, files: Files) -> None:
         super().__init__(figures)
-        self.asking: Asking[PerformanceResult] = Asking(
+        self.job: PageJob[PerformanceResult] = PageJob(
             figures, "performance", "Measuring performance", self._refresh_if_shown
         )
-        self.summary, self.retry = prose(), button("Recalculate", self.asking.retry)
-        writer = "reports.performance_workbook.write_performance"
-        self.export = button("Export…", lambda: files.export("performance", writer, self.asking.result))
+        self.summary, self.retry = prose(), self.job.retry_button()
+        self.export = self.job.export_button(lambda found: files.export("performance", write_performance, found))
         self.views, self.problems, self.tabs = {name: _Measures() for name in TABLES}, TableModel(self), QTabWidget()
         for name, view in self.views.items():
             self.tabs.addTab(view, name)
@@ -79,13 +81,11 @@ class PerformancePage(Page):
         self.setLayout(column(top, self.tabs, margin=MARGIN, grow=self.tabs))
 
     def refresh(self) -> None:
-        asking = self.asking
+        job = self.job
         if limits := self.figures.current_limits:
-            asking.ask(assess_performance, limits)
-        found, current = asking.result, asking.current
-        self.summary.setText(problem_in_words(current) if current else asking.trouble or self._hint())
-        self.retry.setVisible(asking.cancelled)
-        self.export.setEnabled(current is not None)
+            job.ask(assess_performance, limits)
+        found, current = job.result, job.current
+        self.summary.setText(problem_in_words(current) if current else job.trouble or self._hint())
         self.problems.show(performance.problems_table(self.document.study.settings))
         self._problems_note.setText(self.problems.table.note)
         stuck = found is None and bool(self.figures.errors)  # only the list of problems has anything to show
@@ -98,5 +98,5 @@ class PerformancePage(Page):
 
     def _hint(self) -> str:
         if self.figures.no_solution and self.figures.errors and not self.figures.pending:
-            return f"{phrased(self.figures.errors[0])}."
+            return f"{fault_text(self.figures.errors[0])}."
         return "Calculating…" if self.figures.current_limits else self.waiting_hint()

@@ -10,37 +10,39 @@ from PySide6.QtWidgets import QComboBox, QSplitter, QTabWidget
 from limitdesk.analyses.plans import Limits, Plan, PlansResult, compare_plans, proposed_limits, put_in_force
 from limitdesk.faults import Fault, listed
 from limitdesk.reports import plans
-from limitdesk.reports.table import Table
+from limitdesk.reports.common.table import Table
+from limitdesk.reports.excel.plans import write_plans
 from limitdesk.study import Study, plan_edits
 from limitdesk.study.edits import unused_name
 
 from .. import widgets
-from ..figures import Figures
-from ..files import Files
+from ..document.figures import Figures
+from ..fault_text import fault_text
+from ..files.actions import Files
 from ..models.table import TableModel
-from ..phrasing import phrased
-from ..views import ResultView
+from ..spreadsheet.views import ResultView
 from ..widgets import button, column, label, panel, prose, row
-from .asking import Asking, FaultLines
-from .grid_editor import GridEditor
-from .page import MARGIN, Page, scrolling
+from .frame.page import MARGIN, Page, scrolling
+from .frame.page_job import FaultLines, PageJob
+from .parts.grid_editor import GridEditor
 
 EDITING = "Type over a limit. Every book needs one; a parent may be blank, and does not follow its books."
 NOTHING_TO_EDIT = "Save today's limits or the proposal as a plan, then change it here."
 
 
 class PlansPage(Page):
+    """This page saves, edits and compares named plans, and puts one in force."""
+
     title = "Plans"
 
     def __init__(self, figures: Figures, files: Files) -> None:
         super().__init__(figures)
-        self.asking: Asking[PlansResult] = Asking(figures, "plans", "Comparing plans", self._refresh_if_shown)
+        self.job: PageJob[PlansResult] = PageJob(figures, "plans", "Comparing plans", self._refresh_if_shown)
         self._before = self.document.study
         self._dropped: list[Fault] = []
         self.summary, self.faults, self.note = prose(), FaultLines(self), prose("", "hint")
-        self.retry = button("Recalculate", self.asking.start_again)
-        writer = "reports.plans_workbook.write_plans"
-        self.export = button("Export…", lambda: files.export("plans", writer, self.asking.result, self._base()))
+        self.retry = self.job.retry_button()
+        self.export = self.job.export_button(lambda found: files.export("plans", write_plans, found, self._base(found)))
         self.save_today = button("Save today's limits…", self._save_today)
         self.save_proposal = button("Save proposal…", self._save_proposal)
         self.chosen, self.against = _names_box(), _names_box()
@@ -68,31 +70,29 @@ class PlansPage(Page):
         self.document.changed.connect(self._notice_deletions)
 
     def refresh(self) -> None:
-        figures, asking, names = self.figures, self.asking, self.document.study.plans.columns
+        figures, job, names = self.figures, self.job, self.document.study.plans.columns
         basis = figures.current_limits or (
             figures.current_risk if figures.no_solution and not figures.pending else None
         )
         if basis:
-            asking.ask(compare_plans, basis)
-        found, current = asking.result, asking.current
+            job.ask(compare_plans, basis)
+        found, current = job.result, job.current
         _offer(self.chosen, list(names))
         _offer(self.against, [plan.name for plan in found.plans] if found else [])
-        base = self._base()
+        base = self._base(found) if found else None
         self.comparison.show(plans.summary_table(found, base) if found and base else None, outdated=not current)
         self.limits.show(plans.limits_table(found) if found else None, outdated=not current)
         self.differences.show(plans.differences_table(found, base) if found and base else None, outdated=not current)
         self.findings.show(_findings(found) if found else None, outdated=not current)
-        waiting = "Plans cannot be compared yet." if asking.errors else "Calculating…" if basis else self.waiting_hint()
+        waiting = "Plans cannot be compared yet." if job.errors else "Calculating…" if basis else self.waiting_hint()
         self.summary.setText(f"{plans.headline(current)} {self.comparison.table.note}" if current else waiting)
-        self.faults.show_faults([*asking.errors, *self._dropped, *(current.warnings if current else ())])
+        self.faults.show_faults([*job.errors, *self._dropped, *(current.warnings if current else ())])
         self.note.setText({0: self.limits.table.note, 1: self.differences.table.note}.get(self.tabs.currentIndex(), ""))
-        self.retry.setVisible(asking.cancelled)
-        self.export.setEnabled(current is not None)
         self.save_proposal.setEnabled(figures.current_limits is not None)
         self.enforce.setEnabled(bool(names and figures.current_risk))
         for control in (self.rename, self.delete):
             control.setEnabled(bool(names))
-        stuck, was_stuck = found is None and bool(asking.errors or figures.errors), not self.tabs.isTabEnabled(0)
+        stuck, was_stuck = found is None and bool(job.errors or figures.errors), not self.tabs.isTabEnabled(0)
         self._upper.setVisible(not stuck)
         for place in range(self.tabs.indexOf(self.editor)):
             self.tabs.setTabEnabled(place, not stuck)
@@ -108,9 +108,8 @@ class PlansPage(Page):
             self.editor.lead_to(fault)
         return fault.table == "plans"
 
-    def _base(self) -> Plan | None:
-        found = self.asking.result
-        return found.plans[max(0, self.against.currentIndex())] if found else None
+    def _base(self, found: PlansResult) -> Plan:
+        return found.plans[max(0, self.against.currentIndex())]
 
     def _save_today(self) -> None:
         self._save("Current limits", plan_edits.limits_in_force(self.document.study))
@@ -157,7 +156,7 @@ class PlansPage(Page):
 
 def _findings(found: PlansResult) -> Table:
     table = plans.findings_table(found)
-    return replace(table, rows=tuple((plan, phrased(Fault(str(words)))) for plan, words in table.rows))
+    return replace(table, rows=tuple((plan, fault_text(Fault(str(words)))) for plan, words in table.rows))
 
 
 def _names_box() -> QComboBox:

@@ -9,19 +9,21 @@ from limitdesk.faults import Fault
 from limitdesk.study import edits
 from limitdesk.study.study import GRIDS
 
-from ..figures import Figures
+from ..document.figures import Figures
 from ..models.hierarchy import HierarchyModel
 from ..models.structure import StructureModel
-from ..pasting import paste_table
-from ..views import TreeView, fit_columns
+from ..spreadsheet.pasting import paste_table
+from ..spreadsheet.views import TreeView, fit_columns
 from ..widgets import action, ask_text, column, prose, row, search_box, tool
-from .page import MARGIN, Page
+from .frame.page import MARGIN, Page
 
 TABLES = ("positions", "min_positions", "max_positions")
 WHOLE_TABLE = "Replace this table by copied cells: a row for each instrument, a column for each book, and headings."
 
 
 class PositionsPage(Page):
+    """This page edits the structure matrix."""
+
     title = "Positions"
 
     def __init__(self, figures: Figures) -> None:

@@ -5,27 +5,37 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QSlider, QSplitter, QTabWidget, QWidget
 
-from limitdesk.analyses.reallocation import Outlook, PathResult, apply_step, outlook, plan_paths
+from limitdesk.analyses.reallocation.signals import SignalsResult, price_limits
+from limitdesk.analyses.reallocation.steps import PathResult, apply_step, plan_paths
 from limitdesk.faults import Fault
-from limitdesk.reports import reallocation
+from limitdesk.reports.excel.reallocation import write_reallocation
+from limitdesk.reports.reallocation.signals import price_unit, signals_headline, signals_table
+from limitdesk.reports.reallocation.steps import (
+    comparison_table,
+    limits_by_step_table,
+    path_headline,
+    prices_by_step_table,
+    step_in_words,
+    transfers_table,
+)
 from limitdesk.study import PathPlan
 from limitdesk.study.strategy import USUAL_PATHS
 
-from ..figures import Figures
-from ..files import Files
-from ..frontiers import Frontiers
+from ..document.figures import Figures
+from ..fault_text import fault_text
+from ..files.actions import Files
 from ..models.records import RecordModel
 from ..models.step import StepModel
 from ..models.table import TableModel
-from ..phrasing import phrased
-from ..plots import Plot, in_currency
-from ..views import ResultView, TreeView
+from ..plots import reallocation as path_plots
+from ..plots.plot import Plot, in_currency
+from ..spreadsheet.views import ResultView, TreeView
 from ..widgets import button, column, heading, panel, prose, row
-from . import path_plots
-from .asking import Asking
+from .frame.frontiers import Frontiers
+from .frame.page import MARGIN, Page, scrolling
+from .frame.page_job import PageJob
 from .isorisk import IsoRiskPage
-from .page import MARGIN, Page, scrolling
-from .record_editor import RecordEditor
+from .parts.record_editor import RecordEditor
 
 PLANS_HINT = (
     "Each row is a way to the proposal. Give it a step or a number of periods, or leave both blank. "
@@ -35,22 +45,24 @@ NOT_RUN = "Run the paths to see the steps from today's limits to the proposal."
 
 
 class ReallocationPage(Page):
+    """This page shows the signals at today's limits, and the paths from there to the proposal."""
+
     title = "Reallocation"
 
     def __init__(self, figures: Figures, files: Files, frontiers: Frontiers) -> None:
         super().__init__(figures)
         self._files, self._frontiers = files, frontiers
         frontiers.changed.connect(self._refresh_if_shown)
-        self._pricing: Asking[Outlook] = Asking(figures, "outlook", "Pricing today's limits", self._refresh_if_shown)
-        self._following: Asking[list[PathResult]] = Asking(
+        self._pricing: PageJob[SignalsResult] = PageJob(
+            figures, "signals", "Pricing today's limits", self._refresh_if_shown
+        )
+        self._following: PageJob[list[PathResult]] = PageJob(
             figures, "paths", "Following the paths", self._refresh_if_shown
         )
-        self._pricing.answered.connect(self._show_outlook)
+        self._pricing.answered.connect(self._show_signals)
         self._following.answered.connect(self._show_paths)
         self._following.failed.connect(self._refuse)
         self._frontier_drawn: object = None
-        self.outlook: Outlook | None = None
-        self.paths: list[PathResult] = []
         self._run_wanted = False
         self._marks: dict[str, Any] = {}
         self.summary = prose()
@@ -71,24 +83,32 @@ class ReallocationPage(Page):
         self.worker.cancelled.connect(self._give_up)
 
     @property
+    def priced(self) -> SignalsResult | None:
+        return self._pricing.result
+
+    @property
+    def paths(self) -> list[PathResult]:
+        return self._following.result or []
+
+    @property
     def path(self) -> PathResult | None:
         return self.paths[self.choice.currentIndex()] if self.paths else None
 
     def refresh(self) -> None:
         limits = self.figures.current_limits
         if limits:
-            self._pricing.ask(outlook, limits)
+            self._pricing.ask(price_limits, limits)
         if limits and self._run_wanted:
             self._run_wanted = False
             self._following.start_again()
             self._following.ask(plan_paths, limits, limits.study.paths or USUAL_PATHS)
-        priced, followed = self._is_current(self.outlook), self._is_current(self.path)
+        priced, followed = self._is_current(self.priced), self._is_current(self.path)
         tab = self.tabs.tabText(self.tabs.currentIndex())
         if tab == "Risk and return":
             self._frontiers.trace()
         if self._frontiers.result is not self._frontier_drawn:
             self._draw_plane()
-        asked: dict[str, list[Asking[Any]]] = {
+        asked: dict[str, list[PageJob[Any]]] = {
             "Signals": [self._pricing],
             "Risk and return": [self._following, self._frontiers],
         }
@@ -163,17 +183,17 @@ class ReallocationPage(Page):
             )
         )
 
-    def _is_current(self, answer: Outlook | PathResult | None) -> bool:
+    def _is_current(self, answer: SignalsResult | PathResult | None) -> bool:
         return answer is not None and answer.limits.study is self.document.study
 
     def _summary(self, tab: str, *, priced: bool, followed: bool) -> str:
         if not self.figures.current_limits:
             return self.waiting_hint()
         if tab == "Signals":
-            return reallocation.signals_headline(self.outlook) if self.outlook and priced else "Calculating…"
+            return signals_headline(self.priced) if self.priced and priced else "Calculating…"
         if self.path is None:
             return NOT_RUN
-        return reallocation.path_headline(self.path) if followed else "The study has changed; run the paths again."
+        return path_headline(self.path) if followed else "The study has changed; run the paths again."
 
     def _run(self) -> None:
         self._frontiers.retry()
@@ -181,18 +201,18 @@ class ReallocationPage(Page):
         self._run_wanted = True
         self.refresh()
 
-    def _show_outlook(self, found: Outlook) -> None:
-        self.outlook, table = found, reallocation.signals_table(found)
+    def _show_signals(self, found: SignalsResult) -> None:
+        table = signals_table(found)
         self.signals.show(table.only("portfolio", "grow", "shrink", "advice"))
         self._signals_note.setText(table.note)
         path_plots.draw_signals(self.bars, found, table)
 
     def _show_paths(self, paths: list[PathResult]) -> None:
-        self.paths, chosen = paths, self.choice.currentText()
+        chosen = self.choice.currentText()
         self.choice.clear()
         self.choice.addItems([path.plan.name for path in paths])
         self.choice.setCurrentIndex(max(0, self.choice.findText(chosen)))
-        self.comparison.show(reallocation.comparison_table(paths))
+        self.comparison.show(comparison_table(paths))
         self._draw_plane()
         self._choose_path()
         if self.tabs.currentIndex() == 0:
@@ -209,11 +229,11 @@ class ReallocationPage(Page):
     def _choose_path(self) -> None:
         if path := self.path:
             books, study = path_plots.largest_movers(path), path.limits.study
-            limits, prices = reallocation.limits_by_step_table(path), reallocation.prices_by_step_table(path)
+            limits, prices = limits_by_step_table(path), prices_by_step_table(path)
             self._marks["limits"] = path_plots.draw_by_step(self.by_limit, limits, in_currency(study, "Limit"), books)
-            unit = reallocation.price_unit(path.limits, short=True)[1]
+            unit = price_unit(path.limits, short=True)[1]
             self._marks["prices"] = path_plots.draw_by_step(self.by_price, prices, f"Dual price ({unit})", books)
-            self.transfers.show(reallocation.transfers_table(path))
+            self.transfers.show(transfers_table(path))
             self.slider.setRange(0, len(path.steps) - 1)
             self.slider.setValue(min(1, len(path.steps) - 1))
             self.refresh()
@@ -234,7 +254,7 @@ class ReallocationPage(Page):
         if path is None:
             return
         step = path.steps[number]
-        self.step_words.setText(reallocation.step_in_words(path, number))
+        self.step_words.setText(step_in_words(path, number))
         self.apply.setEnabled(self._is_current(path) and number > 0)
         if (found := self._frontiers.result) and "ring" in self._marks and path.limits.study is found.limits.study:
             self._marks["ring"].setData([step.risk], [step.gain])
@@ -246,23 +266,18 @@ class ReallocationPage(Page):
             self.document.edit("Apply step", lambda _: apply_step(path, self.slider.value()))
 
     def _export(self) -> None:
-        self._files.export(
-            "reallocation",
-            "reports.path_workbook.write_reallocation",
-            self.outlook,
-            self._frontiers.current,
-            self.paths,
-        )
+        if priced := self.priced:
+            self._files.export("reallocation", write_reallocation, priced, self._frontiers.current, self.paths)
 
     def _refuse(self, fault: Fault) -> None:
-        self.document.refused.emit(phrased(fault))
+        self.document.refused.emit(fault_text(fault))
         self.lead_to(fault)
 
     def _give_up(self) -> None:
         self._run_wanted = False
 
     def _forget(self) -> None:
-        self.outlook, self.paths, self._marks, self._run_wanted = None, [], {}, False
+        self._marks, self._run_wanted = {}, False
         for plot in (self.bars, self.plane, self.by_limit, self.by_price):
             plot.reset()
         for model in (self.signals, self.transfers, self.comparison):

@@ -3,22 +3,23 @@
 from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtWidgets import QSplitter, QTabWidget
 
-from limitdesk.analyses.review import ReviewResult, review_usage
+from limitdesk.analyses.review.usage import ReviewResult, review_usage
 from limitdesk.faults import Fault
 from limitdesk.reports import review
+from limitdesk.reports.excel.review import write_review
 
 from .. import theme
-from ..figures import Figures
-from ..files import Files
+from ..document.figures import Figures
+from ..files.actions import Files
 from ..models.base import Cell, Index
 from ..models.table import TableModel
-from ..plots import Plot
-from ..views import ResultView
-from ..widgets import button, column, panel, prose, row
-from .asking import Asking, FaultLines
-from .page import MARGIN, Page
-from .review_plot import draw_days
-from .usage_editor import UsageEditor
+from ..plots.plot import Plot
+from ..plots.review import draw_days
+from ..spreadsheet.views import ResultView
+from ..widgets import column, panel, prose, row
+from .frame.page import MARGIN, Page
+from .frame.page_job import FaultLines, PageJob
+from .parts.usage_editor import UsageEditor
 
 TABLES = {"Use": review.use_table, "Backtest": review.backtest_table, "Events": review.events_table}
 NO_USAGE = "The review shows how the limits were used and backtests the VaR. It needs each day's reported VaR."
@@ -36,17 +37,18 @@ class _ReviewModel(TableModel):
 
 
 class ReviewPage(Page):
+    """This page shows how the limits were used, and the backtest."""
+
     title = "Review"
 
     def __init__(self, figures: Figures, files: Files) -> None:
         super().__init__(figures)
-        self.asking: Asking[ReviewResult] = Asking(figures, "review", "Reviewing usage", self._refresh_if_shown)
+        self.job: PageJob[ReviewResult] = PageJob(figures, "review", "Reviewing usage", self._refresh_if_shown)
         self.plotted = ""
         self._drawn: ReviewResult | None = None
         self.summary, self.faults, self.note = prose(), FaultLines(self), prose("", "hint")
-        self.retry = button("Recalculate", self.asking.start_again)
-        writer = "reports.review_workbook.write_review"
-        self.export = button("Export…", lambda: files.export("review", writer, self.asking.result, self.plotted))
+        self.retry = self.job.retry_button()
+        self.export = self.job.export_button(lambda found: files.export("review", write_review, found, self.plotted))
         self.models = {name: _ReviewModel(self) for name in TABLES}
         self.views = {name: ResultView(model) for name, model in self.models.items()}
         self.editor, self.plot, self.tabs = UsageEditor(figures), Plot(), QTabWidget()
@@ -65,10 +67,10 @@ class ReviewPage(Page):
         self.document.replaced.connect(lambda: self.tabs.setCurrentIndex(0))
 
     def refresh(self) -> None:
-        study, asking = self.document.study, self.asking
+        study, job = self.document.study, self.job
         if study.usage:
-            asking.ask(review_usage, study)
-        found, current = asking.result if study.usage and not asking.errors else None, asking.current
+            job.ask(review_usage, study)
+        found, current = job.result if study.usage and not job.errors else None, job.current
         if found is not self._drawn:
             self._drawn = found
             for name, model in self.models.items():
@@ -76,12 +78,10 @@ class ReviewPage(Page):
             self._draw()
         for model in self.models.values():
             model.show(model.table, outdated=not current)
-        stuck = not study.usage or bool(asking.errors)
-        waiting = "There is no review for the study as it stands." if asking.errors else "Calculating…"
+        stuck = not study.usage or bool(job.errors)
+        waiting = "There is no review for the study as it stands." if job.errors else "Calculating…"
         self.summary.setText(review.headline(current) if current else waiting if study.usage else NO_USAGE)
-        self.faults.show_faults(asking.errors or (current.warnings if current else ()))
-        self.retry.setVisible(asking.cancelled)
-        self.export.setEnabled(current is not None)
+        self.faults.show_faults(job.errors or (current.warnings if current else ()))
         if stuck:
             self.tabs.setCurrentWidget(self.editor)
         for place in range(len(TABLES)):

@@ -4,23 +4,25 @@ import numpy as np
 from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QComboBox, QSplitter, QTabWidget
 
-from limitdesk.analyses.allocation import AllocationResult, allocate_capital
-from limitdesk.analyses.distribution import DistributionResult, loss_distributions
-from limitdesk.reports import allocation, wording
-from limitdesk.reports.table import Table
-from limitdesk.risk.rules import RULES
+from limitdesk.analyses.allocation.allocate import AllocationResult, allocate_capital
+from limitdesk.analyses.allocation.rules import RULES
+from limitdesk.analyses.risk import DistributionResult, loss_distributions
+from limitdesk.reports import allocation
+from limitdesk.reports.common.table import Table
+from limitdesk.reports.excel.risk import write_risk_report
+from limitdesk.reports.risk import losses_in_words, portfolio_risk, worst_table
 
 from .. import theme
-from ..figures import Figures
-from ..files import Files
+from ..document.figures import Figures
+from ..fault_text import fault_text
+from ..files.actions import Files
 from ..models.risk import RiskTreeModel
 from ..models.table import TableModel
-from ..phrasing import phrased
-from ..plots import DASHED, SOLID, Plot, in_currency
-from ..views import ResultView, TreeView
+from ..plots.plot import DASHED, SOLID, Plot, in_currency
+from ..spreadsheet.views import ResultView, TreeView
 from ..widgets import button, column, heading, label, panel, prose, row
-from .asking import Asking
-from .page import MARGIN, Page, scrolling
+from .frame.page import MARGIN, Page, scrolling
+from .frame.page_job import PageJob
 
 PLOT_SHARE = 0.35  # of a tab's height that is left for the names of bars
 NO_SCENARIOS = (
@@ -29,15 +31,17 @@ NO_SCENARIOS = (
 
 
 class RiskPage(Page):
+    """This page shows how bad the losses can be, and who consumes the capital."""
+
     title = "Risk"
 
     def __init__(self, figures: Figures, files: Files) -> None:
         super().__init__(figures)
         self._files = files
-        self._sorting: Asking[DistributionResult] = Asking(
+        self._sorting: PageJob[DistributionResult] = PageJob(
             figures, "distributions", "Sorting the scenarios", self._refresh_if_shown
         )
-        self._dividing: Asking[AllocationResult] = Asking(
+        self._dividing: PageJob[AllocationResult] = PageJob(
             figures, "allocation", "Dividing the capital", self._refresh_if_shown
         )
         self._fitted = False
@@ -81,14 +85,14 @@ class RiskPage(Page):
             self.measure.setCurrentIndex(self.measure.findData(self.distributions.study.settings.measure))
             self._fit_tree()
         divided, cancelled = self._dividing.current, self._sorting.cancelled or self._dividing.cancelled
-        warnings = " ".join(map(phrased, divided.warnings[len(divided.risk.warnings) :])) if divided else ""
+        warnings = " ".join(map(fault_text, divided.warnings[len(divided.risk.warnings) :])) if divided else ""
         trouble = "The calculation was cancelled." if cancelled else self._sorting.trouble or self._dividing.trouble
         waiting = (
             "Calculating…"
             if self.figures.pending
             else "This page needs today's risk. The list at the foot of the window says what is missing."
         )
-        self.summary.setText(trouble or warnings or (wording.portfolio_risk(risk, name) if risk else waiting))
+        self.summary.setText(trouble or warnings or (portfolio_risk(risk, name) if risk else waiting))
         self.retry.setVisible(cancelled)
         self.export.setEnabled(bool(self._sorting.current and divided))
         for place in range(1, self.tabs.count() - 1):
@@ -102,8 +106,8 @@ class RiskPage(Page):
             self._show_allocation(self.allocation, name)
 
     def export_report(self) -> None:
-        writer, rule = "reports.risk_workbook.write_risk_report", self.rule.currentData()
-        self._files.export("risk report", writer, self.distributions, self.allocation, rule)
+        if found := self.distributions:
+            self._files.export("risk report", write_risk_report, found, self.allocation, self.rule.currentData())
 
     def _add_tabs(self) -> None:
         self.histogram, self.contribution_bars, self.rule_bars = Plot(), Plot(legend=False), Plot()
@@ -175,9 +179,9 @@ class RiskPage(Page):
         plot.item.setOpacity(0.35 if outdated else 1)
         share = f"{bars.beyond:.2%}" if bars.beyond >= 1e-4 else "Under 0.01%"
         beyond = f" {share} of the losses lie to the right of the last bar." if bars.beyond else ""
-        self._worst_note.setText(f"{wording.losses_in_words(found.risk)}{beyond}" if bars.worst else NO_SCENARIOS)
+        self._worst_note.setText(f"{losses_in_words(found.risk)}{beyond}" if bars.worst else NO_SCENARIOS)
         self._worst_view.setVisible(bool(bars.worst))
-        self.worst.show(allocation.worst_table(found, [name]), outdated=outdated)
+        self.worst.show(worst_table(found, [name]), outdated=outdated)
         self._worst_view.horizontalHeader().setStretchLastSection(not found.study.hierarchy.is_book(name))
 
     def _show_allocation(self, result: AllocationResult, name: str) -> None:

@@ -12,11 +12,11 @@ from limitdesk.study import Study, edits
 from limitdesk.study.fields import Field
 from limitdesk.study.settings import SETTINGS
 
-from ..figures import Figures
+from ..document.figures import Figures
 from ..fold import Fold
 from ..models.base import input_text, parsed
 from ..widgets import column, label, panel, prose
-from .page import MARGIN, Page, scrolling
+from .frame.page import MARGIN, Page, scrolling
 
 GROUPS = {
     "Limits": ("capital", "guarantee", "correlation_stress", "objective", "hurdle_rate", "capital_factor", "rounding"),
@@ -61,7 +61,7 @@ class _Choice(QComboBox):
         event.ignore()  # scrolling the page must not change a setting
 
 
-class _Line(QLineEdit):
+class _SettingLine(QLineEdit):
     def event(self, event: QEvent) -> bool:
         """Unless the user is in the middle of typing, undo and redo belong to the study."""
         claiming = event.type() == QEvent.Type.ShortcutOverride and not self.isModified()
@@ -73,6 +73,8 @@ class _Line(QLineEdit):
 
 
 class SettingsPage(Page):
+    """This page edits the study's settings as a form."""
+
     title = "Settings"
 
     def __init__(self, figures: Figures, preferences: QSettings) -> None:
@@ -129,7 +131,7 @@ class SettingsPage(Page):
         return box
 
     def _line(self, field: Field) -> QLineEdit:
-        line = _Line(placeholderText="YYYY-MM-DD" if field.kind is Kind.DATE else "Not set")
+        line = _SettingLine(placeholderText="YYYY-MM-DD" if field.kind is Kind.DATE else "Not set")
         line.editingFinished.connect(partial(self._commit, field, line))
         return line
 

@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QTabWidget
 from limitdesk.study import edits
 from limitdesk.study.study import GRIDS
 
-from ..figures import Figures
+from ..document.figures import Figures
 from ..widgets import button, column, prose, row
-from .holding_editor import HoldingEditor
+from .frame.page import MARGIN
 from .market import TablesPage
-from .page import MARGIN
-from .rating_editor import MigrationEditor, RatingEditor
+from .parts.holding_editor import HoldingEditor
+from .parts.rating_editor import MigrationEditor, RatingEditor
 
 PASTE = "copy a table with its headings from a spreadsheet and choose Paste table."
 HOLDINGS = {  # the hint above the table, and the one inside while it is empty
@@ -35,6 +35,8 @@ WHEN_EMPTY = {
 
 
 class SimulationPage(TablesPage):
+    """This page edits the assets and loans of the Monte Carlo model, and the tables that value them."""
+
     title = "Simulation"
 
     def __init__(self, figures: Figures) -> None:

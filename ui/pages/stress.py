@@ -1,30 +1,32 @@
 """What a set of limits allows under other uses and correlations, and the cases that robust limits hold under."""
 
 from datetime import date
+from functools import partial
 
 import numpy as np
 from PySide6.QtWidgets import QComboBox, QSpinBox, QTabWidget
 
-from limitdesk.analyses.stress import WINDOW, StressResult, named_limits, stress_limits
-from limitdesk.faults import Fault, InputError
-from limitdesk.reports import stress, wording
+from limitdesk.analyses.stress import LEAST_WINDOW, PROPOSAL, TODAY, WINDOW, StressResult, stress_limits
+from limitdesk.faults import Fault
+from limitdesk.reports import stress
+from limitdesk.reports.common.phrases import measure_name
+from limitdesk.reports.excel.stress import write_stress
 from limitdesk.study import CorrelationCase
 
 from .. import theme
-from ..figures import Figures
-from ..files import Files
+from ..document.figures import Figures
+from ..files.actions import Files
 from ..models.records import RecordModel
 from ..models.table import TableModel
-from ..phrasing import phrased
-from ..plots import DASHED, Plot, in_currency
-from ..views import ResultView
-from ..widgets import button, column, label, panel, prose, row
-from .asking import Asking
-from .grid_editor import GridEditor
-from .page import MARGIN, Page, scrolling
-from .record_editor import RecordEditor
+from ..plots.plot import DASHED, Plot, in_currency
+from ..spreadsheet.views import ResultView
+from ..widgets import column, label, panel, prose, row
+from .frame.page import MARGIN, Page, scrolling
+from .frame.page_job import PageJob
+from .parts.grid_editor import GridEditor
+from .parts.record_editor import RecordEditor
 
-CHOICES = ("Today's limits", "The proposal")  # the study's plans follow
+CHOICES = (TODAY, PROPOSAL)  # the study's plans follow
 CASES_HINT = (
     "The proposal holds under every case too. A case takes its correlations from some dates of the history, "
     "or gives a group of books one typed correlation."
@@ -33,21 +35,22 @@ TABLES = {"reach": stress.reach_table, "pairs": stress.pairs_table, "cases": str
 
 
 class StressPage(Page):
+    """This page stresses a set of limits, and edits the cases that robust limits hold under."""
+
     title = "Stress"
 
     def __init__(self, figures: Figures, files: Files) -> None:
         super().__init__(figures)
-        self._asking: Asking[StressResult] = Asking(figures, "stress", "Stressing the limits", self._refresh_if_shown)
+        self._job: PageJob[StressResult] = PageJob(figures, "stress", "Stressing the limits", self._refresh_if_shown)
         self._drawn: StressResult | None = None
         self.summary, self.choice = prose(), QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.summary.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.choice.setAccessibleName("Limits to stress")
-        self.length = QSpinBox(minimum=3, maximum=5000, value=WINDOW, suffix=" dates")
+        self.length = QSpinBox(minimum=LEAST_WINDOW, maximum=5000, value=WINDOW, suffix=" dates")
         self.length.setKeyboardTracking(False)
         self.length.setAccessibleName("Window")
-        self.retry = button("Recalculate", self._asking.start_again)
-        writer = "reports.stress_workbook.write_stress"
-        self.export = button("Export…", lambda: files.export("stress", writer, self.result))
+        self.retry = self._job.retry_button()
+        self.export = self._job.export_button(lambda found: files.export("stress", write_stress, found))
         self.models = {name: TableModel(self) for name in TABLES}
         self._notes = {name: prose("", "hint") for name in (*TABLES, "history")}
         self.cases = RecordEditor(RecordModel(figures, "correlation_cases"), "case", CorrelationCase, CASES_HINT)
@@ -63,17 +66,17 @@ class StressPage(Page):
         self.tabs.addTab(self.typed, "Typed case")
         top = row(self.summary, self.choice, self.retry, self.export, grow=self.summary)
         self.setLayout(column(top, self.tabs, margin=MARGIN, grow=self.tabs))
-        self.choice.activated.connect(self._asking.start_again)
-        self.length.valueChanged.connect(self._asking.start_again)
+        self.choice.activated.connect(self._job.start_again)
+        self.length.valueChanged.connect(self._job.start_again)
 
     @property
     def result(self) -> StressResult | None:
-        return self._asking.result
+        return self._job.result
 
     def refresh(self) -> None:
         self._list_choices()
-        faults = self._ask() or self._asking.errors
-        found, current = self.result, self._asking.current is not None
+        self._ask()
+        found, current = self.result, self._job.current is not None
         if found is not self._drawn:
             self._draw(found)
         for name, table in TABLES.items():
@@ -82,11 +85,9 @@ class StressPage(Page):
         self._case_view.setVisible(bool(found and found.cases))
         self.typed.refresh()
         ready = self.figures.current_limits if self.choice.currentIndex() == 1 else self.figures.current_risk
-        waiting = phrased(faults[0]) if faults else "Calculating…" if ready else self.waiting_hint()
+        waiting = self._job.trouble or ("Calculating…" if ready else self.waiting_hint())
         self.summary.setText(stress.stress_headline(found) if found and current else waiting)
         self.plot.item.setOpacity(1 if current else 0.35)
-        self.retry.setVisible(self._asking.cancelled)
-        self.export.setEnabled(current)
 
     def lead_to(self, fault: Fault) -> bool:
         if fault.table == self.typed.table:
@@ -103,18 +104,13 @@ class StressPage(Page):
             self.choice.addItems(names)
             self.choice.setCurrentText(chosen)
 
-    def _ask(self) -> tuple[Fault, ...]:
-        """Returns what is wrong with the chosen plan."""
-        risk, proposal, chosen = self.figures.current_risk, self.figures.current_limits, self.choice.currentIndex()
-        if not risk or self.figures.pending or (chosen == 1 and not proposal):
-            return ()
-        name = self.choice.currentText()
-        try:
-            limits = proposal.book_limits if proposal and chosen == 1 else named_limits(risk, name if chosen else None)
-        except InputError as error:
-            return error.faults
-        self._asking.ask(stress_limits, risk, limits, name, self.length.value(), proposal)
-        return ()
+    def _ask(self) -> None:
+        proposal, chosen = self.figures.current_limits, self.choice.currentText()
+        place = self.choice.currentIndex()
+        basis = proposal or (self.figures.current_risk if place != 1 else None)
+        if basis and not self.figures.pending:
+            plan = chosen if place >= len(CHOICES) else None
+            self._job.ask(partial(stress_limits, today=place == 0, plan=plan, window=self.length.value()), basis)
 
     def _draw(self, found: StressResult | None) -> None:
         self._drawn = found
@@ -123,7 +119,7 @@ class StressPage(Page):
             self.plot.reset()
             return
         study = found.risk.study
-        self.plot.reset("Last date of the window", in_currency(study, f"Total {wording.measure_name(study)}"))
+        self.plot.reset("Last date of the window", in_currency(study, f"Total {measure_name(study)}"))
         days = [date.fromisoformat(each.last_date).toordinal() for each in found.windows]
         self.plot.item.getAxis("bottom").tickStrings = lambda values, *_: list(map(_day, values))
         self.plot.across_in_words = _day

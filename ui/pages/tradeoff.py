@@ -6,25 +6,25 @@ from typing import Any
 
 from PySide6.QtWidgets import QLineEdit, QTabWidget, QWidget
 
-from limitdesk.analyses.designs import design_in_force, with_design
-from limitdesk.analyses.tradeoff import TOLERATED, Appetite, TradeOff, trade_off
+from limitdesk.analyses.tradeoff.designs import with_design
+from limitdesk.analyses.tradeoff.simulate import TOLERATED, Appetite, TradeOffResult, trade_off
+from limitdesk.analyses.tradeoff.traders import TRADER_FIELDS, Traders
 from limitdesk.faults import Fault, InputError
-from limitdesk.reports.table import Table
-from limitdesk.reports.tradeoff import designs_table, limits_table, remedies_table
-from limitdesk.reports.tradeoff_wording import headline, promise, scope
-from limitdesk.risk.traders import TRADER_FIELDS, Traders
+from limitdesk.reports.common.table import Table
+from limitdesk.reports.excel.tradeoff import write_trade_off
+from limitdesk.reports.tradeoff import designs_table, headline, limits_table, promise, remedies_table, scope
 from limitdesk.study.fields import Field
 
-from ..figures import Figures
-from ..files import Files, commit_typing
+from ..document.figures import Figures
+from ..files.actions import Files, commit_typing
 from ..models.base import input_text, parsed
 from ..models.table import TableModel
 from ..numerals import figure, in_words
-from ..views import ResultView
+from ..plots.tradeoff import TradeOffPlots
+from ..spreadsheet.views import ResultView
 from ..widgets import button, column, label, prose, row, tip
-from .asking import Asking
-from .page import MARGIN, Page
-from .tradeoff_plots import TradeOffPlots
+from .frame.page import MARGIN, Page
+from .frame.page_job import PageJob
 
 MOST_WARNINGS = 2
 
@@ -42,17 +42,19 @@ class _NotedTable(QWidget):
 
 
 class TradeOffPage(Page):
+    """This page turns a tolerated breach probability into limits."""
+
     title = "Trade-off"
 
     def __init__(self, figures: Figures, files: Files) -> None:
         super().__init__(figures)
         self._files = files
-        self.asking: Asking[TradeOff] = Asking(figures, "tradeoff", "Simulating traders", self._refresh_if_shown)
+        self.job: PageJob[TradeOffResult] = PageJob(figures, "tradeoff", "Simulating traders", self._refresh_if_shown)
         self.traders, self.tolerance = Traders(), Appetite().tolerance
         self.editors: dict[str, QLineEdit] = {}
         inputs = [part for field in TRADER_FIELDS.values() for part in self._input(field)]
         self.summary, self.caveat = prose(), prose("", "hint")
-        self.retry, self.export = button("Recalculate", self.asking.retry), button("Export…", self._export)
+        self.retry, self.export = self.job.retry_button(), self.job.export_button(self._export)
         self.apply = button("Propose these limits", self._apply, "primary")
         self.apply.setToolTip(tip("Sets the design correlation, so that the proposal and its sheet hold these limits."))
         self.plots, self.tabs = TradeOffPlots(), QTabWidget()
@@ -66,15 +68,15 @@ class TradeOffPage(Page):
         self.setLayout(layout)
 
     @property
-    def current(self) -> TradeOff | None:
-        return self.asking.current
+    def current(self) -> TradeOffResult | None:
+        return self.job.current
 
     def refresh(self) -> None:
         if limits := self.figures.current_limits:
-            self.asking.ask(trade_off, limits, self.traders)
-        found, current = self.asking.result, self.current
+            self.job.ask(trade_off, limits, self.traders)
+        found, current = self.job.result, self.current
         chosen = found.choice(self.tolerance) if found else None
-        waiting = self.asking.trouble or ("Simulating traders…" if limits else self.waiting_hint())
+        waiting = self.job.trouble or ("Simulating traders…" if limits else self.waiting_hint())
         self.summary.setText(headline(current, self.tolerance) if current else waiting)
         caveats = [promise(chosen)] if current and chosen else []
         if current:
@@ -82,9 +84,7 @@ class TradeOffPage(Page):
             caveats += [f"Warning: {fault}." for fault in current.warnings[:MOST_WARNINGS]]
             caveats += ["The export lists further warnings."] * (len(current.warnings) > MOST_WARNINGS)
         self.caveat.setText(" ".join(caveats))
-        self.retry.setVisible(self.asking.cancelled)
-        self.export.setEnabled(current is not None)
-        proposed = bool(current and chosen and chosen.design == design_in_force(current.risk))
+        proposed = bool(current and chosen and chosen.design == current.in_force)
         self.apply.setEnabled(bool(current and chosen) and not proposed)
         self.apply.setText("These limits are proposed" if proposed else "Propose these limits")
         self.tabs.setVisible(found is not None)
@@ -120,7 +120,7 @@ class TradeOffPage(Page):
                 self.refresh()
             else:
                 self.traders = replace(self.traders, **{field.name: value})
-                self.asking.start_again()
+                self.job.start_again()
         line.setText(input_text(field, self.tolerance if field is TOLERATED else getattr(self.traders, field.name)))
 
     def _apply(self) -> None:
@@ -128,7 +128,5 @@ class TradeOffPage(Page):
         if (risk := self.figures.current_risk) and self.current and (chosen := self.current.choice(self.tolerance)):
             self.document.edit("Choose design correlation", lambda _: with_design(risk, chosen.design))
 
-    def _export(self) -> None:
-        commit_typing()
-        if found := self.current:
-            self._files.export("trade-off", "reports.tradeoff_workbook.write_trade_off", found, self.tolerance)
+    def _export(self, found: TradeOffResult) -> None:
+        self._files.export("trade-off", write_trade_off, found, self.tolerance)

@@ -6,14 +6,16 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCommandLinkButton, QGridLayout, QListWidget, QListWidgetItem, QWidget
 
-from limitdesk.example import EXAMPLES
+from limitdesk.examples.catalogue import EXAMPLES
 
 from .. import theme
-from ..files import Files
+from ..files.actions import Files
 from ..widgets import button, column, heading, label, panel, row, tip
 
 
 class WelcomePage(QWidget):
+    """This page offers the ways to start, while no study is open."""
+
     def __init__(self, files: Files, import_table: Callable[[], object], open_manual: Callable[[], object]) -> None:
         super().__init__()
         self._files = files

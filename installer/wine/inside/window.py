@@ -38,11 +38,13 @@ class User:
         def keep(answer: object) -> None:
             seen["worker"] = answer
 
-        window.worker.submit(import_module("limitdesk.ui.worker").Job("test", "Test", describe_process, (), keep, keep))
+        window.worker.submit(
+            import_module("limitdesk.ui.document.worker").Job("test", "Test", describe_process, (), keep, keep)
+        )
         with patch("PySide6.QtWidgets.QFileDialog.getSaveFileName", return_value=(str(sheet), "")):
             window.files.export_limit_sheet()
         self.settle()
-        for example in import_module("limitdesk.example").EXAMPLES if tour else ():
+        for example in import_module("limitdesk.examples.catalogue").EXAMPLES if tour else ():
             self.solve(example)
             for title in window.pages:
                 window.show_page(title)

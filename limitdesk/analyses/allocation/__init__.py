@@ -1,0 +1,1 @@
+"""Who consumes the capital, by every rule."""

@@ -1,0 +1,1 @@
+"""The most gain for each amount of risk."""

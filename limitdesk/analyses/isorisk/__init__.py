@@ -1,0 +1,1 @@
+"""How two portfolios can share the capital."""

@@ -1,0 +1,1 @@
+"""The proposal, and what is read off it."""

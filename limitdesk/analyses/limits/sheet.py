@@ -1,0 +1,95 @@
+"""What the limit sheet shows beside the proposal: the review, and the uses that its live formulas try."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from limitdesk.analyses.review.usage import ReviewResult, review_usage
+from limitdesk.arrays import Flags, Floats, Indices
+from limitdesk.faults import Fault, InputError
+from limitdesk.risk.normal import NormalRisk
+from limitdesk.risk.worst_use.normal import bad_uses, worst_use
+
+from .result import LimitResult
+
+MOST_FORMULA_BOOKS = 250  # the correlations take a cell for each pair
+MOST_HEDGING_BOOKS = 10  # in a parent whose corners are all listed
+
+
+MOST_CELLS = 100_000  # of all lists together, which keeps the workbook quick to write and to recalculate
+
+
+@dataclass(frozen=True, eq=False)
+class ListedUses:
+    """These are the uses of a parent's books over which a spreadsheet takes its largest risk."""
+
+    corners: Flags  # uses by the parent's books: full or idle
+    complete: bool  # whatever the limits, no use that the guarantee covers is worse than all of these
+
+
+@dataclass(frozen=True, eq=False)
+class SheetFigures:
+    """These are all the figures of a limit sheet."""
+
+    limits: LimitResult
+    review: ReviewResult | None  # None without usage, or where it has faults
+    review_faults: tuple[Fault, ...]
+    uses: Mapping[str, ListedUses]  # empty where formulas cannot follow the risk model, or the books are too many
+
+
+def sheet_figures(result: LimitResult) -> SheetFigures:
+    """Faulty usage costs only the review."""
+    study, model = result.study, result.problem.model
+    try:
+        review, faults = review_usage(study) if study.usage else None, tuple[Fault, ...]()
+    except InputError as error:
+        review, faults = None, error.faults
+    if isinstance(model, NormalRisk) and len(model.cases) == 1 and len(study.hierarchy.books) <= MOST_FORMULA_BOOKS:
+        return SheetFigures(result, review, faults, listed_uses(result, model))
+    return SheetFigures(result, review, faults, {})
+
+
+def listed_uses(result: LimitResult, model: NormalRisk) -> dict[str, ListedUses]:
+    """For each parent, in the hierarchy's order, and for a top portfolio that is itself the only book."""
+    hierarchy = result.study.hierarchy
+    parents = [name for name in hierarchy.names if name == hierarchy.top or not hierarchy.is_book(name)]
+    most = max(2, MOST_CELLS // sum(len(hierarchy.members[name]) for name in parents))
+    lists = {}
+    for name in parents:
+        members = hierarchy.members[name]
+        corners = _all_that_matter(model.among(members)) if result.problem.any_use else np.full((1, len(members)), True)
+        if corners is not None and len(corners) <= most:
+            lists[name] = ListedUses(corners, complete=True)
+        else:
+            found = islice(_searched(model, result.book_limits, members), 3 * most)
+            uses = list(dict.fromkeys(tuple(use.tolist()) for use in found))[:most]
+            lists[name] = ListedUses(np.array([np.isin(members, use) for use in uses]), complete=False)
+    return lists
+
+
+def _all_that_matter(correlation: Floats) -> Flags | None:
+    """A book adds risk unless it hedges one that is full, so only then can the worst corner leave it idle."""
+    hedges = correlation < 0
+    hedging = np.flatnonzero(hedges.any(axis=1))
+    if len(hedging) > MOST_HEDGING_BOOKS:
+        return None
+    corners = np.full((2 ** len(hedging), len(correlation)), True)
+    corners[:, hedging] = (np.arange(len(corners))[:, None] >> np.arange(len(hedging))) & 1 == 0
+    matters: Flags = corners[(corners | corners @ hedges).all(axis=1)]
+    return matters
+
+
+def _searched(model: NormalRisk, limits: Floats, members: Indices) -> Iterator[Indices]:
+    """The worst use at the proposal, then those that become worst when one book's limit moves; with repeats."""
+    worst = worst_use(model, limits, members)
+    yield worst.use
+    yield members
+    yield from bad_uses(model, limits, members)
+    size = worst.found or float(limits.max())
+    for step in (0.15, -1.0, 0.5, 2.0):
+        for book in members[np.argsort(-limits[members], kind="stable")]:
+            varied = limits.copy()
+            varied[book] = max(0.0, limits[book] + step * size)
+            yield bad_uses(model, varied, members)[0]

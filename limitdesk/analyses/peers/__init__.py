@@ -1,0 +1,1 @@
+"""Correlations between business lines, from a panel of peer banks."""

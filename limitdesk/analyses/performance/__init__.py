@@ -1,0 +1,1 @@
+"""The RAROC that a decision problem implies."""

@@ -1,0 +1,1 @@
+"""From today's limits to the proposal."""

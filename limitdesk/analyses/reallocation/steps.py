@@ -1,0 +1,176 @@
+"""Paths from today's limits to the proposal, and putting a step in force."""
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from limitdesk.analyses.limits.design import portfolio_limits, with_limits
+from limitdesk.analyses.limits.result import LimitResult
+from limitdesk.arrays import Floats
+from limitdesk.faults import Fault, InputError, NoSolutionError, listed, refuse
+from limitdesk.formats import amount
+from limitdesk.frames import frame_of
+from limitdesk.limits.paths.moves import distance
+from limitdesk.limits.paths.route import Route
+from limitdesk.limits.paths.signals import signals
+from limitdesk.limits.paths.walk import MOST_STEPS, Stop, Walk, by_periods
+from limitdesk.limits.solver.relaxation import Relaxation
+from limitdesk.limits.solver.rounding import on_grid, round_limits
+from limitdesk.progress import Progress, silently
+from limitdesk.study import PathPlan, Study
+from limitdesk.study.checks import table_faults
+from limitdesk.threads import one_thread
+
+from .transfers import Transfer, transfers
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+USUAL_PERIODS = 8
+FINE_STEPS = 32  # at least, behind a path that is asked for in periods
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Step:
+    """A step is one set of limits on a path, with its objective and its dual prices."""
+
+    limits: Mapping[str, float]  # of every portfolio; a parent's is the risk that the guarantee lets it reach
+    positions: Floats  # the books' limits for the same positions at today's risks; they differ where risks move
+    objective: float
+    gain: float
+    risk: float
+    feasible: bool
+    move: str
+    dual_prices: Mapping[str, float]  # by book: positive where growing pays, negative where shrinking does
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PathResult:
+    """This result holds the steps from today's limits, which are step 0, and the transfers between them."""
+
+    limits: LimitResult
+    plan: PathPlan
+    steps: tuple[Step, ...]
+    transfers: tuple[Transfer, ...]
+    notes: tuple[str, ...]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each step."""
+        return frame_of(dict(enumerate(map(vars, self.steps))), "step").drop(columns="positions")
+
+
+@one_thread()
+def plan_path(result: LimitResult, plan: PathPlan, *, progress: Progress = silently) -> PathResult:
+    """Steps from today's limits that each keep every constraint and the guarantee. Raises InputError."""
+    refuse(table_faults(replace(result.study, paths=(plan,))))
+    if plan.step and plan.periods:
+        raise InputError([Fault("give a step or a number of periods, not both", "paths", plan.name, "periods")])
+    way, periods = distance(result.today_sizes, result.book_limits), int(plan.periods or USUAL_PERIODS)
+    if plan.step and way / plan.step > MOST_STEPS / 2:
+        least = amount(float(f"{2.02 * way / MOST_STEPS:.3g}"))
+        message = f"the limits have to move by {amount(way)} in all, so a step must be at least {least}"
+        raise InputError([Fault(message, "paths", plan.name, "step")])
+    step = plan.step or (way or result.book_limits.sum() or 1.0) / (periods * math.ceil(FINE_STEPS / periods))
+    route = Route(
+        risk=result.risk,
+        problem=result.problem,
+        today=result.today_sizes,
+        proposal=result.book_limits,
+        by_ratio=result.prices_ratio,
+        risk_price=result.top.dual_price or 0.0,
+    )
+    walk = Walk(route, plan, step, progress)
+    progress(f"{plan.name}: pricing the steps")
+    steps = tuple(_step(result, walk, stop) for stop in (walk.stops if plan.step else by_periods(walk.stops, periods)))
+    moved = tuple(transfers(result.problem.books, [each.limits for each in steps], [each.objective for each in steps]))
+    return PathResult(
+        limits=result, plan=plan, steps=steps, transfers=moved, notes=tuple(_notes(result, plan, walk, steps))
+    )
+
+
+def plan_paths(result: LimitResult, plans: Sequence[PathPlan], *, progress: Progress = silently) -> list[PathResult]:
+    return [plan_path(result, plan, progress=progress) for plan in plans]
+
+
+def apply_step(path: PathResult, number: int) -> Study:
+    """The study with a step's limits as today's, rounded like a proposal if they keep every constraint."""
+    result, step = path.limits, path.steps[number]
+    study, problem, unit = result.study, result.problem, result.study.settings.rounding
+    limits = step.positions
+    rounded_to = None
+    if unit and not problem.broken(limits, 1e-6, unit):
+        with suppress(NoSolutionError):
+            limits, rounded_to = round_limits(Relaxation(on_grid(problem, unit)), limits, unit, nearest=True), unit
+    reached = _reached(study, Stop(limits, problem, step.move))
+    stated = portfolio_limits(study, problem, limits, reached, rounded_to)
+    return with_limits(result.risk, {name: max(limit, reached[name] * (1 - 1e-9)) for name, limit in stated.items()})
+
+
+def _reached(study: Study, stop: Stop) -> dict[str, float]:
+    hierarchy = study.hierarchy
+    books = dict(zip(hierarchy.books, stop.limits.tolist(), strict=True))
+    return {
+        name: books[name] if name in books else stop.problem.top.reached(stop.limits, hierarchy.members[name]).bound
+        for name in hierarchy.names
+    }
+
+
+def _step(result: LimitResult, walk: Walk, stop: Stop) -> Step:
+    study = result.study
+    problem, reached = stop.problem, _reached(study, stop)
+    priced = replace(problem, ratio=False) if problem.ratio and not result.prices_ratio else problem
+    # Today's are those of `price_limits`, which knows none of the corners met later on the way.
+    relaxation = Relaxation(priced) if stop.move == "today" else walk.relaxation.restated(priced)
+    prices = signals(relaxation, stop.limits, result.lot).direction
+    return Step(
+        limits=reached,
+        positions=stop.limits / stop.risks,
+        objective=problem.objective(stop.limits),
+        gain=problem.net_gain(stop.limits),
+        risk=reached[study.hierarchy.top],
+        feasible=stop.feasible,
+        move=stop.move,
+        dual_prices=dict(zip(problem.books, prices.tolist(), strict=True)),
+    )
+
+
+def _counts_from_today(study: Study) -> bool:
+    return bool(study.settings.move_cost) or any(each.rule.endswith(("band", "turnover")) for each in study.constraints)
+
+
+def _notes(result: LimitResult, plan: PathPlan, walk: Walk, steps: Sequence[Step]) -> list[str]:
+    notes = []
+    if walk.broken_today:
+        restored = next(number for number, step in enumerate(steps) if step.feasible)
+        notes.append(
+            f"Today's limits break {listed(list(dict.fromkeys(map(str, walk.broken_today))), 4)}. The path first "
+            f"takes the shortest way back, which may lower the objective; all constraints hold from step {restored}."
+        )
+    climbs_gain = result.problem.ratio and not result.prices_ratio
+    if climbs_gain:
+        notes.append("Only the capital fixes the size of the limits, so the path raises profit, and RAROC may fall.")
+    if plan.inputs_move:
+        notes.append(
+            "Returns, risks or costs move with this path, so it ends where it is best once they have moved, not at the "
+            "proposal. Steps on the way count the inputs of the step before, so they can dip, or lie above the end."
+            if steps[-1].move != "today"
+            else "With returns, risks or costs that move this much, no move pays."
+        )
+    elif walk.ends_short:
+        notes.append(
+            "Scenario VaR is not convex: no feasible, rising way was found from the last step to the proposal."
+        )
+    elif len(steps) == 1:
+        notes.append("Today's limits are the proposal already.")
+    elif (
+        max(step.objective for step in steps if step.feasible) > steps[-1].objective + 1e-9 * abs(steps[-1].objective)
+        and not climbs_gain
+    ):
+        notes.append("The objective falls a little on the way, since the proposal is in round figures.")
+    if walk.dead_end:
+        notes.append("Further steps would break a constraint once returns and risks have moved.")
+    if _counts_from_today(result.study):
+        notes.append("Bands, turnover and the cost of moving count from today's limits; applying a step restarts them.")
+    return notes

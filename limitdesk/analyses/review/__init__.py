@@ -1,0 +1,1 @@
+"""How the limits were used, and whether the VaR covered the losses."""

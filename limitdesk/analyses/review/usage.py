@@ -1,0 +1,242 @@
+"""The yearly review: how the limits were used, and whether the reported VaR covered the losses."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from limitdesk.arrays import Floats
+from limitdesk.faults import Fault, InputError, listed, refuse
+from limitdesk.frames import frame_of
+from limitdesk.limits.problem.problem import TOLERANCE
+from limitdesk.progress import Progress, silently
+from limitdesk.risk.history import dates_of
+from limitdesk.risk.sources import market_of
+from limitdesk.study import Grid, Study
+from limitdesk.study.checks import table_faults
+
+from . import backtest
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+ODD_USE = (0.01, 10.0)  # a mean use outside this range is more likely another unit
+
+
+@dataclass(frozen=True, kw_only=True)
+class LimitUse:
+    """This is how one portfolio used its limit over the days of the review.
+
+    Figures that need a limit are None without one; shares also where it is 0.
+    """
+
+    days: int
+    mean_usage: float
+    peak_usage: float
+    peak_date: str
+    mean_utilisation: float | None
+    peak_utilisation: float | None
+    warnings: int | None
+    breaches: int | None
+    mean_breach: float | None
+    largest_breach: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Backtest:
+    """A backtest counts the days that lost more than the VaR, and judges that count."""
+
+    backtest_days: int
+    exceptions: int
+    expected_exceptions: float
+    zone: str
+    multiplier: float | None
+    kupiec: float
+    p_value: float
+
+
+@dataclass(frozen=True, eq=False)
+class PortfolioReview:
+    """This is one portfolio's year: its daily figures, its use of the limit and its backtest."""
+
+    usage: Floats  # by date of the review; NaN is a gap
+    losses: Floats
+    use: LimitUse
+    backtest: Backtest | None
+
+    def days_above(self, limit: float) -> int:
+        return len(_above(self.usage, limit))
+
+
+@dataclass(frozen=True)
+class Event:
+    """An event is a breach, a VaR above the limit, or an exception, a loss above the VaR."""
+
+    date: str
+    portfolio: str
+    kind: str
+    figure: float
+    bound: float
+    excess: float
+
+
+@dataclass(frozen=True, eq=False)
+class ReviewResult:
+    """This result reviews every portfolio that has any usage, each parent before its children."""
+
+    study: Study
+    dates: tuple[str, ...]
+    portfolios: Mapping[str, PortfolioReview]
+    pnl: str | None  # reported or hypothetical; None without a backtest
+    warnings: tuple[Fault, ...]
+
+    @cached_property
+    def events(self) -> list[Event]:
+        """Every breach and exception, by date."""
+        events = []
+        for name, row in self.portfolios.items():
+            limits = np.full(len(self.dates), self.study.hierarchy.portfolios[name].limit, dtype=float)
+            for kind, figures, bounds in (("Breach", row.usage, limits), ("Exception", row.losses, row.usage)):
+                for day in np.flatnonzero(figures > bounds):
+                    figure, bound = float(figures[day]), float(bounds[day])
+                    events.append(Event(self.dates[day], name, kind, figure, bound, figure - bound))
+        return sorted(events, key=lambda event: event.date)
+
+    def record(self, name: str) -> dict[str, Any]:
+        """A portfolio's limit, use and backtest, blank where there is none."""
+        row, limit = self.portfolios[name], self.study.hierarchy.portfolios[name].limit
+        tested = vars(row.backtest) if row.backtest else dict.fromkeys(each.name for each in fields(Backtest))
+        return {"today_limit": limit, **vars(row.use), **tested}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each portfolio."""
+        return frame_of({name: self.record(name) for name in self.portfolios}, "portfolio")
+
+
+def review_usage(study: Study, *, progress: Progress = silently) -> ReviewResult:
+    """Needs no risk source and no proposal. Raises InputError."""
+    refuse(table_faults(study))
+    refuse(_usage_faults(study))
+    grid, hierarchy = study.usage, study.hierarchy
+    dates = tuple(sorted(grid.rows))
+    columns = zip(hierarchy.names, grid.take(dates, hierarchy.names).T, strict=True)
+    usage = {name: values for name, values in columns if not np.isnan(values).all()}
+    pnl, origin, warnings = _daily_pnl(study)
+    by_book, portfolios = pnl.take(dates, hierarchy.books), {}
+    for name, values in usage.items():
+        summed = by_book[:, hierarchy.members[name]].sum(axis=1)  # a gap in any book is a gap in its parents
+        losses = -np.where(np.isnan(summed), pnl.take(dates, [name])[:, 0], summed)
+        use = _limit_use(dates, values, hierarchy.portfolios[name].limit, study.settings.warning_level)
+        portfolios[name] = PortfolioReview(values, losses, use, _backtest(values, losses, study.settings.level))
+    if origin:
+        warnings += _unmatched(portfolios)
+    tested = any(each.backtest for each in portfolios.values())
+    return ReviewResult(study, dates, portfolios, origin if tested else None, (*_doubts(study, portfolios), *warnings))
+
+
+def _above(usage: Floats, limit: float) -> Floats:
+    """By how much the limit was exceeded, on the days when it was."""
+    excess: Floats = usage[usage > limit] - limit
+    return excess
+
+
+def _usage_faults(study: Study) -> Iterator[Fault]:
+    grid = study.usage
+    if not grid:
+        yield Fault("is needed for the review: a column of dates, then the reported VaR of each portfolio", "usage")
+        return
+    if dates_of(grid) is None:
+        row = next(row for row in grid.rows if dates_of(Grid([row])) is None)
+        yield Fault("is not a date", "usage", row, "date")
+    for name, values in zip(grid.columns, grid.values.T, strict=True):
+        if name not in study.hierarchy.portfolios and not np.isnan(values).all():
+            yield Fault("is not in the portfolios table; rename or delete the column", "usage", column=name)
+        elif (values < 0).sum() > (values > 0).sum():
+            yield Fault("is negative; give VaR as a positive loss", "usage", grid.rows[np.argmax(values < 0)], name)
+
+
+def _daily_pnl(study: Study) -> tuple[Grid, str | None, list[Fault]]:
+    if study.pnl:
+        if dates_of(study.pnl) is None:
+            return Grid(), None, [Fault("its rows are scenarios, not dates, so there is no backtest", "pnl")]
+        return study.pnl, "reported", []
+    if not (study.positions and (study.prices or study.returns)):
+        return Grid(), None, [Fault("is needed for the backtest: each book's gain by date", "pnl")]
+    whole = replace(study.settings, source="positions", model="historical", window_from=None, window_until=None)
+    try:
+        market = market_of(replace(study, settings=whole))
+    except InputError as error:
+        return Grid(), None, [replace(f, message=f"{f.message}; so there is no backtest") for f in error.faults]
+    assert market.history
+    books, gains = study.hierarchy.books, market.history.values @ market.holdings
+    gains[:, [book in study.loan_books for book in books]] = np.nan  # their positions are only part of their P&L
+    return Grid(market.history.rows, books, gains), "hypothetical", []
+
+
+def _limit_use(dates: Sequence[str], usage: Floats, limit: float | None, warning_level: float) -> LimitUse:
+    given = usage[~np.isnan(usage)]
+    mean, peak, excess = float(given.mean()), float(given.max()), _above(given, np.inf if limit is None else limit)
+    warned = int((given >= warning_level * limit * (1 - TOLERANCE)).sum()) - len(excess) if limit else 0
+    return LimitUse(
+        days=len(given),
+        mean_usage=mean,
+        peak_usage=peak,
+        peak_date=dates[int(np.nanargmax(usage))],
+        mean_utilisation=mean / limit if limit else None,
+        peak_utilisation=peak / limit if limit else None,
+        warnings=None if limit is None else warned,
+        breaches=None if limit is None else len(excess),
+        mean_breach=float(excess.mean()) if len(excess) else None,
+        largest_breach=float(excess.max()) if len(excess) else None,
+    )
+
+
+def _backtest(usage: Floats, losses: Floats, level: float) -> Backtest | None:
+    exceeded = (losses > usage)[~np.isnan(usage + losses)]
+    if not (days := len(exceeded)):
+        return None
+    count = int(exceeded.sum())
+    prescribed = days >= backtest.BASEL_DAYS and abs(level - backtest.BASEL_LEVEL) < 1e-12
+    ratio, p_value = backtest.kupiec(count, days, level)
+    return Backtest(
+        backtest_days=days,
+        exceptions=count,
+        expected_exceptions=days * (1 - level),
+        zone=backtest.zone(count, days, level),
+        multiplier=backtest.multiplier(int(exceeded[-backtest.BASEL_DAYS :].sum())) if prescribed else None,
+        kupiec=ratio,
+        p_value=p_value,
+    )
+
+
+def _unmatched(portfolios: Mapping[str, PortfolioReview]) -> Iterator[Fault]:
+    missing = {
+        name: each.use.days - (each.backtest.backtest_days if each.backtest else 0) for name, each in portfolios.items()
+    }
+    if short := [f"{name} ({days:,})" for name, days in missing.items() if days]:
+        message = f"days without P&L are left out of the backtest: {listed(short, 4)}"
+        yield Fault(message, "usage", column=max(missing, key=missing.__getitem__))
+
+
+def _doubts(study: Study, portfolios: Mapping[str, PortfolioReview]) -> Iterator[Fault]:
+    settings, dates = study.settings, sorted(study.usage.rows)
+    if gaps := [name for name, each in portfolios.items() if each.use.days < len(dates)]:
+        counts = [f"{name} ({len(dates) - portfolios[name].use.days:,})" for name in gaps]
+        first = dates[int(np.isnan(portfolios[gaps[0]].usage).argmax())]
+        yield Fault(f"blank days are left out: {listed(counts, 4)}", "usage", first, gaps[0])
+    if unset := [name for name in portfolios if study.hierarchy.portfolios[name].limit is None]:
+        yield Fault(f"is blank for {listed(unset, 4)}, so no use is measured there", "portfolios", unset[0], "limit")
+    for name, each in portfolios.items():
+        if (negative := each.usage < 0).any():
+            yield Fault("is negative, and counts as an assured gain", "usage", dates[int(negative.argmax())], name)
+    shares = {name: each.use.mean_utilisation for name, each in portfolios.items()}
+    if odd := [name for name, share in shares.items() if share and not ODD_USE[0] <= share <= ODD_USE[1]]:
+        message = f"is far from the limit for {listed(odd, 4)}; check that it is an amount in the limits' unit"
+        yield Fault(message, "usage", column=odd[0])
+    if settings.measure == "es":
+        yield Fault("limits are in ES and usage is VaR, so use is understated", "settings", "measure", "value")
+    if settings.horizon != 1:
+        message = f"limits are for {settings.horizon:g} periods and P&L is for one; usage meets both without scaling"
+        yield Fault(message, "settings", "horizon", "value")

@@ -1,0 +1,1 @@
+"""Breach probability against use of capital."""

@@ -1,0 +1,1 @@
+"""The commands that write studies, or trace a workbook to one."""

@@ -1,0 +1,22 @@
+"""Workbooks that need further analyses first. Reports calculate nothing, so the fronts come here for these."""
+
+from os import PathLike
+
+from .analyses.allocation.allocate import allocate_capital
+from .analyses.limits.result import LimitResult
+from .analyses.limits.sheet import sheet_figures
+from .analyses.risk import loss_distributions
+from .reports.excel.risk import write_risk_report
+from .study import Study
+
+
+def write_limit_sheet(result: LimitResult, path: str | PathLike[str]) -> None:
+    """The proposal as a workbook for the board to approve. Raises OSError with a message for the user."""
+    from .reports.limit_sheet.board import write_sheet  # openpyxl is slow to load
+
+    write_sheet(sheet_figures(result), path)
+
+
+def write_whole_risk_report(study: Study, path: str | PathLike[str]) -> None:
+    """Today's risk, with its distribution and every allocation rule."""
+    write_risk_report(loss_distributions(study), allocate_capital(study), "euler", path)

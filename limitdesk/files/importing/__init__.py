@@ -1,0 +1,1 @@
+"""Tables from other files, for a study that is already open."""

@@ -1,0 +1,59 @@
+"""Putting newly read tables into a study without losing what the user has decided."""
+
+from dataclasses import dataclass, replace
+
+from limitdesk.faults import Fault, listed
+from limitdesk.files.sheets.sheet import capped
+from limitdesk.study import Portfolio, Study
+
+# What is observed. The other tables hold decisions and assumptions.
+DATA_TABLES = (
+    *("pnl", "positions", "prices", "returns", "instruments", "correlations", "covariance", "usage"),
+    *("assets", "loans", "migration", "forward_curves", "loan_values", "peer_returns", "peer_mix"),
+)
+IMPORTABLE = ("portfolios", *DATA_TABLES)
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """A delivery is the tables that were read from a file, ready to be put into a study."""
+
+    read: Study
+    tables: tuple[str, ...]  # those that it fills
+    columns: tuple[str, ...] = ()  # of `portfolios`, chosen by the user
+
+
+def imported(study: Study, delivery: Delivery) -> Study:
+    """An imported hierarchy replaces the old one; its portfolios keep their figures in the columns not chosen."""
+    known = study.hierarchy.portfolios
+
+    def kept(new: Portfolio) -> Portfolio:
+        chosen = {column: getattr(new, column) for column in ("parent", *delivery.columns)}
+        return replace(known[new.name], **chosen) if new.name in known else new
+
+    if "portfolios" not in delivery.tables:
+        return _joined(study, delivery, study.portfolios, [])
+    gone = [name for name in known if name not in delivery.read.hierarchy.portfolios]
+    notes = [Fault(f"removed, since the file lacks them: {listed(gone)}", "portfolios")] if gone else []
+    return _joined(study, delivery, tuple(map(kept, delivery.read.portfolios)), notes)
+
+
+def refreshed(study: Study, delivery: Delivery) -> Study:
+    """New portfolios are added; the others stay exactly as they are."""
+    known, given = study.hierarchy.portfolios, delivery.read.hierarchy.portfolios
+    new = tuple(portfolio for name, portfolio in given.items() if name not in known)
+    notes = [Fault("is new and has been added", "portfolios", portfolio.name) for portfolio in new]
+    for name, portfolio in known.items() if given else ():
+        if name not in given:
+            notes.append(Fault("is not in the new file, but has been kept", "portfolios", name))
+        elif given[name].parent != portfolio.parent:
+            place = f"under '{given[name].parent}'" if given[name].parent else "at the top"
+            notes.append(Fault(f"stands {place} in the new file, but has not been moved", "portfolios", name, "parent"))
+    return _joined(study, delivery, study.portfolios + new, notes)
+
+
+def _joined(study: Study, delivery: Delivery, portfolios: tuple[Portfolio, ...], notes: list[Fault]) -> Study:
+    tables = {table: getattr(delivery.read, table) for table in delivery.tables} | {"portfolios": portfolios}
+    older = (fault for fault in study.import_warnings if fault.table not in delivery.tables)
+    warnings = dict.fromkeys([*older, *delivery.read.import_warnings, *capped(notes)])
+    return replace(study, **tables, import_warnings=tuple(warnings))

@@ -1,0 +1,97 @@
+"""The cells of one worksheet or CSV file, and what is found wrong with them."""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime, time
+
+from limitdesk.faults import Fault
+from limitdesk.files.text.dates import readings
+
+MOST_PER_TABLE = 12
+GAP_WORDS = ("na", "n/a", "n.a.", "nan", "null", "none", "#n/a n/a")
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """An unreadable cell is not blank, yet holds no value."""
+
+    reason: str
+
+
+Cell = str | float | date | Unreadable  # text is trimmed; "" is blank
+Span = tuple[tuple[int, int], tuple[int, int]]  # the first and the last cell
+
+
+@dataclass
+class Sheet:
+    """A sheet holds the cells read from one worksheet or CSV file, and what is found wrong with them."""
+
+    table: str
+    source: str  # the name of the CSV file, or "sheet 'Name'"
+    rows: list[list[Cell]]  # of equal length, from cell A1 on
+    separator: str = ""  # of a CSV file
+    lengths: list[int] = field(default_factory=list)  # of a CSV file's rows before padding
+    merged: list[Span] = field(default_factory=list)
+    serial_shift: int = 0  # days to add to a date's serial number, in the 1904 system
+    header: int | None = None  # the row that the user has named, with nothing above it
+    errors: list[Fault] = field(default_factory=list)
+    warnings: list[Fault] = field(default_factory=list)
+    grave: list[Fault] = field(default_factory=list)  # warnings that may stop a calculation, so are listed with errors
+
+    def place(self, at: tuple[int, int]) -> str:
+        return f"{self.source}, cell {address(at)}"
+
+    def error(self, message: str, at: tuple[int, int], row: str = "", column: str = "") -> None:
+        self.errors.append(Fault(f"{message} ({self.place(at)})", self.table, row, column))
+
+    def warn(self, message: str, at: tuple[int, int], row: str = "", column: str = "") -> None:
+        self.warnings.append(Fault(f"{message} ({self.place(at)})", self.table, row, column))
+
+    def warn_of_price(self, at: tuple[int, int], row: str, column: str) -> None:
+        self.warn("a price must be above 0", at, row, column)
+        self.grave.append(self.warnings[-1])
+
+    def name_at(self, at: tuple[int, int], column: str, row: str = "") -> str:
+        """The name that a cell must hold; blank, with an error, if it does not."""
+        cell = self.rows[at[0]][at[1]]
+        if name := text_of(cell):
+            return name
+        self.error(cell.reason if isinstance(cell, Unreadable) else "cannot be blank", at, row, column)
+        return ""
+
+    def refuse_repeats(self, names: dict[tuple[int, int], str], column: str | None) -> None:
+        """The names are those of rows, found in this column; without a column they are headings."""
+        first: dict[str, tuple[int, int]] = {}
+        for at, name in names.items():
+            if name and first.setdefault(name, at) != at:
+                place = ("", name) if column is None else (name, column)
+                self.error(f"appears twice, first in {address(first[name])}", at, *place)
+
+
+def address(at: tuple[int, int]) -> str:
+    """Excel's name for a row and column counted from 0."""
+    letters, rest = "", at[1] + 1
+    while rest:
+        rest, letter = divmod(rest - 1, 26)
+        letters = chr(ord("A") + letter) + letters
+    return f"{letters}{at[0] + 1}"
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as a name: Excel turns a book called 4711 into a number."""
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
+    if isinstance(cell, datetime) and cell.time() == time():
+        return cell.date().isoformat()
+    return "" if isinstance(cell, Unreadable) else str(cell)
+
+
+def capped(faults: list[Fault]) -> list[Fault]:
+    """The first few of one table's faults, and a count of the rest."""
+    if len(faults) <= MOST_PER_TABLE:
+        return faults
+    shown = faults[: MOST_PER_TABLE - 1]
+    return [*shown, Fault(f"and {len(faults) - len(shown):,} more", faults[0].table)]
+
+
+def is_date(cell: object) -> bool:
+    return isinstance(cell, date) or (isinstance(cell, str | float) and bool(readings(text_of(cell))))

@@ -1,0 +1,56 @@
+"""How large an input may be. Each check runs before the memory that it guards is taken."""
+
+import copy
+import io
+from pathlib import Path
+from zipfile import ZipFile
+
+from limitdesk.faults import Fault, InputError, refuse
+from limitdesk.study import Study
+
+MOST_BYTES = 500_000_000  # of a file, packed or unpacked
+MOST_CELLS = 20_000_000  # of a table, from A1 to its last row and column
+MOST_PORTFOLIOS = 20_000
+MOST_LEVELS = 50
+MOST_SWELLING = 200  # workbooks unpack to about ten times their size
+FREE_BYTES = 20_000_000  # below this, any swelling is harmless
+
+_CHUNK = 1 << 20
+
+
+def file_bytes(path: Path) -> bytes:
+    """At once, so that the file is not held open."""
+    if (size := path.stat().st_size) > MOST_BYTES:
+        raise InputError([Fault(f"{path.name} has {size / 1e6:,.0f} MB; the limit is {MOST_BYTES / 1e6:,.0f} MB")])
+    return path.read_bytes()
+
+
+def unpacked(package: ZipFile, packed: int, name: str) -> dict[str, bytes]:
+    """Every member by its name."""
+    allowed = min(MOST_BYTES, max(FREE_BYTES, MOST_SWELLING * packed))
+    message = f"{name} unpacks to more than {allowed / 1e6:,.0f} MB, the limit for a file of its size"
+    parts = {}
+    for member in map(copy.copy, package.infolist()):
+        member.file_size = allowed + 2 * _CHUNK  # the stated size may be false, so the bytes are counted
+        with package.open(member) as stream, io.BytesIO() as part:
+            while chunk := stream.read(_CHUNK):
+                if (allowed := allowed - part.write(chunk)) < 0:
+                    raise InputError([Fault(message)])
+            parts[member.filename] = part.getvalue()
+    return parts
+
+
+def check_cells(rows: int, columns: int, source: str, table: str) -> None:
+    if rows * columns > MOST_CELLS:
+        message = f"{source} spans {rows:,} rows and {columns:,} columns; the limit is {MOST_CELLS:,} cells"
+        raise InputError([Fault(message, table)])
+
+
+def checked(study: Study) -> Study:
+    if len(study.portfolios) > MOST_PORTFOLIOS:
+        refuse([Fault(f"has {len(study.portfolios):,} rows; the limit is {MOST_PORTFOLIOS:,}", "portfolios")])
+    message = f"lies deeper than the limit of {MOST_LEVELS} levels"
+    too_deep = (name for name, depth in study.hierarchy.depth.items() if depth >= MOST_LEVELS)
+    if (name := next(too_deep, None)) is not None:
+        refuse([Fault(message, "portfolios", name, "parent")])
+    return study

@@ -1,0 +1,1 @@
+"""Cells to tables, in whatever layout they come."""

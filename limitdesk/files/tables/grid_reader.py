@@ -1,0 +1,222 @@
+"""Tables of numbers whose rows and columns have the user's names."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from functools import partial
+from itertools import chain
+
+import numpy as np
+
+from limitdesk.arrays import Floats
+from limitdesk.faults import Fault, InputError
+from limitdesk.files.schema import NAME_HEADINGS, SCENARIO
+from limitdesk.files.sheets.plain_rows import is_all_real, plain_numbers
+from limitdesk.files.sheets.sheet import GAP_WORDS, MOST_PER_TABLE, Cell, Sheet, is_date, text_of
+from limitdesk.files.text import dates
+from limitdesk.files.text.names import Names, key
+from limitdesk.formats import Kind
+from limitdesk.study import Grid
+from limitdesk.study.fields import Field
+from limitdesk.study.peer_mix import mix_row
+from limitdesk.study.study import GRIDS, INSTRUMENT_FIGURES, Axis
+
+from .layout import grid_layout, record_layout
+from .notation import Notation, Votes, figure, number_readings
+from .trimming import Trimmer
+
+_NUMBER, _DATE = Field("", Kind.NUMBER, ""), Field("", Kind.DATE, "")
+_NEEDS_DATES = ("prices", "usage")
+_DATE_HEADINGS = ("date", "dates", "datum")
+_START_HEADINGS = (*_DATE_HEADINGS, "from", "validfrom", "asof")
+
+
+class GridReader:
+    """This reader turns a sheet into a table of numbers with named rows and columns."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet, self._table = sheet, GRIDS[sheet.table]
+        self._corner = self._table.rows.value
+        if self._table.columns is Axis.FIGURE:
+            known = {key(heading): heading for heading in (self._corner, *INSTRUMENT_FIGURES)}
+            layout = record_layout(sheet, known, [self._corner], rates=("volatility", "mean"))
+            self._name_column = next(column for column, h in layout.headings.items() if h == self._corner)
+            del layout.headings[self._name_column]
+        else:
+            layout, self._name_column = grid_layout(sheet, self._table.rows)
+        self._layout = layout
+        self._trimmer = Trimmer(sheet, layout, self._name_column)
+        self._trimmer.drop_notes()
+        self._dated = self._table.rows is Axis.DATE and self._has_dates()
+        if self._dated:
+            self._trimmer.drop_named_summaries()
+            self._check_year_first()
+        self._gaps: list[tuple[int, int]] = []
+
+    def votes(self) -> Votes:
+        rows = (cells for cells in self._figures() if not is_all_real(cells))
+        days = (self.sheet.rows[row][self._name_column] for row in self._layout.body if self._dated)
+        return Votes.count(chain.from_iterable(rows), days)
+
+    def _figures(self) -> Iterator[list[Cell]]:
+        """Each row's cells under the headings."""
+        columns = list(self._layout.headings)
+        side_by_side = columns and columns[-1] - columns[0] + 1 == len(columns)
+        for cells in map(self.sheet.rows.__getitem__, self._layout.body):
+            yield cells[columns[0] : columns[-1] + 1] if side_by_side else [cells[column] for column in columns]
+
+    def read(self, notation: Notation, names: Mapping[Axis, Names]) -> Grid:
+        sheet, layout = self.sheet, self._layout
+        if self._table.columns in names:
+            self._drop_remarks(names[self._table.columns])
+        figures, known = partial(self._trial, notation), names.get(self._table.rows, Names())
+        protected = known if self._table.rows is Axis.BOOK else Names()
+        if self._table.symmetric:
+            (protected := Names()).add(layout.headings.values())
+        self._trimmer.drop_summaries(figures, protected, known)
+        if self._table.columns is Axis.BOOK:
+            self._trimmer.drop_total_column(figures, names[Axis.BOOK])
+        rows = self._row_names(notation, names.get(self._table.rows))
+        columns = _matched(list(layout.headings.values()), names.get(self._table.columns))
+        sheet.refuse_repeats({(r, self._name_column): n for r, n in zip(layout.body, rows, strict=True)}, self._corner)
+        if self._table.columns is not Axis.FIGURE:
+            sheet.refuse_repeats({(layout.header, c): n for c, n in zip(layout.headings, columns, strict=True)}, None)
+        values = [self._numbers(*each, notation) for each in zip(layout.body, rows, self._figures(), strict=True)]
+        if self._gaps:
+            row, column = self._gaps[0]
+            message = f"'{sheet.rows[row][column]}' is read as a gap, {len(self._gaps):,} in all"
+            sheet.warn(message, (row, column), rows[layout.body.index(row)], layout.headings[column])
+        self._check_row_lengths(rows)
+        grid = Grid(rows, columns, values)
+        self._check_prices(grid)
+        return grid
+
+    def _trial(self, notation: Notation) -> Floats:
+        """The figures, with a blank for each fault; those are noted when the table is read."""
+        mark = notation.mark or ""
+        values = np.full((len(self._layout.body), len(self._layout.headings)), np.nan)
+        for place, cells in enumerate(self._figures()):
+            quick = plain_numbers(cells, mark, may_be_grouped=True)
+            values[place] = [figure(cell, mark or ".") for cell in cells] if quick is None else quick
+        return values
+
+    def _check_year_first(self) -> None:
+        if dates.may_start_with_year([self._trimmer.label(row) for row in self._layout.body]):
+            row = self._layout.body[0]
+            message = "the dates seem to start with a two-digit year; write the years with four digits"
+            self.sheet.error(message, (row, self._name_column), self._trimmer.label(row), self._corner)
+
+    def _check_prices(self, grid: Grid) -> None:
+        """Only a held instrument's price stops a calculation, which no longer knows the cell."""
+        if self.sheet.table in ("prices", "instruments"):
+            priced = np.array([self.sheet.table == "prices" or name == "price" for name in grid.columns], bool)
+            columns = list(self._layout.headings)
+            for down, across in np.argwhere((grid.values <= 0) & priced)[:MOST_PER_TABLE]:
+                at = self._layout.body[down], columns[across]
+                self.sheet.warn_of_price(at, grid.rows[down], grid.columns[across])
+
+    def _has_dates(self) -> bool:
+        """Whether the rows are meant as dates. If most are, the others are slips, not names of scenarios."""
+        corner = self.sheet.rows[self._layout.header][self._name_column]
+        if is_date(corner):
+            self.sheet.error("needs a header row above the first date", (self._layout.header, self._name_column))
+        body = [row for row in self._layout.body if not self._trimmer.is_summary(row)]
+        cells = [self.sheet.rows[row][self._name_column] for row in body]
+        written = sum(map(is_date, cells))
+        if key(text_of(corner)) in SCENARIO:
+            return written == len(self._layout.body) or self.sheet.table in _NEEDS_DATES
+        if not written and (ends := dates.month_ends([text_of(cell) for cell in cells])):
+            message = f"a month stands for its last day, so '{cells[0]}' is {ends[0]}"
+            self.sheet.warn(message, (body[0], self._name_column), column=self._corner)
+            for row, end in zip(body, ends, strict=True):
+                self.sheet.rows[row][self._name_column] = end
+            return True
+        serials = sum(dates.from_serial(cell) is not None for cell in cells)
+        if self.sheet.table in _NEEDS_DATES or any(text_of(cell) == "1" for cell in cells):
+            return self.sheet.table in _NEEDS_DATES
+        if 2 * (written + serials) < len(cells) and key(text_of(corner)) in _DATE_HEADINGS:
+            message = "the rows are not dates and count as scenarios, in the order of the file"
+            self.sheet.warn(message, (body[0], self._name_column), column=self._corner)
+        return 2 * (written + serials) >= len(cells) and (bool(cells) or not self._layout.body)
+
+    def _drop_remarks(self, known: Names) -> None:
+        """Leave out columns of words, such as a description, unless they are headed by a book or an instrument."""
+        for column, heading in list(self._layout.headings.items()):
+            cells = (self.sheet.rows[row][column] for row in self._layout.body)
+            filled = (cell for cell in cells if cell != "")
+            if heading not in known and _is_remark(next(filled, "")) and all(map(_is_remark, filled)):
+                self.sheet.warn("holds no numbers and is left out", (self._layout.header, column), column=heading)
+                del self._layout.headings[column]
+
+    def _row_names(self, notation: Notation, known: Names | None) -> list[str]:
+        return _matched([self._row_name(row, notation) for row in self._layout.body], known)
+
+    def _row_name(self, row: int, notation: Notation) -> str:
+        at = (row, self._name_column)
+        name = self.sheet.name_at(at, self._corner)
+        return str(notation.value(_DATE, at, name, self._corner) or "") if name and self._dated else name
+
+    def _numbers(self, row: int, name: str, cells: list[Cell], notation: Notation) -> Floats:
+        if (values := plain_numbers(cells, notation.mark or "", may_be_grouped=not notation.doubts_commas)) is not None:
+            return values
+        values = np.full(len(cells), np.nan)
+        # Elsewhere a blank stands for 0 or another default, which a missing figure must not become.
+        takes_gaps = self._table.rows is Axis.DATE or self._table.symmetric
+        for index, (column, heading) in enumerate(self._layout.headings.items()):
+            if takes_gaps and text_of(cells[index]).lower() in GAP_WORDS:
+                self._gaps.append((row, column))
+            elif isinstance(value := notation.value(_NUMBER, (row, column), name, heading), float):
+                values[index] = value
+        return values
+
+    def _check_row_lengths(self, rows: list[str]) -> None:
+        """A file cut short looks like this; in a matrix it is just a triangle."""
+        lengths, width = self.sheet.lengths, max(self._layout.headings, default=0) + 1
+        for row, name in zip(self._layout.body, rows, strict=True):
+            if lengths and lengths[row] < width and not self._table.symmetric:
+                self.sheet.warn("the row ends early; its remaining cells are read as blank", (row, lengths[row]), name)
+                return
+
+
+class MixReader(GridReader):
+    """This reader takes `peer_mix`, whose rows are named by a bank and, if there is such a column, a date."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        super().__init__(sheet)
+        header, headings = self._layout.header, self._layout.headings
+        corner, *banks = (text_of(sheet.rows[row][self._name_column]) for row in (header, *self._layout.body))
+        holds_shares = corner and key(corner) not in NAME_HEADINGS and banks and all(map(number_readings, banks))
+        if holds_shares or key(corner) in _START_HEADINGS:
+            message = f"{sheet.source} needs a header row with the heading 'bank'"
+            raise InputError([Fault(message, sheet.table, column="bank")])
+        self._start_column = next((column for column, h in headings.items() if key(h) in _START_HEADINGS), None)
+        if self._start_column is not None:
+            del headings[self._start_column]
+
+    def votes(self) -> Votes:
+        column = self._start_column
+        days = () if column is None else (self.sheet.rows[row][column] for row in self._layout.body)
+        return Votes(super().votes().marks, Votes.count((), days).orders)
+
+    def _row_names(self, notation: Notation, known: Names | None) -> list[str]:
+        if (column := self._start_column) is None:
+            return super()._row_names(notation, known)
+        names, banks = [], known or Names()
+        for row in self._layout.body:
+            banks.add([bank := banks.match(self._row_name(row, notation))])  # a bank's rows may differ in spelling
+            if isinstance(start := notation.value(_DATE, (row, column), bank, "date"), date):
+                names.append(bank and mix_row(bank, start))
+            else:  # a faulty date has been noted; as the bare bank, its row would also count as a repeat
+                names.append(bank if self.sheet.rows[row][column] == "" else "")
+        return names
+
+
+def _is_remark(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell[:1].isalpha() and cell.lower() not in GAP_WORDS and not number_readings(cell)
+
+
+def _matched(given: list[str], known: Names | None) -> list[str]:
+    if known is None:
+        return given
+    matched = known.match_all(given)
+    known.add(matched)
+    return matched

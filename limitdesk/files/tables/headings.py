@@ -1,0 +1,39 @@
+"""Units in the heading of a column, such as 'Limit (EUR)' or 'Hurdle rate %'."""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import lru_cache
+
+from limitdesk.files.sheets.sheet import Sheet, text_of
+from limitdesk.files.text.names import key
+from limitdesk.files.text.numbers import CURRENCY
+
+_IN_CURRENCY = re.compile(rf"(?:[(\[] *(?:in +)?(?:{CURRENCY}) *[)\]]| (?:in +)?(?:{CURRENCY})) *$", re.IGNORECASE)
+
+
+@lru_cache(maxsize=1 << 14)
+def heading_key(heading: str) -> str:
+    """Without a currency, which changes no figure. A scale such as 'EUR m' stays, so that the heading is unknown."""
+    return key(heading if heading[-1:].isdigit() else _IN_CURRENCY.sub("", heading).replace("in %", "%"))
+
+
+def apply_percent(sheet: Sheet, heading: str, cells: Sequence[tuple[int, int]]) -> None:
+    """Under a heading in percent, 12 is 12%. But a workbook may hold 0.12 and show it as 12%."""
+    reals = {at: cell for at in cells if isinstance(cell := sheet.rows[at[0]][at[1]], float) and cell}
+    if reals and max(map(abs, reals.values())) <= 1:
+        at, number = next(iter(reals.items()))
+        message = (
+            f"{text_of(number)} is read as {100 * number:.15g}%; if that is wrong, format the cells as percentages"
+        )
+        sheet.warn(message, at, column=heading)
+        reals = {}
+    elif reals:
+        at, number = max(reals.items(), key=lambda item: abs(item[1]))
+        sheet.warn(f"{text_of(number)} is read as {text_of(number)}%, as the heading says", at, column=heading)
+    for row, column in cells:
+        cell = sheet.rows[row][column]
+        if (row, column) in reals:
+            sheet.rows[row][column] = float(Decimal(text_of(cell)).scaleb(-2))
+        elif isinstance(cell, str) and re.search(r"[0-9]\)?$", cell):
+            sheet.rows[row][column] = f"{cell}%"

@@ -1,0 +1,153 @@
+"""A table of numbers as a list: one row for each cell, such as date, book and amount."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from limitdesk.arrays import Floats, Indices
+from limitdesk.files.schema import SCENARIO
+from limitdesk.files.sheets.plain_rows import plain_numbers
+from limitdesk.files.sheets.sheet import GAP_WORDS, Cell, Sheet, address, text_of
+from limitdesk.files.size_limits import check_cells
+from limitdesk.files.text.names import Names, one_spelling
+from limitdesk.formats import Kind
+from limitdesk.study import Grid
+from limitdesk.study.fields import Field
+from limitdesk.study.study import GRIDS, Axis
+
+from .layout import best_header
+from .notation import Notation
+from .record_reader import RowReader
+
+LONG_FORMS = {  # the headings of a cell's row, column and value
+    "positions": ("instrument", "portfolio", "quantity"),
+    "pnl": ("date", "portfolio", "amount"),
+    "usage": ("date", "portfolio", "amount"),
+    "prices": ("date", "instrument", "price"),
+    "returns": ("date", "instrument", "return"),
+}
+_ROWS_AT_ONCE = 1000
+_OTHER_HEADINGS = {
+    "date": ("datum", "cob", "cobdate", "stichtag"),
+    "scenario": SCENARIO,
+    "portfolio": ("book", "buch", "portefeuille", "desk"),
+    "amount": ("value", "betrag", "montant"),
+}
+_VALUE_HEADINGS = {
+    "pnl": ("pnl", "pl", "gain", "ergebnis", "guv", "résultat"),
+    "usage": ("var", "usage"),
+    "prices": ("close", "kurs", "cours"),
+}
+
+
+def long_reader(sheet: Sheet) -> "LongReader | None":
+    """None unless the sheet has all three headings."""
+    if sheet.table not in LONG_FORMS:
+        return None
+    forms = [LONG_FORMS[sheet.table]]
+    if sheet.table in ("pnl", "returns"):
+        forms.append(("scenario", *forms[0][1:]))
+    for form in forms:
+        known = long_headings(sheet.table, form)
+        if {known[word] for word in best_header(sheet, known)[1]} == set(form):
+            return LongReader(sheet, form, known)
+    return None
+
+
+def long_headings(table: str, form: tuple[str, str, str]) -> dict[str, str]:
+    """The form's headings by the keys of their spellings."""
+    known = {word: heading for heading in form for word in (heading, *_OTHER_HEADINGS.get(heading, ()))}
+    return known | dict.fromkeys(_VALUE_HEADINGS.get(table, ()), form[2])
+
+
+class LongReader(RowReader):
+    """This reader takes a table of numbers from a list with one row for each cell."""
+
+    def __init__(self, sheet: Sheet, form: tuple[str, str, str], known: Mapping[str, str]) -> None:
+        self._form, self._table = form, GRIDS[sheet.table]
+        value_kind = Kind.RATE if form[2] == "return" else Kind.AMOUNT
+        kinds = Kind.DATE if form[0] == "date" else Kind.TEXT, Kind.TEXT, value_kind
+        fields = {heading: Field(heading, kind, "", name=heading) for heading, kind in zip(form, kinds, strict=True)}
+        # In a history a blank is a gap; among positions it would become 0.
+        self._takes_gaps = self._table.rows is Axis.DATE
+        super().__init__(sheet, fields, form, known, may_be_blank=form[2:] if self._takes_gaps else ())
+
+    def read(self, notation: Notation, names: Mapping[Axis, Names]) -> Grid:
+        down, across, figure = self._form
+        if self._takes_gaps:
+            self._blank_gaps()
+        given = zip(self._names(down, notation), self._names(across, notation), strict=True)
+        named = [(row, pair) for row, pair in zip(self._body, given, strict=True) if all(pair)]
+        values = self._values(notation)[np.isin(self._body, [row for row, _ in named])]
+        pairs = [pair for _, pair in named]
+        if self._table.columns is Axis.BOOK:
+            headings = {book: names[Axis.BOOK].match(book) for book in {book for _, book in pairs}}
+        else:
+            headings = _spelled([pair[::-1] for pair in pairs], names[Axis.INSTRUMENT])
+        labels = _spelled(pairs, names[Axis.INSTRUMENT]) if self._table.rows is Axis.INSTRUMENT else {}
+        rows, downs = _numbered([labels.get(label, label) for label, _ in pairs])
+        columns, acrosses = _numbered([headings[heading] for _, heading in pairs])
+        check_cells(len(rows), len(columns), f"the table in {self.sheet.source}", self.sheet.table)
+        _, first, cell = np.unique(downs * len(columns) + acrosses, return_index=True, return_inverse=True)
+        for place in np.flatnonzero(first[cell] != np.arange(len(cell))):
+            at, earlier = ((named[each][0], self._columns[down]) for each in (place, first[cell[place]]))
+            message = f"appears twice for '{columns[acrosses[place]]}', first in {address(earlier)}"
+            self.sheet.error(message, at, rows[downs[place]], down)
+        for place in np.flatnonzero(values <= 0) if figure == "price" else ():
+            at = named[place][0], self._columns[figure]
+            self.sheet.warn_of_price(at, rows[downs[place]], columns[acrosses[place]])
+        table = np.full((len(rows), len(columns)), np.nan)
+        table[downs, acrosses] = values
+        if Axis.INSTRUMENT in (self._table.rows, self._table.columns):
+            names[Axis.INSTRUMENT].add(columns if self._takes_gaps else rows)
+        return Grid(rows, columns, table)
+
+    def _names(self, heading: str, notation: Notation) -> list[str]:
+        """Blank for a fault. A list repeats each name many times, so each is read once."""
+        read: dict[Cell, str] = {}
+        names = []
+        for row, cell in zip(self._body, self._cells_under(heading), strict=True):
+            if not (name := read.get(cell)):
+                name = read[cell] = str(self._value(heading, row, notation) or "")
+            names.append(name)
+        return names
+
+    def _values(self, notation: Notation) -> Floats:
+        figure = self._form[2]
+        cells, values = self._cells_under(figure), np.empty(len(self._body))
+        for start in range(0, len(cells), _ROWS_AT_ONCE):
+            part = slice(start, start + _ROWS_AT_ONCE)
+            quick = plain_numbers(cells[part], notation.mark or "", may_be_grouped=not notation.doubts_commas)
+            in_percent = figure != "return" and any(isinstance(cell, str) and "%" in cell for cell in cells[part])
+            if quick is None or in_percent or (not self._takes_gaps and np.isnan(quick).any()):
+                quick = np.array([self._value(figure, row, notation) for row in self._body[part]], float)
+            values[part] = quick
+        return values
+
+    def _cells_under(self, heading: str) -> list[Cell]:
+        column = self._columns[heading]
+        return [self.sheet.rows[row][column] for row in self._body]
+
+    def _blank_gaps(self) -> None:
+        column, rows = self._columns[self._form[2]], self.sheet.rows
+        if gaps := [
+            row for row in self._body if isinstance(cell := rows[row][column], str) and cell.lower() in GAP_WORDS
+        ]:
+            message = f"'{rows[gaps[0]][column]}' is read as a gap, {len(gaps):,} in all"
+            self.sheet.warn(message, (gaps[0], column), text_of(rows[gaps[0]][self._columns[self._form[0]]]))
+        for row in gaps:
+            rows[row][column] = ""
+
+
+def _numbered(names: list[str]) -> tuple[list[str], Indices]:
+    """The distinct names in their order, and each entry's place among them."""
+    places = {name: place for place, name in enumerate(dict.fromkeys(names))}
+    return list(places), np.fromiter(map(places.__getitem__, names), np.intp, len(names))
+
+
+def _spelled(pairs: list[tuple[str, str]], known: Names) -> dict[str, str]:
+    """How the instrument that starts each pair is written in the study."""
+    first = one_spelling(pairs)
+    distinct = list(dict.fromkeys(first.values()))
+    matched = dict(zip(distinct, known.match_all(distinct), strict=True))
+    return {name: matched[spelling] for name, spelling in first.items()}

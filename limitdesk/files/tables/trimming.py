@@ -1,0 +1,78 @@
+"""Leaving out what surrounds a table of numbers: totals, statistics and notes."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+
+import numpy as np
+
+from limitdesk.arrays import Floats
+from limitdesk.files.sheets.sheet import Sheet, is_date, text_of
+from limitdesk.files.text.names import Names
+
+from . import totals
+from .layout import Layout
+
+
+@dataclass(frozen=True)
+class Trimmer:
+    """A trimmer takes totals and notes out of a layout, in place, with a warning for all that it leaves out."""
+
+    sheet: Sheet
+    layout: Layout
+    name_column: int
+
+    def label(self, row: int) -> str:
+        return text_of(self.sheet.rows[row][self.name_column])
+
+    def is_summary(self, row: int) -> bool:
+        return isinstance(self.sheet.rows[row][self.name_column], str) and totals.is_summary(self.label(row))
+
+    def drop_notes(self) -> None:
+        """Last rows with a text and no figures, set apart by a blank row or following a date or a total."""
+        body = self.layout.body
+        end = len(body)
+        while end > 1 and self._is_text_alone(body[end - 1]):
+            end -= 1
+        for place in range(end, len(body)):
+            row, before = body[place], body[place - 1]
+            closed = self.is_summary(before) or is_date(self.sheet.rows[before][self.name_column])
+            if row > before + 1 or (closed and totals.is_note(self.label(row))):
+                self._drop(body[place:], totals.NOTE_LEFT_OUT)
+                return
+
+    def drop_named_summaries(self) -> None:
+        """Among dates, the name is enough."""
+        self._drop(list(filter(self.is_summary, self.layout.body)), totals.LEFT_OUT)
+
+    def drop_summaries(self, figures: Callable[[], Floats], protected: Names, known: Names) -> None:
+        """Among names, only the figures show that a row is a total. A protected name never is."""
+        body = self.layout.body
+        doubtful = {row for row in body if self.is_summary(row) or self.sheet.rows[row][self.name_column] == ""}
+        if not (doubtful := {row for row in doubtful if self.label(row) not in protected}):
+            return
+        found = {body[place] for place in totals.summaries(list(map(self.label, body)), figures())}
+        self._drop(sorted(found & doubtful), "adds up the other rows and is left out")
+        for row in sorted({*body[:1], *takewhile(self.is_summary, reversed(body))} & doubtful):
+            if self.label(row) and self.label(row) not in known:
+                message = "is read like any other row, since it is not their sum; delete it if it is a total"
+                self.sheet.warn(message, (row, self.name_column), self.label(row))
+
+    def drop_total_column(self, figures: Callable[[], Floats], portfolios: Names) -> None:
+        headings = self.layout.headings
+        column, heading = next(reversed(headings.items()), (0, ""))
+        if len(headings) > 2 and totals.is_total(heading) and heading not in portfolios:
+            *others, last = figures().T
+            if totals.adds_up(last, np.array(others)):
+                self.sheet.warn("adds up the other columns and is left out", (self.layout.header, column), "", heading)
+                del headings[column]
+
+    def _is_text_alone(self, row: int) -> bool:
+        cells = self.sheet.rows[row]
+        has_words = any(map(str.isalpha, self.label(row))) and not is_date(cells[self.name_column])
+        return has_words and cells.count("") == len(cells) - 1
+
+    def _drop(self, rows: Sequence[int], message: str) -> None:
+        for row in rows:
+            self.sheet.warn(message, (row, self.name_column), self.label(row))
+        self.layout.body[:] = sorted(set(self.layout.body) - set(rows))

@@ -1,0 +1,205 @@
+"""A worksheet that is written from top to bottom and prints well."""
+
+import re
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass, replace
+from itertools import accumulate, count, zip_longest
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import Cell
+from openpyxl.formatting.rule import ColorScaleRule
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.page import PageMargins
+from openpyxl.worksheet.properties import Outline, PageSetupProperties
+from openpyxl.worksheet.worksheet import Worksheet as NativeSheet
+
+from limitdesk.formats import Value
+
+from .cells import set_text, set_value
+from .text_size import caption, shortened, text_width, wrapped
+
+NAVY = "1F3864"
+INDENT, PADDING = 1.4, 2.0  # in column widths
+MOST_ROWS, MOST_COLUMNS, MOST_HEIGHT, MOST_WIDTH = 1_048_576, 16_384, 409, 255  # Excel's
+MOST_CHARACTERS = 32_760  # Excel's, less room for an escape that is cut in two
+MOST_FROZEN = 135  # points, or 180 pixels
+LEAST_WIDTH, PORTRAIT_WIDTH, SCREEN_WIDTH = 90, 150, 175
+_LINE = 15  # points
+
+
+@dataclass(frozen=True)
+class CellStyle:
+    """A cell style is the font, fill, rule and alignment of a worksheet's cell."""
+
+    size: float = 11
+    bold: bool = False
+    colour: str = "000000"
+    fill: str | None = None
+    rule: str | None = None  # the colour of a line underneath
+    align: str = "left"
+
+    def but(self, *, bold: bool = False, align: str = "left") -> "CellStyle":
+        return replace(self, bold=self.bold or bold, align=align)
+
+    @property
+    def stretch(self) -> float:
+        """How much wider its letters are than plain ones."""
+        return self.size / 11 * (1.04 if self.bold else 1)
+
+    @property
+    def parts(self) -> tuple[Font, PatternFill, Border]:
+        return (
+            Font(name="Calibri", size=self.size, bold=self.bold, color=self.colour),
+            PatternFill("solid", fgColor=self.fill) if self.fill else PatternFill(),
+            Border(bottom=Side("thin", color=self.rule)) if self.rule else Border(),
+        )
+
+
+PLAIN = CellStyle()
+TITLE = CellStyle(16, bold=True, colour=NAVY)
+HEADING = CellStyle(12, bold=True, colour=NAVY)
+NOTE = CellStyle(10, colour="595959")
+HEADER = CellStyle(bold=True, colour="FFFFFF", fill=NAVY)
+
+
+class Worksheet:
+    """A worksheet is written from the top: cells go into the current row, which grows to fit, until `next_row`."""
+
+    def __init__(self, workbook: Workbook, name: str, widths: Sequence[float], *, form: bool = False) -> None:
+        """A `form` is for people to type into: it shows its grid, and further columns have the usual width."""
+        self.native: NativeSheet = workbook.create_sheet(_tab_name(name, workbook.sheetnames))
+        self.widths = [min(width, MOST_WIDTH) for width in widths]
+        if (missing := LEAST_WIDTH - sum(self.widths)) > 0 and not form:  # room for sentences beside a narrow table
+            self.widths.append(max(missing, 1))
+        self.row = 1
+        self.height = 0.0  # of the finished rows, in points
+        self._row_height = 0.0
+        self._looks: dict[tuple[CellStyle, int, bool], object] = {}
+        for column, width in enumerate(self.widths, 1):
+            self.native.column_dimensions[get_column_letter(column)].width = width
+        self.text_columns = max(1, sum(edge <= SCREEN_WIDTH for edge in accumulate(self.widths)))
+        self.native.sheet_view.showGridLines = form
+        self.native.sheet_properties.outlinePr = Outline(summaryBelow=False)
+        self._set_up_printing(workbook.properties.title or "")
+
+    def put(self, column: int, value: Value, style: CellStyle = PLAIN, *, last: int = 0, indent: int = 0) -> Cell:
+        """Into one cell, or across the columns up to `last`."""
+        cell, last = self.cell(self.row, column), max(column, last)
+        self._dress(cell, style, indent, isinstance(value, str))
+        lines = 1
+        if isinstance(value, str) and value:
+            value = shortened(value, MOST_CHARACTERS)
+            set_text(cell, value)
+            lines = len(wrapped(value, self._room(column, last, style, indent)))
+        else:
+            set_value(cell, value)
+        if last > column:
+            self.native.merge_cells(start_row=self.row, end_row=self.row, start_column=column, end_column=last)
+        self._row_height = max(self._row_height, lines * _LINE * style.size / 11 + 2)
+        return cell
+
+    def write_row(self, values: Sequence[Value], formats: Sequence[str | None] = ()) -> None:
+        """A whole row without a style, of the usual height. It is many times quicker than `put`."""
+        for column, (value, shown) in enumerate(zip_longest(values, formats), 1):
+            cell = self.cell(self.row, column)
+            if shown:
+                cell.number_format = shown
+            set_value(cell, value)
+        self.row += 1
+
+    def cell(self, row: int, column: int) -> Cell:
+        cell = self.native.cell(row, column)
+        assert isinstance(cell, Cell)
+        return cell
+
+    def next_row(self, least_height: float = 8) -> None:
+        """An empty row is a small gap."""
+        height = min(max(self._row_height, least_height), MOST_HEIGHT)
+        self.native.row_dimensions[self.row].height = height
+        self.row, self.height, self._row_height = self.row + 1, self.height + height, 0.0
+
+    def paragraph(self, text: str, style: CellStyle = PLAIN, *, most_lines: int | None = None) -> None:
+        """Across the page, in several rows where one could not be high enough."""
+        lines = wrapped(text, self._room(1, self.text_columns, style))
+        if most_lines and len(lines) > most_lines:
+            lines = [*lines[: most_lines - 1], lines[most_lines - 1].rstrip()[:-3] + "…"]
+        for start in range(0, len(lines) if text else 0, 20):
+            self.put(1, "".join(lines[start : start + 20]), style, last=self.text_columns)
+            self.next_row()
+
+    def heading(self, text: str) -> None:
+        self.next_row(12)
+        self.paragraph(text, HEADING)
+
+    def section(self, heading: str, paragraphs: Sequence[object]) -> None:
+        """Left out when there is nothing to say."""
+        if paragraphs:
+            self.heading(heading)
+        for paragraph in paragraphs:
+            self.paragraph(str(paragraph))
+
+    def colour_correlations(self, first: int, columns: int) -> None:
+        """As in the window: blue at -1, white at 0 and orange at 1. Excel leaves text uncoloured."""
+        rule = ColorScaleRule("num", -1, "78B9E3", "num", 0, "FFFFFF", "num", 1, "EBB233")  # type: ignore[no-untyped-call]
+        cells = f"{get_column_letter(first)}1:{get_column_letter(first + columns - 1)}{self.row}"
+        self.native.conditional_formatting.add(cells, rule)
+
+    def freeze(self) -> None:
+        """Keep the rows so far in view, and the names if the page is wider than a screen."""
+        rows = self.row - 1 if self.height <= MOST_FROZEN else 0
+        names = self.text_columns < len(self.widths) and self.widths[0] < SCREEN_WIDTH / 3
+        self.native.freeze_panes = f"{'B' if names else 'A'}{rows + 1}"
+
+    def print_down_to_here(self) -> None:
+        self.native.print_area = f"A1:{get_column_letter(self.text_columns)}{self.row - 1}"
+        self.native.page_setup.fitToWidth = self.native.page_setup.fitToHeight = 1
+
+    def avoid_short_last_page(self) -> None:
+        """Shrink a little rather than leave a few rows on a second page."""
+        shape = 1.45 if self.native.page_setup.orientation == "portrait" else 0.63
+        if self.height < 1.2 * shape * 5.25 * max(sum(self.widths), 100):  # a column width is 5.25 points
+            self.native.page_setup.fitToHeight = 1
+
+    def _dress(self, cell: Any, style: CellStyle, indent: int, wraps: bool) -> None:
+        """Copying a cell's look is many times quicker than having openpyxl look its parts up again."""
+        if (look := (style, indent, wraps)) not in self._looks:
+            cell.font, cell.fill, cell.border = style.parts
+            cell.alignment = Alignment(style.align, "center", wrap_text=wraps, indent=indent)
+            self._looks[look] = cell._style
+        cell._style = copy(self._looks[look])
+
+    def _room(self, first: int, last: int, style: CellStyle, indent: int = 0) -> float:
+        return (sum(self.widths[first - 1 : last]) - INDENT * indent - PADDING / 2) / style.stretch
+
+    def _set_up_printing(self, footer: str) -> None:
+        sheet, width = self.native, sum(self.widths)
+        sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+        sheet.page_setup.paperSize = 9  # A4
+        sheet.page_setup.orientation = "portrait" if width <= PORTRAIT_WIDTH else "landscape"
+        sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight = 1 + int(width // 280), 0
+        sheet.page_margins = PageMargins(left=0.5, right=0.5, top=0.6, bottom=0.7, footer=0.35)
+        assert sheet.oddFooter is not None
+        sheet.oddFooter.left.text = caption(footer, 60).replace("&", "&&")
+        sheet.oddFooter.right.text = "&A, page &P of &N"
+
+
+def width_for(text: str, style: CellStyle = PLAIN, indent: int = 0) -> float:
+    """The column width that shows this text without wrapping."""
+    return text_width(text) * style.stretch + INDENT * indent + PADDING
+
+
+def _tab_name(wanted: str, taken: Sequence[str]) -> str:
+    """Excel allows 31 characters, bars some, and keeps 'History' for itself."""
+    name = caption(re.sub(r"[][:*?/\\']", " ", wanted), 31) or "Table"
+    used = {"history", *(each.casefold() for each in taken)}
+    names = (name if number == 1 else f"{shortened(name, 26)} {number}" for number in count(1))
+    return next(each for each in names if each.casefold() not in used)
+
+
+def empty_workbook() -> Workbook:
+    workbook = Workbook()
+    workbook.remove(workbook.worksheets[0])
+    return workbook

@@ -1,0 +1,27 @@
+"""Results as pandas tables. pandas is slow to load, so it is imported only when one is asked for."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def frame_of(records: Mapping[Any, Mapping[str, Any]], *index: str) -> "pd.DataFrame":
+    """A row for each record. A nested figure gets a column such as `var.component`, and an undefined one is NaN."""
+    import pandas as pd
+
+    rows = [_flat(record) for record in records.values()]
+    labels = pd.Index(list(records), tupleize_cols=len(index) > 1).set_names(index)
+    frame = pd.DataFrame(rows, labels)
+    blank = frame.columns[frame.isna().all()]
+    groups = {name.rpartition(".")[0] for name in frame.columns}  # a group that some row lacks is no column itself
+    return frame.astype(dict.fromkeys(blank, float)).drop(columns=[name for name in blank if name in groups])
+
+
+def _flat(record: Mapping[str, Any]) -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in record.items():
+        nested = isinstance(value, Mapping)
+        flat |= {f"{key}.{inner}": each for inner, each in _flat(value).items()} if nested else {key: value}
+    return flat

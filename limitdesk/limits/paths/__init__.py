@@ -1,0 +1,1 @@
+"""The way from today's limits to others, and the prices that point along it."""

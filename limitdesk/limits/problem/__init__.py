@@ -1,0 +1,1 @@
+"""What is asked: the gain, the caps and the other bounds, in plain numpy."""

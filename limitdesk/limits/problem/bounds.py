@@ -1,0 +1,107 @@
+"""What the limits must keep: bounds on single books, caps on risk, and requirements on sums."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from limitdesk.arrays import Floats, Indices
+from limitdesk.faults import Fault
+from limitdesk.formats import Kind, amount, percent
+from limitdesk.risk.measure import Measure
+from limitdesk.risk.normal import NormalRisk
+from limitdesk.risk.regulatory_charge import NormalCharge
+from limitdesk.risk.scenario import ScenarioRisk
+from limitdesk.risk.worst_use.normal import WorstUse
+from limitdesk.risk.worst_use.proofs import worst_under
+
+from .book_sum import BookSum
+
+Cell = tuple[str, str, str]  # table, row, column
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A bound is a number that the user set, with the cell where it stands."""
+
+    value: float  # for a bound on one book, in units of its limit
+    words: str  # such as "the max_limit of Rates"
+    table: str = ""
+    row: str = ""
+    column: str = ""
+    kind: Kind = Kind.AMOUNT
+    typed: float | None = None  # the user's figure, where `value` is derived from it
+    per_typed: float = 1.0  # how `value` grows with that figure
+    also: tuple[tuple[Cell, float], ...] = ()  # further figures that it grows with
+
+    @property
+    def cell(self) -> Cell:
+        return self.table, self.row, self.column
+
+    def __str__(self) -> str:
+        return f"{self.words} ({self.shown(self.value if self.typed is None else self.typed)})"
+
+    def shown(self, value: float) -> str:
+        return percent(value) if self.kind is Kind.RATE else amount(value)
+
+    def fault(self, message: str) -> Fault:
+        return Fault(message, *self.cell)
+
+
+class Role(Enum):
+    """A cap's role says what else it decides, beside being a ceiling."""
+
+    TOP = "top"  # the one on the risk that capital and RAROC are stated in
+    PORTFOLIO = "portfolio"
+    REGULATORY = "regulatory"  # on a charge, of which the risk in its measure is one part
+
+
+@dataclass(frozen=True, eq=False)
+class Cap:
+    """A cap is a ceiling on the risk of some books in one measure. A portfolio may have any number of them."""
+
+    portfolio: str
+    members: Indices
+    bound: Bound
+    measure: Measure
+    model: NormalRisk | ScenarioRisk | NormalCharge  # the measure, resolved for the study
+    role: Role = Role.PORTFOLIO
+
+    def reached(self, limits: Floats, members: Indices | None = None) -> WorstUse:
+        """The risk that the measure's guarantee allows its books, or these others, to reach."""
+        members = self.members if members is None else members
+        if self.measure.any_use:
+            assert not isinstance(self.model, NormalCharge)
+            return worst_under(self.model, limits, members)
+        risk = self.model.risk(limits, members)
+        return WorstUse(members, risk, risk)
+
+
+@dataclass(frozen=True, eq=False)
+class Requirement:
+    """A requirement is any constraint but a cap or a bound on one book: total(C) >= needed, or equal to it."""
+
+    bound: Bound
+    total: BookSum
+    needed: float
+    tightening: float | Floats  # how `needed` less `total` grows with the typed bound; an array is per unit of limit
+    exact: bool = False
+
+    @property
+    def is_share(self) -> bool:
+        return isinstance(self.tightening, np.ndarray)
+
+    def shortfall(self, limits: Floats) -> float:
+        """Relative to the size of the figures; negative where there is room."""
+        missing = (self.needed - self.total(limits)) / self.size(limits)
+        return abs(missing) if self.exact else missing
+
+    def rounding_room(self, step: float | None) -> float:
+        """Multiples of a step can meet an equation only to within this much."""
+        return step * float(np.abs(self.total.linear).max()) / 2 if step and self.exact else 0.0
+
+    def size(self, limits: Floats) -> float:
+        return max(abs(self.needed), self.total.size(limits)) or 1.0
+
+    def per_bound(self, limits: Floats) -> float:
+        return float(self.tightening @ limits) if isinstance(self.tightening, np.ndarray) else self.tightening

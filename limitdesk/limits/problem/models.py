@@ -1,0 +1,88 @@
+"""From a measure to its model: the risk of any limits, as a function that a solver can use."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from limitdesk.arrays import Floats
+from limitdesk.faults import Fault, InputError, refuse
+from limitdesk.risk.assessment import RiskResult, assess_risk
+from limitdesk.risk.matrices import stressed, typed_matrix
+from limitdesk.risk.measure import Measure
+from limitdesk.risk.normal import NormalRisk, RobustRisk
+from limitdesk.risk.scenario import ScenarioRisk
+from limitdesk.study import Portfolio, Study
+from limitdesk.study.defaults import curve_of, quoted_profit
+
+from .cases import case_matrices
+
+NO_CORRELATIONS = np.zeros((0, 0))  # scenarios need none, and estimating them takes time
+
+
+def resolved(measure: Measure, risk: RiskResult) -> NormalRisk | ScenarioRisk:
+    """The model of any measure. A book keeps its shape, so its risk in that measure grows with its limit."""
+    if risk.source == "limits" and replace(measure, guarantee=risk.measure.guarantee) != risk.measure:
+        raise InputError([Fault("a further measure needs positions or pnl; limits alone give no other risk", "pnl")])
+    measured = assess_risk(measure.applied_to(risk.study))
+    correlation = design_correlation(measured) if measured.scenarios is None else NO_CORRELATIONS
+    return design_model(measured, correlation, risk.book_risks)
+
+
+def design_model(risk: RiskResult, correlation: Floats, sizes: Floats | None = None) -> NormalRisk | ScenarioRisk:
+    """The model of this result's measure. `sizes` are today's books in units of limit, if limits are in another.
+
+    Under scenarios, stress blends the risk with the plain sum of the books' risks, which it becomes at 100%.
+    """
+    stress = risk.study.settings.correlation_stress
+    alone = np.ones(len(risk.book_risks)) if sizes is None else _per_limit(risk.book_risks, sizes)
+    if risk.scenarios is None:
+
+        def matrix(correlation: Floats) -> Floats:
+            return stressed(correlation, stress) * (1.0 if sizes is None else np.outer(alone, alone))
+
+        further = {name: NormalRisk(matrix(case)) for name, case in case_matrices(risk.study, correlation).items()}
+        return RobustRisk(matrix(correlation), further) if further else NormalRisk(matrix(correlation))
+    scale = _per_limit(1 - stress, risk.book_risks if sizes is None else sizes)
+    tail, (var, es, *_) = risk.scenarios.tail, risk.scenarios.figures
+    known = {(tail, "var"): var, (tail, "es"): es}
+    return ScenarioRisk(risk.scenarios.losses, scale, stress * alone, tail, risk.measure.kind, known)
+
+
+def _per_limit(figures: Floats | float, sizes: Floats) -> Floats:
+    shares: Floats = np.divide(figures, sizes, out=np.zeros(len(sizes)), where=sizes > 0)
+    return shares
+
+
+def design_correlation(risk: RiskResult) -> Floats:
+    study = risk.study
+    if study.book_correlations and risk.scenarios is None:
+        return typed_matrix(study, "book_correlations", study.hierarchy.books)
+    refuse_unknown_correlations(risk)
+    return risk.book_correlations
+
+
+def refuse_unknown_correlations(risk: RiskResult) -> None:
+    study = risk.study
+    message = "the book has no risk today, so nothing says how it loses with the others; give it typical positions"
+    if risk.scenarios is None:
+        message += ", or type book_correlations"
+    elif study.settings.includes_mean:
+        message += ". If its expected gain outweighs its losses, set mean to exclude"
+    elif study.settings.measure == "var":
+        message += ". Rare losses can leave a VaR of 0, which ES would not"
+    refuse(
+        Fault(message, "portfolios", book, "portfolio")
+        for index, book in enumerate(study.hierarchy.books)
+        if correlations_unknown(risk, index) and _wants_limit(study, study.hierarchy.portfolios[book])
+    )
+
+
+def correlations_unknown(risk: RiskResult, index: int) -> bool:
+    known = risk.scenarios is None and (bool(risk.study.book_correlations) or len(risk.book_risks) == 1)
+    return risk.book_risks[index] == 0 and not known
+
+
+def _wants_limit(study: Study, book: Portfolio) -> bool:
+    return bool(book.limit or book.min_limit or book.pinned_limit or quoted_profit(study, book)) or (
+        curve_of(study, book) == "table"
+    )

@@ -1,0 +1,139 @@
+"""The one problem that every analysis reads from: choose each book's limit for the most gain within all bounds.
+
+Everything here is in the study's currency and in the order of `books`, and is plain numpy: each expression that the
+solver sees has its twin here, by which answers are checked.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from limitdesk.arrays import Floats
+from limitdesk.risk.normal import NormalRisk
+from limitdesk.risk.regulatory_charge import NormalCharge
+from limitdesk.risk.scenario import ScenarioRisk
+
+from .book_sum import BookSum
+from .bounds import Bound, Cap, Requirement, Role
+from .regulation import Charges
+
+TOLERANCE = 1e-9  # relative; a figure this close to its bound keeps it
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A problem asks for the books' limits with the best objective that keep every bound, cap and requirement."""
+
+    books: tuple[str, ...]
+    gain: BookSum
+    floors: tuple[Bound, ...]  # by book
+    ceilings: tuple[Bound, ...]  # by book; infinite where none is set
+    caps: tuple[Cap, ...]  # in any order; one has the role TOP
+    requirements: tuple[Requirement, ...]
+    exposure: Floats  # per unit of limit
+    hurdle_rates: Floats  # already charged in the gain
+    capital_factor: float
+    ratio: bool  # the objective is the gain over the capital at risk, not the gain itself
+    regulatory: Charges | None  # where the study has regulatory figures, whether or not they bind
+    sunk_cost: float = 0.0  # of moves already made
+    risk_charge: float = 0.0  # taken off the gain per unit of the top portfolio's risk
+
+    @cached_property
+    def lower(self) -> Floats:
+        return np.array([floor.value for floor in self.floors])
+
+    @cached_property
+    def upper(self) -> Floats:
+        return np.array([ceiling.value for ceiling in self.ceilings])
+
+    @cached_property
+    def top_place(self) -> int:
+        """Where the top cap stands in `caps`, and so in every array by cap."""
+        (place,) = (place for place, cap in enumerate(self.caps) if cap.role is Role.TOP)
+        return place
+
+    @property
+    def top(self) -> Cap:
+        return self.caps[self.top_place]
+
+    @property
+    def capital(self) -> float:
+        return self.top.bound.value
+
+    @property
+    def model(self) -> NormalRisk | ScenarioRisk:
+        """The risk model of the measure that limits are stated in."""
+        assert not isinstance(self.top.model, NormalCharge)
+        return self.top.model
+
+    @property
+    def any_use(self) -> bool:
+        return self.top.measure.any_use
+
+    @cached_property
+    def limit_caps(self) -> list[Cap]:
+        """The caps in the measure that limits are stated in, each of which bounds its portfolio's limit."""
+        return [cap for cap in self.caps if cap.measure == self.top.measure and cap.role is not Role.REGULATORY]
+
+    @property
+    def regulatory_caps(self) -> list[Cap]:
+        return [cap for cap in self.caps if cap.role is Role.REGULATORY]
+
+    def with_top_bound(self, bound: Bound) -> "Problem":
+        return replace(self, caps=tuple(replace(cap, bound=bound) if cap is self.top else cap for cap in self.caps))
+
+    @property
+    def scale_is_fixed(self) -> bool:
+        """Whether anything keeps all limits from shrinking to zero."""
+        return bool(self.lower.any()) or any(each.shortfall(self.lower) > 0 for each in self.requirements)
+
+    @property
+    def is_convex(self) -> bool:
+        """If not, as under scenario VaR, an answer is feasible but not proven the best."""
+        return all(cap.model.is_convex for cap in self.caps)
+
+    @property
+    def with_es(self) -> "Problem":
+        """With ES in place of each VaR from scenarios: convex, and whatever keeps it keeps this problem."""
+        models = {cap.model: cap.model.as_es() for cap in self.caps if isinstance(cap.model, ScenarioRisk)}
+        return self.with_models(models)
+
+    def with_models(self, models: Mapping[Any, ScenarioRisk]) -> "Problem":
+        """With these models exchanged in every cap that has them."""
+        caps = (replace(cap, model=models.get(cap.model, cap.model)) for cap in self.caps)
+        return replace(self, caps=tuple(caps))
+
+    def net_gain(self, limits: Floats) -> float:
+        return self.gain(limits) - self.sunk_cost
+
+    def top_risk(self, limits: Floats) -> float:
+        return self.top.reached(limits).bound
+
+    def objective(self, limits: Floats) -> float:
+        """A ratio without any risk counts as 0."""
+        if not self.ratio:
+            return self.net_gain(limits)
+        risk = self.top_risk(limits)
+        return self.net_gain(limits) / (self.capital_factor * risk) if risk else 0.0
+
+    def broken(self, limits: Floats, tolerance: float = TOLERANCE, step: float | None = None) -> list[Bound]:
+        """The bounds that these limits, rounded to `step`, do not provably keep."""
+        bounds = [self.floors[book] for book in np.flatnonzero(limits < self.lower * (1 - tolerance))]
+        bounds += [self.ceilings[book] for book in np.flatnonzero(limits > self.upper * (1 + tolerance))]
+        bounds += [cap.bound for cap in self.caps if cap.reached(limits).bound > cap.bound.value * (1 + tolerance)]
+        return bounds + [
+            each.bound
+            for each in self.requirements
+            if each.shortfall(limits) > 100 * TOLERANCE + tolerance + each.rounding_room(step) / each.size(limits)
+        ]
+
+    def within(self, lower: Floats, upper: Floats) -> "Problem":
+        """With each book confined to a range. The bounds lose their names, so its conflicts are not for showing."""
+        return replace(
+            self,
+            floors=tuple(Bound(value, "") for value in lower.tolist()),
+            ceilings=tuple(Bound(value, "") for value in upper.tolist()),
+        )

@@ -1,0 +1,1 @@
+"""How the best limits are found, proven and rounded."""

@@ -1,0 +1,98 @@
+"""Finding the pieces of a cap that given limits strain most.
+
+ES and the normal model are convex, so their pieces hold everywhere. VaR is not, and has one of two stand-ins: ES at a
+level where the two agree, or, for the final word, a bound on every scenario but the worst few at an anchor.
+"""
+
+import numpy as np
+
+from limitdesk.arrays import Floats, Indices
+from limitdesk.limits.problem.problem import Problem
+from limitdesk.risk.normal import NormalRisk
+from limitdesk.risk.scenario import ScenarioRisk, only
+from limitdesk.risk.worst_use.proofs import bad_uses_under
+
+from .corners import Cone, Corner, Cut
+
+SCENARIOS_PER_USE = 4
+
+
+class CornerSearch:
+    """This search finds the corners of each cap that given limits strain most."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._any_use = [cap.measure.any_use for cap in problem.caps]
+        self._members = [cap.members for cap in problem.caps]
+        self._models = [cap.model for cap in problem.caps]
+        self.var_caps = {
+            i: model for i, model in enumerate(self._models) if isinstance(model, ScenarioRisk) and not model.is_convex
+        }
+        # Those whose first corners are not all that there are.
+        self.open_caps = [
+            index
+            for index, model in enumerate(self._models)
+            if not isinstance(model, NormalRisk) or (self._any_use[index] and _has_hedges(model, self._members[index]))
+        ]
+        self.anchor: Floats | None = None
+        self.use_es(None)
+
+    def use_es(self, limits: Floats | None) -> None:
+        """Let ES stand in for each VaR: at the same confidence, or at the level that matches these limits."""
+        self.anchor = None
+        for index, model in self.var_caps.items():
+            self._models[index] = model
+            self._models[index] = model.as_es() if limits is None else model.as_es(limits, self._uses(index, limits)[0])
+
+    def use_anchor(self, limits: Floats) -> None:
+        self.anchor = limits
+        for index, model in self.var_caps.items():
+            self._models[index] = model
+
+    def cuts(self, index: int) -> bool:
+        return not isinstance(self._models[index], NormalRisk)
+
+    @property
+    def full_shortfalls(self) -> dict[int, ScenarioRisk]:
+        """The caps that are, or stand in as, ES at full use."""
+        return {
+            index: model
+            for index, model in enumerate(self._models)
+            if isinstance(model, ScenarioRisk) and model.is_convex and not self._any_use[index]
+        }
+
+    def first(self, index: int, limits: Floats) -> list[Corner]:
+        """Enough for a relaxation to start from."""
+        model = self._models[index]
+        if isinstance(model, NormalRisk):
+            return self._of_use(index, limits, self._members[index])
+        return self.pieces(index, limits)
+
+    def pieces(self, index: int, limits: Floats, above: float = -np.inf) -> list[Corner]:
+        """Worst first, for the uses whose risk lies above this figure."""
+        uses = (use for use in self._uses(index, limits) if self._models[index].risk(limits, use) > above)
+        return [piece for use in uses for piece in self._of_use(index, limits, use)]
+
+    def piece(self, index: int, limits: Floats, use: Indices) -> list[Corner]:
+        """For a use that a proof has turned up. VaR has no proof, and so no use that `pieces` misses."""
+        return [] if index in self.var_caps else self._of_use(index, limits, use)
+
+    def _of_use(self, index: int, limits: Floats, use: Indices) -> list[Corner]:
+        model = self._models[index]
+        if isinstance(model, NormalRisk):
+            return [Cone(index, case, use, number) for number, case in enumerate(model.cases)]
+        if isinstance(model, ScenarioRisk) and self.anchor is not None and index in self.var_caps:
+            most = SCENARIOS_PER_USE * (1 if self._any_use[index] else 8)
+            return [Cut(index, slope) for slope in model.var_cuts(limits, use, self.anchor, most)]
+        if isinstance(model, ScenarioRisk) and self._any_use[index]:  # every book that loses in that tail counts
+            return [Cut(index, only(np.maximum(model.slopes(limits, use), 0), self._members[index]))]
+        return [Cut(index, model.gradient(limits, use))]
+
+    def _uses(self, index: int, limits: Floats) -> list[Indices]:
+        model, members = self._models[index], self._members[index]
+        if self._any_use[index] and isinstance(model, NormalRisk | ScenarioRisk):
+            return bad_uses_under(model, limits, members)
+        return [members]
+
+
+def _has_hedges(model: NormalRisk, members: Indices) -> bool:
+    return any(case.has_hedges and (case.among(members) < 0).any() for case in model.cases)

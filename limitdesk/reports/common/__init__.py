@@ -1,0 +1,1 @@
+"""What the reports of all features are made of."""

@@ -1,0 +1,17 @@
+"""What every command's JSON shares. Scripts rely on the keys: add to them, and never rename one."""
+
+from typing import Any
+
+from limitdesk.study import Study
+from limitdesk.study.settings import SETTINGS
+
+Payload = dict[str, Any]
+
+
+def header(study: Study) -> Payload:
+    """The five keys that every calculation has. Not all of them check the settings, so a rating may be unknown."""
+    settings = study.settings
+    keys = {name: getattr(settings, name) for name in ("currency", "model", "measure", "horizon")}
+    return keys | {
+        "confidence": None if SETTINGS["target_rating"].objection(settings.target_rating) else settings.level
+    }

@@ -1,0 +1,1 @@
+"""Each feature's workbook, and the tables and charts that they are made of."""

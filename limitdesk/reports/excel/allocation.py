@@ -1,0 +1,29 @@
+"""The risk report's sheets on who consumes the capital."""
+
+from typing import TYPE_CHECKING
+
+from limitdesk.analyses.allocation.allocate import AllocationResult
+from limitdesk.reports import allocation
+from limitdesk.reports.common.table import Chart
+
+from .workbook import in_currency
+
+if TYPE_CHECKING:
+    from .report import Report
+
+
+MOST_BARS = 30
+
+
+def add_allocation(report: "Report", result: AllocationResult, rule: str) -> None:
+    rows = list(allocation.every_part(result))
+    for measure in ("var", "es"):
+        report.add_table(allocation.contributions_table(result, rows, measure))
+    report.add_table(allocation.rules_table(result, rows))
+    report.add_table(allocation.undercut_table(result))
+    if any(part.profit is not None for _, part in rows):
+        report.add_table(allocation.raroc_table(result, [row for row in rows if row[1].profit is not None]))
+    report.add_table(allocation.pricing_table(result, rows, rule))
+    below = sorted(result.children(result.study.hierarchy.top), key=lambda part: -abs(part.capital["euler"] or 0))
+    bars = allocation.rules_table(result, [(0, part) for part in below[:MOST_BARS]]).only("name", *result.undercuts)
+    report.add_chart(Chart(bars, "bar", in_currency(result.study, "Capital")), "Rules chart")

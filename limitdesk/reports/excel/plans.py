@@ -1,0 +1,22 @@
+"""Plans and their differences as a workbook."""
+
+from dataclasses import replace
+from os import PathLike
+
+from limitdesk.analyses.plans import Plan, PlansResult
+from limitdesk.reports import plans
+from limitdesk.reports.common.assumptions import assumptions_table
+
+from .workbook import saved_report
+
+
+def write_plans(found: PlansResult, base: Plan, path: str | PathLike[str]) -> None:
+    """Differences are from `base`, one of the result's plans."""
+    summary = plans.summary_table(found, base)
+    with saved_report(path, found.study) as report:
+        summary = replace(summary, note=f"{plans.headline(found)} {summary.note}")
+        first = report.add_table(summary, plans.findings_table(found))
+        first.section("Warnings", [*found.warnings, *found.risk.warnings])
+        report.add_table(plans.limits_table(found))
+        report.add_table(plans.differences_table(found, base))
+        report.add_table(assumptions_table(found.risk))

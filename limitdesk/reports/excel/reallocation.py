@@ -1,0 +1,60 @@
+"""The reallocation workbook: transfers, signals and their charts."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from os import PathLike
+
+from limitdesk.analyses.frontier.curves import FrontierResult
+from limitdesk.analyses.reallocation.signals import SignalsResult
+from limitdesk.analyses.reallocation.steps import PathResult
+from limitdesk.reports.common.assumptions import assumptions_table
+from limitdesk.reports.common.table import Chart
+from limitdesk.reports.limits.tables import constraints_table
+from limitdesk.reports.reallocation.signals import price_unit, signals_headline, signals_table
+from limitdesk.reports.reallocation.steps import (
+    comparison_table,
+    limits_by_step_table,
+    prices_by_step_table,
+    steps_table,
+    transfers_table,
+)
+
+from .frontier import plane_chart
+from .workbook import saved_report
+
+MOST_BARS = 30
+
+
+def write_reallocation(
+    priced: SignalsResult, found: FrontierResult | None, paths: Sequence[PathResult], path: str | PathLike[str]
+) -> None:
+    """With several paths, their sheets are numbered as on the first sheet."""
+    result = priced.limits
+    with saved_report(path, result.study) as report:
+        if len(paths) > 1:
+            report.add_table(comparison_table(paths))
+        for number, each in enumerate(paths, 1):
+            for make in (
+                transfers_table,
+                steps_table,
+                limits_by_step_table,
+                prices_by_step_table,
+            ):
+                table = make(each)
+                if len(paths) > 1:
+                    table = replace(
+                        table,
+                        title=f"{table.title}, path {number}",
+                        note=table.note if each.plan.name in table.note else f"{each.plan.name}. {table.note}",
+                    )
+                report.add_table(table)
+        signals = signals_table(priced)
+        sheet = report.add_table(replace(signals, note=f"{signals_headline(priced)} {signals.note}"))
+        sheet.section("Warnings", result.warnings)
+        bars = signals.only("portfolio", "signal")
+        if len(bars.rows) > MOST_BARS:
+            bars = replace(bars, rows=bars.rows[: MOST_BARS // 2] + bars.rows[-MOST_BARS // 2 :])
+        report.add_chart(Chart(bars, "bar", price_unit(result)[1]), "Signals chart")
+        if found:
+            report.add_chart(plane_chart(found, paths), "Risk and return")
+        report.add_table(assumptions_table(result.risk), constraints_table(result))

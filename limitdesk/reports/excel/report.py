@@ -1,0 +1,62 @@
+"""A report while it is being written. It loads openpyxl, which is slow, so `workbook.py` imports it late."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from openpyxl import Workbook
+from python_calamine import CalamineError, CalamineWorkbook
+
+from limitdesk.faults import Fault, InputError
+from limitdesk.files.atomic import write_atomically
+from limitdesk.files.schema import table_named
+from limitdesk.files.xlsx.package import workbook_bytes
+from limitdesk.files.xlsx.stamp import stamp
+from limitdesk.files.xlsx.text_size import caption
+from limitdesk.files.xlsx.worksheet import NOTE, Worksheet, empty_workbook
+from limitdesk.reports.common.table import Chart, Table
+from limitdesk.study import Study
+
+from .charts import add_chart_sheet
+from .table_sheet import add_table_sheet
+
+
+class Report:
+    """A report is a workbook of tables and charts about one study."""
+
+    def __init__(self, study: Study) -> None:
+        self._study, self.workbook = study, empty_workbook()
+        self.workbook.properties.title = caption(study.settings.title, 200) or None  # for every footer
+
+    def add_table(self, table: Table, *further: Table) -> Worksheet:
+        return add_table_sheet(self.workbook, table, *further)
+
+    def add_chart(self, chart: Chart, name: str = "Chart") -> None:
+        add_chart_sheet(self.workbook, chart, name)
+
+    def save(self, path: Path) -> None:
+        _refuse_to_replace_a_study(path)
+        _stamp(self.workbook, self._study)
+        write_atomically(path, workbook_bytes(self.workbook))
+
+
+def _stamp(workbook: Workbook, study: Study) -> None:
+    """On top of every printed page and at the foot of the first sheet."""
+    line, first = stamp(workbook, study), workbook.worksheets[0]
+    first.cell(first.max_row + 2, 1, line).font = replace(NOTE, size=9).parts[0]
+    for sheet in workbook.worksheets:
+        assert sheet.oddHeader is not None
+        sheet.oddHeader.right.text, sheet.oddHeader.right.size = line, 8
+        sheet.page_margins.header = 0.3
+
+
+def _refuse_to_replace_a_study(path: Path) -> None:
+    """A report must never take the place of a desk's input, whichever study it came from."""
+    try:
+        with CalamineWorkbook.from_path(path) as existing:
+            sheets = existing.sheet_names
+    except (OSError, CalamineError):
+        return
+    if "portfolios" in map(table_named, sheets):
+        raise InputError(
+            [Fault(f"{path.name} holds a study and is never overwritten by a report; choose another name")]
+        )

@@ -1,0 +1,28 @@
+"""The yearly review as a workbook."""
+
+from dataclasses import replace
+from os import PathLike
+
+from limitdesk.analyses.review.usage import ReviewResult
+from limitdesk.reports import review
+from limitdesk.reports.common.table import Chart
+
+from .workbook import in_currency, saved_report
+
+
+def write_review(found: ReviewResult, plotted: str, path: str | PathLike[str]) -> None:
+    """`plotted` is the portfolio whose days are charted."""
+    use = review.use_table(found)
+    with saved_report(path, found.study) as report:
+        first = report.add_table(replace(use, note=f"{review.headline(found)} {use.note}"))
+        first.section("Warnings", found.warnings)
+        if found.pnl:
+            report.add_table(review.backtest_table(found))
+        report.add_table(review.events_table(found))
+        days = review.daily_table(found, plotted)
+        report.add_chart(
+            Chart(days, "line", in_currency(found.study, "VaR"), guides=("Warning level",)), "Chart of use"
+        )
+        if found.portfolios[plotted].backtest:
+            days = review.daily_table(found, plotted, backtest=True)
+            report.add_chart(Chart(days, "line", in_currency(found.study, "VaR and loss")), "Chart of backtest")

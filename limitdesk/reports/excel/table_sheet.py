@@ -1,0 +1,123 @@
+"""Any table as a well-formatted part of a worksheet."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import zip_longest
+
+from openpyxl import Workbook
+
+from limitdesk.files.xlsx.worksheet import HEADER, INDENT, NOTE, TITLE, CellStyle, Worksheet, width_for
+from limitdesk.formats import Kind, Value
+from limitdesk.limits.problem.problem import TOLERANCE
+from limitdesk.reports.common.table import Column, Table
+
+MOST_OUTLINE, MOST_DECIMALS = 7, 30  # Excel's
+MOST_INDENT = 15
+LABEL_WIDTH, TEXT_WIDTH = 15, 42  # anything longer wraps
+USES = ("use", "proposed_use")  # red above 100%
+OVER = "Over"  # the use of a limit of 0
+
+_ROW = CellStyle(rule="D9D9D9")
+_PARENTS = (CellStyle(bold=True, fill="D6DFEF", rule="D9D9D9"), CellStyle(bold=True, fill="EEF2F9", rule="D9D9D9"))
+
+
+def add_table_sheet(workbook: Workbook, table: Table, *further: Table) -> Worksheet:
+    """Further tables stand below the first, unless they are empty."""
+    further = tuple(each for each in further if each.rows)
+    sheet = Worksheet(workbook, table.title, column_widths(table, *further))
+    sheet.paragraph(table.title, TITLE, most_lines=1)
+    sheet.paragraph(table.note, NOTE)
+    sheet.next_row()
+    write_table(sheet, table, main=not further)
+    write_legend(sheet, table)
+    for each in further:
+        sheet.heading(each.title)
+        sheet.paragraph(each.note, NOTE)
+        write_table(sheet, each, main=False)
+        write_legend(sheet, each)
+    sheet.avoid_short_last_page()
+    return sheet
+
+
+def column_widths(*tables: Table) -> list[float]:
+    """For tables that share a sheet. A shorter table's closing text runs across the remaining columns."""
+    most = max(len(table.columns) for table in tables)
+    needs = [[_width(table, place) for place in range(len(table.columns))] for table in tables]
+    for table, need in zip(tables, needs, strict=True):
+        if len(need) < most and not table.columns[-1].is_figure:
+            need.pop()
+    return [max(widths) for widths in zip_longest(*needs, fillvalue=0.0)]
+
+
+def write_table(sheet: Worksheet, table: Table, *, main: bool = True, stress: str = "") -> int:
+    """Returns the row of the first entry. The main table's header stays in view; the column `stress` is bold."""
+    _write_row(sheet, table, [column.label for column in table.columns], HEADER)
+    first = sheet.row
+    if main:
+        sheet.freeze()
+        sheet.native.print_title_rows = f"{first - 1}:{first - 1}"
+        if sheet.native.page_setup.fitToWidth != 1:
+            sheet.native.print_title_cols = "A:A"
+    for index, row in enumerate(table.rows):
+        depth = table.depth(index)
+        sheet.native.row_dimensions[sheet.row].outlineLevel = min(depth, MOST_OUTLINE)
+        style = _PARENTS[min(depth, 1)] if table.is_parent(index) else _ROW
+        _write_row(sheet, table, row, style, min(depth, MOST_INDENT), stress)
+    if table.depths:  # without this Excel draws no buttons to collapse with
+        sheet.native.sheet_format.outlineLevelRow = min(max(table.depths), MOST_OUTLINE)
+    return first
+
+
+def write_legend(sheet: Worksheet, table: Table) -> None:
+    if explained := [f"{column.label}: {column.help}" for column in table.columns if column.help]:
+        sheet.next_row()
+        sheet.paragraph("  ".join(explained), NOTE)
+
+
+def number_format(table: Table, column: Column, value: float = 0.0) -> str:
+    """The Excel format that shows a figure as `Table.text` does."""
+    decimals = min(table.decimals(column), MOST_DECIMALS)
+    digits = "#,##0" + "." * bool(decimals) + "0" * decimals + "%" * (column.kind is Kind.RATE)
+    if value and table.text(value, column) == table.text(0, column):
+        return f"{digits};{digits}"  # never -0
+    return f"+{digits};-{digits};{digits}" if column.signed else digits
+
+
+def _write_row(
+    sheet: Worksheet, table: Table, values: Sequence[Value], style: CellStyle, depth: int = 0, stress: str = ""
+) -> None:
+    for place, (value, column) in enumerate(zip(values, table.columns, strict=True)):
+        closing = place + 1 == len(values) and not column.is_figure
+        cell = sheet.put(
+            place + 1,
+            value,
+            style.but(bold=column.key == stress, align="right" if column.is_figure else "left"),
+            last=len(sheet.widths) if closing else 0,
+            indent=_indent(table, place, depth),
+        )
+        if column.key in USES and (value > 1 + TOLERANCE if isinstance(value, int | float) else value == OVER):
+            cell.font = replace(style, colour="C00000", bold=True).parts[0]
+        if isinstance(value, int | float):
+            cell.number_format = number_format(table, column, value)
+    sheet.next_row()
+
+
+def _indent(table: Table, place: int, depth: int) -> int:
+    """Names by depth; other text keeps its distance from a figure on its left."""
+    if place == 0:
+        return 0 if table.columns[0].is_figure else depth
+    return int(table.columns[place - 1].is_figure and not table.columns[place].is_figure)
+
+
+def _width(table: Table, place: int) -> float:
+    column = table.columns[place]
+    texts = [table.text(row[place], column) for row in table.rows]
+    indents = [_indent(table, place, min(table.depth(row), MOST_INDENT)) for row in range(len(texts))]
+    widest = max((width_for(text, HEADER, indent) for text, indent in zip(texts, indents, strict=True)), default=0)
+    words = max(width_for(word, HEADER, _indent(table, place, 0)) for word in column.label.split(" "))
+    label = width_for(column.label, HEADER, _indent(table, place, 0))
+    if label > LABEL_WIDTH:
+        label = min(max(words, 0.6 * label), TEXT_WIDTH)
+    if column.is_figure:  # a figure cannot wrap, and a fallback font may be wider
+        return max(label, widest * 1.08)
+    return max(label, min(widest, TEXT_WIDTH + INDENT * max(indents, default=0)))

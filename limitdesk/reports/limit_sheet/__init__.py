@@ -1,0 +1,1 @@
+"""The proposal as a workbook for the board to approve."""

@@ -1,0 +1,168 @@
+"""The sheet on which a manager tries a limit: the aggregation as live formulas."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+from openpyxl import Workbook
+from openpyxl.formatting.rule import Rule
+from openpyxl.styles import Font, PatternFill
+from openpyxl.styles.differential import DifferentialStyle
+from openpyxl.worksheet.datavalidation import DataValidation
+
+from limitdesk.analyses.limits.result import LimitResult
+from limitdesk.analyses.limits.sheet import MOST_FORMULA_BOOKS, ListedUses
+from limitdesk.faults import listed
+from limitdesk.files.xlsx.worksheet import NOTE, TITLE, CellStyle, Worksheet, width_for
+from limitdesk.formats import Kind, Value
+from limitdesk.limits.problem.problem import TOLERANCE
+from limitdesk.reports.common.columns import PORTFOLIO, hierarchy_table
+from limitdesk.reports.common.phrases import risk_in_words
+from limitdesk.reports.common.table import Column, Table
+from limitdesk.reports.excel.table_sheet import column_widths, number_format, write_table
+from limitdesk.risk.normal import NormalRisk
+
+from .workings_sheet import add_workings
+
+NAME = "Try a limit"
+HOLDS, BREAKS, UNPROVEN = "Holds", "Breaks", "No break found (not a proof)"
+INVALID, ABOVE_CAP, BELOW_FLOOR = "Needs limits of 0 or more", "Above its cap", "Below its floor"
+INPUT = CellStyle(colour="0000FF", fill="FFF2CC", rule="D9D9D9", align="right")
+
+_COLUMNS = (
+    PORTFOLIO,
+    Column("limit", "Proposed limit"),
+    Column("tried", "Limit to try"),
+    Column("reached", "Risk it can reach"),
+    Column("room", "Room left"),
+    Column("verdict", "Check", Kind.TEXT),
+)
+_COLOURS = {
+    ("006100", "C6EFCE"): (HOLDS,),
+    ("7F6000", "FCE4D6"): (UNPROVEN,),
+    ("9C0006", "FFC7CE"): (BREAKS, INVALID, ABOVE_CAP, BELOW_FLOOR),
+}
+
+
+def add_formula_sheet(workbook: Workbook, result: LimitResult, uses: Mapping[str, ListedUses]) -> None:
+    """With its workings on a sheet of their own; for scenarios or too many books, a note in their place."""
+    hierarchy, model = result.study.hierarchy, result.problem.model
+    if not isinstance(model, NormalRisk):
+        _say_why_not(workbook, "the normal model, and this study's risk comes from scenarios")
+        return
+    if len(model.cases) > 1:
+        _say_why_not(workbook, "one correlation matrix, and these limits hold under several")
+        return
+    if not uses:
+        _say_why_not(workbook, f"up to {MOST_FORMULA_BOOKS} books, and this study has {len(hierarchy.books):,}")
+        return
+    table = _table(result)
+    amount_format = number_format(table, _COLUMNS[1])
+    width = max(width_for(table.text(-1000 * _capital(result), _COLUMNS[1])), column_widths(table)[1] + 4)
+    sheet = Worksheet(workbook, NAME, [column_widths(table)[0], *[width] * 4, width_for(UNPROVEN, indent=3)])
+    sheet.paragraph(NAME, TITLE)
+    sheet.paragraph(
+        "Overtype a book's limit in a yellow cell. If the risks are blank, choose Enable Editing: "
+        "Excel calculates them only then. The other sheets keep the proposal.",
+        NOTE,
+    )
+    capital_row = write_table(sheet, table)
+    sheet.native.freeze_panes = f"A{capital_row + 1}"
+    rows = {name: row for row, name in enumerate(hierarchy.names, capital_row + 1)}
+    inputs = [f"'{NAME}'!$C${rows[book]}" for book in hierarchy.books]
+    risks = add_workings(workbook, result, model, uses, inputs, (amount_format, width))
+    _mark_inputs(sheet, result, rows)
+    for name, risk in risks.items():
+        own = [rows[hierarchy.books[book]] for book in hierarchy.members[name]]
+        checked = [capital_row] * (name == hierarchy.top) + [rows[name]] * (not hierarchy.is_book(name))
+        for row in checked:
+            formulas = risk, f"=B{row}-D{row}", _verdict(row, own, uses[name])
+            for column, formula in enumerate(formulas, 4):
+                sheet.cell(row, column).value = formula
+            sheet.cell(row, 4).number_format = sheet.cell(row, 5).number_format = amount_format
+    _colour_verdicts(sheet, f"F{capital_row}:F{sheet.row - 1}")
+    sheet.section("How to read it", _explanation(result, uses))
+    sheet.avoid_short_last_page()
+
+
+def _say_why_not(workbook: Workbook, scope: str) -> None:
+    sheet = Worksheet(workbook, NAME, [])
+    sheet.paragraph(NAME, TITLE)
+    sheet.paragraph(
+        f"Live formulas are written for {scope}. To try a limit, pin it in LimitDesk and design the limits again."
+    )
+
+
+def _capital(result: LimitResult) -> float:
+    """As typed; the problem's own is lower where the top portfolio has a cap."""
+    return result.study.settings.risk_budget
+
+
+def _table(result: LimitResult) -> Table:
+    """The figures that stand still, with the capital above the hierarchy."""
+
+    def figures(name: str) -> dict[str, Value]:
+        limit, is_book = result.portfolios[name].limit, result.study.hierarchy.is_book(name)
+        return {"limit": limit, "tried": limit if is_book else None, "reached": None, "room": None, "verdict": None}
+
+    table = hierarchy_table(NAME, result.risk, _COLUMNS, figures)
+    capital = ("Capital", _capital(result), None, None, None, None)
+    return replace(table, rows=(capital, *table.rows), depths=(0, *table.depths))
+
+
+def _mark_inputs(sheet: Worksheet, result: LimitResult, rows: Mapping[str, int]) -> None:
+    problem = result.problem
+    validation = DataValidation(
+        type="decimal",
+        operator="greaterThanOrEqual",
+        formula1="0",
+        showErrorMessage=True,
+        error="A limit is a number of 0 or more.",
+    )
+    for book, floor, cap in zip(problem.books, problem.lower.tolist(), problem.upper.tolist(), strict=True):
+        cell = sheet.cell(rows[book], 3)
+        cell.font, cell.fill, cell.border = INPUT.parts
+        validation.add(at := cell.coordinate)
+        within = f'IF({at}>{cap:.15G},"{ABOVE_CAP}","")' if math.isfinite(cap) else '""'
+        if floor:
+            within = f'IF({at}<{floor:.15G},"{BELOW_FLOOR}",{within})'
+        sheet.cell(rows[book], 6).value = f'=IF(OR(COUNT({at})=0,{at}<0),"{INVALID}",{within})'
+    sheet.native.add_data_validation(validation)
+
+
+def _verdict(row: int, book_rows: list[int], uses: ListedUses) -> str:
+    tried = f"C{book_rows[0]}:C{book_rows[-1]}"
+    invalid = f"OR(COUNT({tried})<{len(book_rows)},MIN({tried})<0)"
+    # The second term forgives the rounding noise of an exact hedge under a limit of 0.
+    over = f"D{row}>MAX(B{row}*{1 + 2 * TOLERANCE:.15G},SUM({tried})/10^7)"
+    # Lower limits allow no use that the proven proposal does not.
+    none_raised = f"SUMPRODUCT(--({tried}>{tried.replace('C', 'B')}))=0"
+    holds = f'"{HOLDS}"' if uses.complete else f'IF({none_raised},"{HOLDS}","{UNPROVEN}")'
+    return f'=IF({invalid},"{INVALID}",IF({over},"{BREAKS}",{holds}))'
+
+
+def _colour_verdicts(sheet: Worksheet, cells: str) -> None:
+    for (ink, paper), verdicts in _COLOURS.items():
+        look = DifferentialStyle(font=Font(color=ink), fill=PatternFill("solid", fgColor=paper, bgColor=paper))
+        for verdict in verdicts:
+            rule = Rule("cellIs", operator="equal", formula=[f'"{verdict}"'], dxf=look)
+            sheet.native.conditional_formatting.add(cells, rule)
+
+
+def _explanation(result: LimitResult, uses: Mapping[str, ListedUses]) -> list[str]:
+    reach = (
+        "the largest over the uses on the sheet Workings, in which some books are at their limits and the rest idle"
+        if result.problem.any_use
+        else "with every book at its limit; it can be higher while a hedging book stands idle"
+    )
+    said = [
+        f"The risk that a portfolio can reach is its {risk_in_words(result.risk)}, {reach}. "
+        "It is checked against the portfolio's proposed limit, and the top portfolio's also against the capital."
+    ]
+    if searched := [name for name, each in uses.items() if not each.complete]:
+        said.append(
+            f"For {listed(searched)} there are too many uses to list, so the figure is the worst of the listed uses "
+            "and not a proof. A break shown is real, but another use may break a limit unseen, above all when several "
+            "limits are changed. The proposal and lower limits are proven; to prove higher ones, pin them in LimitDesk."
+        )
+    return said

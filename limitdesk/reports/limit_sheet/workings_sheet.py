@@ -1,0 +1,79 @@
+"""The correlations and formulas behind the sheet on which a manager tries limits."""
+
+from collections.abc import Mapping, Sequence
+
+from openpyxl import Workbook
+from openpyxl.utils import get_column_letter
+
+from limitdesk.analyses.limits.result import LimitResult
+from limitdesk.analyses.limits.sheet import ListedUses
+from limitdesk.files.xlsx.text_size import caption
+from limitdesk.files.xlsx.worksheet import HEADER, NOTE, TITLE, Worksheet
+from limitdesk.risk.normal import NormalRisk
+
+_FIRST_BOOK = 3  # the column after the labels and the risks
+_NOTE = (
+    "Nothing here needs changing. Each use is a row in which 1 is a book at its limit and 0 an idle one. Its risk is "
+    "the square root of C'PC, where C holds the limits in use and P the correlations of the design, stress included. "
+    "The figures are not printed."
+)
+
+
+def add_workings(
+    workbook: Workbook,
+    result: LimitResult,
+    model: NormalRisk,
+    uses: Mapping[str, ListedUses],
+    inputs: Sequence[str],
+    amounts: tuple[str, float],
+) -> dict[str, str]:
+    """Returns the formula for each parent's risk. `inputs` are the books' cells; `amounts` a format and a width."""
+    hierarchy, (amount_format, width) = result.study.hierarchy, amounts
+    sheet = Worksheet(workbook, "Workings", [32, *[max(width, 14)] * (1 + len(inputs))])
+    sheet.paragraph("Workings", TITLE)
+    sheet.paragraph(_NOTE, NOTE)
+    sheet.print_down_to_here()
+    sheet.put(1, "Book", HEADER)
+    for column, label in enumerate(["Risk", *hierarchy.books], 2):
+        sheet.put(column, caption(label, 30), HEADER.but(align="right"))
+    sheet.next_row()
+    sheet.freeze()
+    limit_row = _write_row(sheet, "Limit to try", 0, [f"={cell}" for cell in inputs], amount_format)
+    sheet.heading("Correlations")
+    matrix_row = sheet.row
+    for book, correlations in zip(hierarchy.books, model.matrix.tolist(), strict=True):
+        _write_row(sheet, book, 0, correlations, "0.000")
+    sheet.heading("Uses")
+    rows: dict[str, list[int]] = {}
+    limits = {}
+    for name, listed in uses.items():
+        first, last = hierarchy.members[name][[0, -1]].tolist()  # a parent's books stand side by side
+        limits[name] = _block(first, last, limit_row, limit_row)
+        matrix = _block(first, last, matrix_row + first, matrix_row + last)
+        rows[name] = [_write_row(sheet, name, first, corner) for corner in listed.corners.astype(int).tolist()]
+        for row in rows[name]:
+            used = f"{_block(first, last, row, row)}*{limits[name]}"
+            sheet.cell(row, 2).value = f"=SQRT(MAX(0,SUMPRODUCT(MMULT({used},{matrix}),{used})))"
+            sheet.cell(row, 2).number_format = amount_format
+    tab = sheet.native.title
+    if not result.problem.any_use:
+        return {name: f"={tab}!$B${rows[name][0]}" for name in uses}
+    # A use of a part is also a use of the whole, so a parent never shows less risk than anything under it.
+    ends = {name: max(rows[part][-1] for part in hierarchy.subtree(name) if part in rows) for name in uses}
+    return {name: f"=MAX({tab}!$B${rows[name][0]}:$B${ends[name]},{tab}!{limits[name]})" for name in uses}
+
+
+def _write_row(sheet: Worksheet, label: str, first_book: int, values: Sequence[float | str], shown: str = "") -> int:
+    row = sheet.row
+    sheet.put(1, caption(label, 30))
+    for column, value in enumerate(values, _FIRST_BOOK + first_book):
+        cell = sheet.native.cell(row, column, value)
+        if shown:
+            cell.number_format = shown
+    sheet.next_row()
+    return row
+
+
+def _block(first_book: int, last_book: int, top: int, bottom: int) -> str:
+    left, right = (get_column_letter(_FIRST_BOOK + book) for book in (first_book, last_book))
+    return f"${left}${top}:${right}${bottom}"

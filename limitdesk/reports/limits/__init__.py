@@ -1,0 +1,1 @@
+"""The proposal as tables, sentences and JSON."""

@@ -1,0 +1,218 @@
+"""The proposal, its prices and its inputs as tables."""
+
+from limitdesk.analyses.limits.capital import TIERS
+from limitdesk.analyses.limits.result import LimitResult
+from limitdesk.formats import Kind, Value, abbreviated, amount, percent
+from limitdesk.reports.common.columns import PORTFOLIO, TODAY_LIMIT, USE, VERDICTS, amount_scale, hierarchy_table
+from limitdesk.reports.common.table import Column, Table
+from limitdesk.study import Study
+from limitdesk.study.defaults import curve_of, quoted_profit
+from limitdesk.study.portfolio import COLUMNS
+from limitdesk.study.settings import SETTINGS
+from limitdesk.study.strategy import AMOUNT_RULES, RECORD_FIELDS
+
+from .wording import NO_PRICE, headline, price_in_words
+
+DUAL_PRICE = Column(
+    "dual_price",
+    "Dual price",
+    Kind.NUMBER,
+    "What the objective gains if the bound that holds this limit rises by one unit: "
+    "positive at a cap, negative at a floor, 0 where nothing binds.",
+)
+
+
+LIMIT_COLUMNS = (
+    PORTFOLIO,
+    Column("owner", "Owner", Kind.TEXT, COLUMNS["owner"].help),
+    Column("risk", "Risk today", help="Today's VaR or ES, whichever limits are stated in."),
+    TODAY_LIMIT,
+    USE,
+    Column("limit", "Proposed limit", help="For a parent, the risk that the guarantee lets its books reach."),
+    Column("change", "Change", help="The proposed limit less today's.", signed=True),
+    Column("change_share", "Change %", Kind.RATE, "The change as a share of today's limit.", signed=True, decimals=0),
+    Column("proposed_use", "Use of proposal", Kind.RATE, "Today's risk as a share of the proposed limit.", decimals=0),
+    Column("warning", "Warning level", help="The risk at which a warning is due under the proposed limit."),
+    Column("proposed_exposure", "Proposed exposure", help="The funds that the proposed limits tie up."),
+    Column("profit", "Profit", help="Expected yearly profit at the proposed limits."),
+    Column(
+        "gain", "Profit after hurdle", help="Expected yearly profit less the charges for capital, funding and moving."
+    ),
+    Column("hurdle", "Hurdle charged", Kind.RATE, "The yearly rate on the capital behind a book's limit.", decimals=2),
+    Column(
+        "rapm", "RAROC", Kind.RATE, "Profit after the hurdle per unit of the capital behind the proposed limit (RAPM)."
+    ),
+    DUAL_PRICE,
+    Column("held_by", "Held by", Kind.TEXT, "The bound that keeps the proposed limit where it is."),
+    Column("full_use", "At full use", help="Risk if every book uses its whole proposed limit."),
+    Column("any_use", "At worst use", help="No use of the books' proposed limits gives more risk than this."),
+)
+
+
+PARENT_BOUNDS = ("pinned_limit", "max_limit")
+
+
+BOOK_BOUNDS = ("min_limit", *PARENT_BOUNDS)
+
+
+EXPOSURE_BOUNDS = ("min_exposure", "max_exposure")
+
+
+BOOK_EXPOSURES = ("exposure", *EXPOSURE_BOUNDS, "capital_charge", "op_risk")
+
+
+TIER_NEEDED = "For a tier: the least with which every rule holds, if the other tiers stay as set."
+
+
+def limit_table(result: LimitResult) -> Table:
+    study, (prices, factor) = result.study, price_column(result)
+
+    def figures(name: str) -> dict[str, Value]:
+        row, risk, portfolio = result.portfolios[name], result.risk.portfolios[name], study.hierarchy.portfolios[name]
+        return {
+            **vars(row),
+            "owner": portfolio.owner,
+            "risk": risk.risk,
+            "use": risk.use,
+            "change_share": row.limit / portfolio.limit - 1 if portfolio.limit else None,
+            "proposed_use": risk.risk / row.limit if row.limit else None,
+            "warning": study.settings.warning_level * row.limit,
+            "proposed_exposure": row.exposure,
+            "dual_price": row.dual_price and row.dual_price * factor,
+            "held_by": _bound_label(row.held_by),
+        }
+
+    columns = [prices if column is DUAL_PRICE else column for column in LIMIT_COLUMNS]
+    return hierarchy_table("Limits", result.risk, columns, figures, headline(result))
+
+
+def demands_table(result: LimitResult) -> Table:
+    columns = [
+        ("demand", "Demand"),
+        ("today", "Today"),
+        ("today_finding", "Under today's limits"),
+        ("proposal", "Proposal"),
+        ("proposal_finding", "Under the proposal"),
+    ]
+    rows = tuple(
+        (today.statement, VERDICTS[today.met], today.finding, VERDICTS[proposed.met], proposed.finding)
+        for today, proposed in zip(result.demands_today, result.demands, strict=True)
+    )
+    note = "Straßberger's four demands on a limit system, checked with the correlations of the design."
+    return Table("Four demands", tuple(Column(key, label, Kind.TEXT) for key, label in columns), rows, note=note)
+
+
+def price_column(result: LimitResult) -> tuple[Column, float]:
+    """The column of dual prices, and the factor on them: a ratio's price per unit is too small to read."""
+    if not result.problem.ratio:
+        return DUAL_PRICE, 1.0
+    lot = result.lot
+    meaning = f"Basis points of RAROC gained if the bound rises by {amount(lot)}: negative at a floor."
+    return Column("dual_price", f"Dual price (bp per {abbreviated(lot)})", Kind.NUMBER, meaning, decimals=2), 1e4 * lot
+
+
+def dual_price_table(result: LimitResult) -> Table:
+    """Every bound that the user set on an amount, binding or not."""
+    study, hierarchy = result.study, result.study.hierarchy
+    column, factor = price_column(result)
+    rows = []
+    for name, row in result.portfolios.items():
+        bounds = [
+            ("settings", key, "value", study.settings)
+            for key in ("capital", "funding", *TIERS[study.settings.regulation])
+            if name == hierarchy.top
+        ]
+        keys = (*(BOOK_BOUNDS if hierarchy.is_book(name) else PARENT_BOUNDS), *EXPOSURE_BOUNDS)
+        for table, place, heading, record in [
+            *bounds,
+            *(("portfolios", name, key, hierarchy.portfolios[name]) for key in keys),
+        ]:
+            key = place if table == "settings" else heading
+            if (value := getattr(record, key)) is not None:
+                price = result.bound_prices.get((table, place, heading), 0.0)
+                level = row.exposure if key in ("funding", *EXPOSURE_BOUNDS) else row.limit
+                level = result.regulation.needed.get(key, level)
+                rows.append(
+                    (
+                        name,
+                        _bound_label(key),
+                        value,
+                        level,
+                        price and price * factor,
+                        price_in_words(result, price),
+                    )
+                )
+    columns = (
+        PORTFOLIO,
+        Column("bound", "Bound", Kind.TEXT),
+        Column("value", "Set at"),
+        Column(
+            "limit",
+            "Proposed",
+            help="What the proposal takes of it. " + TIER_NEEDED * bool(TIERS[study.settings.regulation]),
+        ),
+        column,
+        Column("meaning", "Meaning", Kind.TEXT),
+    )
+    note = "What the objective gains as each bound rises, at the unrounded optimum. It holds for small changes."
+    return Table("Dual prices", columns, tuple(rows), amount_scale(result.risk), note=note)
+
+
+def constraints_table(result: LimitResult) -> Table:
+    """Rates and amounts share its columns, so they are text."""
+    rows = []
+    for each, (today, proposed) in zip(result.study.constraints, result.constraint_levels, strict=True):
+        is_rate = each.rule not in AMOUNT_RULES
+        prices = {side: result.bound_prices.get(("constraints", each.name, side), 0.0) for side in ("min", "max")}
+        said = [f"{side.title()}: {price_in_words(result, p, is_rate=is_rate)}" for side, p in prices.items() if p != 0]
+        figures = [
+            None if v is None else percent(round(v, 4)) if is_rate else amount(v)
+            for v in (each.min, each.max, today, proposed)
+        ]
+        rule = RECORD_FIELDS["constraints"]["rule"].choices[each.rule]
+        rows.append((each.name, rule, each.books or "All", *figures, " ".join(said) or NO_PRICE))
+    labels = ("Constraint", "Rule", "Books", "Min", "Max", "Today", "Proposal", "Dual price")
+    columns = tuple(Column(f"{label.lower().replace(' ', '_')}_text", label, Kind.TEXT) for label in labels)
+    return Table("Strategic constraints", columns, tuple(rows), note="A band shows the book that moves most.")
+
+
+def profit_inputs_table(result: LimitResult) -> Table:
+    """What each book was assumed to earn and be charged."""
+    study = result.study
+    charges = result.problem.hurdle_rates.tolist()
+    given = [key for key in BOOK_EXPOSURES if any(getattr(row, key) is not None for row in study.portfolios)]
+    rows: list[tuple[Value, ...]] = []
+    for index, book in enumerate(study.hierarchy.books):
+        row = study.hierarchy.portfolios[book]
+        curve = curve_of(study, row)
+        profit = quoted_profit(study, row)
+        quoted = curve != "table" and bool(profit)
+        reference = float(result.problem.gain.profits.reference[index])
+        terms = (profit, reference, row.elasticity or 1.0) if quoted else (None, None, None)
+        bounds = (getattr(row, column) for column in (*BOOK_BOUNDS, *given))
+        rows.append((book, COLUMNS["profit_curve"].choices[curve], *terms, charges[index], *bounds))
+    fields = [
+        COLUMNS[key]
+        for key in (
+            "profit_curve",
+            "expected_profit",
+            "reference_risk",
+            "elasticity",
+            "hurdle_rate",
+            *BOOK_BOUNDS,
+            *given,
+        )
+    ]
+    columns = [Column(f.name, f.label, f.kind, f.help, decimals=None if f.kind is Kind.AMOUNT else 2) for f in fields]
+    return Table("Books", (Column("portfolio", "Book", Kind.TEXT), *columns), tuple(rows), amount_scale(result.risk))
+
+
+def profit_points_table(study: Study, scale: float) -> Table:
+    columns = Column("portfolio", "Book", Kind.TEXT), Column("limit", "Limit"), Column("profit", "Yearly profit")
+    rows = tuple((point.portfolio, point.limit, point.profit) for point in study.profit_points)
+    return Table("Profit points", columns, rows, scale)
+
+
+def _bound_label(column: str | None) -> str | None:
+    field = (SETTINGS | COLUMNS).get(column or "")
+    return field.label if field else column and column[0].upper() + column[1:]

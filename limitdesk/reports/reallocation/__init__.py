@@ -1,0 +1,1 @@
+"""Signals and paths as tables, sentences and JSON."""

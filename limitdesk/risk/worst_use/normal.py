@@ -1,0 +1,187 @@
+"""The largest risk that books can run while each keeps its own limit.
+
+Variance is convex in the uses, so the largest lies at a corner: some books full, the rest idle. With
+Q = diag(C) P diag(C) the task is to maximise u'Qu over u in {0, 1}, which is NP-hard. Up to 20 books every corner is
+tried. Above that a search finds a bad corner, and branch and bound proves how much worse any other can be.
+"""
+
+import heapq
+from dataclasses import dataclass
+from functools import cache
+from itertools import count
+
+import numpy as np
+
+from limitdesk.arrays import Flags, Floats, Indices
+from limitdesk.risk.normal import NormalRisk
+
+ENUMERATED_BOOKS = 20
+LISTED_BOOKS = 10  # up to here, listing every corner is quicker than a search
+PROOF_EFFORT = 200_000  # nodes times books squared; a count and not a time, so that results repeat
+NOISE = 1e-12
+PROVEN = 1 + 5e-10  # a bound within this factor of a corner's variance closes the proof
+
+
+@dataclass(frozen=True, eq=False)
+class WorstUse:
+    """The worst use is the one with the most risk that was found, with a bound on all others."""
+
+    use: Indices  # the books that are full at the worst corner found
+    found: float  # the risk there
+    bound: float  # no use gives more, by proof
+    checked_only: bool = False  # scenario VaR: `bound` is only the worst that a search found
+
+    @property
+    def gap(self) -> float:
+        """How far the proof lies above the corner found; 0 when that corner is proven the worst."""
+        return self.bound / self.found - 1 if self.found else 0.0
+
+
+def worst_use(model: NormalRisk, limits: Floats, members: Indices) -> WorstUse:
+    if not _hedged(model, limits, members):
+        risk = model.risk(limits, members)
+        return WorstUse(members, risk, risk)
+    variances, unit = _variances(model, limits, members)
+    corner, bound = _branch_and_bound(variances)
+    found = model.risk(limits, members[corner])
+    proven = bound <= _variance(variances, corner) * PROVEN
+    return WorstUse(members[corner], found, found if proven else float(unit * bound**0.5))
+
+
+def bad_uses(model: NormalRisk, limits: Floats, members: Indices) -> list[Indices]:
+    """Corners that no single book can worsen, worst first. Quick, but no proof."""
+    if not _hedged(model, limits, members):
+        return [members]
+    return [members[corner] for corner in _search(_variances(model, limits, members)[0])]
+
+
+def _hedged(model: NormalRisk, limits: Floats, members: Indices) -> bool:
+    return model.has_hedges and bool((model.among(members[limits[members] > 0]) < 0).any())
+
+
+def _variances(model: NormalRisk, limits: Floats, members: Indices) -> tuple[Floats, float]:
+    unit = float(limits[members].max()) or 1.0
+    sizes = limits[members] / unit
+    return model.among(members) * np.outer(sizes, sizes), unit
+
+
+def _variance(variances: Floats, corner: Flags) -> float:
+    return float(corner @ variances @ corner)
+
+
+def _search(variances: Floats) -> list[Flags]:
+    """Climb from both sides of the main risk factors, from the largest books, and from a few fixed random corners."""
+    books = len(variances)
+    if books <= LISTED_BOOKS:
+        return _peaks(variances)
+    factors = np.random.default_rng(0).standard_normal((books, min(books, 6)))
+    noise = variances @ factors
+    for _ in range(8):
+        factors = np.linalg.qr(variances @ factors).Q
+    largest = variances[:, np.argsort(-np.diag(variances), kind="stable")[:6]]
+    starts = np.hstack([np.ones((books, 1)), factors, -factors, noise, -noise, largest]).T > 0
+    corners = {corner.tobytes(): corner for corner in _climb(variances, starts)}
+    return sorted(corners.values(), key=lambda corner: -_variance(variances, corner))
+
+
+def _peaks(variances: Floats) -> list[Flags]:
+    """All corners that no single book can worsen, worst first. A book that makes no difference counts as full."""
+    corners = all_corners(len(variances))
+    pull = corners @ variances
+    adds = 2 * pull + (1 - 2 * corners) * np.diag(variances)  # by being full and not idle
+    peaks = np.flatnonzero(((adds >= -NOISE) == (corners > 0)).all(axis=1))
+    return list(corners[peaks[np.argsort(-(pull[peaks] * corners[peaks]).sum(axis=1), kind="stable")]] > 0)
+
+
+def _climb(variances: Floats, starts: Flags) -> Flags:
+    """In each row, switch the book that adds most variance until none adds any."""
+    corners, own, rows = starts.copy(), np.diag(variances), np.arange(len(starts))
+    pull = corners @ variances
+    while True:
+        signs = np.where(corners, -1.0, 1.0)
+        gains = 2 * signs * pull + own
+        best = gains.argmax(axis=1)
+        moving = rows[gains[rows, best] > NOISE]
+        if not moving.size:
+            return corners
+        pull[moving] += signs[moving, best[moving], None] * variances[best[moving]]
+        corners[moving, best[moving]] ^= True
+
+
+def _branch_and_bound(variances: Floats) -> tuple[Flags, float]:
+    """The worst corner found, and a proven bound on the variance of all corners."""
+    books = len(variances)
+    best = np.ones(books, dtype=bool) if books <= ENUMERATED_BOOKS else _search(variances)[0]
+    order = count()
+    nodes = [(-np.inf, next(order), np.zeros(books, dtype=bool), np.ones(books, dtype=bool))]
+    for _ in range(max(1, min(200, PROOF_EFFORT // books**2))):
+        if not nodes or -nodes[0][0] <= _variance(variances, best) * PROVEN:
+            break
+        inherited, _, full, free = heapq.heappop(nodes)
+        full, free = _settle(variances, full, free)
+        if free.sum() <= ENUMERATED_BOOKS:
+            corner = _enumerate(variances, full, free)
+        else:
+            bound, guess = _relax(variances, full, free)
+            corner = _climb(variances, guess[None])[0]
+            hedging = np.minimum(variances[:, free], 0).sum(axis=1)
+            book = np.arange(books) == np.where(free, hedging, np.inf).argmin()
+            for branch in (full, full | book):
+                heapq.heappush(nodes, (max(-bound, inherited), next(order), branch, free & ~book))
+        best = max(best, corner, key=lambda candidate: _variance(variances, candidate))
+    return best, max(_variance(variances, best), -nodes[0][0] if nodes else 0)
+
+
+def _settle(variances: Floats, full: Flags, free: Flags) -> tuple[Flags, Flags]:
+    """Decide each book that adds variance whatever the undecided ones do, or that never does."""
+    own = np.diag(variances)
+    while True:
+        base = own + 2 * variances[:, full].sum(axis=1)
+        least = base + 2 * np.minimum(variances[:, free], 0).sum(axis=1)
+        most = base + 2 * (np.maximum(variances[:, free], 0).sum(axis=1) - own)
+        adds, decided = free & (least >= 0), free & ((least >= 0) | (most <= 0))
+        if not decided.any():
+            return full, free
+        full, free = full | adds, free & ~decided
+
+
+@cache
+def all_corners(books: int) -> Floats:
+    return ((np.arange(2**books)[:, None] >> np.arange(books)) & 1).astype(float)
+
+
+def _enumerate(variances: Floats, full: Flags, free: Flags) -> Flags:
+    """Every corner of the free books, as a table of one half's corners against the other's."""
+    first, second = np.array_split(np.flatnonzero(free), 2)
+    pull = 2 * variances[:, full].sum(axis=1)
+    down, across = all_corners(len(first)), all_corners(len(second))
+    table = down @ (2 * variances[np.ix_(first, second)]) @ across.T
+    table += ((down @ variances[np.ix_(first, first)] + pull[first]) * down).sum(axis=1)[:, None]
+    table += ((across @ variances[np.ix_(second, second)] + pull[second]) * across).sum(axis=1)
+    row, column = np.unravel_index(table.argmax(), table.shape)
+    corner = full.copy()
+    corner[first], corner[second] = down[row] > 0, across[column] > 0
+    return corner
+
+
+def _relax(variances: Floats, full: Flags, free: Flags) -> tuple[float, Flags]:
+    """A proven bound on the corners of the free books, and a likely corner, from the semidefinite relaxation.
+
+    With u = (1 + s) / 2 the variance is s'Ls over signs s, the first of which is fixed. If t diag(y) - L has no
+    negative eigenvalue then s'Ls <= t sum(y) for all signs. Power steps on unit vectors find a good y; the
+    eigenvalue t makes the bound true however well they did.
+    """
+    centre = full + free / 2
+    pull = (variances @ centre)[free] / 2
+    form = np.block([[centre @ variances @ centre, pull], [pull[:, None], variances[np.ix_(free, free)] / 4]])
+    vectors = np.random.default_rng(0).standard_normal((len(form), min(20, 2 + int((2 * len(form)) ** 0.5))))
+    for _ in range(150):
+        vectors = form @ vectors
+        weights = np.maximum(np.sqrt((vectors**2).sum(axis=1)), 1e-14)
+        vectors /= weights[:, None]
+    stretch = np.linalg.eigvalsh(form / np.sqrt(np.outer(weights, weights)))[-1]
+    alive = full | free
+    without_hedging = np.maximum(variances[np.ix_(alive, alive)], 0).sum()
+    guess = full.copy()
+    guess[free] = vectors[1:] @ vectors[0] > 0
+    return float(min(stretch * weights.sum() * (1 + 1e-10), without_hedging)), guess

@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+
+from limitdesk import design_limits
+from limitdesk.analyses.isorisk.curves import iso_risk
+from limitdesk.risk.worst_use import normal as worst_use
+from support import corner_risks, flat_study, gain_of, random_study
+
+BOOKS = [{"expected_profit": 1.0, "elasticity": 0.5}, {"expected_profit": 2.0, "elasticity": 0.7}]
+
+
+def on(curve):
+    points = curve[~np.isnan(curve[:, 0])]
+    assert len(points) > 20
+    return points
+
+
+def test_two_books_follow_the_papers_equation_27():
+    result = iso_risk(design_limits(flat_study(0.3, BOOKS, capital=10.0)), "A", "B")
+    for correlation in (0.3, 0.0, 1.0):
+        first, second = on(result.plane.iso_risk(correlation)).T
+        root = np.sqrt(correlation**2 * second**2 - second**2 + 100)
+        assert first == pytest.approx(root - correlation * second, abs=1e-3)
+
+
+def test_under_any_use_a_hedge_gives_no_limit_above_capital():
+    result = iso_risk(design_limits(flat_study(-0.7, BOOKS, capital=10.0)), "A", "B")
+    assert on(result.plane.iso_risk()).max(axis=1) == pytest.approx(10)
+
+
+def test_the_optimum_is_where_the_curves_touch():
+    limits = design_limits(flat_study(0.3, BOOKS, capital=10.0))
+    result = iso_risk(limits, "A", "B")
+    assert result.plane.gain(on(result.plane.iso_risk())).max() == pytest.approx(limits.objective, rel=1e-5)
+    assert result.plane.risk(on(result.indifference[next(iter(result.indifference))])).min() == pytest.approx(
+        10, rel=1e-4
+    )
+
+
+@pytest.mark.parametrize("pair", [("Desk 0", "Desk 1"), ("Book 0", "Book 2"), ("Book 1", "Desk 0")])
+@pytest.mark.parametrize("seed", range(4))
+def test_curves_and_dragged_points_agree_with_brute_force(seed, pair):
+    study = random_study(seed, 9, hedges=0.4)
+    result = iso_risk(design_limits(study), *pair)
+    plane = result.plane
+
+    def limits_at(point):
+        return dict(zip(study.hierarchy.books, plane.limits(np.array(point)), strict=True))
+
+    for cap in plane.caps:
+        curve = plane.iso_risk(cap=cap)
+        for point in curve[~np.isnan(curve[:, 0])][::15]:
+            assert corner_risks(study, limits_at(point), cap.portfolio).max() == pytest.approx(
+                cap.bound.value, rel=1e-6
+            )
+    for correlation, curve in result.curves.items():
+        risks = [plane.point(*point, correlation).risk for point in curve[~np.isnan(curve[:, 0])][::7]]
+        assert risks == pytest.approx([study.settings.capital] * len(risks), rel=1e-4)
+    for point in np.random.default_rng(0).random((10, 2)) * [axis.end for axis in plane.axes]:
+        assert corner_risks(study, limits_at(point), pair[0]).max() == pytest.approx(point[0])
+        assert plane.point(*point).risk == pytest.approx(corner_risks(study, limits_at(point), "Total").max())
+        assert plane.gain(point) == pytest.approx(gain_of(study, limits_at(point)))
+
+
+def test_a_proposal_set_by_a_loose_proof_lies_on_its_curve(monkeypatch):
+    monkeypatch.setattr(worst_use, "ENUMERATED_BOOKS", 2)
+    monkeypatch.setattr(worst_use, "PROOF_EFFORT", 1)
+    limits = design_limits(
+        flat_study(np.corrcoef(np.random.default_rng(1).normal(size=(14, 8))), BOOKS * 7, capital=10.0)
+    )
+    result = iso_risk(limits, "A", "B")
+    assert limits.top.proof_gap > 0.001
+    assert result.plane.point(*result.optimum).risk == pytest.approx(limits.top.limit)

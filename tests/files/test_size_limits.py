@@ -1,0 +1,59 @@
+import struct
+import zipfile
+
+import openpyxl
+import pytest
+
+from limitdesk.faults import InputError
+from limitdesk.files import size_limits
+from limitdesk.files.reader import read_study
+
+
+@pytest.mark.parametrize("name", ["a.xlsx", "a.limitdesk"])
+@pytest.mark.parametrize("understated", [False, True])
+def test_a_file_that_swells_is_refused_whatever_size_it_states(tmp_path, name, understated):
+    with zipfile.ZipFile(path := tmp_path / name, "w", zipfile.ZIP_DEFLATED) as package:
+        package.writestr("study.json", bytes(size_limits.FREE_BYTES + 1))
+    if understated:
+        path.write_bytes(path.read_bytes().replace(struct.pack("<I", size_limits.FREE_BYTES + 1), struct.pack("<I", 9)))
+    with pytest.raises(InputError, match="unpacks to more than 20 MB"):
+        read_study(path)
+
+
+@pytest.mark.parametrize("stray", [1, "#N/A"])
+def test_a_stray_cell_far_out_is_refused_before_the_sheet_is_filled(tmp_path, stray):
+    book = openpyxl.Workbook()
+    book.active.title = "portfolios"
+    book.active["A1"], book.active["XFD1048576"] = "portfolio", stray
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(InputError, match="1,048,576 rows and 16,384 columns"):
+        read_study(tmp_path / "a.xlsx")
+
+
+def test_repeated_cells_of_an_ods_file_count(tmp_path):
+    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("table", "office"))
+    cell = '<table:table-cell office:value-type="float" office:value="1" table:number-columns-repeated="9999"/>'
+    row = f'<table:table-row table:number-rows-repeated="999999">{cell}</table:table-row>'
+    with zipfile.ZipFile(tmp_path / "a.ods", "w") as package:
+        package.writestr("content.xml", f'<table:table {spaces} table:name="pnl">{row}</table:table>')
+    with pytest.raises(InputError, match="999,999 rows and 9,999 columns"):
+        read_study(tmp_path / "a.ods")
+
+
+def chain(levels):
+    return "portfolio,parent\nP0\n" + "".join(f"P{n},P{n - 1}\n" for n in range(1, levels))
+
+
+def test_depth_count_and_size(folder, monkeypatch):
+    assert len(read_study(folder(portfolios=chain(50))).portfolios) == 50
+    with pytest.raises(InputError, match=r"row 'P50'.*50 levels"):
+        read_study(folder(portfolios=chain(51)))
+    with pytest.raises(InputError, match="the limit is 20,000"):
+        read_study(folder(portfolios=chain(20_001)))
+    with pytest.raises(InputError, match="20,000,000 cells"):
+        read_study(folder(pnl="," * 5000 + "\n" * 5000))
+    with pytest.raises(InputError, match="20,000,000 cells"):
+        read_study(folder(pnl="scenario,book,amount\n" + "".join(f"S{n},B{n},1\n" for n in range(5000))))
+    monkeypatch.setattr(size_limits, "MOST_BYTES", 10)
+    with pytest.raises(InputError, match=r"portfolios\.csv has"):
+        read_study(folder())

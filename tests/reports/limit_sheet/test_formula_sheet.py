@@ -1,0 +1,161 @@
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from openpyxl import load_workbook
+
+from limitdesk import Portfolio
+from limitdesk.analyses.limits import sheet as figures
+from limitdesk.analyses.limits.design import design_limits
+from limitdesk.examples.catalogue import example_study
+from limitdesk.exports import write_limit_sheet
+from limitdesk.reports.limit_sheet import formula_sheet
+from limitdesk.reports.limit_sheet.formula_sheet import ABOVE_CAP, BELOW_FLOOR, BREAKS, HOLDS, INVALID, NAME, UNPROVEN
+from support import corner_risks, flat_study, limits_of, random_study
+from workbook_support import all_text, awkward_study, deep_study, recalculate, table_cells
+
+EARNING = {"expected_profit": 1.0, "elasticity": 0.5}
+STUDIES = {
+    "any_use": lambda: random_study(5, 8, hedges=0.4, correlation_stress=0.1),
+    "full_use": lambda: random_study(5, 8, hedges=0.4, correlation_stress=0.1, guarantee="full_use"),
+    "searched": lambda: random_study(6, 14, hedges=0.4),
+    "tiny": lambda: random_study(7, unit=1e-6),
+    "huge": lambda: random_study(7, unit=1e12),
+    "example": example_study,
+    "awkward": awkward_study,
+    "deep": deep_study,
+    "exact_hedge": lambda: flat_study(-1.0, [{**EARNING, "max_limit": 0.7}] * 2, capital=1.0, guarantee="full_use"),
+    "one_book": lambda: replace(flat_study(1.0, [{}], capital=2.0), portfolios=(Portfolio("A", limit=1.0, **EARNING),)),
+}
+TRIALS = {  # the study, and what is typed over which books' limits
+    "any_use_raised": ("any_use", {"Book 1": 9e6}),
+    "any_use_closed": ("any_use", {"Book 0": 0, "Book 3": 0}),
+    "full_use_raised": ("full_use", {"Book 1": 4e7}),
+    "searched_raised": ("searched", {"Book 2": 9e6}),
+    "searched_mixed": ("searched", {f"Book {book}": 0 for book in range(1, 14)} | {"Book 0": "raised"}),
+    "bounds": ("example", {"High yield": 750_001, "Index hedge": 999_999}),
+    "text": ("any_use", {"Book 0": "much"}),
+    "negative": ("any_use", {"Book 0": -1}),
+    "blank": ("any_use", {"Book 0": None}),
+}
+
+
+@pytest.fixture(scope="module")
+def results():
+    return {name: design_limits(study()) for name, study in STUDIES.items()}
+
+
+@pytest.fixture(scope="module")
+def saved(results, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("saved")
+    for name, result in results.items():
+        write_limit_sheet(result, folder / f"{name}.xlsx")
+    for name, (study, typed) in TRIALS.items():
+        workbook = load_workbook(folder / f"{study}.xlsx")
+        for book, limit in typed.items():
+            table_cells(workbook[NAME])[book]["Limit to try"].value = (
+                limit if limit != "raised" else results[study].portfolios[book].limit + 1
+            )
+        workbook.save(folder / f"{name}.xlsx")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def calculated(saved, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("calculated")
+    recalculate(sorted(saved.iterdir()), folder)
+    return lambda name: table_cells(load_workbook(folder / f"{name}.xlsx", data_only=True)[NAME])
+
+
+def parents(result):
+    hierarchy = result.study.hierarchy
+    return [name for name in hierarchy.names if not hierarchy.is_book(name)]
+
+
+@pytest.mark.parametrize("case", STUDIES)
+def test_formulas_agree_with_the_engine_at_the_proposal(results, calculated, case):
+    result, rows = results[case], calculated(case)
+    capital = result.study.settings.capital
+    for label, name in [("Capital", result.study.hierarchy.top), *((name, name) for name in parents(result))]:
+        row = result.portfolios[name]
+        risk = row.any_use if result.problem.any_use else row.full_use
+        noise = 1e-7 * (case == "exact_hedge")
+        assert rows[label]["Risk it can reach"].value == pytest.approx(risk, rel=1e-9, abs=noise)
+        assert rows[label]["Check"].value in (HOLDS, UNPROVEN)
+    assert rows["Capital"]["Proposed limit"].value == pytest.approx(capital)
+    assert {row["Check"].value for row in rows.values()} <= {HOLDS, UNPROVEN, None, ""}
+
+
+@pytest.mark.parametrize("case", ["any_use_raised", "any_use_closed", "full_use_raised", "searched_raised"])
+def test_overtyped_limits_agree_with_brute_force(results, calculated, case):
+    study, typed = TRIALS[case]
+    result, rows = results[study], calculated(case)
+    limits = limits_of(result) | typed
+    for name in parents(result):
+        risk = corner_risks(result.study, limits, name, any_use=result.problem.any_use).max()
+        assert rows[name]["Risk it can reach"].value == pytest.approx(risk, rel=1e-9)
+        assert rows[name]["Room left"].value == pytest.approx(limits[name] - risk, abs=1e-3)
+        assert rows[name]["Check"].value == (BREAKS if risk > limits[name] * (1 + 2e-9) else HOLDS)
+    assert rows["Capital"]["Check"].value == (BREAKS if case.endswith("raised") else HOLDS)
+
+
+def test_a_searched_figure_is_never_said_to_hold(saved, calculated):
+    assert calculated("searched")["Total"]["Check"].value == HOLDS  # the proposal itself is proven
+    rows = calculated("searched_mixed")
+    assert [rows[name]["Check"].value for name in ("Capital", "Total", "Desk 0")] == [UNPROVEN, UNPROVEN, HOLDS]
+    assert "For Total there are too many uses" in all_text(load_workbook(saved / "searched.xlsx")[NAME])
+    assert "not a proof" not in all_text(load_workbook(saved / "any_use.xlsx")[NAME])
+
+
+def test_a_books_own_bounds_are_checked(calculated):
+    rows = calculated("bounds")
+    assert (rows["High yield"]["Check"].value, rows["Index hedge"]["Check"].value) == (ABOVE_CAP, BELOW_FLOOR)
+
+
+@pytest.mark.parametrize("case", ["text", "negative", "blank"])
+def test_nothing_holds_above_an_entry_that_is_no_limit(calculated, case):
+    rows = calculated(case)
+    assert [rows[name]["Check"].value for name in ("Book 0", "Desk 0", "Total", "Capital")] == [INVALID] * 4
+    assert rows["Desk 1"]["Check"].value == HOLDS
+
+
+def test_inputs_are_marked_and_formulas_are_short_and_plain(results, saved):
+    workbook, result = load_workbook(saved / "example.xlsx"), results["example"]
+    cells = {name: row["Limit to try"] for name, row in table_cells(workbook[NAME]).items()}
+    marked = {name: cell.value for name, cell in cells.items() if cell.fill.fgColor.rgb.endswith("FFF2CC")}
+    assert marked == {book: result.portfolios[book].limit for book in result.study.hierarchy.books}
+    assert "Enable Editing" in all_text(workbook[NAME])
+    formulas = [cell.value for sheet in workbook for row in sheet.rows for cell in row if cell.data_type == "f"]
+    assert max(map(len, formulas)) < 300
+    functions = set(re.findall(r"([A-Z]+)\(", " ".join(formulas)))
+    assert functions == {"COUNT", "IF", "MAX", "MIN", "MMULT", "OR", "SQRT", "SUM", "SUMPRODUCT"}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_complete_list_has_the_worst_corner_for_any_limits(seed):
+    result = design_limits(random_study(seed, 8, hedges=0.3))
+    uses, books = figures.listed_uses(result, result.problem.model)["Total"], result.study.hierarchy.books
+    assert uses.complete
+    for limits in np.random.default_rng(seed).lognormal(0, 2, (30, 8)):
+        risk = max(result.problem.model.risk(limits, np.flatnonzero(corner)) for corner in uses.corners)
+        assert risk == pytest.approx(corner_risks(result.study, dict(zip(books, limits, strict=True)), "Total").max())
+
+
+def test_lists_are_cut_to_size_and_then_claim_no_proof(results, monkeypatch):
+    monkeypatch.setattr(figures, "MOST_CELLS", 48)
+    result = results["any_use"]
+    uses = figures.listed_uses(result, result.problem.model)["Total"]
+    assert len(uses.corners) <= 3
+    assert not uses.complete
+    worst = result.problem.model.risk(result.book_limits, np.flatnonzero(uses.corners[0]))
+    assert worst == pytest.approx(result.top.any_use)
+
+
+def test_too_many_books_get_a_note_in_place_of_formulas(results, monkeypatch, tmp_path):
+    monkeypatch.setattr(figures, "MOST_FORMULA_BOOKS", 7)
+    monkeypatch.setattr(formula_sheet, "MOST_FORMULA_BOOKS", 7)
+    write_limit_sheet(results["any_use"], tmp_path / "limits.xlsx")
+    workbook = load_workbook(tmp_path / "limits.xlsx")
+    assert workbook.sheetnames[-1] == NAME
+    assert "up to 7 books, and this study has 8" in all_text(workbook[NAME])

@@ -1,0 +1,94 @@
+import openpyxl
+import pytest
+from PySide6.QtCore import Qt
+
+from limitdesk.ui import theme
+from limitdesk.ui.plots.reallocation import path_colour
+from window_support import PATIENCE_MS, pixels_of, settle, type_into
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+@pytest.fixture
+def bank(window, qtbot):
+    window.files.open_example("business-lines")
+    settle(qtbot, window)
+    return window
+
+
+def test_run_cancel_step_through_export_and_apply(bank, qtbot, answers, tmp_path, qtmodeltester):
+    bank.show_page("Reallocation")
+    page = bank.pages["Reallocation"]
+    settle(qtbot, bank)
+    assert page.summary.text().startswith("Give the next 100m to Line 7")
+    assert min(len(pixels_of(page.bars.widget, colour)) for colour in (theme.BLUE, theme.ORANGE)) > 1000
+
+    with qtbot.waitSignal(bank.worker.activity, check_params_cb=lambda stage: "step 3" in stage, timeout=PATIENCE_MS):
+        qtbot.mouseClick(page.run, LEFT)
+    qtbot.mouseClick(bank.cancel, LEFT)
+    assert (bank.worker.busy, page.paths) == (False, [])
+    page.show_tab("Paths")
+    assert page.summary.text().startswith("Following the paths was cancelled")
+
+    view, model = page.plans.view, page.plans.model
+    for _ in range(2):
+        view.selectRow(1)
+        page.plans.delete.trigger()
+    type_into(qtbot, view, model.index(0, model.keys.index("step")), "1bn")
+    assert [(plan.step, plan.periods) for plan in bank.document.study.paths] == [(1e9, None), (None, 12)]
+    qtbot.mouseClick(page.run, LEFT)
+    settle(qtbot, bank)
+    assert [path.plan.name for path in page.paths] == ["Dual prices", "Costly moves"]
+    for tab, plot, colour in (
+        ("Risk and return", page.plane, path_colour(0)),
+        ("By step", page.by_price, theme.SERIES[1]),
+        ("Iso-risk", page.iso_risk.plot, theme.PURPLE),
+    ):
+        page.show_tab(tab)
+        settle(qtbot, bank)
+        assert len(pixels_of(plot.widget, colour)) > 150, tab
+
+    page.slider.setValue(3)
+    step = page.path.steps[3]
+    assert page.step_model.index_of("Line 7", 1).data() == f"{step.limits['Line 7']:,.0f}"
+    qtmodeltester.check(page.step_model)
+    answers.append(tmp_path / "path.xlsx")
+    qtbot.mouseClick(page.export, LEFT)
+    settle(qtbot, bank)
+    transfers = openpyxl.load_workbook(tmp_path / "path.xlsx")["Transfers, path 1"].values
+    assert next(row for row in transfers if row[0] == 1)[1] == "Line 6"
+
+    edits = bank.document.history.count()
+    qtbot.mouseClick(page.apply, LEFT)
+    assert bank.document.history.count() == edits + 1
+    settle(qtbot, bank)
+    assert bank.figures.current_limits.today_objective == pytest.approx(step.objective)
+    assert not page.apply.isEnabled()
+    assert "run the paths again" in page.summary.text()
+
+
+def test_constraints_are_edited_priced_and_led_to(bank, qtbot, qtmodeltester):
+    bank.show_page("Constraints")
+    editor = bank.pages["Constraints"].editor
+    view, model = editor.view, editor.model
+
+    def cell(row, key):
+        return model.index(row, model.keys.index(key))
+
+    assert cell(2, "dual_price_text").data() == "A small change would gain nothing."
+    type_into(qtbot, view, cell(2, "min"), "14.6%")
+    settle(qtbot, bank)
+    assert cell(2, "proposal_text").data() == "14.6%"
+    assert "one point costs about" in cell(2, "dual_price_text").data()
+
+    editor.add.trigger()
+    type_into(qtbot, view, cell(3, "books"), "Asia")
+    settle(qtbot, bank)
+    bank.show_page("Hierarchy")
+    bank.lead_to(bank.faults.faults[0])
+    assert view.isVisible()
+    assert view.currentIndex() == cell(3, "books")
+    qtmodeltester.check(model)
+    editor.delete.trigger()
+    settle(qtbot, bank)
+    assert len(bank.figures.current_limits.study.constraints) == 3

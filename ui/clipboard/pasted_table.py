@@ -1,0 +1,115 @@
+"""A whole table from a copied block with its headings. It imports no Qt, so that the worker can read a large one."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from limitdesk.faults import Fault, InputError
+from limitdesk.files.ambiguity import AmbiguousInputError, without_option
+from limitdesk.files.reader import read_beside
+from limitdesk.files.sheets.csv_file import read_text
+from limitdesk.files.sheets.sheet import Cell, Sheet, Unreadable
+from limitdesk.files.sources import Source
+from limitdesk.files.tables.notation import number_readings
+from limitdesk.formats import Kind
+from limitdesk.progress import Progress, silently
+from limitdesk.study import Grid, Study
+from limitdesk.study.study import AMOUNT_GRIDS, RECORDS
+
+from ..digits import has_own_unit, scaled
+from .blocks import SEP, Block
+
+SOURCE = "the clipboard"
+
+
+@dataclass(frozen=True)
+class Habits:
+    """Habits are the user's notation, order of dates and unit, for what a table's own cells leave open."""
+
+    mark: str
+    group: str
+    order: str | None  # of day and month
+    power: int
+
+
+@dataclass(frozen=True)
+class PastedTable:
+    """A pasted table is one of the study's tables as read from the clipboard, with any warnings."""
+
+    table: str
+    content: Any
+    warnings: tuple[Fault, ...]
+
+    def put_into(self, study: Study) -> Study:
+        warnings = *(fault for fault in study.import_warnings if fault.table != self.table), *self.warnings
+        return replace(study, **{self.table: self.content}, import_warnings=warnings)
+
+
+def read_table(study: Study, table: str, block: Block, habits: Habits, *, progress: Progress = silently) -> PastedTable:
+    """By the rules for files. Raises InputError."""
+    sheet = _sheet(block, table)
+    # Where thousands are set off by spaces, the user's notation does not say what 1.500 means.
+    other = "," if habits.mark == "." else "."
+    foreign = re.compile(rf"(?<![0-9.,])[1-9][0-9]{{0,2}}[{other}][0-9]{{3}}(?![0-9.,])")
+    is_open = other != habits.group and any(isinstance(c, str) and foreign.search(c) for r in sheet.rows for c in r)
+    try:
+        pasted = read_beside(study, Source([sheet]), None if is_open else habits.mark, habits.order)
+    except AmbiguousInputError as error:  # its remedy is an option of the command line
+        advice = "copy it with ISO dates and without thousands separators"
+        raise InputError(replace(f, message=without_option(f.message, advice)) for f in error.faults) from None
+    content = getattr(pasted, table)
+    if not content:
+        raise InputError([Fault("the clipboard holds no table; copy it with its headings", table)])
+    if habits.power and not block.in_ones and (table in AMOUNT_GRIDS or table in RECORDS):
+        content = _in_ones(content, table, habits.power, _with_own_unit(block, table))
+    return PastedTable(table, content, pasted.import_warnings)
+
+
+def _sheet(block: Block, table: str) -> Sheet:
+    if block.width < 2:  # the text of a CSV file, perhaps
+        return read_text("\n".join(block.shown), table, SOURCE)
+    rows = [list(map(_cell, *block.cells(line))) for line in range(len(block.shown))]
+    sheet = Sheet(table, SOURCE, rows, "\t", [len(row) for row in rows], list(block.merged))
+    for row in rows:
+        row += [""] * (block.width - len(row))
+    for (line, place), error in block.errors.items():
+        rows[line][place] = Unreadable(f"holds the error {error}")
+    return sheet
+
+
+def _cell(shown: str, exact: str) -> Cell:
+    if not exact or (shown.startswith("0") and shown.lstrip("0") == exact):  # a name such as 001
+        return shown.strip()
+    if "-" in exact[1:]:
+        return date.fromisoformat(exact)
+    return float(exact) if exact[-1].isdigit() else number_readings(exact)["."]
+
+
+def _with_own_unit(block: Block, table: str) -> set[float]:
+    """The figures written like 750k, which the unit does not touch."""
+    texts = [exact or shown for n in range(len(block.shown)) for shown, exact in zip(*block.cells(n), strict=True)]
+    if block.width < 2:
+        texts = [str(cell) for row in _sheet(block, table).rows for cell in row]
+    if not has_own_unit(SEP.join(texts)):
+        return set()
+    named = {value: text for text in texts if has_own_unit(text) for value in number_readings(text).values()}
+    for text in texts:
+        for value in () if has_own_unit(text) else number_readings(text).values():
+            if value and value in named:
+                message = f"'{text.strip()}' and '{named[value].strip()}' are in different units; write both in one way"
+                raise InputError([Fault(message, table)])
+    return set(named)
+
+
+def _in_ones(content: Any, table: str, power: int, spared: set[float]) -> Any:
+    def amount(value: float | None) -> float | None:
+        return value if value is None or value in spared else scaled(value, power)
+
+    if isinstance(content, Grid):
+        values = np.array([amount(value) for value in content.values.ravel().tolist()])
+        return Grid(content.rows, content.columns, values.reshape(content.values.shape))
+    amounts = [name for name, field in RECORDS[table].items() if field.kind is Kind.AMOUNT]
+    return tuple(replace(record, **{name: amount(getattr(record, name)) for name in amounts}) for record in content)

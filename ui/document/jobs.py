@@ -1,0 +1,29 @@
+"""Work for the worker, named so that its slow imports happen there and not in the window."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import limitdesk
+from limitdesk.progress import Progress
+
+if TYPE_CHECKING:
+    from limitdesk.analyses.limits.result import LimitResult
+    from limitdesk.risk.assessment import RiskResult
+    from limitdesk.study import Study
+
+
+def read(path: Path, options: dict[str, str], *, progress: Progress) -> "Study":
+    return limitdesk.read_study(path, **options)
+
+
+def write(writer: Callable[..., None], *arguments: object, progress: Progress) -> None:
+    writer(*arguments)
+
+
+def measure(study: "Study", *, progress: Progress) -> "RiskResult":
+    return limitdesk.assess_risk(study, progress=progress)
+
+
+def solve(study: "Study", *, progress: Progress) -> "LimitResult":
+    return limitdesk.design_limits(study, progress=progress)

@@ -1,0 +1,34 @@
+"""Faults name tables and columns as files do; the window calls them by their labels."""
+
+import re
+
+from limitdesk.faults import Fault
+from limitdesk.study.portfolio import COLUMNS
+from limitdesk.study.settings import SETTINGS
+from limitdesk.study.study import GRIDS, RECORDS
+
+FIELDS = {name: field for fields in RECORDS.values() for name, field in fields.items()} | SETTINGS | COLUMNS
+LABELS = (
+    {"portfolios": "Hierarchy", "profit_points": "Profit points", "any_use": "Any use", "full_use": "Full use"}
+    | {"monte_carlo": "Monte Carlo"}
+    | {name: table.label for name, table in GRIDS.items()}
+    | {name: field.label for name, field in FIELDS.items()}
+)
+# Plain words such as "limit" read well as they are.
+CODE_NAMES = re.compile(rf"(?<![\w'])({'|'.join(name for name in LABELS if '_' in name or name == 'pnl')})(?![\w'])")
+
+
+def fault_text(fault: Fault) -> str:
+    message = CODE_NAMES.sub(lambda found: _in_a_sentence(found[0]), fault.message)
+    if fault.table == "settings":
+        place = ["Settings", LABELS.get(fault.row, fault.row)]
+    else:
+        field = RECORDS.get(fault.table, COLUMNS).get(fault.column)
+        column = fault.column if fault.table in GRIDS else field.label if field else fault.column.capitalize()
+        place = [LABELS.get(fault.table, fault.table.capitalize()), fault.row, column]
+    where = ", ".join(filter(None, place))
+    return f"{where}: {message}" if where else message
+
+
+def _in_a_sentence(name: str) -> str:
+    return LABELS[name] if name in ("pnl", "monte_carlo", "pd_floor") else LABELS[name].lower()

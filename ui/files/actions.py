@@ -1,0 +1,252 @@
+"""Opening, saving and exporting."""
+
+import os
+import re
+from collections.abc import Callable
+from itertools import count
+from pathlib import Path
+from typing import TypeVar, TypeVarTuple
+
+from PySide6.QtCore import QObject, QSettings, Signal
+from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
+
+import limitdesk
+from limitdesk.exports import write_limit_sheet, write_whole_risk_report
+from limitdesk.files import archive
+from limitdesk.files.ambiguity import AmbiguousInputError
+from limitdesk.files.fingerprint import fingerprint
+from limitdesk.files.origin import NoHierarchy, ReportError
+from limitdesk.files.writer import write_study, write_template
+from limitdesk.study import Study
+from limitdesk.study.edits import new_study
+
+from .. import widgets
+from ..bars import Notice
+from ..document import jobs
+from ..document.figures import Figures, faults_of
+from ..document.worker import Job
+from . import readings
+
+SUFFIX = ".limitdesk"
+OPENABLE = "Studies and workbooks (*.limitdesk *.xlsx *.xlsm *.xlsb *.xls *.ods *.csv);;All files (*)"
+FILTERS = {SUFFIX: "LimitDesk study (*.limitdesk)", ".xlsx": "Excel workbook (*.xlsx)"}
+MOST_RECENT = 8
+OTHER_NAME = "Choose another name…"
+
+Content = TypeVarTuple("Content")
+Result = TypeVar("Result")
+
+
+class Files(QObject):
+    """This object opens, saves and exports the document, asking the user where."""
+
+    recent_changed = Signal()
+    saved = Signal()
+    import_asked = Signal(Path)
+
+    def __init__(self, window: QWidget, figures: Figures, notice: Notice, preferences: QSettings) -> None:
+        super().__init__(window)
+        self._window, self._notice, self._preferences = window, notice, preferences
+        self._figures, self._document, self._worker = figures, figures.document, figures.worker
+
+    @property
+    def recent(self) -> list[Path]:
+        return [Path(line) for line in str(self._preferences.value("recent", "")).splitlines()]
+
+    @property
+    def is_exporting(self) -> bool:
+        return any(job.function is jobs.write for job in self._worker.jobs)
+
+    def new(self) -> None:
+        if self.may_discard():
+            self._document.load(new_study())
+
+    def open_example(self, name: str = "trading") -> None:
+        if self.may_discard():
+            self._document.load(limitdesk.example_study(name))
+
+    def open(self, path: Path | None = None) -> None:
+        name = path or QFileDialog.getOpenFileName(self._window, "Open", str(self._folder()), OPENABLE)[0]
+        if name:
+            self._read(Path(name).absolute(), {})
+
+    def import_folder(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self._window, "Import a folder of CSV files", str(self._folder())):
+            self.open(Path(name))
+
+    def save(self) -> bool:
+        return self._save(self._document.path) if self._document.path else self.save_as()
+
+    def save_as(self) -> bool:
+        path = self._ask_target("Save study", self._document.name, SUFFIX)
+        return path is not None and self._save(path)
+
+    def save_template(self) -> None:
+        self._export("Save an empty template", "LimitDesk template", write_template)
+
+    def export_study(self) -> None:
+        commit_typing()
+        self.export("tables", write_study, self._document.study)
+
+    def export_limit_sheet(self) -> None:
+        commit_typing()
+        self._export_result("limit sheet", write_limit_sheet, self._figures.current_limits)
+
+    def export_risk_report(self) -> None:
+        commit_typing()
+        risk = self._figures.current_risk
+        self._export_result("risk report", write_whole_risk_report, risk.study if risk else None)
+
+    def export(self, what: str, writer: Callable[[*Content, Path], None], *content: *Content) -> None:
+        """Ask for a file, and have the worker call `writer(*content, file)`."""
+        self._export(f"Export {what}", f"{self._document.name} - {what}", writer, *content)
+
+    def show_fingerprint(self) -> None:
+        commit_typing()
+        self._notice.say(
+            f"Study fingerprint {fingerprint(self._document.study)}\n"
+            "A workbook that shows the same fingerprint was exported from exactly these inputs; "
+            "open a report to compare."
+        )
+
+    def may_discard(self) -> bool:
+        commit_typing()
+        if self._document.history.isClean():
+            return True
+        answer = widgets.ask(self._window, f"Save the changes to {self._document.name}?", ["Save", "Don't save"])
+        return self.save() if answer == "Save" else answer is not None
+
+    def _read(self, path: Path, options: dict[str, str]) -> None:
+        def opened(study: Study) -> None:
+            if self.may_discard():  # asked only now, since the old study stays editable while the file is read
+                native = path.suffix.lower() == SUFFIX
+                self._document.load(study, path=path if native else None, source=None if native else path)
+                self._remember(path)
+
+        def failed(error: Exception) -> None:
+            if isinstance(error, ReportError):
+                self._trace(error)
+            elif not isinstance(error, AmbiguousInputError):
+                self._notice.warn(f"{path.name} was not opened.\n{readings.reasons(error)}")
+                if path.is_file() and any(isinstance(fault, NoHierarchy) for fault in faults_of(error)):
+                    self._notice.offer("Import a table from it…", lambda: self.import_asked.emit(path))
+            elif answer := readings.ask(self._window, error):
+                self._read(path, options | answer)
+
+        self._worker.submit(Job("open", f"Reading {path.name}", jobs.read, (path, options), opened, failed))
+
+    def _trace(self, report: ReportError) -> None:
+        own = fingerprint(self._document.study)
+        verdict = "That is the open study." if own == report.fingerprint else f"The open study is another: {own}."
+        self._notice.say(f"{report}.\n{verdict if self._document.is_open else ''}".strip())
+
+    def _save(self, path: Path) -> bool:
+        commit_typing()
+        if path == self._document.path and self._changed_on_disk(path):
+            question = (
+                f"{path.name} has changed on disk since you opened or saved it. Replacing it loses those changes."
+            )
+            answer = widgets.ask(self._window, question, [OTHER_NAME, "Replace"])
+            if answer != "Replace":
+                return answer is not None and self._save_elsewhere(path)
+        try:
+            write_study(self._document.study, path)
+        except (OSError, limitdesk.StudyError) as error:
+            return self._not_written(path, error) and self._save_elsewhere(path)
+        self._document.mark_saved(path)
+        self._remember(path)
+        self.saved.emit()
+        return True
+
+    def _save_elsewhere(self, refused: Path) -> bool:
+        path = self._ask_target("Save study", _unused_stem(refused), SUFFIX, refused.parent)
+        return path is not None and self._save(path)
+
+    def _changed_on_disk(self, path: Path) -> bool:
+        """By content, since network drives and synchronised folders keep unreliable times."""
+        try:
+            return fingerprint(archive.from_bytes(path.read_bytes(), path.name)) != self._document.saved_fingerprint
+        except OSError:  # gone, or locked, which the save itself will report
+            return False
+        except limitdesk.StudyError:  # perhaps saved by a newer version
+            return True
+
+    def _export_result(self, what: str, writer: Callable[[Result, Path], None], result: Result | None) -> None:
+        if result is not None:
+            self.export(what, writer, result)
+        else:
+            self._notice.warn(
+                f"There is no {what} for the study as it stands; export it once the figures are up to date."
+            )
+
+    def _export(
+        self, title: str, name: str, writer: Callable[..., None], *content: object, folder: Path | None = None
+    ) -> None:
+        if path := self._ask_target(title, name, ".xlsx", folder):
+
+            def failed(error: Exception) -> None:
+                if self._not_written(path, error):
+                    self._export(title, _unused_stem(path), writer, *content, folder=path.parent)
+
+            job = Job(
+                f"write {path}",
+                f"Writing {path.name}",
+                jobs.write,
+                (writer, *content, path),
+                lambda _: self._notice.say(f"Written to {path}", path),
+                failed,
+                lambda: self._notice.warn(f"Writing {path.name} was cancelled."),
+            )
+            self._worker.submit(job)
+
+    def _not_written(self, path: Path, error: Exception) -> bool:
+        """Says why, and returns whether the user wants to try another name."""
+        message = "\n".join([f"{path.name} was not written.", *map(str, faults_of(error))])
+        if isinstance(error, OSError) and widgets.ask(self._window, message, [OTHER_NAME]):
+            return True
+        self._notice.warn(message)
+        return False
+
+    def _ask_target(self, title: str, name: str, suffix: str, folder: Path | None = None) -> Path | None:
+        stem = re.sub(r'[<>:"/\\|?*\x00-\x1f]', " ", name)[:120].strip()
+        suggestion = (folder or self._folder()) / (stem + suffix)
+        chosen = QFileDialog.getSaveFileName(self._window, title, str(suggestion), FILTERS[suffix])[0]
+        if not chosen:
+            return None
+        path, source = Path(chosen if chosen.lower().endswith(suffix) else chosen + suffix), self._document.source
+        # Path.exists fails in a folder that may not be read; saving there says so properly.
+        exists = os.path.lexists(path)
+        if source and exists and _is_same(path, source):
+            self._notice.warn(
+                f"{path.name} is where this study was imported from and is never overwritten; choose another name."
+            )
+            return None
+        unconfirmed = path != Path(chosen) and exists  # the dialog asked about another name
+        return None if unconfirmed and not widgets.ask(self._window, f"Replace {path.name}?", ["Replace"]) else path
+
+    def _folder(self) -> Path:
+        near = self._document.path or self._document.source or next(iter(self.recent), None)
+        return near.parent if near else Path.home()
+
+    def _remember(self, path: Path) -> None:
+        paths = list(dict.fromkeys([path, *self.recent]))[:MOST_RECENT]
+        self._preferences.setValue("recent", "\n".join(map(str, paths)))
+        self.recent_changed.emit()
+
+
+def _is_same(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except OSError:
+        return False
+
+
+def _unused_stem(path: Path) -> str:
+    stems = (f"{path.stem} ({number})" for number in count(2))
+    return next(stem for stem in stems if not os.path.lexists(path.with_stem(stem)))
+
+
+def commit_typing() -> None:
+    """A figure that is still being typed counts; editors commit when they lose the focus."""
+    if (focused := QApplication.focusWidget()) and focused.inherits("QLineEdit"):
+        focused.clearFocus()

@@ -1,0 +1,178 @@
+"""Importing a foreign layout through a column mapping, and refreshing the study's data from it."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSettings
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from limitdesk.faults import InputError, listed
+from limitdesk.files.ambiguity import AmbiguousInputError
+from limitdesk.files.importing import mapping, mapping_file, refresh
+from limitdesk.files.importing.mapped_import import Preview
+from limitdesk.files.importing.mapping import ColumnMapping
+from limitdesk.files.importing.refresh import Delivery
+from limitdesk.files.schema import table_named
+from limitdesk.files.sheets import csv_file, workbook_file
+from limitdesk.study import Study
+
+from .. import widgets
+from ..bars import Notice
+from ..document.figures import Figures
+from ..document.worker import Job
+from . import import_jobs, readings
+from .actions import commit_typing
+from .import_dialog import READINGS, TABLES, ImportDialog
+
+KIND = "import"
+READABLE = f"Workbooks and CSV files (*{' *'.join([*workbook_file.SUFFIXES, *csv_file.SUFFIXES])});;All files (*)"
+MAPPINGS = f"Column mappings (*{mapping_file.SUFFIX})"
+MOST_MAPPINGS = 50
+
+
+class Importing(QObject):
+    """This object imports a table or refreshes the study's data, and remembers the mappings."""
+
+    def __init__(self, window: QWidget, figures: Figures, notice: Notice, preferences: QSettings) -> None:
+        super().__init__(window)
+        self._window, self._notice, self._preferences = window, notice, preferences
+        self._document, self._worker = figures.document, figures.worker
+        self.dialog: ImportDialog | None = None
+        self.actions = [  # for the File menu
+            widgets.action(window, "Import a ta&ble…", self.import_table, "Ctrl+Shift+I", "From a file in any layout"),
+            widgets.action(window, "Re&fresh data…", self.refresh, "Ctrl+Shift+R", "Keeps limits and settings"),
+        ]
+        self.actions[1].setEnabled(self._document.is_open)
+        self._document.replaced.connect(self._follow_document)
+
+    @property
+    def remembered(self) -> list[ColumnMapping]:
+        """The mappings that the user has made, the newest first."""
+        return mapping.from_json(str(self._preferences.value("import/mappings", "[]")))
+
+    def import_table(self, path: Path | None = None) -> None:
+        if chosen := path or self._ask_file("Import a table"):
+            self._preview(chosen)
+
+    def refresh(self, path: Path | None = None) -> None:
+        commit_typing()
+        if chosen := path or self._ask_file("Refresh data"):
+            # A file dialog cannot pick a folder, so portfolios.csv stands for it.
+            in_folder = chosen.suffix.lower() in csv_file.SUFFIXES and table_named(chosen.stem) == "portfolios"
+            self._refresh(chosen.parent if in_folder else chosen, {})
+
+    def _preview(self, path: Path, encoding: str | None = None) -> None:
+        def done(previews: list[Preview]) -> None:
+            self._show_dialog(path, previews, encoding)
+
+        def failed(error: Exception) -> None:
+            if not isinstance(error, AmbiguousInputError):
+                self._not_read(path, error)
+            elif answer := readings.ask(self._window, error):
+                self._preview(path, **answer)
+
+        arguments = self._document.study, path, self.remembered, encoding
+        self._worker.submit(Job(KIND, f"Reading {path.name}", import_jobs.preview, arguments, done, failed))
+
+    def _refresh(self, path: Path, options: dict[str, str]) -> None:
+        def done(delivery: Delivery) -> None:
+            tables = [TABLES[table] for table in delivery.tables if table != "portfolios"] or ["New portfolios"]
+            message = f"{listed(tables)} loaded from {path.name}. Limits and settings are kept."
+            self._take("Refresh data", refresh.refreshed, delivery, message)
+
+        def failed(error: Exception) -> None:
+            if not isinstance(error, AmbiguousInputError):
+                self._not_read(path, error)
+            elif answer := readings.ask(self._window, error):
+                self._refresh(path, options | answer)
+
+        arguments = self._document.study, path, self.remembered, options
+        self._worker.submit(Job(KIND, f"Reading {path.name}", import_jobs.read_fresh, arguments, done, failed))
+
+    def _show_dialog(self, path: Path, previews: list[Preview], encoding: str | None) -> None:
+        needed = "pnl" if self._document.is_open and self._document.study.portfolios else "portfolios"
+        self.dialog = dialog = ImportDialog(self._window, path.name, previews, encoding, needed)
+        dialog.asked.connect(lambda: self._import(path, dialog))
+        dialog.load_asked.connect(lambda: self._load_mapping(dialog))
+        dialog.save_asked.connect(lambda: self._save_mapping(path, dialog))
+        dialog.finished.connect(self._forget_dialog)
+        dialog.open()
+
+    def _load_mapping(self, dialog: ImportDialog) -> None:
+        if name := QFileDialog.getOpenFileName(dialog, "Load mapping", str(self._study_folder()), MAPPINGS)[0]:
+            try:
+                if not dialog.use(mapping_file.read_mappings(Path(name))):
+                    dialog.notice.warn(f"No sheet has the headings of a mapping in {Path(name).name}.")
+            except InputError as error:
+                dialog.notice.warn(readings.reasons(error))
+
+    def _save_mapping(self, data: Path, dialog: ImportDialog) -> None:
+        stem = (self._document.path or self._document.source or data).stem
+        suggestion = str(self._study_folder() / f"{stem} mappings{mapping_file.SUFFIX}")
+        adding = QFileDialog.Option.DontConfirmOverwrite  # the file keeps its other mappings
+        if name := QFileDialog.getSaveFileName(dialog, "Save mapping", suggestion, MAPPINGS, "", adding)[0]:
+            path = Path(name if name.lower().endswith(mapping_file.SUFFIX) else name + mapping_file.SUFFIX)
+            try:
+                mapping_file.add_mapping(dialog.mapping, path)
+            except (InputError, OSError) as error:
+                dialog.notice.warn(f"The mapping was not saved.\n{readings.reasons(error)}")
+            else:
+                dialog.notice.say(f"The mapping is saved in {path}")
+
+    def _study_folder(self) -> Path:
+        near = self._document.path or self._document.source
+        return near.parent if near else Path.home()
+
+    def _forget_dialog(self) -> None:
+        self._worker.withdraw(KIND)
+        if self.dialog:
+            self.dialog.deleteLater()
+        self.dialog = None
+
+    def _import(self, path: Path, dialog: ImportDialog) -> None:
+        chosen = dialog.mapping
+
+        def done(delivery: Delivery) -> None:
+            dialog.accept()
+            self._remember(chosen)
+            if not self._document.is_open:
+                self._document.load(Study(), source=path)
+            table = TABLES[chosen.table]
+            self._take(f"Import {table}", refresh.imported, delivery, f"{table} imported from {path.name}.")
+
+        def failed(error: Exception) -> None:
+            option = getattr(error, "option", "")
+            advice = f"\nSay which under {READINGS[option]}." if option in READINGS else ""
+            dialog.notice.warn(readings.reasons(error) + advice)
+
+        dialog.notice.say(f"Reading {path.name}…")
+        arguments = self._document.study, path, chosen, dialog.header_row
+        self._worker.submit(Job(KIND, f"Reading {path.name}", import_jobs.read_mapped, arguments, done, failed))
+
+    def _take(self, label: str, join: Callable[[Study, Delivery], Study], delivery: Delivery, message: str) -> None:
+        """Into the study as it is now, since it stays editable while the file is read."""
+        before = self._document.study
+        after = join(before, delivery)
+        self._document.edit(label, lambda _: after)
+        if after == before:  # no edit is made, so the study will not list the file's warnings
+            warnings = [str(fault) for fault in after.import_warnings if fault not in before.import_warnings]
+            message = "\n".join(["The file holds the same data as the study; nothing has changed.", *warnings])
+        self._notice.say(message)
+
+    def _remember(self, new: ColumnMapping) -> None:
+        others = [old for old in self.remembered if not new.supersedes(old)]
+        self._preferences.setValue("import/mappings", mapping.to_json([new, *others][:MOST_MAPPINGS]))
+
+    def _follow_document(self) -> None:
+        self._worker.withdraw(KIND)  # its data was meant for the study before
+        self.actions[1].setEnabled(self._document.is_open)
+
+    def _not_read(self, path: Path, error: Exception) -> None:
+        self._notice.warn(f"{path.name} was not loaded; the study is unchanged.\n{readings.reasons(error)}")
+
+    def _ask_file(self, title: str) -> Path | None:
+        folder = self._preferences.value("import/folder", str(self._study_folder()))
+        if not (name := QFileDialog.getOpenFileName(self._window, title, str(folder), READABLE)[0]):
+            return None
+        self._preferences.setValue("import/folder", str(Path(name).parent))
+        return Path(name).absolute()

@@ -1,0 +1,1 @@
+"""What all pages share: their list, their base class and their calculations."""

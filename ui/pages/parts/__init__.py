@@ -1,0 +1,1 @@
+"""Editors and panels that pages are made of."""
