@@ -17,7 +17,7 @@ from PySide6.QtCore import QEventLoop, QLocale, QSettings, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QWidget
 
-from limitdesk.reports.limit_sheet.board import write_limit_sheet
+from limitdesk.exports import write_limit_sheet
 from limitdesk.study import edits
 from limitdesk.ui import theme
 from limitdesk.ui.window import MainWindow

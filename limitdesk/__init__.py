@@ -65,7 +65,7 @@ __all__ = [
     "write_study",
 ]
 
-# Loaded on first use, so that the window and `--help` do not wait for libraries that they never need.
+# Loaded on first use, so that the window and scripts do not wait for libraries that they never need.
 _HOMES = {
     "analyses.allocation.allocate": "allocate_capital",
     "analyses.frontier.curves": "efficient_frontier",

@@ -34,8 +34,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 def run(call: Call) -> Output:
     check_target(call.arguments.use, call.arguments.study)
-    study, arguments = call.study, call.arguments
-    study = _edited(study, arguments)
+    study, arguments = _edited(call.study, call.arguments), call.arguments
     try:
         result = design_limits(study)
         found, warnings = compare_plans(result), result.warnings

@@ -129,6 +129,13 @@ def test_rounding_paths_frontiers_and_iso_risk_curves_keep_the_second_cap(measur
     assert len(edge) > 3
 
 
+def test_a_second_cap_in_historical_var_holds_and_claims_no_optimum():
+    result = proposal(replace(STRESSED, model="historical", confidence=0.95, guarantee="full_use"), 14.0, first=True)
+    losses = -(CRISIS - CRISIS.mean(axis=0)) / TODAY @ result.book_limits
+    assert (worst(OWN, result.book_limits), np.sort(losses)[-11]) == pytest.approx((10.0, 14.0))
+    assert result.status == "feasible"
+
+
 def test_a_conflict_names_the_cap_in_the_other_measure():
     rows = (STUDY.portfolios[0], *(replace(row, min_limit=2.0) for row in STUDY.portfolios[1:]))
     needed = worst(STRESSED, np.full(4, 2.0))

@@ -3,6 +3,7 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 
 from limitdesk.ui import theme
+from limitdesk.ui.pages.capital import CapitalPage
 from limitdesk.ui.plots.reallocation import path_colour
 from window_support import pixels_of, settle
 
@@ -45,3 +46,12 @@ def test_an_es_study_is_solved_and_its_frontier_and_path_are_drawn(window, qtbot
         paths.show_tab(tab)
         settle(qtbot, window)
         assert len(pixels_of(plot.widget, colour)) > 100, tab
+
+
+def test_a_frontier_that_another_page_traced_can_be_exported_at_once(window, qtbot):
+    frontiers = window.pages.frontiers
+    frontiers.trace()
+    settle(qtbot, window)
+    page = CapitalPage(window.figures, window.files, frontiers)
+    page.setParent(window)
+    assert page.export.isEnabled()

@@ -99,7 +99,7 @@ class PageJob(QObject, Generic[Result]):
                 export(self.current)
 
         exporting = button("Export…", clicked)
-        exporting.setEnabled(False)
+        exporting.setEnabled(self.current is not None)  # a shared job may have answered already
         self._whenever(lambda: exporting.setEnabled(self.current is not None))
         return exporting
 
