@@ -14,9 +14,7 @@ def frame_of(records: Mapping[Any, Mapping[str, Any]], *index: str) -> "pd.DataF
     rows = [_flat(record) for record in records.values()]
     labels = pd.Index(list(records), tupleize_cols=len(index) > 1).set_names(index)
     frame = pd.DataFrame(rows, labels)
-    blank = frame.columns[frame.isna().all()]
-    groups = {name.rpartition(".")[0] for name in frame.columns}  # a group that some row lacks is no column itself
-    return frame.astype(dict.fromkeys(blank, float)).drop(columns=[name for name in blank if name in groups])
+    return frame.astype(dict.fromkeys(frame.columns[frame.isna().all()], float))
 
 
 def _flat(record: Mapping[str, Any]) -> dict[str, Any]:

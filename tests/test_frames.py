@@ -71,8 +71,11 @@ def test_a_row_for_each_step_point_design_and_plan(printed):
     assert_holds(limitdesk.efficient_frontier(PROPOSAL).to_frame(), dict(enumerate(printed("frontier")["points"])))
     designs = limitdesk.trade_off(PROPOSAL, Traders(days=200.0)).to_frame()
     assert_holds(designs, {each["design"]: each for each in printed("tradeoff", "--days", "200")["designs"]})
-    assert "outcome.excess.value" in designs
-    assert "outcome.excess" not in designs
+    calm = limitdesk.trade_off(PROPOSAL, Traders(days=200.0, turn=0.0, at_limit=0.0, mix=0.0))
+    assert list(replace(calm, designs=calm.designs[:1]).to_frame().columns) == list(designs.columns)
+    assert designs["outcome.excess.value"].notna().any()
+    with pytest.raises(InputError, match="tolerance: must be from 0% to 100%"):
+        calm.choice(5)
     plans = printed("plans")
     assert_holds(limitdesk.compare_plans(PROPOSAL).to_frame(), {"Today": plans["today"], "Proposal": plans["proposal"]})
     assert list(limitdesk.compare_plans(STUDY).to_frame().index) == ["Today"]

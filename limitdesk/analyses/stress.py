@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from limitdesk.arrays import Floats
+from limitdesk.arrays import Floats, Indices
 from limitdesk.faults import Fault, InputError, NoSolutionError
 from limitdesk.frames import frame_of
 from limitdesk.limits.problem.cases import case_warnings, dated_market
@@ -17,6 +17,7 @@ from limitdesk.progress import Progress, silently
 from limitdesk.risk.assessment import RiskResult
 from limitdesk.risk.matrices import split
 from limitdesk.risk.normal import NormalRisk, RobustRisk
+from limitdesk.risk.scenario import ScenarioRisk
 from limitdesk.risk.worst_use.normal import WorstUse, bad_uses
 from limitdesk.risk.worst_use.proofs import worst_under
 from limitdesk.study import Grid, Study
@@ -42,10 +43,19 @@ class Reach:
     full_use: float
     worst: WorstUse
     sum: float
+    idle: tuple[str, ...]  # the books that stand idle at the worst use
 
     @property
     def any_use(self) -> float:
         return self.worst.bound
+
+    @property
+    def proof_gap(self) -> float:
+        return self.worst.gap
+
+    @property
+    def record(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("full_use", "any_use", "sum", "idle", "proof_gap")}
 
 
 @dataclass(frozen=True)
@@ -82,21 +92,9 @@ class StressResult:
     robust_cost: float | None  # the yearly gain that the proposal gives up for the cases
     warnings: Sequence[Fault]
 
-    def record(self, name: str, reach: Reach) -> dict[str, Any]:
-        """The figures of a portfolio's reach, with the books that stand idle at its worst use."""
-        hierarchy, full = self.risk.study.hierarchy, set(reach.worst.use.tolist())
-        idle = [hierarchy.books[book] for book in hierarchy.members[name].tolist() if book not in full]
-        return {
-            "full_use": reach.full_use,
-            "any_use": reach.any_use,
-            "sum": reach.sum,
-            "idle": idle,
-            "proof_gap": reach.worst.gap,
-        }
-
     def to_frame(self) -> "pd.DataFrame":
         """A row for each portfolio."""
-        return frame_of({name: self.record(name, row) for name, row in self.portfolios.items()}, "portfolio")
+        return frame_of({name: row.record for name, row in self.portfolios.items()}, "portfolio")
 
 
 @one_thread()
@@ -112,7 +110,7 @@ def stress_limits(
 
     `window` is the number of dates in each rolling window. Raises InputError.
     """
-    if window < LEAST_WINDOW:
+    if (window := int(window)) < LEAST_WINDOW:
         raise InputError([Fault(f"must be at least {LEAST_WINDOW}", "window")])
     risk, proposal = risk_behind(basis, progress), basis if isinstance(basis, LimitResult) else None
     name, limits = _chosen(risk, None if today else proposal, plan)
@@ -120,10 +118,13 @@ def stress_limits(
     correlation, everything = design_correlation(risk), np.arange(len(limits))
     model = design_model(risk, correlation)
     progress("Stressing the limits")
-    portfolios = {
-        name: Reach(model.risk(limits, books), worst_under(model, limits, books), float(limits[books].sum()))
-        for name, books in ((name, hierarchy.members[name]) for name in hierarchy.names)
-    }
+
+    def reach(model: NormalRisk | ScenarioRisk, books: Indices) -> Reach:
+        worst = worst_under(model, limits, books)
+        idle = tuple(hierarchy.books[book] for book in np.setdiff1d(books, worst.use))
+        return Reach(model.risk(limits, books), worst, float(limits[books].sum()), idle)
+
+    portfolios = {name: reach(model, hierarchy.members[name]) for name in hierarchy.names}
     cases = {OWN_CASE: model.cases[0], **model.further} if isinstance(model, RobustRisk) else {}
     in_force = model.cases if isinstance(model, NormalRisk) else (NormalRisk(correlation),)
     binding = max(in_force, key=lambda case: case.risk(limits, everything))
@@ -137,10 +138,7 @@ def stress_limits(
         pairs=_pairs(hierarchy.books, binding.matrix, limits),
         window=window,
         windows=_windows(study, limits, window, progress),
-        cases={
-            case: Reach(each.risk(limits, everything), worst_under(each, limits, everything), float(limits.sum()))
-            for case, each in cases.items()
-        },
+        cases={case: reach(each, everything) for case, each in cases.items()},
         robust_cost=_robust_cost(proposal, progress) if proposal and cases else None,
         warnings=[
             *risk.warnings,

@@ -131,7 +131,7 @@ def pricing_table(result: AllocationResult, rows: Rows, rule: str) -> Table:
             part.rwa,
             part.expected_loss or None,
             required,
-            part.margin(rule),
+            part.margin[rule],
         ]
 
     note = f"Capital by the {RULES[rule]} rule, and the margin that pays for it at the hurdle rate."
@@ -179,7 +179,7 @@ def allocation_payload(result: AllocationResult, rule: str) -> Payload:
             "error": part.shapley_error if rule == "shapley" else 0.0,
             "raroc": part.raroc[rule],
             "required": part.required[rule],
-            "margin": part.margin(rule),
+            "margin": part.margin[rule],
             "rules": dict(part.capital),
             "var": asdict(part.var),
             "es": asdict(part.es),

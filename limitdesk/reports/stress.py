@@ -35,9 +35,8 @@ def stress_headline(found: StressResult) -> str:
     return f"{said} Full use reaches the capital of {amount(capital)} at a correlation stress of {share:.1%}."
 
 
-def _figures(found: StressResult, name: str, reach: Reach) -> dict[str, Value]:
-    record = found.record(name, reach)
-    return record | {"idle": listed(record["idle"], 6) or None}
+def _figures(reach: Reach) -> dict[str, Value]:
+    return reach.record | {"idle": listed(reach.idle, 6) or None}
 
 
 def reach_table(found: StressResult) -> Table:
@@ -45,9 +44,7 @@ def reach_table(found: StressResult) -> Table:
     if found.risk.scenarios is not None:
         note = "With the scenarios of the design, stress included"
     columns = (PORTFOLIO, FULL_USE, ANY_USE, SUM, IDLE)
-    return hierarchy_table(
-        "Stress", found.risk, columns, lambda name: _figures(found, name, found.portfolios[name]), f"{note}."
-    )
+    return hierarchy_table("Stress", found.risk, columns, lambda name: _figures(found.portfolios[name]), f"{note}.")
 
 
 def pairs_table(found: StressResult) -> Table:
@@ -83,7 +80,7 @@ def history_table(found: StressResult) -> Table:
 
 def cases_table(found: StressResult) -> Table:
     study, columns = found.risk.study, (Column("case", "Correlations", Kind.TEXT), FULL_USE, ANY_USE, IDLE)
-    figures = {case: _figures(found, study.hierarchy.top, reach) for case, reach in found.cases.items()}
+    figures = {case: _figures(reach) for case, reach in found.cases.items()}
     rows = tuple((case, *(each[column.key] for column in columns[1:])) for case, each in figures.items())
     note = f"{found.name}: the total under each set of correlations." if rows else ""
     if found.robust_cost is not None:
@@ -99,10 +96,10 @@ def cases_table(found: StressResult) -> Table:
 def stress_payload(found: StressResult) -> Payload:
     return {
         **header(found.risk.study),
-        "portfolios": {name: found.record(name, reach) for name, reach in found.portfolios.items()},
+        "portfolios": {name: reach.record for name, reach in found.portfolios.items()},
         "break_even_stress": found.break_even_stress,
         "pairs": [asdict(pair) for pair in found.pairs],
         "windows": [asdict(window) for window in found.windows],
-        "cases": {case: found.record(found.risk.study.hierarchy.top, reach) for case, reach in found.cases.items()},
+        "cases": {case: reach.record for case, reach in found.cases.items()},
         "robust_cost": found.robust_cost,
     }

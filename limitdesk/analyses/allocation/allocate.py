@@ -54,13 +54,9 @@ class Part:
     exposure: float | None
     expected_loss: float  # yearly, of loans and assets
     required: Mapping[str, float | None]  # the yearly income that pays the hurdle and the expected loss
+    margin: Mapping[str, float | None]  # that income per unit of exposure
     irb_capital: float | None
     rwa: float | None
-
-    def margin(self, rule: str) -> float | None:
-        """What it must earn under this rule, per unit of exposure."""
-        required = self.required[rule]
-        return required / self.exposure if required is not None and self.exposure else None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -133,6 +129,11 @@ class _Description:
             profit = _figure(profits[place])
             expected = float(self._split.expected[place])
             per = self._split.amounts[position] if position >= 0 and factors[position].table == "positions" else None
+            exposure = _figure(exposures[place])
+            required = {
+                rule: None if value is None else hurdle * value + more[rule] + expected
+                for rule, value in behind.items()
+            }
             yield Part(
                 name=name,
                 parent=parent,
@@ -146,11 +147,11 @@ class _Description:
                     rule: profit / value if profit is not None and value and value > 0 else None
                     for rule, value in behind.items()
                 },
-                exposure=_figure(exposures[place]),
+                exposure=exposure,
                 expected_loss=expected,
-                required={
-                    rule: None if value is None else hurdle * value + more[rule] + expected
-                    for rule, value in behind.items()
+                required=required,
+                margin={
+                    rule: due / exposure if due is not None and exposure else None for rule, due in required.items()
                 },
                 irb_capital=_figure(irb[0][place]),
                 rwa=_figure(irb[1][place]),

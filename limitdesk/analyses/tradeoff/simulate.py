@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
 from itertools import takewhile
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from limitdesk.analyses.limits.design import design_limits
 from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.arrays import Floats
-from limitdesk.faults import Fault, NoSolutionError, listed, refuse
+from limitdesk.faults import Fault, InputError, NoSolutionError, listed, refuse
 from limitdesk.formats import Kind
 from limitdesk.frames import frame_of
 from limitdesk.limits.problem.problem import TOLERANCE
@@ -119,12 +119,20 @@ class TradeOffResult:
 
     def choice(self, tolerance: float) -> Design | None:
         """The lowest design such that it and all above keep the tolerance at the top of their error bars."""
+        if objection := TOLERATED.objection(tolerance):
+            raise InputError([Fault(objection, "tolerance")])
         kept = list(takewhile(lambda point: point.outcome.breach.high <= tolerance, self.designs))
         return kept[-1] if kept else None
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each design."""
-        return frame_of({each.design: asdict(each) for each in self.designs}, "design").drop(columns="design")
+
+        def record(pairs: list[tuple[str, Any]]) -> dict[str, Any]:  # the same columns, with breaches or without
+            blank = dict.fromkeys(each.name for each in fields(Estimate))
+            return {key: value or blank if key == "excess" else value for key, value in pairs}
+
+        rows = {each.design: asdict(each, dict_factory=record) for each in self.designs}
+        return frame_of(rows, "design").drop(columns="design")
 
 
 @one_thread()
