@@ -10,6 +10,7 @@ from peer_support import peer_study
 
 import limitdesk
 from limitdesk import Grid, InputError, PathPlan, Traders
+from limitdesk.analyses.isorisk.curves import iso_risk
 from limitdesk.cli import main
 from limitdesk.reports.common.table import Table
 from limitdesk.reports.limits.tables import limit_table
@@ -136,3 +137,9 @@ def test_the_new_functions_refuse_bad_arguments_by_name():
         limitdesk.stress_limits(STUDY, plan="Budget")
     with pytest.raises(InputError, match="turn"):
         limitdesk.trade_off(PROPOSAL, Traders(turn=2.0))
+
+
+def test_iso_risk_points_lie_at_the_capital():
+    frame = iso_risk(PROPOSAL, "Rates", "Currencies").to_frame()
+    assert len(frame) > 12
+    assert frame["risk"][2:].tolist() == pytest.approx([STUDY.settings.capital] * (len(frame) - 2), rel=1e-6)

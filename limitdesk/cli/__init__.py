@@ -17,10 +17,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _is_file_name(word: str) -> bool:
-    if word.startswith("-") or not (Path(word).suffix or Path(word).exists()):
+    if word.startswith("-"):
         return False
     if Path(word).suffix:  # no command has one
         return True
     from .catalogue import COMMANDS
 
-    return all(word != command.name for command in COMMANDS)
+    return Path(word).exists() and all(word != command.name for command in COMMANDS)

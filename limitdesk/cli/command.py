@@ -19,6 +19,7 @@ class Output:
     warnings: Sequence[Fault] = ()
     payload: Payload = field(default_factory=dict)  # for --json
     write_workbook: Callable[[Path], None] | None = None  # for --xlsx
+    indent: int | None = 2  # of the JSON; None prints it on one line
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ def add_options(parser: ArgumentParser) -> None:
     which.add_argument("--proposal", action="store_true", help="stress the proposal in place of today's limits")
     which.add_argument("--plan", metavar="NAME", help="stress a column of the study's plans table")
     parser.add_argument(
-        "--window", type=int, default=WINDOW, metavar="N", help="dates in each rolling window (default: 60)"
+        "--window", type=int, default=WINDOW, metavar="N", help=f"dates in each rolling window (default: {WINDOW})"
     )
 
 

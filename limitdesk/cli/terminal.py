@@ -53,8 +53,7 @@ def _answer(command: Command, call: Call) -> None:
     if arguments.xlsx and output.write_workbook:
         output.write_workbook(arguments.xlsx)
     if arguments.json:
-        indent = 2 if len(output.payload) > 1 else None  # scripts read a lone fingerprint from one line
-        print(json.dumps(output.payload, indent=indent, allow_nan=False))
+        print(json.dumps(output.payload, indent=output.indent, allow_nan=False))
     elif output.blocks:
         print("\n\n".join(filter(None, output.blocks)))
 

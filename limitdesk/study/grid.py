@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
+from datetime import date
 from functools import cached_property
 from math import isnan
 from typing import TYPE_CHECKING, Any
@@ -49,10 +51,17 @@ class Grid:
         """A copy as a pandas table, indexed by dates where every row is named by one."""
         import pandas as pd
 
-        names = pd.Index(self.rows, dtype=str)
-        dates = pd.to_datetime(names, format="%Y-%m-%d", errors="coerce")
-        dated = self.rows and tuple(dates.strftime("%Y-%m-%d")) == self.rows
-        return pd.DataFrame(self.values.copy(), dates if dated else names, list(self.columns))
+        index = pd.DatetimeIndex(list(self.rows)) if self.dates else pd.Index(self.rows, dtype=str)
+        return pd.DataFrame(self.values.copy(), index, list(self.columns))
+
+    @property
+    def dates(self) -> list[date] | None:
+        """The rows as dates, if each is named by one exactly as YYYY-MM-DD."""
+        with suppress(ValueError):
+            days = [date.fromisoformat(row) for row in self.rows]
+            if tuple(day.isoformat() for day in days) == self.rows:
+                return days
+        return None
 
     def __eq__(self, other: object) -> bool:
         return other is self or (

@@ -175,3 +175,10 @@ def test_a_sheet_is_traced_to_its_study(run, tmp_path):
     assert "is a report, not a study" in run("risk", sheet)[2]
     run("template", tmp_path / "empty.xlsx")
     assert "no study fingerprint" in run("trace", tmp_path / "empty.xlsx")[2]
+
+
+def test_the_fingerprints_json_is_one_line(tmp_path, capsys):
+    study = str(tmp_path / "study.limitdesk")
+    assert main(["example", study]) == main(["fingerprint", study, "--json"]) == 0
+    (line,) = capsys.readouterr().out.splitlines()
+    assert list(json.loads(line)) == ["fingerprint"]

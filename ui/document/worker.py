@@ -32,10 +32,10 @@ class Job:
     retried: bool = False
 
 
-class _Process:
+class _ProcessLine:
     """A process and the two threads that talk to it, since a full pipe blocks."""
 
-    def __init__(self, deliver: Callable[["_Process", str, object], None]) -> None:
+    def __init__(self, deliver: Callable[["_ProcessLine", str, object], None]) -> None:
         context = multiprocessing.get_context("spawn")
         their_jobs, self._jobs = context.Pipe(duplex=False)
         self._replies, their_replies = context.Pipe(duplex=False)
@@ -103,7 +103,7 @@ class Worker(QObject):
         super().__init__(parent)
         self._waiting: dict[str, Job] = {}
         self._running: Job | None = None
-        self._line: _Process | None = None
+        self._line: _ProcessLine | None = None
         self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
         self._patience.timeout.connect(self._replace)
         self._reply.connect(self._receive)
@@ -155,7 +155,7 @@ class Worker(QObject):
         self._patience.stop()
         if self._line:
             self._line.end()
-        self._line, self._running = _Process(self._reply.emit), None
+        self._line, self._running = _ProcessLine(self._reply.emit), None
         self._start_next()
 
     def _start_next(self) -> None:
@@ -170,7 +170,7 @@ class Worker(QObject):
             self._line.send(self._running)
             self.activity.emit(self._running.label)
 
-    def _receive(self, line: _Process, kind: str, value: Any) -> None:
+    def _receive(self, line: _ProcessLine, kind: str, value: Any) -> None:
         if line is not self._line:
             return
         job = self._running
@@ -196,7 +196,7 @@ class Worker(QObject):
         if isinstance(error, Unexpected):
             self.crashed.emit(job.label, str(error))
 
-    def _bury(self, line: _Process, job: Job | None) -> None:
+    def _bury(self, line: _ProcessLine, job: Job | None) -> None:
         """The job gets one more try. A process that cannot even start is tried again only for a new job."""
         line.end()
         self._line = self._running = None

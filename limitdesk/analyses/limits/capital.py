@@ -7,8 +7,6 @@ import numpy as np
 from limitdesk.arrays import Floats
 from limitdesk.limits.problem.problem import TOLERANCE, Problem
 from limitdesk.limits.problem.regulation import RWA_PER_CHARGE
-from limitdesk.limits.problem.sizes import book_sizes
-from limitdesk.risk.assessment import RiskResult
 from limitdesk.study import Study
 
 from .result import PortfolioLimit, PortfolioTarget, RegulatoryUse
@@ -35,16 +33,18 @@ def regulatory_capital(study: Study, problem: Problem, limits: Floats) -> dict[s
     }
 
 
-def targets(risk: RiskResult, problem: Problem, portfolios: Mapping[str, PortfolioLimit]) -> dict[str, PortfolioTarget]:
-    hierarchy, today = risk.study.hierarchy, book_sizes(risk)["exposure"].today
+def targets(
+    study: Study, problem: Problem, portfolios: Mapping[str, PortfolioLimit], today_exposures: Floats
+) -> dict[str, PortfolioTarget]:
+    hierarchy = study.hierarchy
     capitals = np.array([portfolios[book].economic_capital for book in hierarchy.books])
-    target = risk.study.settings.target_rorac
+    target = study.settings.target_rorac
     rates = problem.hurdle_rates if target is None else np.full(len(capitals), target)
     figures = {}
     for name, row in portfolios.items():
         members, regulatory = hierarchy.members[name], row.regulatory_capital
         due = float(rates[members] @ capitals[members])
-        before = None if row.exposure is None else float(today[members].sum())
+        before = None if row.exposure is None else float(today_exposures[members].sum())
         figures[name] = PortfolioTarget(
             rorac=row.profit / row.economic_capital if row.economic_capital > 0 else None,
             met=row.profit >= due if rates[members].any() and row.limit else None,
@@ -55,7 +55,8 @@ def targets(risk: RiskResult, problem: Problem, portfolios: Mapping[str, Portfol
     return figures
 
 
-def regulatory_use(study: Study, problem: Problem, today: Floats, proposal: Floats) -> RegulatoryUse:
+def regulatory_use(study: Study, problem: Problem, today: Floats, proposal: Floats, charged: float) -> RegulatoryUse:
+    """`charged` is the top portfolio's regulatory capital under the proposal."""
     settings, shares, short = study.settings, {}, []
     needed = dict.fromkeys(TIERS[settings.regulation], 0.0)
     for cap in problem.regulatory_caps:
@@ -71,7 +72,7 @@ def regulatory_use(study: Study, problem: Problem, today: Floats, proposal: Floa
     backing = [settings.leverage_ratio * float(problem.exposure @ limits) for limits in (today, proposal)]
     shares["tier1 for the leverage ratio"] = tuple(each / settings.tier1 for each in backing)
     needed["tier1"] = max(needed["tier1"], backing[1])
-    assets = RWA_PER_CHARGE * (regulatory_capital(study, problem, proposal)[study.hierarchy.top] or 0)
+    assets = RWA_PER_CHARGE * charged
     held = {"CET1": settings.cet1 or settings.tier1, "tier 1": settings.tier1, "total": settings.tier1 + settings.tier2}
     ratios = {name: capital / assets for name, capital in held.items() if assets}
     return RegulatoryUse(shares, tuple(short), needed, assets, ratios)

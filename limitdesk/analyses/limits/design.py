@@ -14,7 +14,7 @@ from limitdesk.limits.problem.demands import Aggregation, check_demands
 from limitdesk.limits.problem.hurdles import hurdle_warnings
 from limitdesk.limits.problem.problem import TOLERANCE, Problem
 from limitdesk.limits.problem.regulation import idle_hedge_warnings
-from limitdesk.limits.problem.sizes import book_sizes, today_sizes
+from limitdesk.limits.problem.sizes import Sizes, book_sizes
 from limitdesk.limits.problem.statement import design_warnings, refuse_if_nothing_earns, state_problem
 from limitdesk.limits.problem.strategy import constraint_level
 from limitdesk.limits.solver.ratio import optimise
@@ -59,7 +59,8 @@ def propose(risk: RiskResult, problem: Problem, progress: Progress = silently) -
         progress("Rounding")
         limits = round_limits(relaxation.restated(gridded), limits, step, nearest=problem.ratio)
     progress("Checking every portfolio")
-    today = today_sizes(risk)
+    sizes = book_sizes(risk)
+    today = sizes["limit"].today
     reached, reached_today = Aggregation(problem, hierarchy, limits), Aggregation(problem, hierarchy, today)
     if problem.broken(limits, step=step):  # the last word, from figures that share nothing with the solver's
         raise NoSolutionError([UNCONFIRMED])
@@ -80,10 +81,10 @@ def propose(risk: RiskResult, problem: Problem, progress: Progress = silently) -
         status="optimal" if problem.is_convex else "feasible",
         es_gain=optimum.es_gain,
         shortfall=optimum.shortfall if problem.is_convex else 0.0,
-        constraint_levels=_constraint_levels(risk, problem, today, limits),
+        constraint_levels=_constraint_levels(study, problem, sizes, limits),
         misses_equation=any(each.exact and each.shortfall(limits) > 1e-6 for each in problem.requirements),
-        targets=targets(risk, problem, rows),
-        regulation=regulatory_use(study, problem, today, limits),
+        targets=targets(study, problem, rows, sizes["exposure"].today),
+        regulation=regulatory_use(study, problem, today, limits, rows[hierarchy.top].regulatory_capital or 0.0),
         warnings=(
             *risk.warnings,
             *design_warnings(study),
@@ -98,10 +99,10 @@ def propose(risk: RiskResult, problem: Problem, progress: Progress = silently) -
 
 
 def _constraint_levels(
-    risk: RiskResult, problem: Problem, today: Floats, proposal: Floats
+    study: Study, problem: Problem, sizes: dict[str, Sizes], proposal: Floats
 ) -> tuple[tuple[float | None, float | None], ...]:
-    level = partial(constraint_level, risk.study, sizes=book_sizes(risk), profits=problem.gain.profits)
-    return tuple((level(each, limits=today), level(each, limits=proposal)) for each in risk.study.constraints)
+    level = partial(constraint_level, study, sizes=sizes, profits=problem.gain.profits)
+    return tuple((level(each, limits=sizes["limit"].today), level(each, limits=proposal)) for each in study.constraints)
 
 
 def apply_proposal(result: LimitResult) -> Study:
@@ -126,12 +127,15 @@ def portfolio_limits(
 ) -> dict[str, float]:
     """A parent's limit is what its books can reach, rounded up as far as its cap allows; a pin stands as typed."""
     hierarchy = study.hierarchy
+    caps = dict.fromkeys(hierarchy.names, math.inf)
+    for each in problem.limit_caps:
+        caps[each.portfolio] = min(caps[each.portfolio], each.bound.value)
     limits = dict(zip(hierarchy.books, book_limits.tolist(), strict=True))
     for name in hierarchy.names:
         if not hierarchy.is_book(name):
             # Under any_use a part cannot outgrow the whole, so the caps above bound it too.
             capping = [name, *hierarchy.ancestors(name)] if problem.any_use else [name]
-            cap = min((each.bound.value for each in problem.limit_caps if each.portfolio in capping), default=math.inf)
+            cap = min(caps[portfolio] for portfolio in capping)
             reached = multiple(guaranteed[name], step, up=True) if step else guaranteed[name]
             pinned = hierarchy.portfolios[name].pinned_limit
             limits[name] = pinned if pinned is not None else cap if reached >= cap * (1 - TOLERANCE) else reached

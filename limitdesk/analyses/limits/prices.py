@@ -14,8 +14,9 @@ def _priced_bounds(problem: Problem, optimum: Optimum) -> Iterator[tuple[str | N
     """Each bound, with the portfolio whose limit it holds and its price."""
     for book, price in enumerate(optimum.book_prices.tolist()):
         yield problem.books[book], problem.floors[book] if price < 0 else problem.ceilings[book], price
+    on_limits = set(problem.limit_caps)
     for cap, price in zip(problem.caps, optimum.cap_prices.tolist(), strict=True):
-        yield cap.portfolio if cap in problem.limit_caps else None, cap.bound, price
+        yield cap.portfolio if cap in on_limits else None, cap.bound, price
     for requirement, price in zip(problem.requirements, optimum.requirement_prices.tolist(), strict=True):
         side = (
             requirement.exact

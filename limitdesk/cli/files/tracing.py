@@ -18,7 +18,7 @@ from limitdesk.files.sources import cannot_read
 
 def run_fingerprint(call: Call) -> Output:
     digest = fingerprint(call.study)
-    return Output([digest], call.import_warnings, {"fingerprint": digest})
+    return Output([digest], call.import_warnings, {"fingerprint": digest}, indent=None)
 
 
 def add_trace_options(parser: ArgumentParser) -> None:

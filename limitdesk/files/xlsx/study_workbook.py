@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
-from datetime import date
 from numbers import Real
 from typing import Any
 
@@ -90,7 +88,7 @@ def _write_records(workbook: Workbook, name: str, records: Sequence[Any]) -> Non
 
 def _write_grid(workbook: Workbook, name: str, grid: Grid) -> NumberBlock:
     table = GRIDS[name]
-    days = _dates(grid.rows) if table.rows is Axis.DATE else None
+    days = grid.dates if table.rows is Axis.DATE else None
     corner = SCENARIO[0] if table.rows is Axis.DATE and days is None else table.rows.value
     headings = [Heading(corner, names_width(grid.rows), _FORMATS[Kind.TEXT if days is None else Kind.DATE], bool(days))]
     labels: Sequence[tuple[Value, ...]] = [(label,) for label in days or grid.rows]
@@ -117,14 +115,6 @@ def _style_id(form: Worksheet, number_format: str | None) -> int:
     cell = WriteOnlyCell(form.native)
     cell.number_format = number_format or "General"
     return cell.style_id
-
-
-def _dates(rows: Sequence[str]) -> list[date] | None:
-    with suppress(ValueError):
-        days = [date.fromisoformat(row) for row in rows]
-        if [day.isoformat() for day in days] == list(rows):
-            return days
-    return None
 
 
 def _format(kind: Kind, values: Sequence[object]) -> str | None:

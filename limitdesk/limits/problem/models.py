@@ -38,7 +38,8 @@ def design_model(risk: RiskResult, correlation: Floats, sizes: Floats | None = N
     if risk.scenarios is None:
 
         def matrix(correlation: Floats) -> Floats:
-            return stressed(correlation, stress) * (1.0 if sizes is None else np.outer(alone, alone))
+            moved = stressed(correlation, stress)
+            return moved if sizes is None else moved * np.outer(alone, alone)
 
         further = {name: NormalRisk(matrix(case)) for name, case in case_matrices(risk.study, correlation).items()}
         return RobustRisk(matrix(correlation), further) if further else NormalRisk(matrix(correlation))

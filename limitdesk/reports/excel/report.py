@@ -23,8 +23,9 @@ from .table_sheet import add_table_sheet
 class Report:
     """A report is a workbook of tables and charts about one study."""
 
-    def __init__(self, study: Study) -> None:
-        self._study, self.workbook = study, empty_workbook()
+    def __init__(self, path: Path, study: Study) -> None:
+        _refuse_to_replace_a_study(path)
+        self._path, self._study, self.workbook = path, study, empty_workbook()
         self.workbook.properties.title = caption(study.settings.title, 200) or None  # for every footer
 
     def add_table(self, table: Table, *further: Table) -> Worksheet:
@@ -33,10 +34,9 @@ class Report:
     def add_chart(self, chart: Chart, name: str = "Chart") -> None:
         add_chart_sheet(self.workbook, chart, name)
 
-    def save(self, path: Path) -> None:
-        _refuse_to_replace_a_study(path)
+    def save(self) -> None:
         _stamp(self.workbook, self._study)
-        write_atomically(path, workbook_bytes(self.workbook))
+        write_atomically(self._path, workbook_bytes(self.workbook))
 
 
 def _stamp(workbook: Workbook, study: Study) -> None:

@@ -18,9 +18,9 @@ def saved_report(path: str | PathLike[str], study: Study) -> "Iterator[Report]":
     """An empty report, stamped and saved once it is filled."""
     from .report import Report
 
-    report = Report(study)
+    report = Report(Path(path), study)
     yield report
-    report.save(Path(path))
+    report.save()
 
 
 def in_currency(study: Study, label: str) -> str:
