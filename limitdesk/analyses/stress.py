@@ -18,6 +18,7 @@ from limitdesk.risk.assessment import RiskResult
 from limitdesk.risk.matrices import split
 from limitdesk.risk.normal import NormalRisk, RobustRisk
 from limitdesk.risk.scenario import ScenarioRisk
+from limitdesk.risk.uses import Uses
 from limitdesk.risk.worst_use.normal import WorstUse, bad_uses
 from limitdesk.risk.worst_use.proofs import worst_under
 from limitdesk.study import Grid, Study
@@ -125,7 +126,7 @@ def stress_limits(
         return Reach(model.risk(limits, books), worst, float(limits[books].sum()), idle)
 
     portfolios = {name: reach(model, hierarchy.members[name]) for name in hierarchy.names}
-    cases = {OWN_CASE: model.cases[0], **model.further} if isinstance(model, RobustRisk) else {}
+    cases = dict(zip((OWN_CASE, *model.further), model.cases, strict=True)) if isinstance(model, RobustRisk) else {}
     in_force = model.cases if isinstance(model, NormalRisk) else (NormalRisk(correlation),)
     binding = max(in_force, key=lambda case: case.risk(limits, everything))
     unset = [book for book in hierarchy.books if hierarchy.portfolios[book].limit is None]
@@ -137,7 +138,7 @@ def stress_limits(
         break_even_stress=_break_even(risk, correlation, limits),
         pairs=_pairs(hierarchy.books, binding.matrix, limits),
         window=window,
-        windows=_windows(study, limits, window, progress),
+        windows=_windows(study, model.uses, limits, window, progress),
         cases={case: reach(each, everything) for case, each in cases.items()},
         robust_cost=_robust_cost(proposal, progress) if proposal and cases else None,
         warnings=[
@@ -170,7 +171,7 @@ def _pairs(books: Sequence[str], correlation: Floats, limits: Floats) -> list[Pa
     ]
 
 
-def _windows(study: Study, limits: Floats, length: int, progress: Progress) -> list[Window]:
+def _windows(study: Study, uses: Uses, limits: Floats, length: int, progress: Progress) -> list[Window]:
     """A limit is a book's own risk, so of each window only the correlations count."""
     try:
         market = dated_market(study)
@@ -182,8 +183,8 @@ def _windows(study: Study, limits: Floats, length: int, progress: Progress) -> l
     gains = history.values @ market.holdings
     for end in np.unique(np.linspace(length, len(gains), MOST_WINDOWS).round().astype(int)).tolist():
         progress(f"Rolling window up to {history.rows[end - 1]}")
-        model = NormalRisk(split(np.atleast_2d(np.cov(gains[end - length : end].T)))[1])
-        worst = model.risk(limits, bad_uses(model, limits, books)[0])
+        model = NormalRisk(split(np.atleast_2d(np.cov(gains[end - length : end].T)))[1], uses=Uses(uses.least))
+        worst = model.at(bad_uses(model, limits, books)[0]).risk(limits, books)
         windows.append(Window(history.rows[end - 1], model.risk(limits, books), worst))
     return windows
 

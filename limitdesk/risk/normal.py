@@ -2,13 +2,18 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from statistics import NormalDist
+from typing import Self
 
 import numpy as np
 
 from limitdesk.arrays import Floats, Indices
+
+from .uses import IDLE_TO_FULL, Uses
+
+TURNING = np.array([1.0, -1.0])  # the signs of the rows of `NormalRisk.turning`
 
 
 def tail_factor(measure: str, confidence: float) -> float:
@@ -19,10 +24,18 @@ def tail_factor(measure: str, confidence: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class NormalRisk:
-    """The normal model's risk is sqrt(C'MC) over the books in `use`, where C holds every book's limit."""
+    """The normal model's risk is sqrt(C'MC) over some of the books, where C holds every book's limit."""
 
     matrix: Floats  # the correlations; in another measure than the limits', times both books' risk per unit of limit
+    _: KW_ONLY
+    uses: Uses = IDLE_TO_FULL
+    together: Floats | float = 0.0  # its outer product is the part of the matrix that stress adds
+    shares: Floats | None = None  # of each limit that is used; None is all
     is_convex = True
+
+    def at(self, shares: Floats) -> Self:
+        """The model of this one use of the limits."""
+        return replace(self, shares=shares)
 
     @cached_property
     def cases(self) -> tuple["NormalRisk", ...]:
@@ -38,34 +51,53 @@ class NormalRisk:
     def has_hedges(self) -> bool:
         return bool((self.matrix < 0).any())
 
-    def among(self, use: Indices) -> Floats:
-        """The block of the matrix for the books in `use`, which is in rising order."""
-        if len(use) and use[-1] - use[0] == len(use) - 1:  # as are the books of a portfolio
-            return self.matrix[use[0] : use[-1] + 1, use[0] : use[-1] + 1]
-        return self.matrix[use][:, use]
+    def may_hedge(self, books: Indices) -> bool:
+        """Whether any use of these books can have more risk than their full use."""
+        turns = (self.uses.lowest(len(self.matrix))[books] < 0).any()
+        return bool(turns) or any(case.has_hedges and (case.among(books) < 0).any() for case in self.cases)
 
-    def risk(self, sizes: Floats, use: Indices) -> float:
-        if len(use) and (last := int(use[-1]) + 1) - (first := int(use[0])) == len(use):
-            used = sizes[first:last]
-            return math.sqrt(max(float(used @ self.matrix[first:last, first:last] @ used), 0))
-        return math.sqrt(max(float(sizes[use] @ self._pull(sizes, use)), 0))
+    @cached_property
+    def positions(self) -> Floats:
+        return np.ones(len(self.matrix)) if self.shares is None else self.uses.positions(self.shares)
 
-    def _pull(self, sizes: Floats, use: Indices) -> Floats:
-        """M C among the books in `use`. Zeros for the idle books between them cost less than cutting those out."""
-        if not len(use):
+    @cached_property
+    def turning(self) -> Floats | None:
+        """Rows a and b, where aa' - bb' joins the matrix: stress adds risk whichever way a book points."""
+        if self.shares is None or not (np.any(self.together) and (self.shares < 0).any()):
+            return None
+        return np.array([np.abs(self.shares), self.positions]) * self.together
+
+    def among(self, books: Indices) -> Floats:
+        """The matrix of this use for these books, which are in rising order."""
+        if len(books) and books[-1] - books[0] == len(books) - 1:  # as are the books of a portfolio
+            block = self.matrix[books[0] : books[-1] + 1, books[0] : books[-1] + 1]
+        else:
+            block = self.matrix[books][:, books]
+        if self.shares is not None:
+            block = block * np.outer(self.positions[books], self.positions[books])
+        return block if self.turning is None else block + (self.turning[:, books].T * TURNING) @ self.turning[:, books]
+
+    def risk(self, sizes: Floats, books: Indices) -> float:
+        return math.sqrt(max(float(sizes[books] @ self._pull(sizes, books)), 0))
+
+    def _pull(self, sizes: Floats, books: Indices) -> Floats:
+        """M C among these books. Zeros for the others between them cost less than cutting those out."""
+        if not len(books):
             return np.zeros(0)
-        first, last = use[0], use[-1] + 1
+        first, last, positions = books[0], books[-1] + 1, self.positions[books]
         used = np.zeros(last - first)
-        used[use - first] = sizes[use]
-        pull: Floats = (self.matrix[first:last, first:last] @ used)[use - first]
+        used[books - first] = sizes[books] * positions
+        pull: Floats = (self.matrix[first:last, first:last] @ used)[books - first] * positions
+        if self.turning is not None:
+            pull += (self.turning[:, books] @ sizes[books] * TURNING) @ self.turning[:, books]
         return pull
 
-    def gradient(self, sizes: Floats, use: Indices) -> Floats:
+    def gradient(self, sizes: Floats, books: Indices) -> Floats:
         """By every book's size. Zero, which is a subgradient, where there is no risk."""
         gradient = np.zeros(len(sizes))
-        pull = self._pull(sizes, use)
-        if (variance := sizes[use] @ pull) > 0:
-            gradient[use] = pull / np.sqrt(variance)
+        pull = self._pull(sizes, books)
+        if (variance := sizes[books] @ pull) > 0:
+            gradient[books] = pull / np.sqrt(variance)
         return gradient
 
 
@@ -73,14 +105,17 @@ class NormalRisk:
 class RobustRisk(NormalRisk):
     """The robust risk is the largest under the design's correlations and under further ones."""
 
-    further: Mapping[str, NormalRisk]
+    further: Mapping[str, Floats]
 
     @cached_property
     def cases(self) -> tuple[NormalRisk, ...]:
-        return NormalRisk(self.matrix), *self.further.values()
+        return tuple(
+            NormalRisk(matrix, uses=self.uses, together=self.together, shares=self.shares)
+            for matrix in (self.matrix, *self.further.values())
+        )
 
-    def risk(self, sizes: Floats, use: Indices) -> float:
-        return max(case.risk(sizes, use) for case in self.cases)
+    def risk(self, sizes: Floats, books: Indices) -> float:
+        return max(case.risk(sizes, books) for case in self.cases)
 
-    def gradient(self, sizes: Floats, use: Indices) -> Floats:
-        return max(self.cases, key=lambda case: case.risk(sizes, use)).gradient(sizes, use)
+    def gradient(self, sizes: Floats, books: Indices) -> Floats:
+        return max(self.cases, key=lambda case: case.risk(sizes, books)).gradient(sizes, books)

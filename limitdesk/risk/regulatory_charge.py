@@ -17,6 +17,9 @@ class NormalCharge:
     linear: Floats
     is_convex = True
 
+    def at(self, _shares: Floats) -> "NormalCharge":
+        return self
+
     def risk(self, sizes: Floats, _use: Indices) -> float:
         return math.sqrt(max(float(sizes @ self.matrix @ sizes), 0)) + float(self.linear @ sizes)
 

@@ -1,4 +1,4 @@
-"""The risk of books that use given amounts of limit, from scenarios: VaR or ES of their scaled losses, added up."""
+"""The risk of books that books given amounts of limit, from scenarios: VaR or ES of their scaled losses, added up."""
 
 from __future__ import annotations
 
@@ -6,16 +6,15 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from limitdesk.arrays import Floats, Indices
 
 from .tails import Tail
+from .uses import IDLE_TO_FULL, Uses
 
 LARGE, TOTALS_KEPT = 200_000, 6
-_recent_totals: WeakKeyDictionary[ScenarioRisk, dict[bytes, Floats]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +30,12 @@ class ScenarioRisk:
     tail: Tail
     kind: str  # var or es
     known: Mapping[tuple[Tail, str], Floats] = field(default_factory=dict)  # the risk of each row of `losses`
+    uses: Uses = IDLE_TO_FULL
+    recent: dict[bytes, Floats] = field(default_factory=dict)  # totals, which all variants share
+
+    def at(self, shares: Floats) -> ScenarioRisk:
+        """The model of this one use of the limits."""
+        return replace(self, scale=self.scale * self.uses.positions(shares), shift=self.shift * np.abs(shares))
 
     @property
     def is_convex(self) -> bool:
@@ -40,7 +45,7 @@ class ScenarioRisk:
         """By scenario, for sizes on the last axis. Not to be changed: the last few are kept."""
         if sizes.ndim > 1 or self.losses.size < LARGE:
             return self._totals(sizes)
-        kept, key = _recent_totals.setdefault(self, {}), sizes.tobytes()
+        kept, key = self.recent, (np.array([self.scale, self.shift]) * sizes + 0.0).tobytes()
         kept[key] = kept.pop(key) if key in kept else self._totals(sizes)
         if len(kept) > TOTALS_KEPT:
             del kept[next(iter(kept))]
@@ -61,48 +66,52 @@ class ScenarioRisk:
             own = np.array([self.tail.measure(row, self.kind) for row in self.losses])
         return self.scale * own + self.shift
 
-    def parts(self, sizes: Floats, use: Indices, scenarios: Indices | None = None) -> Floats:
-        """The books in `use` by all scenarios, or by these."""
-        books = slice(use[0], use[-1] + 1)
-        losses = self.losses[books] if scenarios is None else self.losses[books].take(scenarios, axis=1)
-        parts: Floats = (sizes * self.scale)[use, None] * losses[use - use[0]] + (sizes * self.shift)[use, None]
+    def parts(self, sizes: Floats, books: Indices, scenarios: Indices | None = None) -> Floats:
+        """These books by all scenarios, or by these."""
+        span = slice(books[0], books[-1] + 1)
+        losses = self.losses[span] if scenarios is None else self.losses[span].take(scenarios, axis=1)
+        parts: Floats = (sizes * self.scale)[books, None] * losses[books - books[0]] + (sizes * self.shift)[books, None]
         return parts
 
-    def risk(self, sizes: Floats, use: Indices) -> float:
-        return float(self.tail.measure(self.totals(only(sizes, use)), self.kind))
+    def risk(self, sizes: Floats, books: Indices) -> float:
+        return float(self.tail.measure(self.totals(only(sizes, books)), self.kind))
 
-    def gradient(self, sizes: Floats, use: Indices) -> Floats:
+    def gradient(self, sizes: Floats, books: Indices) -> Floats:
         """For ES a subgradient, so gradient * C is nowhere above the risk. For VaR a smoothed slope."""
-        return only(self.slopes(sizes, use), use)
+        return only(self.scale * self._in_tail(self.totals(only(sizes, books))) + self.shift, books)
 
-    def slopes(self, sizes: Floats, use: Indices) -> Floats:
-        """Every book's loss per unit of limit, in the tail of the books in `use`."""
-        weights = self.tail.weights(self.totals(only(sizes, use)), self.kind)
+    def worst_slopes(self, sizes: Floats, shares: Floats) -> Floats:
+        """Every book's loss per unit of limit in the tail of this use, at whichever end of its uses it loses more."""
+        losses, least = self._in_tail(self.at(shares).totals(sizes)), self.at(self.uses.lowest(len(sizes)))
+        return np.maximum(self.scale * losses + self.shift, least.scale * losses + least.shift)
+
+    def _in_tail(self, totals: Floats) -> Floats:
+        weights = self.tail.weights(totals, self.kind)
         counted = np.flatnonzero(weights)
-        losses: Floats = self.scale * (self.losses.take(counted, axis=1) @ weights[counted]) + self.shift
+        losses: Floats = self.losses.take(counted, axis=1) @ weights[counted]
         return losses
 
-    def as_es(self, sizes: Floats | None = None, use: Indices | None = None) -> ScenarioRisk:
-        """ES at the same confidence; or at the level where it equals the VaR of these sizes (Theiler's 19.18)."""
-        if sizes is None or use is None:
+    def as_es(self, sizes: Floats | None = None, shares: Floats | None = None) -> ScenarioRisk:
+        """ES at the same confidence; or at the level where it equals the VaR of this use (Theiler's 19.18)."""
+        if sizes is None or shares is None:
             return replace(self, kind="es")
-        totals = self.totals(only(sizes, use))
+        totals = self.at(shares).totals(sizes)
         excess = np.cumsum(np.sort(totals)[::-1] - self.tail.var(totals))  # over the worst 1, 2, ... scenarios
         whole = int(np.clip((excess >= 0).sum(), 1, len(totals) - 1))
         size = whole + min(1, excess[whole - 1] / (excess[whole - 1] - excess[whole] or np.inf))
         return replace(self, kind="es", tail=Tail(1 - float(np.clip(size, 1, len(totals) - 1)) / len(totals)))
 
-    def var_cuts(self, sizes: Floats, use: Indices, anchor: Floats, most: int) -> list[Floats]:
+    def var_cuts(self, sizes: Floats, books: Indices, anchor: Floats, most: int) -> list[Floats]:
         """Slopes whose constraints together keep the VaR: the worst scenarios at `anchor` may exceed it, no others."""
-        totals, place = self.totals(only(sizes, use)), self.tail.place(self.losses.shape[1])
-        by_anchor = np.argsort(self.totals(only(anchor, use)), kind="stable")
+        totals, place = self.totals(only(sizes, books)), self.tail.place(self.losses.shape[1])
+        by_anchor = np.argsort(self.totals(only(anchor, books)), kind="stable")
         within, share = by_anchor[: math.floor(place) + 1], float(place % 1)
         next_worst = max(by_anchor[: math.floor(place) + 2], key=totals.__getitem__) if share else 0
         rows = (
             (1 - share) * self.losses[:, scenario] + share * self.losses[:, next_worst]
             for scenario in within[np.argsort(-totals[within], kind="stable")[:most]]
         )
-        return [only(self.scale * row + self.shift, use) for row in rows]
+        return [only(self.scale * row + self.shift, books) for row in rows]
 
     def surface(self, basis: Floats, grid: Floats) -> Callable[[Floats], Floats]:
         """The risk of x * basis[0] + y * basis[1] + basis[2], from the scenarios near the tail on the grid."""
@@ -123,8 +132,8 @@ def _ranked(totals: Floats, weights: Floats, points: Floats) -> Floats:
     return risks
 
 
-def only(values: Floats, use: Indices) -> Floats:
-    """With 0 for the books that are not in `use`."""
+def only(values: Floats, books: Indices) -> Floats:
+    """With 0 for all other books."""
     kept = np.zeros(len(values))
-    kept[use] = values[use]
+    kept[books] = values[books]
     return kept

@@ -24,6 +24,13 @@ class Portfolio:
         "A limit that the proposal must keep as typed; the other limits are solved around it.",
         rule=NOT_NEGATIVE,
     )
+    min_use: float | None = described(
+        "Least use",
+        Kind.RATE,
+        "The least share of its limit that a book uses, under any use. -100%: it can turn round, like a spot desk. "
+        "Above 0: it is never idle, like a mandated hedge. Blank: 0.",
+        rule=Rule(lambda value: -1 <= value <= 1, "from -100% to 100%"),
+    )
     expected_profit: float | None = described(
         "Expected profit", Kind.AMOUNT, "A book's yearly profit when its limit is the reference risk."
     )
@@ -102,6 +109,7 @@ class Portfolio:
 COLUMNS = fields_of(Portfolio)
 BOOK_COLUMNS = (
     "min_limit",
+    "min_use",
     "expected_profit",
     "reference_risk",
     "elasticity",

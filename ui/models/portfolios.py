@@ -25,10 +25,10 @@ PROPOSAL = "proposal"  # shows the proposed limit; typing into it sets `pinned_l
 RISK = {column.key: column for column in RISK_COLUMNS}
 LIMITS = {column.key: column for column in LIMIT_COLUMNS}
 VIEWS = {
-    "Limits": ("risk", "limit", "use", PROPOSAL, "change", "rapm", "dual_price", "held_by", "owner"),
+    "Limits": ("risk", "limit", "use", "min_use", PROPOSAL, "change", "rapm", "dual_price", "held_by", "owner"),
     "Risk": ("limit", "use", "var", "es", "component", "parent_component", "diversification"),
     "Profit": ("limit", "expected_profit", "reference_risk", "elasticity", "profit_curve", "hurdle_rate"),
-    "Bounds": ("limit", PROPOSAL, "min_limit", "max_limit", "dual_price", "held_by", "full_use", "any_use"),
+    "Bounds": ("limit", PROPOSAL, "min_limit", "max_limit", "min_use", "dual_price", "held_by", "full_use", "any_use"),
     "Hurdles": ("hurdle_rate", "index_correlation", "hurdle", PROPOSAL, "rapm"),
     "Exposure": (
         "tags",

@@ -69,7 +69,7 @@ class Tracer:
         problem, marks = self._problem, self._marks
         if (last := self.at(problem.capital)) is None or not last.risk:
             return []
-        if problem.requirements or (problem.lower.any() and not problem.any_use):
+        if problem.requirements or (problem.lower.any() and not problem.may_idle):
             first = self.at(problem.capital, 1000 * (abs(last.gain) or last.risk) / last.risk) or last
         else:  # no limits are safer than the floors
             least = self.at(problem.top_risk(problem.lower) * (1 + 1e-4)) if problem.lower.any() else None

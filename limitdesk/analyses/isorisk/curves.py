@@ -103,7 +103,7 @@ def _samples(plane: Plane, curves: Mapping[float | None, Floats]) -> Iterator[Pl
 def position(result: LimitResult, book_limits: Floats, first: str, second: str) -> Spot:
     """Where a set of book limits puts the two portfolios."""
     members = result.study.hierarchy.members
-    x, y = (result.problem.top.reached(book_limits, members[name]).found for name in (first, second))
+    x, y = (result.problem.reached(book_limits, name, members[name]).found for name in (first, second))
     return x, y
 
 
@@ -125,7 +125,7 @@ def _axis(result: LimitResult, name: str, end: float) -> PlaneAxis:
     mix = np.zeros(len(problem.books))
     for sizes in (result.book_limits, result.today_sizes, np.ones(len(mix)), np.arange(len(mix)) == members[0]):
         mix[members] = sizes[members]
-        if (risk := problem.top.reached(mix, members).found) > 1e-6 * mix.max():
+        if (risk := problem.reached(mix, name, members).found) > 1e-6 * mix.max():
             break
     mix /= risk
     held = mix > 0

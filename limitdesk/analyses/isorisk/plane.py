@@ -11,12 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from limitdesk.arrays import Floats, Indices
+from limitdesk.arrays import Floats
 from limitdesk.limits.problem.book_sum import BookSum
 from limitdesk.limits.problem.bounds import Cap, Requirement, Role
 from limitdesk.limits.problem.problem import Problem
 from limitdesk.risk.normal import NormalRisk, RobustRisk
-from limitdesk.risk.scenario import ScenarioRisk, only
+from limitdesk.risk.scenario import ScenarioRisk
+from limitdesk.risk.uses import full_use
 from limitdesk.risk.worst_use.proofs import bad_uses_under
 
 RAYS = 160  # per side of the window
@@ -62,7 +63,7 @@ class Plane(ABC):
         self._prepare()
         self.caps = [cap for cap in problem.limit_caps if self._crosses(cap)]
         for cap in self.caps:
-            self._add(cap, cap.members)
+            self._add(cap, full_use(len(others), cap.members))
             self._search(cap, self._grid(3), None)
 
     @abstractmethod
@@ -73,7 +74,7 @@ class Plane(ABC):
     def _prepare(self) -> None: ...
 
     @abstractmethod
-    def _add(self, cap: Cap, use: Indices) -> None: ...
+    def _add(self, cap: Cap, use: Floats) -> None: ...
 
     @abstractmethod
     def _model(self, correlation: float | None) -> NormalRisk | ScenarioRisk: ...
@@ -202,7 +203,7 @@ class NormalPlane(Plane):
 
     def risk(self, points: Floats, correlation: float | None = None, cap: Cap | None = None) -> Floats:
         cap = cap or self.problem.top
-        corners = np.array(list(self._corners[cap].values())) * self.margins[cap.portfolio] ** 2
+        corners = np.array(list(self._corners[cap].values())) * (cap.margin * self.margins[cap.portfolio]) ** 2
         x, y = points[..., 0], points[..., 1]
         terms = np.stack(
             [x * x, y * y, np.ones_like(x), 2 * x * y, 2 * x, 2 * y, 2 * x * y * self._moved(correlation)], axis=-1
@@ -217,13 +218,15 @@ class NormalPlane(Plane):
     def _model(self, correlation: float | None) -> NormalRisk:
         cross = np.outer(self._basis[0] > 0, self._basis[1] > 0)
         own, *others = (case.matrix + (cross | cross.T) * self._moved(correlation) for case in self._design.cases)
-        return RobustRisk(own, {str(number): NormalRisk(matrix) for number, matrix in enumerate(others)})
+        further = {str(number): matrix for number, matrix in enumerate(others)}
+        return RobustRisk(own, further, uses=self._design.uses, together=self._design.together)
 
-    def _add(self, cap: Cap, use: Indices) -> None:
-        basis = self._basis[:, use]
-        for number, case in enumerate(self._design.cases):
-            gram = basis @ case.among(use) @ basis.T
-            terms = [*np.diag(gram), gram[0, 1], gram[0, 2], gram[1, 2], basis[0].sum() * basis[1].sum()]
+    def _add(self, cap: Cap, use: Floats) -> None:
+        books = np.flatnonzero(use)
+        basis = self._basis[:, books]
+        for number, case in enumerate(self._design.at(use).cases):
+            gram = basis @ case.among(books) @ basis.T
+            terms = [*np.diag(gram), gram[0, 1], gram[0, 2], gram[1, 2], (basis[:2] @ case.positions[books]).prod()]
             self._corners.setdefault(cap, {})[b"%d:" % number + use.tobytes()] = np.array(terms)
 
 
@@ -237,17 +240,15 @@ class ScenarioPlane(Plane):
     def risk(self, points: Floats, correlation: float | None = None, cap: Cap | None = None) -> Floats:
         cap = cap or self.problem.top
         risks: Floats = np.max([corner(points) for corner in self._corners[cap].values()], axis=0)
-        return risks * self.margins[cap.portfolio]
+        return risks * cap.margin * self.margins[cap.portfolio]
 
     def _model(self, correlation: float | None) -> ScenarioRisk:
         return self._scenarios
 
-    def _add(self, cap: Cap, use: Indices) -> None:
+    def _add(self, cap: Cap, use: Floats) -> None:
         known = self._corners.setdefault(cap, {})
         if use.tobytes() not in known:
-            known[use.tobytes()] = self._scenarios.surface(
-                np.array([only(row, use) for row in self._basis]), self._grid(6)
-            )
+            known[use.tobytes()] = self._scenarios.at(use).surface(self._basis, self._grid(6))
 
 
 def plane_of(

@@ -17,7 +17,7 @@ TIERS = {"none": (), "basel2": ("tier1", "tier2", "tier3"), "basel3": ("cet1", "
 def economic_capital(problem: Problem, limits: Floats) -> Floats:
     """Each book's Euler share of the risk that the guarantee allows, so a hedge that may stand idle has none."""
     worst = problem.top.reached(limits)
-    return problem.capital_factor * (1 + worst.gap) * limits * problem.model.gradient(limits, worst.use)
+    return problem.capital_factor * (1 + worst.gap) * limits * problem.top.gradient(limits)
 
 
 def regulatory_capital(study: Study, problem: Problem, limits: Floats) -> dict[str, float | None]:

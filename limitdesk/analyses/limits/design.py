@@ -12,6 +12,7 @@ from limitdesk.faults import Fault, NoSolutionError, listed
 from limitdesk.formats import amount
 from limitdesk.limits.problem.demands import Aggregation, check_demands
 from limitdesk.limits.problem.hurdles import hurdle_warnings
+from limitdesk.limits.problem.models import design_model
 from limitdesk.limits.problem.problem import TOLERANCE, Problem
 from limitdesk.limits.problem.regulation import idle_hedge_warnings
 from limitdesk.limits.problem.sizes import Sizes, book_sizes
@@ -23,9 +24,6 @@ from limitdesk.limits.solver.rounding import multiple, on_grid, round_limits
 from limitdesk.limits.solver.solve import UNCONFIRMED, Optimum
 from limitdesk.progress import Progress, silently
 from limitdesk.risk.assessment import RiskResult, assess_risk
-from limitdesk.risk.matrices import stressed
-from limitdesk.risk.normal import NormalRisk
-from limitdesk.risk.worst_use.normal import bad_uses
 from limitdesk.study import Study
 from limitdesk.study.defaults import curve_of, reference_risk
 from limitdesk.threads import one_thread
@@ -133,8 +131,7 @@ def portfolio_limits(
     limits = dict(zip(hierarchy.books, book_limits.tolist(), strict=True))
     for name in hierarchy.names:
         if not hierarchy.is_book(name):
-            # Under any_use a part cannot outgrow the whole, so the caps above bound it too.
-            capping = [name, *hierarchy.ancestors(name)] if problem.any_use else [name]
+            capping = [name, *hierarchy.ancestors(name)] if problem.may_idle else [name]
             cap = min(caps[portfolio] for portfolio in capping)
             reached = multiple(guaranteed[name], step, up=True) if step else guaranteed[name]
             pinned = hierarchy.portfolios[name].pinned_limit
@@ -148,9 +145,8 @@ def _contradictions(risk: RiskResult, problem: Problem, limits: Floats) -> Itera
     if risk.scenarios is not None:
         return
     if study.book_correlations and risk.source != "limits":
-        estimated = NormalRisk(stressed(risk.book_correlations, study.settings.correlation_stress))
-        use = bad_uses(estimated, limits, top.members)[0] if problem.any_use else top.members
-        if (reach := estimated.risk(limits, use)) > 1.001 * top.bound.value:
+        estimated = design_model(risk, risk.book_correlations)
+        if (reach := replace(top, model=estimated, margin=1.0).reached(limits).found) > 1.001 * top.bound.value:
             message = f"the guarantee rests on these; under the estimated ones the proposal allows {amount(reach)}"
             yield Fault(f"{message}, above {top.bound}", "book_correlations")
     losing = [

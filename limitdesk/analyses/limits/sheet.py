@@ -7,9 +7,10 @@ from itertools import islice
 import numpy as np
 
 from limitdesk.analyses.review.usage import ReviewResult, review_usage
-from limitdesk.arrays import Flags, Floats, Indices
+from limitdesk.arrays import Floats, Indices
 from limitdesk.faults import Fault, InputError
 from limitdesk.risk.normal import NormalRisk
+from limitdesk.risk.uses import full_use
 from limitdesk.risk.worst_use.normal import bad_uses, worst_use
 
 from .result import LimitResult
@@ -25,7 +26,7 @@ MOST_CELLS = 100_000  # of all lists together, which keeps the workbook quick to
 class ListedUses:
     """These are the uses of a parent's books over which a spreadsheet takes its largest risk."""
 
-    corners: Flags  # uses by the parent's books: full or idle
+    corners: Floats  # uses by the parent's books: each one's share of its limit
     complete: bool  # whatever the limits, no use that the guarantee covers is worse than all of these
 
 
@@ -59,33 +60,35 @@ def listed_uses(result: LimitResult, model: NormalRisk) -> dict[str, ListedUses]
     lists = {}
     for name in parents:
         members = hierarchy.members[name]
-        corners = _all_that_matter(model.among(members)) if result.problem.any_use else np.full((1, len(members)), True)
+        corners = _all_that_matter(model, members) if result.problem.any_use else np.ones((1, len(members)))
         if corners is not None and len(corners) <= most:
             lists[name] = ListedUses(corners, complete=True)
         else:
             found = islice(_searched(model, result.book_limits, members), 3 * most)
-            uses = list(dict.fromkeys(tuple(use.tolist()) for use in found))[:most]
-            lists[name] = ListedUses(np.array([np.isin(members, use) for use in uses]), complete=False)
+            uses = list(dict.fromkeys(tuple(use[members].tolist()) for use in found))[:most]
+            lists[name] = ListedUses(np.array(uses), complete=False)
     return lists
 
 
-def _all_that_matter(correlation: Floats) -> Flags | None:
-    """A book adds risk unless it hedges one that is full, so only then can the worst corner leave it idle."""
-    hedges = correlation < 0
-    hedging = np.flatnonzero(hedges.any(axis=1))
+def _all_that_matter(model: NormalRisk, members: Indices) -> Floats | None:
+    """A book adds risk unless it hedges one that is in use, so only then can the worst corner leave it at its least."""
+    least = model.uses.lowest(len(model.matrix))[members]
+    hedges = model.among(members) < 0 if (least >= 0).all() else np.full((len(members), len(members)), True)
+    hedging = np.flatnonzero(hedges.any(axis=1) & (least < 1))
     if len(hedging) > MOST_HEDGING_BOOKS:
         return None
-    corners = np.full((2 ** len(hedging), len(correlation)), True)
-    corners[:, hedging] = (np.arange(len(corners))[:, None] >> np.arange(len(hedging))) & 1 == 0
-    matters: Flags = corners[(corners | corners @ hedges).all(axis=1)]
+    full = np.full((2 ** len(hedging), len(members)), True)
+    full[:, hedging] = (np.arange(len(full))[:, None] >> np.arange(len(hedging))) & 1 == 0
+    corners = np.where(full, 1.0, least)
+    matters: Floats = corners[(full | (corners != 0) @ hedges).all(axis=1)]
     return matters
 
 
-def _searched(model: NormalRisk, limits: Floats, members: Indices) -> Iterator[Indices]:
+def _searched(model: NormalRisk, limits: Floats, members: Indices) -> Iterator[Floats]:
     """The worst use at the proposal, then those that become worst when one book's limit moves; with repeats."""
     worst = worst_use(model, limits, members)
-    yield worst.use
-    yield members
+    yield worst.shares
+    yield full_use(len(limits), members)
     yield from bad_uses(model, limits, members)
     size = worst.found or float(limits.max())
     for step in (0.15, -1.0, 0.5, 2.0):

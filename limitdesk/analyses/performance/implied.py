@@ -79,9 +79,10 @@ def fitted_prices(problem: Problem, limits: Floats) -> Prices:
 
 def marginal_risk(problem: Problem, limits: Floats) -> Floats:
     """In the use that the guarantee counts. A closed book counts as it would on opening."""
-    use = problem.top.reached(limits).use
-    gradient = problem.model.gradient(limits, np.union1d(use, np.flatnonzero(limits == 0)))
-    return np.where((limits == 0) & problem.any_use, np.maximum(gradient, 0), gradient)
+    shares, closed = problem.top.reached(limits).shares, limits == 0
+    ends = (1.0, problem.model.uses.least) if problem.any_use and closed.any() else (1.0,)
+    slopes: Floats = np.max([problem.top.gradient(limits, np.where(closed, end, shares)) for end in ends], axis=0)
+    return slopes
 
 
 def slopes(total: BookSum, limits: Floats) -> tuple[Floats, Floats]:

@@ -112,7 +112,7 @@ def _reached(study: Study, stop: Stop) -> dict[str, float]:
     hierarchy = study.hierarchy
     books = dict(zip(hierarchy.books, stop.limits.tolist(), strict=True))
     return {
-        name: books[name] if name in books else stop.problem.top.reached(stop.limits, hierarchy.members[name]).bound
+        name: books[name] if name in books else stop.problem.reached(stop.limits, name, hierarchy.members[name]).bound
         for name in hierarchy.names
     }
 

@@ -42,7 +42,7 @@ class Drifting:
         )
         lost_profit = np.maximum(problem.gain.profits.at(limits), 0) * decay * self.drift.returns
         risk_price = charged(problem, limits).risk_charge if problem.ratio else self._route.risk_price
-        marginal_risk = problem.model.gradient(limits, problem.top.reached(limits).use)
+        marginal_risk = problem.top.gradient(limits)
         limit_price = np.maximum(risk_price * marginal_risk, 0) + problem.capital_factor * problem.hurdle_rates
         added_risk = limit_price * limits * (plan.risk_growth or 0) / self.drift.risks
         up = self.step_cost + away_up * (lost_profit + added_risk) * self._share_per_limit

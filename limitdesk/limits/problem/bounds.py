@@ -1,6 +1,6 @@
 """What the limits must keep: bounds on single books, caps on risk, and requirements on sums."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 import numpy as np
@@ -12,6 +12,7 @@ from limitdesk.risk.measure import Measure
 from limitdesk.risk.normal import NormalRisk
 from limitdesk.risk.regulatory_charge import NormalCharge
 from limitdesk.risk.scenario import ScenarioRisk
+from limitdesk.risk.uses import full_use
 from limitdesk.risk.worst_use.normal import WorstUse
 from limitdesk.risk.worst_use.proofs import worst_under
 
@@ -66,15 +67,21 @@ class Cap:
     measure: Measure
     model: NormalRisk | ScenarioRisk | NormalCharge  # the measure, resolved for the study
     role: Role = Role.PORTFOLIO
+    margin: float = 1.0  # the factor on the model's risk that the assurance needs
 
-    def reached(self, limits: Floats, members: Indices | None = None) -> WorstUse:
-        """The risk that the measure's guarantee allows its books, or these others, to reach."""
-        members = self.members if members is None else members
+    def reached(self, limits: Floats) -> WorstUse:
+        """The risk that the measure's guarantee allows its books to reach, with the margin."""
         if self.measure.any_use:
             assert not isinstance(self.model, NormalCharge)
-            return worst_under(self.model, limits, members)
-        risk = self.model.risk(limits, members)
-        return WorstUse(members, risk, risk)
+            worst = worst_under(self.model, limits, self.members)
+            return replace(worst, found=self.margin * worst.found, bound=self.margin * worst.bound)
+        risk = self.margin * self.model.risk(limits, self.members)
+        return WorstUse(full_use(len(limits), self.members), risk, risk)
+
+    def gradient(self, limits: Floats, shares: Floats | None = None) -> Floats:
+        """Of the risk at this use, or else at the worst one."""
+        shares = self.reached(limits).shares if shares is None else shares
+        return self.margin * self.model.at(shares).gradient(limits, self.members)
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from limitdesk.arrays import Floats
 from limitdesk.faults import listed
 from limitdesk.formats import amount
@@ -59,7 +61,9 @@ class Aggregation:
             if risk is None:
                 worst[name] = worst_under(problem.model, self.book_limits, members, thorough=problem.any_use)
             else:
-                worst[name] = WorstUse(members, risk, risk) if risk >= 0 else WorstUse(members[:0], 0.0, 0.0)
+                use = problem.model.uses.corner(len(self.book_limits), members, np.array([risk >= 0]))
+                risk *= abs(float(use[members[0]]))
+                worst[name] = WorstUse(use, risk + 0.0, risk + 0.0)
         return worst
 
     @cached_property

@@ -1,6 +1,7 @@
 """From a measure to its model: the risk of any limits, as a function that a solver can use."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from limitdesk.risk.matrices import stressed, typed_matrix
 from limitdesk.risk.measure import Measure
 from limitdesk.risk.normal import NormalRisk, RobustRisk
 from limitdesk.risk.scenario import ScenarioRisk
+from limitdesk.risk.uses import Uses
 from limitdesk.study import Portfolio, Study
 from limitdesk.study.defaults import curve_of, quoted_profit
 
@@ -25,14 +27,15 @@ def resolved(measure: Measure, risk: RiskResult) -> NormalRisk | ScenarioRisk:
         raise InputError([Fault("a further measure needs positions or pnl; limits alone give no other risk", "pnl")])
     measured = assess_risk(measure.applied_to(risk.study))
     correlation = design_correlation(measured) if measured.scenarios is None else NO_CORRELATIONS
-    return design_model(measured, correlation, risk.book_risks)
+    return design_model(measured, correlation, risk)
 
 
-def design_model(risk: RiskResult, correlation: Floats, sizes: Floats | None = None) -> NormalRisk | ScenarioRisk:
-    """The model of this result's measure. `sizes` are today's books in units of limit, if limits are in another.
+def design_model(risk: RiskResult, correlation: Floats, stated: RiskResult | None = None) -> NormalRisk | ScenarioRisk:
+    """The model of this result's measure. `stated` is today's risk in that of the limits, if they are in another.
 
     Under scenarios, stress blends the risk with the plain sum of the books' risks, which it becomes at 100%.
     """
+    sizes, uses = stated.book_risks if stated else None, book_uses(stated or risk)
     stress = risk.study.settings.correlation_stress
     alone = np.ones(len(risk.book_risks)) if sizes is None else _per_limit(risk.book_risks, sizes)
     if risk.scenarios is None:
@@ -41,12 +44,26 @@ def design_model(risk: RiskResult, correlation: Floats, sizes: Floats | None = N
             moved = stressed(correlation, stress)
             return moved if sizes is None else moved * np.outer(alone, alone)
 
-        further = {name: NormalRisk(matrix(case)) for name, case in case_matrices(risk.study, correlation).items()}
-        return RobustRisk(matrix(correlation), further) if further else NormalRisk(matrix(correlation))
+        further = {name: matrix(case) for name, case in case_matrices(risk.study, correlation).items()}
+        model = partial(RobustRisk, further=further) if further else NormalRisk
+        return model(matrix(correlation), uses=uses, together=stress**0.5 * alone)
     scale = _per_limit(1 - stress, risk.book_risks if sizes is None else sizes)
     tail, (var, es, *_) = risk.scenarios.tail, risk.scenarios.figures
     known = {(tail, "var"): var, (tail, "es"): es}
-    return ScenarioRisk(risk.scenarios.losses, scale, stress * alone, tail, risk.measure.kind, known)
+    return ScenarioRisk(risk.scenarios.losses, scale, stress * alone, tail, risk.measure.kind, known, uses)
+
+
+def book_uses(risk: RiskResult) -> Uses:
+    """Tails are lopsided, so under scenarios a book that turns round is sized anew."""
+    hierarchy = risk.study.hierarchy
+    least = np.array([hierarchy.portfolios[book].min_use or 0.0 for book in hierarchy.books], dtype=float)
+    turning, turned = np.flatnonzero((least < 0) & (risk.book_risks > 0)), np.ones(len(least))
+    if risk.scenarios is not None and turning.size:
+        opposite = risk.scenarios.tail.measure(-risk.scenarios.losses[turning], risk.measure.kind)
+        message = "the opposite position has no risk in the scenarios, so no limit would bound it; set 0 or more"
+        refuse(Fault(message, "portfolios", hierarchy.books[book], "min_use") for book in turning[opposite <= 0])
+        turned[turning] = risk.book_risks[turning] / opposite
+    return Uses(least, turned)
 
 
 def _per_limit(figures: Floats | float, sizes: Floats) -> Floats:

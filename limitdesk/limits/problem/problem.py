@@ -5,16 +5,17 @@ solver sees has its twin here, by which answers are checked.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from limitdesk.arrays import Floats
+from limitdesk.arrays import Floats, Indices
 from limitdesk.risk.normal import NormalRisk
 from limitdesk.risk.regulatory_charge import NormalCharge
 from limitdesk.risk.scenario import ScenarioRisk
+from limitdesk.risk.worst_use.normal import WorstUse
 
 from .book_sum import BookSum
 from .bounds import Bound, Cap, Requirement, Role
@@ -40,6 +41,7 @@ class Problem:
     regulatory: Charges | None  # where the study has regulatory figures, whether or not they bind
     sunk_cost: float = 0.0  # of moves already made
     risk_charge: float = 0.0  # taken off the gain per unit of the top portfolio's risk
+    margins: Mapping[str, float] = field(default_factory=dict)  # by parent, capped or not; see `Cap.margin`
 
     @cached_property
     def lower(self) -> Floats:
@@ -72,6 +74,15 @@ class Problem:
     @property
     def any_use(self) -> bool:
         return self.top.measure.any_use
+
+    @property
+    def may_idle(self) -> bool:
+        """Whether the guarantee counts on no book, so that a part cannot outgrow the whole."""
+        return self.any_use and self.model.uses.may_idle
+
+    def reached(self, limits: Floats, portfolio: str, members: Indices) -> WorstUse:
+        """As the top cap measures it, for any portfolio."""
+        return replace(self.top, members=members, margin=self.margins.get(portfolio, 1.0)).reached(limits)
 
     @cached_property
     def limit_caps(self) -> list[Cap]:

@@ -41,7 +41,7 @@ class Programme:
         self.constraints: list[Any] = []
         fixed = problem.lower == problem.upper
         boxed = ~fixed & (
-            (problem.upper <= relaxation.reach) | problem.any_use | (relaxation.reach >= ENDLESS * problem.capital)
+            (problem.upper <= relaxation.reach) | problem.may_idle | (relaxation.reach >= ENDLESS * problem.capital)
         )
         for books, side, bound in (
             (fixed, cp.Zero, problem.lower),
@@ -123,7 +123,7 @@ class Programme:
 
     def _risk(self, cone: Cone) -> Any:
         """Books with a fixed limit count as one, so a problem with few free books stays small."""
-        use = cone.use
+        use = cone.books
         free, correlation = self._free[use], cone.model.among(use)
         if free.all() or not free.any():
             return cp.norm(_factor(correlation) @ self.sizes[use])

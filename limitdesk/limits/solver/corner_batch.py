@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from limitdesk.arrays import Flags, Floats, Indices
-from limitdesk.risk.normal import NormalRisk
+from limitdesk.risk.normal import TURNING
 
 from .corners import Cone, Corner, Cut
 
@@ -20,7 +20,8 @@ class _Cones:
     places: Indices
     books: slice
     matrix: Floats
-    uses: Floats  # cones by books, 0 or 1
+    uses: Floats  # cones by books: their positions
+    turning: Floats | None  # two rows by cones by books, as the models have them
 
 
 class CornerBatch:
@@ -32,13 +33,13 @@ class CornerBatch:
         self.is_cone: Flags = np.array([isinstance(corner, Cone) for corner in corners], dtype=bool)
         self._slopes = np.zeros((len(corners), books))
         ranges: list[tuple[int, int, int, int, Cone]] = []
-        models: dict[NormalRisk, int] = {}
+        models: dict[int, int] = {}
         for place, corner in enumerate(corners):
             if isinstance(corner, Cut):
                 self._slopes[place] = corner.slope
-            elif corner.use.size:
-                model = models.setdefault(corner.model, len(models))
-                ranges.append((model, int(corner.use[0]), int(corner.use[-1]) + 1, place, corner))
+            elif corner.books.size:
+                model = models.setdefault(id(corner.model.matrix), len(models))
+                ranges.append((model, int(corner.books[0]), int(corner.books[-1]) + 1, place, corner))
         self._last: tuple[bytes, tuple[Floats, Floats]] | None = None
         self._batches = _batches(ranges)
 
@@ -54,6 +55,8 @@ class CornerBatch:
         for cones in self._batches:
             sizes = limits[cones.books]
             pulls = ((cones.uses * sizes) @ cones.matrix) * cones.uses
+            if cones.turning is not None:
+                pulls += np.einsum("r,rc,rcb->cb", TURNING, cones.turning @ sizes, cones.turning)
             risks = np.sqrt(np.maximum(pulls @ sizes, 0))
             gradients[cones.places, cones.books] = pulls / np.where(risks > 0, risks, np.inf)[:, None]
         risks = gradients @ limits
@@ -66,8 +69,10 @@ class CornerBatch:
         after: Floats = risks[:, None] + gradients * steps
         for cones in self._batches:
             own, step = risks[cones.places, None], steps[cones.books]
-            pulls = 2 * own * gradients[cones.places, cones.books] + cones.matrix.diagonal() * step
-            variances = own**2 + cones.uses * step * pulls
+            alone = cones.uses**2 * cones.matrix.diagonal()
+            if cones.turning is not None:
+                alone += np.tensordot(TURNING, cones.turning**2, 1)
+            variances = own**2 + step * (2 * own * gradients[cones.places, cones.books] + alone * step)
             after[cones.places, cones.books] = np.sqrt(np.maximum(variances, 0))
         return after
 
@@ -79,18 +84,22 @@ class CornerBatch:
         total = None
         for cones in self._batches:
             first, last = np.searchsorted(free, (cones.books.start, cones.books.stop)).tolist()
-            uses, matrix = cones.uses, cones.matrix
+            uses, matrix, turning, weight = cones.uses, cones.matrix, cones.turning, weights[cones.places]
             if last - first < len(matrix):
                 own = free[first:last] - cones.books.start
-                uses, matrix = uses[:, own], matrix[own][:, own]
-            together = (
-                weights[cones.places] if len(uses) == 1 and uses.all() else (uses.T * weights[cones.places]) @ uses
-            )
+                uses, matrix, turning = (
+                    uses[:, own],
+                    matrix[own][:, own],
+                    None if turning is None else turning[..., own],
+                )
+            block = matrix * (weight if len(uses) == 1 and (uses == 1).all() else (uses.T * weight) @ uses)
+            if turning is not None:
+                block += sum(sign * (rows.T * weight) @ rows for sign, rows in zip(TURNING, turning, strict=True))
             if total is None and last - first == len(free):
-                total = matrix * together
+                total = block
                 continue
             total = np.zeros((len(free), len(free))) if total is None else total
-            total[first:last, first:last] += matrix * together
+            total[first:last, first:last] += block
         return np.zeros((len(free), len(free))) if total is None else np.ascontiguousarray(total)
 
 
@@ -110,9 +119,11 @@ def _batches(ranges: list[tuple[int, int, int, int, Cone]]) -> list[_Cones]:
         groups.append((model, start, stop, [(place, cone)]))
     batches = []
     for _, low, high, cones in groups:
-        uses = np.zeros((len(cones), high - low))
-        for row, (_, cone) in zip(uses, cones, strict=True):
-            row[cone.use - low] = 1
-        block = np.ascontiguousarray(cones[0][1].model.matrix[low:high, low:high])
-        batches.append(_Cones(np.array([place for place, _ in cones]), slice(low, high), block, uses))
+        models, books = [cone.model for _, cone in cones], slice(low, high)
+        uses, turning = np.array([model.positions[books] for model in models]), None
+        if any(model.turning is not None for model in models):
+            rows = [np.zeros((2, high - low)) if model.turning is None else model.turning[:, books] for model in models]
+            turning = np.stack(rows, axis=1)
+        block = np.ascontiguousarray(models[0].matrix[books, books])
+        batches.append(_Cones(np.array([place for place, _ in cones]), books, block, uses, turning))
     return batches

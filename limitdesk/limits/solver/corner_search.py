@@ -6,10 +6,11 @@ level where the two agree, or, for the final word, a bound on every scenario but
 
 import numpy as np
 
-from limitdesk.arrays import Floats, Indices
+from limitdesk.arrays import Floats
 from limitdesk.limits.problem.problem import Problem
 from limitdesk.risk.normal import NormalRisk
 from limitdesk.risk.scenario import ScenarioRisk, only
+from limitdesk.risk.uses import full_use
 from limitdesk.risk.worst_use.proofs import bad_uses_under
 
 from .corners import Cone, Corner, Cut
@@ -23,6 +24,8 @@ class CornerSearch:
     def __init__(self, problem: Problem) -> None:
         self._any_use = [cap.measure.any_use for cap in problem.caps]
         self._members = [cap.members for cap in problem.caps]
+        self._margins = [cap.margin for cap in problem.caps]
+        self._full = [full_use(len(problem.books), cap.members) for cap in problem.caps]
         self._models = [cap.model for cap in problem.caps]
         self.var_caps = {
             i: model for i, model in enumerate(self._models) if isinstance(model, ScenarioRisk) and not model.is_convex
@@ -31,7 +34,7 @@ class CornerSearch:
         self.open_caps = [
             index
             for index, model in enumerate(self._models)
-            if not isinstance(model, NormalRisk) or (self._any_use[index] and _has_hedges(model, self._members[index]))
+            if not isinstance(model, NormalRisk) or (self._any_use[index] and model.may_hedge(self._members[index]))
         ]
         self.anchor: Floats | None = None
         self.use_es(None)
@@ -55,7 +58,7 @@ class CornerSearch:
     def full_shortfalls(self) -> dict[int, ScenarioRisk]:
         """The caps that are, or stand in as, ES at full use."""
         return {
-            index: model
+            index: model.at(self._margins[index] * self._full[index])
             for index, model in enumerate(self._models)
             if isinstance(model, ScenarioRisk) and model.is_convex and not self._any_use[index]
         }
@@ -64,35 +67,33 @@ class CornerSearch:
         """Enough for a relaxation to start from."""
         model = self._models[index]
         if isinstance(model, NormalRisk):
-            return self._of_use(index, limits, self._members[index])
+            return self._of_use(index, limits, self._full[index])
         return self.pieces(index, limits)
 
     def pieces(self, index: int, limits: Floats, above: float = -np.inf) -> list[Corner]:
         """Worst first, for the uses whose risk lies above this figure."""
-        uses = (use for use in self._uses(index, limits) if self._models[index].risk(limits, use) > above)
+        model, members, margin = self._models[index], self._members[index], self._margins[index]
+        uses = (use for use in self._uses(index, limits) if margin * model.at(use).risk(limits, members) > above)
         return [piece for use in uses for piece in self._of_use(index, limits, use)]
 
-    def piece(self, index: int, limits: Floats, use: Indices) -> list[Corner]:
+    def piece(self, index: int, limits: Floats, use: Floats) -> list[Corner]:
         """For a use that a proof has turned up. VaR has no proof, and so no use that `pieces` misses."""
         return [] if index in self.var_caps else self._of_use(index, limits, use)
 
-    def _of_use(self, index: int, limits: Floats, use: Indices) -> list[Corner]:
-        model = self._models[index]
-        if isinstance(model, NormalRisk):
-            return [Cone(index, case, use, number) for number, case in enumerate(model.cases)]
-        if isinstance(model, ScenarioRisk) and self.anchor is not None and index in self.var_caps:
+    def _of_use(self, index: int, limits: Floats, use: Floats) -> list[Corner]:
+        model, members, margin = self._models[index], self._members[index], self._margins[index]
+        used = model.at(margin * use)
+        if isinstance(used, NormalRisk):
+            return [Cone(index, case, number) for number, case in enumerate(used.cases)]
+        if isinstance(used, ScenarioRisk) and self.anchor is not None and index in self.var_caps:
             most = SCENARIOS_PER_USE * (1 if self._any_use[index] else 8)
-            return [Cut(index, slope) for slope in model.var_cuts(limits, use, self.anchor, most)]
+            return [Cut(index, slope) for slope in used.var_cuts(limits, members, self.anchor, most)]
         if isinstance(model, ScenarioRisk) and self._any_use[index]:  # every book that loses in that tail counts
-            return [Cut(index, only(np.maximum(model.slopes(limits, use), 0), self._members[index]))]
-        return [Cut(index, model.gradient(limits, use))]
+            return [Cut(index, margin * only(model.worst_slopes(limits, use), members))]
+        return [Cut(index, used.gradient(limits, members))]
 
-    def _uses(self, index: int, limits: Floats) -> list[Indices]:
-        model, members = self._models[index], self._members[index]
+    def _uses(self, index: int, limits: Floats) -> list[Floats]:
+        model = self._models[index]
         if self._any_use[index] and isinstance(model, NormalRisk | ScenarioRisk):
-            return bad_uses_under(model, limits, members)
-        return [members]
-
-
-def _has_hedges(model: NormalRisk, members: Indices) -> bool:
-    return any(case.has_hedges and (case.among(members) < 0).any() for case in model.cases)
+            return bad_uses_under(model, limits, self._members[index])
+        return [self._full[index]]

@@ -12,22 +12,26 @@ from limitdesk.risk.normal import NormalRisk
 
 @dataclass(frozen=True, eq=False)
 class Cone:
-    """A cone is a cap's normal risk with these books full and the rest idle."""
+    """A cone is a cap's normal risk at one use of the limits."""
 
     cap: int  # position in `Problem.caps`
-    model: NormalRisk
-    use: Indices
+    model: NormalRisk  # at that use
     case: int  # which of the cap's matrices
 
+    @cached_property
+    def books(self) -> Indices:
+        """Those that are not idle."""
+        return np.flatnonzero(self.model.positions)
+
     def risk(self, limits: Floats) -> float:
-        return self.model.risk(limits, self.use)
+        return self.model.risk(limits, self.books)
 
     def gradient(self, limits: Floats) -> Floats:
-        return self.model.gradient(limits, self.use)
+        return self.model.gradient(limits, self.books)
 
     @cached_property
     def key(self) -> tuple[int, bytes]:
-        return self.cap, b"%d:" % self.case + self.use.tobytes()
+        return self.cap, b"%d:" % self.case + self.model.positions.tobytes()
 
 
 @dataclass(frozen=True, eq=False)

@@ -96,7 +96,7 @@ def charged(problem: Problem, limits: Floats) -> Problem:
     ratio = problem.net_gain(limits) / worst.found if worst.found else 0.0
     if ratio >= 0:
         return replace(problem, risk_charge=ratio)
-    tangent = ratio * problem.model.gradient(limits, worst.use)  # a reward for risk is not concave, but its tangent is
+    tangent = ratio * problem.top.gradient(limits)  # a reward for risk is not concave, but its tangent is
     return replace(problem, gain=replace(problem.gain, linear=problem.gain.linear - tangent))
 
 

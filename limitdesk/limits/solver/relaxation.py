@@ -126,7 +126,7 @@ class Relaxation:
             return False
         worst = {index: caps[index].reached(limits) for index in self.search.open_caps}
         missed = [
-            self._add(self.search.piece(index, limits, each.use), limits, ceilings[index])
+            self._add(self.search.piece(index, limits, each.shares), limits, ceilings[index])
             for index, each in worst.items()
             if learning
         ]
@@ -208,10 +208,11 @@ class Relaxation:
 
 def _reach(problem: Problem) -> Floats:
     """Twice the largest limit that the top cap leaves possible."""
+    capital = problem.capital / min(problem.top.margin, 1)
+    if problem.may_idle or (isinstance(problem.model, NormalRisk) and not problem.model.has_hedges):
+        return np.full(len(problem.books), 2.0 * capital)
     if not isinstance(problem.model, NormalRisk):
-        return np.full(len(problem.books), (2 if problem.any_use else ENDLESS) * problem.capital, dtype=float)
-    if problem.any_use or not problem.model.has_hedges:
-        return np.full(len(problem.books), 2 * problem.capital)
+        return np.full(len(problem.books), ENDLESS * problem.capital, dtype=float)
     from scipy.linalg.lapack import dpotrf, dpotri
 
     factor, failed = dpotrf(problem.model.matrix)
@@ -219,5 +220,5 @@ def _reach(problem: Problem) -> Floats:
     if not largest.max() < ENDLESS:  # singular, which need not concern every book
         eigenvalues, vectors = np.linalg.eigh(problem.model.matrix)
         largest = np.sqrt((vectors**2 / np.maximum(eigenvalues, 1e-14)).sum(axis=1))
-    reach: Floats = problem.capital * np.minimum(2 * largest, ENDLESS)
+    reach: Floats = np.minimum(2 * largest * capital, ENDLESS * problem.capital)
     return reach

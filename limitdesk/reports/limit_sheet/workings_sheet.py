@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 from openpyxl import Workbook
 from openpyxl.utils import get_column_letter
 
@@ -13,9 +14,9 @@ from limitdesk.risk.normal import NormalRisk
 
 _FIRST_BOOK = 3  # the column after the labels and the risks
 _NOTE = (
-    "Nothing here needs changing. Each use is a row in which 1 is a book at its limit and 0 an idle one. Its risk is "
-    "the square root of C'PC, where C holds the limits in use and P the correlations of the design, stress included. "
-    "The figures are not printed."
+    "Nothing here needs changing. Each use is a row in which 1 is a book at its limit, 0 an idle one and -1 one that "
+    "has turned round. Its risk is the square root of C'PC, where C holds the limits in use and P the "
+    "correlations of the design, stress included. The figures are not printed."
 )
 
 
@@ -45,19 +46,22 @@ def add_workings(
         _write_row(sheet, book, 0, correlations, "0.000")
     sheet.heading("Uses")
     rows: dict[str, list[int]] = {}
-    limits = {}
+    limits, stress, turns = {}, result.study.settings.correlation_stress, np.any(model.uses.least < 0)
     for name, listed in uses.items():
         first, last = hierarchy.members[name][[0, -1]].tolist()  # a parent's books stand side by side
         limits[name] = _block(first, last, limit_row, limit_row)
         matrix = _block(first, last, matrix_row + first, matrix_row + last)
-        rows[name] = [_write_row(sheet, name, first, corner) for corner in listed.corners.astype(int).tolist()]
+        rows[name] = [_write_row(sheet, name, first, corner) for corner in listed.corners.tolist()]
         for row in rows[name]:
             used = f"{_block(first, last, row, row)}*{limits[name]}"
-            sheet.cell(row, 2).value = f"=SQRT(MAX(0,SUMPRODUCT(MMULT({used},{matrix}),{used})))"
+            turning = f"+{stress:.15G}*(SUMPRODUCT(ABS({used}))^2-SUMPRODUCT({used})^2)" if stress and turns else ""
+            sheet.cell(row, 2).value = f"=SQRT(MAX(0,SUMPRODUCT(MMULT({used},{matrix}),{used}){turning}))"
             sheet.cell(row, 2).number_format = amount_format
     tab = sheet.native.title
     if not result.problem.any_use:
         return {name: f"={tab}!$B${rows[name][0]}" for name in uses}
+    if not result.problem.may_idle:
+        return {name: f"=MAX({tab}!$B${rows[name][0]}:$B${rows[name][-1]})" for name in uses}
     # A use of a part is also a use of the whole, so a parent never shows less risk than anything under it.
     ends = {name: max(rows[part][-1] for part in hierarchy.subtree(name) if part in rows) for name in uses}
     return {name: f"=MAX({tab}!$B${rows[name][0]}:$B${ends[name]},{tab}!{limits[name]})" for name in uses}

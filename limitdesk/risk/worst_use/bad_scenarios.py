@@ -29,22 +29,35 @@ class _SameTail(Tail):
         return super().place(self.whole) - (self.whole - count)
 
 
-def bad_scenarios(model: ScenarioRisk, limits: Floats, members: Indices) -> tuple[Floats, Tail, float | None]:
-    """The members' losses in the scenarios kept, their tail, and the most that any use loses in the others, if any.
+def rises(
+    model: ScenarioRisk, limits: Floats, members: Indices, scenarios: Indices | None = None
+) -> tuple[Floats, Floats]:
+    """By scenario: the loss with all members at their least use, and what each adds to it by being full."""
+    parts, lowest = model.parts(limits, members, scenarios), model.uses.lowest(len(limits))
+    if not lowest[members].any():
+        return np.zeros(parts.shape[1]), parts
+    least = model.at(lowest).parts(limits, members, scenarios)
+    return least.sum(axis=0), parts - least
+
+
+def bad_scenarios(model: ScenarioRisk, limits: Floats, members: Indices) -> tuple[Floats, Floats, Tail, float | None]:
+    """The `rises` in the scenarios kept, their tail, and the most that any use loses in the others, if there are any.
 
     No use loses more in a scenario than the books that lose there. Where that is below the VaR at full use, the
     scenario adds little or nothing to a worse corner's tail.
     """
     count, tail = model.losses.shape[1], model.tail
     if len(members) <= ENUMERATED_BOOKS or len(members) * count <= FEW_CELLS:
-        return model.parts(limits, members), tail, None
-    weights, shifts, used = limits * model.scale, limits * model.shift, members[limits[members] > 0].tolist()
+        return *rises(model, limits, members), tail, None
+    ends, used = (model, model.at(model.uses.lowest(len(limits)))), members[limits[members] > 0].tolist()
+    (weights, shifts), (least_weights, least_shifts) = ((limits * end.scale, limits * end.shift) for end in ends)
 
     def lost(losses: Floats) -> Floats:
         total, loss = np.full(losses.shape[1], shifts[members].sum()), np.empty(losses.shape[1])
         for book in used:
             np.multiply(losses[book], weights[book], out=loss)
-            total += np.maximum(loss, -shifts[book], out=loss)
+            least = losses[book] * least_weights[book] if least_weights[book] else 0.0
+            total += np.maximum(loss, least + (least_shifts[book] - shifts[book]), out=loss)
         return total
 
     envelope = np.concatenate(by_pieces(lost, np.array_split(model.losses, MOST_THREADS, axis=1), len(used) * count))
@@ -52,7 +65,7 @@ def bad_scenarios(model: ScenarioRisk, limits: Floats, members: Indices) -> tupl
     size = int(tail.size(count)) + 2
     wanted = int(np.clip((envelope > var - (es - var) / 10).sum(), size, max(3 * size, MOST_CELLS // len(members))))
     if wanted + size >= count:
-        return model.parts(limits, members), tail, None
+        return *rises(model, limits, members), tail, None
     order = np.argpartition(-envelope, wanted)
     same = _SameTail(tail.confidence, tail.quantile, count)
-    return model.parts(limits, members, np.sort(order[:wanted])), same, float(envelope[order[wanted]])
+    return *rises(model, limits, members, np.sort(order[:wanted])), same, float(envelope[order[wanted]])

@@ -1,6 +1,6 @@
 """The largest risk that books can run while each keeps its own limit.
 
-Variance is convex in the uses, so the largest lies at a corner: some books full, the rest idle. With
+Variance is convex in the uses, so the largest lies at a corner: some books full, the rest at their least. With
 Q = diag(C) P diag(C) the task is to maximise u'Qu over u in {0, 1}, which is NP-hard. Up to 20 books every corner is
 tried. Above that a search finds a bad corner, and branch and bound proves how much worse any other can be.
 """
@@ -14,6 +14,7 @@ import numpy as np
 
 from limitdesk.arrays import Flags, Floats, Indices
 from limitdesk.risk.normal import NormalRisk
+from limitdesk.risk.uses import full_use
 
 ENUMERATED_BOOKS = 20
 LISTED_BOOKS = 10  # up to here, listing every corner is quicker than a search
@@ -26,10 +27,15 @@ PROVEN = 1 + 5e-10  # a bound within this factor of a corner's variance closes t
 class WorstUse:
     """The worst use is the one with the most risk that was found, with a bound on all others."""
 
-    use: Indices  # the books that are full at the worst corner found
+    shares: Floats  # of each book's limit, at the worst use found
     found: float  # the risk there
     bound: float  # no use gives more, by proof
     checked_only: bool = False  # scenario VaR: `bound` is only the worst that a search found
+
+    @property
+    def use(self) -> Indices:
+        """The books that are full there."""
+        return np.flatnonzero(self.shares >= 1)
 
     @property
     def gap(self) -> float:
@@ -38,31 +44,42 @@ class WorstUse:
 
 
 def worst_use(model: NormalRisk, limits: Floats, members: Indices) -> WorstUse:
-    if not _hedged(model, limits, members):
+    if not model.may_hedge(members[limits[members] > 0]):
         risk = model.risk(limits, members)
-        return WorstUse(members, risk, risk)
-    variances, unit = _variances(model, limits, members)
-    corner, bound = _branch_and_bound(variances)
-    found = model.risk(limits, members[corner])
-    proven = bound <= _variance(variances, corner) * PROVEN
-    return WorstUse(members[corner], found, found if proven else float(unit * bound**0.5))
+        return WorstUse(full_use(len(limits), members), risk, risk)
+    variances, base, least, unit = _variances(model, limits, members)
+    corner, bound = _branch_and_bound(variances, base, least)
+    shares = model.uses.corner(len(limits), members, corner)
+    found = model.at(shares).risk(limits, members)
+    proven = least + bound <= (least + _variance(variances, corner)) * PROVEN
+    return WorstUse(shares, found, found if proven else float(unit * (least + bound) ** 0.5))
 
 
-def bad_uses(model: NormalRisk, limits: Floats, members: Indices) -> list[Indices]:
+def bad_uses(model: NormalRisk, limits: Floats, members: Indices) -> list[Floats]:
     """Corners that no single book can worsen, worst first. Quick, but no proof."""
-    if not _hedged(model, limits, members):
-        return [members]
-    return [members[corner] for corner in _search(_variances(model, limits, members)[0])]
+    if not model.may_hedge(members[limits[members] > 0]):
+        return [full_use(len(limits), members)]
+    corners = _search(_variances(model, limits, members)[0])
+    return [model.uses.corner(len(limits), members, corner) for corner in corners]
 
 
-def _hedged(model: NormalRisk, limits: Floats, members: Indices) -> bool:
-    return model.has_hedges and bool((model.among(members[limits[members] > 0]) < 0).any())
+def _variances(model: NormalRisk, limits: Floats, members: Indices) -> tuple[Floats, Floats, float, float]:
+    """Q, b, the least and the unit, where a corner's variance is the least plus u'Qu, in squares of the unit.
 
-
-def _variances(model: NormalRisk, limits: Floats, members: Indices) -> tuple[Floats, float]:
+    The least is that of all books at their least use. Their covariance b with each book's rise from there to full
+    stands twice on Q's diagonal, since u * u = u.
+    """
     unit = float(limits[members].max()) or 1.0
-    sizes = limits[members] / unit
-    return model.among(members) * np.outer(sizes, sizes), unit
+    sizes, lowest, matrix = limits[members] / unit, model.uses.lowest(len(limits)), model.among(members)
+    if not lowest[members].any():
+        return matrix * np.outer(sizes, sizes), np.zeros(len(sizes)), 0.0, unit
+    together = np.broadcast_to(model.together, len(limits))[members]
+    matrix = matrix - np.outer(together, together)
+    held, stressed = model.uses.positions(lowest)[members] * sizes, np.abs(lowest[members]) * sizes * together
+    rise, stressed_rise = sizes - held, sizes * together - stressed
+    base = rise * (matrix @ held) + stressed_rise * stressed.sum()
+    variances = matrix * np.outer(rise, rise) + np.outer(stressed_rise, stressed_rise) + np.diag(2 * base)
+    return variances, base, max(float(held @ matrix @ held + stressed.sum() ** 2), 0), unit
 
 
 def _variance(variances: Floats, corner: Flags) -> float:
@@ -108,7 +125,7 @@ def _climb(variances: Floats, starts: Flags) -> Flags:
         corners[moving, best[moving]] ^= True
 
 
-def _branch_and_bound(variances: Floats) -> tuple[Flags, float]:
+def _branch_and_bound(variances: Floats, base: Floats, least: float) -> tuple[Flags, float]:
     """The worst corner found, and a proven bound on the variance of all corners."""
     books = len(variances)
     best = np.ones(books, dtype=bool) if books <= ENUMERATED_BOOKS else _search(variances)[0]
@@ -122,7 +139,7 @@ def _branch_and_bound(variances: Floats) -> tuple[Flags, float]:
         if free.sum() <= ENUMERATED_BOOKS:
             corner = _enumerate(variances, full, free)
         else:
-            bound, guess = _relax(variances, full, free)
+            bound, guess = _relax(variances, base, least, full, free)
             corner = _climb(variances, guess[None])[0]
             hedging = np.minimum(variances[:, free], 0).sum(axis=1)
             book = np.arange(books) == np.where(free, hedging, np.inf).argmin()
@@ -164,7 +181,7 @@ def _enumerate(variances: Floats, full: Flags, free: Flags) -> Flags:
     return corner
 
 
-def _relax(variances: Floats, full: Flags, free: Flags) -> tuple[float, Flags]:
+def _relax(variances: Floats, base: Floats, least: float, full: Flags, free: Flags) -> tuple[float, Flags]:
     """A proven bound on the corners of the free books, and a likely corner, from the semidefinite relaxation.
 
     With u = (1 + s) / 2 the variance is s'Ls over signs s, the first of which is fixed. If t diag(y) - L has no
@@ -174,6 +191,7 @@ def _relax(variances: Floats, full: Flags, free: Flags) -> tuple[float, Flags]:
     centre = full + free / 2
     pull = (variances @ centre)[free] / 2
     form = np.block([[centre @ variances @ centre, pull], [pull[:, None], variances[np.ix_(free, free)] / 4]])
+    form += np.diag(np.append(least + base[free].sum() / 2, -base[free] / 2))  # a covariance again, as the steps need
     vectors = np.random.default_rng(0).standard_normal((len(form), min(20, 2 + int((2 * len(form)) ** 0.5))))
     for _ in range(150):
         vectors = form @ vectors
@@ -184,4 +202,4 @@ def _relax(variances: Floats, full: Flags, free: Flags) -> tuple[float, Flags]:
     without_hedging = np.maximum(variances[np.ix_(alive, alive)], 0).sum()
     guess = full.copy()
     guess[free] = vectors[1:] @ vectors[0] > 0
-    return float(min(stretch * weights.sum() * (1 + 1e-10), without_hedging)), guess
+    return float(min(stretch * weights.sum() * (1 + 1e-10) - least, without_hedging)), guess

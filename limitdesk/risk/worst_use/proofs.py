@@ -35,11 +35,11 @@ def _worst(model: NormalRisk | ScenarioRisk, limits: Floats, members: Indices, t
     return replace(max(by_case, key=lambda each: each.found), bound=max(each.bound for each in by_case))
 
 
-def bad_uses_under(model: NormalRisk | ScenarioRisk, limits: Floats, members: Indices) -> list[Indices]:
+def bad_uses_under(model: NormalRisk | ScenarioRisk, limits: Floats, members: Indices) -> list[Floats]:
     """The uses with much risk that a quick search finds, worst first."""
     if not isinstance(model, NormalRisk):
         return bad_scenario_uses(model, limits, members)
     if len(model.cases) == 1:
         return bad_uses(model, limits, members)
     uses = {use.tobytes(): use for case in model.cases for use in bad_uses(case, limits, members)}
-    return sorted(uses.values(), key=lambda use: -model.risk(limits, use))
+    return sorted(uses.values(), key=lambda use: -model.at(use).risk(limits, members))

@@ -144,9 +144,9 @@ def test_a_conflict_names_the_cap_in_the_other_measure():
 
 
 def test_a_batch_gives_each_cone_its_own_models_risk():
-    risk, books, limits, steps = assess_risk(STUDY), np.arange(4), np.array([1.0, 2.0, 3.0, 4.0]), np.full(4, 0.5)
+    risk, limits, steps = assess_risk(STUDY), np.array([1.0, 2.0, 3.0, 4.0]), np.full(4, 0.5)
     measures = [replace(each, guarantee="full_use") for each in (OWN, STRESSED)]
-    batch = CornerBatch([Cone(place, resolved(each, risk), books, 0) for place, each in enumerate(measures)], 4)
+    batch = CornerBatch([Cone(place, resolved(each, risk), 0) for place, each in enumerate(measures)], 4)
     assert batch.at(limits)[0] == pytest.approx([worst(each, limits) for each in measures])
     after = [[worst(each, limits + step) for step in np.diag(steps)] for each in measures]
     assert batch.after_steps(limits, steps) == pytest.approx(np.array(after))

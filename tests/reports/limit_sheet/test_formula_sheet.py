@@ -138,7 +138,7 @@ def test_a_complete_list_has_the_worst_corner_for_any_limits(seed):
     uses, books = figures.listed_uses(result, result.problem.model)["Total"], result.study.hierarchy.books
     assert uses.complete
     for limits in np.random.default_rng(seed).lognormal(0, 2, (30, 8)):
-        risk = max(result.problem.model.risk(limits, np.flatnonzero(corner)) for corner in uses.corners)
+        risk = max(result.problem.model.at(corner).risk(limits, np.arange(8)) for corner in uses.corners)
         assert risk == pytest.approx(corner_risks(result.study, dict(zip(books, limits, strict=True)), "Total").max())
 
 

@@ -61,7 +61,7 @@ def test_leaving_out_mild_scenarios_leaves_the_bound_on_es_true(seed, monkeypatc
     limits = random.uniform(0.2, 2, 10)
     totals = np.sort(np.array(list(product([0, 1], repeat=10))) * limits @ (losses + model.shift[:, None]))
     worst = ((totals[:, -25:].sum(axis=1) + 0.4 * totals[:, -26]) / 25.4).max()
-    assert bad_scenarios.bad_scenarios(model, limits, books)[0].shape[1] < 1000
+    assert bad_scenarios.bad_scenarios(model, limits, books)[1].shape[1] < 1000
     found = worst_scenario_use(model, limits, books)
     assert found.found == pytest.approx(worst, rel=1e-9)
     assert worst * (1 - 1e-12) <= found.bound <= worst * 1.02
@@ -77,7 +77,7 @@ def hedged_losses(seed, books, scenarios):
 def test_the_scenarios_kept_have_the_var_of_all(quantile):
     losses, ones = hedged_losses(0, 22, 5000), np.ones(22)
     model = ScenarioRisk(np.abs(losses), ones, 0 * ones, Tail(0.953, quantile), "var")
-    parts, tail, rest = bad_scenarios.bad_scenarios(model, ones, np.arange(22))
+    _, parts, tail, rest = bad_scenarios.bad_scenarios(model, ones, np.arange(22))
     assert rest is not None
     assert tail.var(parts.sum(axis=0)) == pytest.approx(model.tail.var(np.abs(losses).sum(axis=0)), rel=1e-12)
 
