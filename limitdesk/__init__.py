@@ -11,6 +11,7 @@ from .version import VERSION as __version__
 
 if TYPE_CHECKING:
     from .analyses.allocation.allocate import allocate_capital
+    from .analyses.assurance import assess_assurance
     from .analyses.frontier.curves import efficient_frontier
     from .analyses.limits.design import apply_proposal, design_limits
     from .analyses.peers.estimate import estimate_peer_correlations, use_peer_correlations
@@ -20,12 +21,12 @@ if TYPE_CHECKING:
     from .analyses.review.usage import review_usage
     from .analyses.stress import stress_limits
     from .analyses.tradeoff.simulate import trade_off
-    from .analyses.tradeoff.traders import Traders
     from .examples.catalogue import example_study
     from .exports import write_limit_sheet
     from .files.reader import read_study
     from .files.writer import write_study
     from .risk.assessment import assess_risk
+    from .risk.traders.trading import Traders
     from .study import Asset, Constraint, CorrelationCase, Grid, Loan, PathPlan, Portfolio, ProfitPoint, Settings, Study
 
 __all__ = [
@@ -48,6 +49,7 @@ __all__ = [
     "allocate_capital",
     "apply_proposal",
     "apply_step",
+    "assess_assurance",
     "assess_performance",
     "assess_risk",
     "compare_plans",
@@ -77,7 +79,8 @@ _HOMES = {
     "analyses.review.usage": "review_usage",
     "analyses.stress": "stress_limits",
     "analyses.tradeoff.simulate": "trade_off",
-    "analyses.tradeoff.traders": "Traders",
+    "analyses.assurance": "assess_assurance",
+    "risk.traders.trading": "Traders",
     "examples.catalogue": "example_study",
     "exports": "write_limit_sheet",
     "files.reader": "read_study",

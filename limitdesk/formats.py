@@ -52,3 +52,15 @@ def exact(value: Value, kind: Kind) -> str:
     if value is None or isinstance(value, str | date):
         return "" if value is None else str(value)
     return f"{value * 100:z.15g}%" if kind is Kind.RATE else f"{value:z,.15g}"
+
+
+def chance_in_words(chance: float) -> str:
+    """An estimate is not trusted in its far tails."""
+    if chance < 0.01:
+        return "under 1%"
+    return "over 99%" if chance > 0.9901 else f"{shown_chance(chance):.0%}"
+
+
+def shown_chance(chance: float | None) -> float | None:
+    """In whole percent, never rounded up, so that only a certainty shows as 100%."""
+    return None if chance is None else min(math.floor(100 * chance + 1e-4), 99 + (chance == 1)) / 100

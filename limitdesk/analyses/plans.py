@@ -8,7 +8,7 @@ import numpy as np
 
 from limitdesk.faults import Fault, InputError, listed, refuse
 from limitdesk.frames import frame_of
-from limitdesk.limits.problem.demands import Aggregation
+from limitdesk.limits.problem.aggregation import Aggregation
 from limitdesk.limits.problem.problem import Problem
 from limitdesk.limits.problem.sizes import today_sizes
 from limitdesk.limits.problem.statement import state_problem
@@ -162,6 +162,7 @@ def _assess(risk: RiskResult, problem: Problem, limits: Limits) -> Assessment:
     hierarchy, settings = risk.study.hierarchy, risk.study.settings
     typed = np.array([limits[book] for book in hierarchy.books], dtype=float)
     sizes = np.where(np.isnan(typed), today_sizes(risk), typed)  # only today's limits come here with blanks
+    problem = problem.measured_at(sizes)
     reached = Aggregation(problem, hierarchy, sizes)
     total, gain = float(reached.guaranteed[hierarchy.top]), float(problem.net_gain(sizes))
     holds, breaks = _guarantee(risk.study, problem, limits, reached)
@@ -188,6 +189,7 @@ def _guarantee(
     bounds = [(hierarchy.top, "capital of ", study.settings.risk_budget)]
     bounds += [(n, "its limit of ", c) for n, c in limits.items() if c is not None and not hierarchy.is_book(n)]
     breaks, unproven = reached.breaks(bounds, any_use=problem.any_use)
+    breaks = breaks or reached.unsure(bounds)
     if breaks or not unproven:
         return not breaks, tuple(f"{words}." for words in breaks)
     return None, (f"No use was found that breaks {listed(unproven, 4)}, but that is not proven.",)

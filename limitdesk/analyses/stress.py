@@ -10,7 +10,7 @@ import numpy as np
 from limitdesk.arrays import Floats, Indices
 from limitdesk.faults import Fault, InputError, NoSolutionError
 from limitdesk.frames import frame_of
-from limitdesk.limits.problem.cases import case_warnings, dated_market
+from limitdesk.limits.problem.cases import case_warnings
 from limitdesk.limits.problem.models import design_correlation, design_model
 from limitdesk.limits.problem.sizes import today_sizes
 from limitdesk.progress import Progress, silently
@@ -18,6 +18,7 @@ from limitdesk.risk.assessment import RiskResult
 from limitdesk.risk.matrices import split
 from limitdesk.risk.normal import NormalRisk, RobustRisk
 from limitdesk.risk.scenario import ScenarioRisk
+from limitdesk.risk.sources import dated_market
 from limitdesk.risk.uses import Uses
 from limitdesk.risk.worst_use.normal import WorstUse, bad_uses
 from limitdesk.risk.worst_use.proofs import worst_under

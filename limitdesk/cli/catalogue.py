@@ -2,6 +2,7 @@
 
 from . import (
     allocation,
+    assurance,
     frontier,
     isorisk,
     limits,
@@ -26,6 +27,8 @@ COMMANDS = (
             allocation.run, allocation.add_options, workbook="the risk report with every rule"),
     Command("limits", "optimal limits that keep the guarantee",
             limits.run, workbook="the limit sheet"),
+    Command("assurance", "what each level of assurance costs, and the design's track record",
+            assurance.run, workbook="the track record and the cost curve"),
     Command("isorisk", "iso-risk curves for two portfolios",
             isorisk.run, isorisk.add_options, workbook="the curves and their chart"),
     Command("signals", "whom to give more limit and whom to take it from",

@@ -5,8 +5,9 @@ from limitdesk.exports import write_limit_sheet
 from limitdesk.reports import capital
 from limitdesk.reports.common.text import paragraph, table_text
 from limitdesk.reports.limits.payload import limits_payload
+from limitdesk.reports.limits.promise import guarantee
 from limitdesk.reports.limits.tables import constraints_table, demands_table, limit_table
-from limitdesk.reports.limits.wording import guarantee, headline, remarks
+from limitdesk.reports.limits.wording import headline, remarks
 
 from .call import Call
 from .command import Output
@@ -30,7 +31,7 @@ def run(call: Call) -> Output:
         table_text(capital.regulation_table(result)) if call.study.settings.regulation != "none" else "",
         table_text(demands.only("demand", "today", "proposal")),
         "\n".join(dict.fromkeys(unmet)),
-        paragraph(guarantee(result)),
+        "\n".join(map(paragraph, guarantee(result))),
         "\n".join(map(paragraph, remarks(result))),
     ]
     return Output(blocks, result.warnings, limits_payload(result), lambda path: write_limit_sheet(result, path))

@@ -26,6 +26,7 @@ def trading_study() -> Study:
             title="Trading division (synthetic example)",
             currency="EUR",
             capital=1e3 * portfolios["Trading"]["limit"],
+            assurance=0.9,
             hurdle_rate=0.12,
             capital_factor=10.0,
             rounding=10_000.0,
@@ -63,7 +64,9 @@ def _usage(study: Study) -> Grid:
 def _portfolio(name: str, row: dict[str, Any]) -> Portfolio:
     owner = f"{row['parent']} desk" if "mix" in row else f"Head of {name}"
     amounts: dict[str, Any] = {column: 1e3 * row[column] for column in AMOUNTS if column in row}
-    return Portfolio(name, row.get("parent"), owner=owner, elasticity=row.get("elasticity"), **amounts)
+    return Portfolio(
+        name, row.get("parent"), owner=owner, elasticity=row.get("elasticity"), min_use=row.get("min_use"), **amounts
+    )
 
 
 def _prices(figures: dict[str, Any]) -> Grid:

@@ -14,8 +14,8 @@ from .common.table import Column, Table
 
 FULL_USE = Column("full_use", "At full use", help="Risk if every book uses its whole limit.")
 ANY_USE = Column("any_use", "At worst use", help="No use of the books' limits gives more risk than this.")
-IDLE = Column("idle", "Idle at the worst use", Kind.TEXT, "These books stand idle there, and all others are full.")
-SUM = Column("sum", "Added up", help="Risk if all books lose together, whatever the correlations.")
+IDLE = Column("idle", "Not full at the worst use", Kind.TEXT, "These books use less than their limits there.")
+SUM = Column("sum", "Added up", help="The books' limits added up. Only VaR from scenarios can exceed it.")
 
 
 def stress_headline(found: StressResult) -> str:
@@ -28,6 +28,8 @@ def stress_headline(found: StressResult) -> str:
     )
     if not capital:
         return said
+    if share is None and found.risk.scenarios is not None and study.settings.measure == "var":
+        return f"{said} The sum is within the capital of {amount(capital)}, but VaR from scenarios can exceed the sum."
     if share is None:
         return f"{said} No correlations take it above the capital of {amount(capital)}."
     if share == 0:

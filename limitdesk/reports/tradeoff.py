@@ -3,6 +3,7 @@
 from dataclasses import asdict
 
 from limitdesk.analyses.tradeoff.simulate import Design, Outcome, TradeOffResult
+from limitdesk.faults import listed
 from limitdesk.formats import Kind, Value, percent
 
 from .common.columns import amount_scale, hierarchy_table
@@ -67,7 +68,7 @@ def limits_table(found: TradeOffResult, point: Design) -> Table:
         Column("limit", "Chosen limit"),
         Column("change", "Change", signed=True),
     )
-    note = f"Limits designed for {point.name}. {promise(point)}"
+    note = f"Limits designed for {point.name}. {promise(found, point)}"
     return hierarchy_table("Chosen limits", found.risk, columns, figures, note)
 
 
@@ -131,16 +132,21 @@ def headline(found: TradeOffResult, tolerance: float) -> str:
     )
 
 
-def promise(point: Design) -> str:
+def promise(found: TradeOffResult, point: Design) -> str:
     """What is left of the guarantee."""
-    if point.design == 1:
+    settings = found.study.settings
+    if point.design == 1 and (settings.model == "normal" or settings.measure == "es"):
         return "These limits add up, so they rest on no correlation."
     if point.design < 0:
         return (
             f"These limits assume only {percent(1 + point.design)} of each estimated correlation, so they do not "
-            "guarantee the capital: the breach probability holds only if traders behave as simulated."
+            f"guarantee the capital{' and have no assurance' * bool(settings.assurance)}: the breach probability holds "
+            "only if traders behave as simulated, and correlations stay as estimated."
         )
-    return "These limits keep the study's guarantee, which does not cover books that turn round or change their mix."
+    return (
+        "These limits keep the study's guarantee, which does not cover books that change their mix, or that turn "
+        "round unless their least use says so."
+    )
 
 
 def scope(found: TradeOffResult) -> str:
@@ -154,6 +160,8 @@ def scope(found: TradeOffResult) -> str:
         )
     else:
         shape = "Books keep today's shape: traders choose direction and use only."
+    if standing := [row.name for row in found.study.portfolios if (row.min_use or 0) > 0]:
+        shape += f" The least use of {listed(standing, 4)} is kept."
     reason = found.why_not_lower
     return f"{shape} No design lowers the correlations, as {reason}." if reason else shape
 

@@ -53,6 +53,7 @@ class RiskResult:
     basis: str
     period: str
     warnings: tuple[Fault, ...]
+    from_history: bool = False  # and not from typed market data or limits alone
 
     @property
     def measure(self) -> Measure:
@@ -122,6 +123,7 @@ def risk_of(model: RiskModel) -> RiskResult:
         source=model.source,
         basis=model.basis,
         period=period,
+        from_history=bool(model.market and model.market.history),
         warnings=(*study.import_warnings, *unused_cells(study), *model.warnings, *_warnings(study, portfolios, period)),
     )
 

@@ -27,6 +27,7 @@ UNRELATED_TO_LOSSES = (
     "capital",
     "title",
     "currency",
+    "assurance",
     "guarantee",
     "correlation_stress",
     "rounding",
@@ -65,17 +66,19 @@ class RiskModel:
         return factors.combined(weights), -self.study.settings.horizon * (weights @ self.market.mean)
 
 
-_simulated: list[tuple[object, RiskModel]] = []  # the last one, since most edits change no scenario
+_simulated: list[tuple[object, RiskModel]] = []  # the last two, since most edits change no scenario
 
 
 def risk_model(study: Study, progress: Progress = silently) -> RiskModel:
     settings = study.settings
     if settings.model == "monte_carlo":
         inputs = _simulation_inputs(study)
-        if not _simulated or _simulated[0][0] != inputs:
+        if (model := next((model for known, model in _simulated if known == inputs), None)) is None:
+            del _simulated[: -1 if settings.assurance else None]  # the assurance takes a second draw
             market = market_of(study) if simulates_market(study) else None
-            _simulated[:] = [(inputs, _from_scenarios(study, market, simulate(study, market), progress))]
-        return replace(_simulated[0][1], study=study)
+            model = _from_scenarios(study, market, simulate(study, market), progress)
+        _simulated[:] = [*(each for each in _simulated if each[1] is not model), (inputs, model)]
+        return replace(model, study=study)
     unused = tuple(unused_simulation_tables(study))
     market = market_of(study)
     if settings.model == "historical":

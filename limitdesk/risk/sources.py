@@ -1,7 +1,7 @@
 """The three sources of market risk, each resolved to what the books hold and how that moves."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -213,3 +213,9 @@ def _estimate_in_words(study: Study, history: History) -> str:
         return str(history)
     decay = f", decay {settings.ewma_decay:g}" if settings.estimator == "ewma" else ""
     return f"{history} (estimator: {SETTINGS['estimator'].choices[settings.estimator]}{decay})"
+
+
+def dated_market(study: Study, **window: object) -> Market:
+    """From the history, even where typed market data have precedence. Raises InputError if there is none."""
+    settings = replace(study.settings, model="historical", **({"window_from": None, "window_until": None} | window))  # type: ignore[arg-type]
+    return market_of(replace(study, settings=settings))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from limitdesk.arrays import Flags, Floats, Indices
+from limitdesk.study import Study
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,3 +45,8 @@ def full_use(books: int, members: Indices) -> Floats:
     shares = np.zeros(books)
     shares[members] = 1
     return shares
+
+
+def least_uses(study: Study) -> Floats:
+    hierarchy = study.hierarchy
+    return np.array([hierarchy.portfolios[book].min_use or 0.0 for book in hierarchy.books], dtype=float)

@@ -12,7 +12,7 @@ from limitdesk.formats import Value
 from .grid import Grid
 from .holdings import HOLDING_TABLES
 from .portfolio import BOOK_COLUMNS, COLUMNS, Portfolio
-from .settings import SETTINGS
+from .settings import FOR_NEW_STUDIES, SETTINGS
 from .strategy import split_names
 from .study import GRIDS, RECORDS, Axis, Study
 
@@ -21,7 +21,8 @@ _OF_BOOKS = ("profit_points", *HOLDING_TABLES)  # the tables whose rows belong t
 
 def new_study() -> Study:
     """The smallest hierarchy worth filling in."""
-    return Study(portfolios=(Portfolio("Trading"), Portfolio("Book 1", "Trading"), Portfolio("Book 2", "Trading")))
+    books = Portfolio("Book 1", "Trading"), Portfolio("Book 2", "Trading")
+    return Study(settings=FOR_NEW_STUDIES, portfolios=(Portfolio("Trading"), *books))
 
 
 def set_setting(study: Study, name: str, value: Value) -> Study:

@@ -35,6 +35,13 @@ class Settings:
         "The top portfolio's risk budget, in the measure and horizon of the limits.",
         rule=POSITIVE,
     )
+    assurance: float | None = described(
+        "Assurance",
+        Kind.RATE,
+        "The chance that the total limit, and each parent's, holds through the coming year. Its margin is estimated "
+        "from the study's history. Unless set, limits hold on past data only.",
+        rule=Rule(lambda value: 0.5 <= value <= 0.99, "from 50% to 99%"),
+    )
     guarantee: str = described(
         "Guarantee",
         Kind.CHOICE,
@@ -46,7 +53,7 @@ class Settings:
     correlation_stress: float = described(
         "Correlation stress",
         Kind.RATE,
-        "Moves every correlation between books this share of the way to 1. At 100% limits add up.",
+        "Moves every correlation between books this share of the way to 1. At 100% limits add up, at the least.",
         default=0.0,
         rule=SHARE,
     )
@@ -324,6 +331,40 @@ class Settings:
     buffer: float = _ratio("Buffer", "All buffers together, added to each of the three ratios.", 0.025)
     leverage_ratio: float = _ratio("Least leverage ratio", "Tier 1 over the books' summed exposure.", 0.03)
 
+    breach_tolerance: float | None = described(
+        "Tolerated breach probability",
+        Kind.RATE,
+        "The share of days on which simulated traders may take total risk above the capital. Once set, the headline "
+        "says how often they do. Unless set, the trade-off takes 1%.",
+        rule=SHARE,
+    )
+    trader_turn: float = described(
+        "Turns round", Kind.RATE, "The chance that a simulated book is the reverse of today's.", default=0.5, rule=SHARE
+    )
+    trader_at_limit: float = described(
+        "At the limit", Kind.RATE, "The chance that a simulated trader uses the whole limit.", default=0.2, rule=SHARE
+    )
+    trader_least_use: float = described(
+        "Otherwise at least",
+        Kind.RATE,
+        "Any other simulated trader's use lies evenly between this and 100%.",
+        default=0.0,
+        rule=SHARE,
+    )
+    trader_mix: float = described(
+        "Change of mix",
+        Kind.RATE,
+        "The standard deviation of each simulated position around today's, before the book is scaled to its use.",
+        default=0.5,
+        rule=NOT_NEGATIVE,
+    )
+    trader_days: float | None = described(
+        "Days",
+        Kind.NUMBER,
+        "How many days of trading to simulate. Unless set: 5,000, or down to 500 where there are many scenarios.",
+        rule=whole(100, 100_000),
+    )
+
     @property
     def level(self) -> float:
         """The confidence in force."""
@@ -341,3 +382,4 @@ class Settings:
 
 
 SETTINGS = fields_of(Settings)
+FOR_NEW_STUDIES = Settings(assurance=0.9)  # written into each, so that older studies keep their figures

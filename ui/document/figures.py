@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from limitdesk.risk.assessment import RiskResult
 
 QUICK = 0.3  # seconds; where the proposal took longer last time, today's risk is shown ahead of it
+AT_ONCE = 0.15  # seconds; where an assured one took longer, a first answer with its margins is shown ahead of it
 
 
 class Figures(QObject):
@@ -36,7 +37,7 @@ class Figures(QObject):
         self.errors: tuple[Fault, ...] = ()
         self.no_solution = False
         self.pending = False
-        self._is_quick, self._started = False, 0.0
+        self._is_quick, self._started, self._answers_first = False, 0.0, False
         document.replaced.connect(self._forget)
         document.changed.connect(self.recalculate)
         document.working.connect(self._show_work)
@@ -48,7 +49,9 @@ class Figures(QObject):
 
     @property
     def current_limits(self) -> LimitResult | None:
-        return self.limits if self.limits and self.limits.study is self.document.study else None
+        """Never a first answer, which is only for looking at."""
+        limits = self.limits
+        return limits if limits and limits.study is self.document.study and not limits.promise.provisional else None
 
     @property
     def imminent(self) -> bool:
@@ -78,11 +81,30 @@ class Figures(QObject):
         self._announce()
 
     def _solve(self) -> None:
+        study, self._started = self.document.study, time.monotonic()
+        if self._answers_first and self.limits and study.settings.assurance == self.limits.study.settings.assurance:
+            first = study, self.limits.problem.margins
+            self.worker.submit(Job("figures", "Solving", jobs.solve_first, first, self._answered, self._finish_solving))
+        else:
+            self._finish_solving()
+
+    def _answered(self, limits: LimitResult) -> None:
+        if not limits.promise.provisional:  # the edit has left too little history for an assurance
+            self._solved(limits)
+            return
+        self._is_quick, self.risk, self.limits = time.monotonic() - self._started < QUICK, limits.risk, limits
+        self._finish_solving()
+        self._announce()
+
+    def _finish_solving(self, _error: Exception | None = None) -> None:
+        """A first answer's failure may lie with its borrowed margins."""
         self._started = time.monotonic()
         self.worker.submit(Job("figures", "Solving", jobs.solve, (self.document.study,), self._solved, self._unsolved))
 
     def _solved(self, limits: LimitResult) -> None:
-        self._is_quick = time.monotonic() - self._started < QUICK
+        took, answered = time.monotonic() - self._started, bool(self.limits and self.limits.promise.provisional)
+        self._is_quick = took < QUICK or (answered and self._is_quick)
+        self._answers_first = took > AT_ONCE and bool(limits.problem.margins)
         self._show(limits)
 
     def _show(self, limits: LimitResult) -> None:
@@ -123,7 +145,7 @@ class Figures(QObject):
 
     def _forget(self) -> None:
         self.risk = self.limits = None
-        self.errors, self._is_quick = (), False
+        self.errors, self._is_quick, self._answers_first = (), False, False
 
 
 def faults_of(error: Exception) -> tuple[Fault, ...]:

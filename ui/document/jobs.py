@@ -1,6 +1,6 @@
 """Work for the worker, named so that its slow imports happen there and not in the window."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,6 +23,12 @@ def write(writer: Callable[..., None], *arguments: object, progress: Progress) -
 
 def measure(study: "Study", *, progress: Progress) -> "RiskResult":
     return limitdesk.assess_risk(study, progress=progress)
+
+
+def solve_first(study: "Study", margins: Mapping[str, float], *, progress: Progress) -> "LimitResult":
+    from limitdesk.analyses.limits.design import first_limits
+
+    return first_limits(study, margins, progress=progress)
 
 
 def solve(study: "Study", *, progress: Progress) -> "LimitResult":

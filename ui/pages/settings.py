@@ -19,7 +19,16 @@ from ..widgets import column, label, panel, prose
 from .frame.page import MARGIN, Page, scrolling
 
 GROUPS = {
-    "Limits": ("capital", "guarantee", "correlation_stress", "objective", "hurdle_rate", "capital_factor", "rounding"),
+    "Limits": (
+        "capital",
+        "assurance",
+        "guarantee",
+        "correlation_stress",
+        "objective",
+        "hurdle_rate",
+        "capital_factor",
+        "rounding",
+    ),
     "Risk": ("model", "measure", "confidence", "horizon"),
     "Limit sheet": ("title", "currency", "warning_level", "valid_from", "valid_until"),
     "Risk in detail": ("target_rating", "period", "mean", "source"),
@@ -35,6 +44,14 @@ GROUPS = {
         "market_correlation",
         "market_index",
         "pd_floor",
+    ),
+    "Simulated traders": (
+        "breach_tolerance",
+        "trader_turn",
+        "trader_at_limit",
+        "trader_least_use",
+        "trader_mix",
+        "trader_days",
     ),
     "Funding and strategy": ("funding", "funding_rule", "funding_rate", "move_cost", "size_basis", "equity"),
     "Hurdles": ("target_rorac", "hurdle_rule", "market_premium", "market_volatility", "risk_aversion"),

@@ -121,13 +121,8 @@ class StressPage(Page):
         study = found.risk.study
         self.plot.reset("Last date of the window", in_currency(study, f"Total {measure_name(study)}"))
         days = [date.fromisoformat(each.last_date).toordinal() for each in found.windows]
-        self.plot.item.getAxis("bottom").tickStrings = lambda values, *_: list(map(_day, values))
-        self.plot.across_in_words = _day
+        self.plot.dates_across()
         self.plot.line(np.c_[days, [each.worst_use for each in found.windows]], theme.ORANGE, "Worst use found", 2)
         self.plot.line(np.c_[days, [each.full_use for each in found.windows]], theme.BLUE, "Full use", 2)
         if capital := study.settings.risk_budget:
             self.plot.line(np.array([(days[0], capital), (days[-1], capital)]), theme.RED, "Capital", style=DASHED)
-
-
-def _day(ordinal: float) -> str:
-    return date.fromordinal(int(np.clip(ordinal, 1, date.max.toordinal()))).isoformat()

@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable, Sequence
+from datetime import date
 from typing import Any
 
 import PySide6.QtCore  # before pyqtgraph, which picks the binding that is already loaded
@@ -228,6 +229,11 @@ class Plot:
         spacing = next(size for size in (1, 2, 5, 10, 20, 50, 100, 200, 500, last) if last <= 14 * size)
         self.item.getAxis("bottom").setTicks([[(tick, str(tick)) for tick in range(0, last + 1, spacing)]])
 
+    def dates_across(self) -> None:
+        """The horizontal axis holds the ordinals of dates."""
+        self.item.getAxis("bottom").tickStrings = lambda values, *_: list(map(_day, values))
+        self.across_in_words = _day
+
     def cursor(self) -> Any:
         """An upright line, placed with `setValue`."""
         return self._add(pg.InfiniteLine(0, pen=pg.mkPen(theme.TEXT, style=DASHED)), "")
@@ -239,10 +245,12 @@ class Plot:
         self.item.addItem(item)  # no series, or it would hide the name of the point in it
         return item
 
-    def marker(self, x: float, y: float, colour: str, name: str = "", symbol: str = "o", size: int = 12) -> Any:
+    def marker(
+        self, x: float, y: float, colour: str, name: str = "", symbol: str = "o", size: int = 12, *, listed: bool = True
+    ) -> Any:
         item = pg.ScatterPlotItem([x], [y], symbol=symbol, size=size, brush=colour, pen=theme.PAPER)
         item.setZValue(11 if symbol == "o" else 10)
-        return self._add(item, name)
+        return self._add(item, name, listed=listed)
 
     def handle(self, x: float, y: float) -> Any:
         """A point to drag, or to move with the arrow keys."""
@@ -261,3 +269,7 @@ class Plot:
             self.legend.addItem(item, html.escape(in_words(name)))
             self.legend.setMaximumHeight(20 * len(self.legend.items))
         return item
+
+
+def _day(ordinal: float) -> str:
+    return date.fromordinal(int(np.clip(ordinal, 1, date.max.toordinal()))).isoformat()

@@ -51,11 +51,12 @@ class FrontierResult:
 @one_thread()
 def efficient_frontier(result: LimitResult, *, progress: Progress = silently) -> FrontierResult:
     problem, study = result.problem, result.study
-    today, proposal = (FrontierPoint.at(problem, limits) for limits in (result.today_sizes, result.book_limits))
+    today = FrontierPoint.at(problem.measured_at(result.today_sizes), result.today_sizes)
+    proposal = FrontierPoint.at(problem, result.book_limits)
     marks = [today.risk, proposal.risk]
 
     def tracer_for(variant: Study) -> Tracer:
-        return Tracer(state_problem(replace(result.risk, study=variant)), marks, progress)
+        return Tracer(state_problem(replace(result.risk, study=variant)).with_margins(problem.margins), marks, progress)
 
     tracer, tangent = Tracer(problem, marks, progress), best_ratio(problem, progress)
     points, without_strategy, unregulated, interval, cost = tracer.trace(), [], [], None, None

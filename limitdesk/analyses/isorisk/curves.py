@@ -67,7 +67,7 @@ def iso_risk(result: LimitResult, first: str, second: str, *, progress: Progress
     axes = [
         _axis(result, name, 2 * max(today[side], optimum[side], least)) for side, name in enumerate((first, second))
     ]
-    margins = {name: 1 + row.proof_gap * problem.any_use for name, row in result.portfolios.items()}
+    margins = {cap.portfolio: 1 + cap.reached(result.book_limits).gap for cap in problem.limit_caps}
     plane = plane_of(problem, axes[0], axes[1], others, margins)
     low, high = plane.correlation_range
     design = plane.correlation

@@ -10,10 +10,13 @@ import numpy as np
 from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, NoSolutionError, listed
 from limitdesk.formats import amount
-from limitdesk.limits.problem.demands import Aggregation, check_demands
+from limitdesk.limits.problem.aggregation import Aggregation
+from limitdesk.limits.problem.assurance import assurance_warnings
+from limitdesk.limits.problem.demands import check_demands
 from limitdesk.limits.problem.hurdles import hurdle_warnings
 from limitdesk.limits.problem.models import design_model
 from limitdesk.limits.problem.problem import TOLERANCE, Problem
+from limitdesk.limits.problem.promise import Breaches, promise_of
 from limitdesk.limits.problem.regulation import idle_hedge_warnings
 from limitdesk.limits.problem.sizes import Sizes, book_sizes
 from limitdesk.limits.problem.statement import design_warnings, refuse_if_nothing_earns, state_problem
@@ -21,16 +24,21 @@ from limitdesk.limits.problem.strategy import constraint_level
 from limitdesk.limits.solver.ratio import optimise
 from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.limits.solver.rounding import multiple, on_grid, round_limits
+from limitdesk.limits.solver.settling import Answer, settle
 from limitdesk.limits.solver.solve import UNCONFIRMED, Optimum
 from limitdesk.progress import Progress, silently
 from limitdesk.risk.assessment import RiskResult, assess_risk
+from limitdesk.risk.lowering import has_own_correlations
+from limitdesk.risk.traders.estimates import excesses, share_of
+from limitdesk.risk.traders.trading import Traders, TradingDays
 from limitdesk.study import Study
 from limitdesk.study.defaults import curve_of, reference_risk
+from limitdesk.study.plan_edits import limits_in_force
 from limitdesk.threads import one_thread
 
 from .capital import economic_capital, regulatory_capital, regulatory_use, targets
 from .prices import bound_prices, holding_bounds
-from .result import LimitResult, PortfolioLimit
+from .result import GainSplit, LimitResult, PortfolioLimit
 
 
 @one_thread()
@@ -41,10 +49,68 @@ def design_limits(study: Study, *, progress: Progress = silently) -> LimitResult
     return propose(risk, state_problem(risk), progress)
 
 
+@one_thread()
+def first_limits(study: Study, margins: Mapping[str, float], *, progress: Progress = silently) -> LimitResult:
+    """A quick, provisional proposal with the margins of an earlier one."""
+    risk = assess_risk(study, progress=progress)
+    problem = state_problem(risk)
+    return propose(
+        risk, replace(problem.with_margins(margins), assurance=None) if problem.assurance else problem, progress
+    )
+
+
 def propose(risk: RiskResult, problem: Problem, progress: Progress = silently) -> LimitResult:
     """Solve, round and recheck a problem that was stated for this risk."""
     study = risk.study
     hierarchy, step = study.hierarchy, study.settings.rounding
+    answer = settle(problem, partial(_answer, step=step, progress=progress), step, progress)
+    problem, optimum, limits = answer.problem, answer.optimum, answer.limits
+    progress("Checking every portfolio")
+    sizes = book_sizes(risk)
+    today = sizes["limit"].today
+    as_today = problem if np.array_equal(today, limits) else problem.measured_at(today)
+    reached, reached_today = Aggregation(problem, hierarchy, limits), Aggregation(as_today, hierarchy, today)
+    if problem.broken(limits, step=step):  # the last word, from figures that share nothing with the solver's
+        raise NoSolutionError([UNCONFIRMED])
+    stated = portfolio_limits(study, problem, limits, reached.guaranteed, step)
+    capital, top = study.settings.risk_budget, hierarchy.top
+    promise = promise_of(risk, reached, stated[top], _breaches(risk, limits, problem.capital))
+    rows = _rows(study, optimum, stated, reached, reached_today)
+    return LimitResult(
+        risk=risk,
+        portfolios=rows,
+        objective=problem.objective(limits),
+        today_objective=as_today.objective(today),
+        today_risk=reached_today.guaranteed[top],
+        today_assurance=reached_today.chance(top, capital),
+        split=_split(reached, reached_today),
+        promise=promise,
+        demands_today=check_demands(limits_in_force(study), reached_today, promise_of(risk, reached_today, capital)),
+        demands=check_demands(stated, reached, promise),
+        rounding_cost=max(0.0, problem.objective(optimum.limits) - problem.objective(limits)),
+        bound_prices=bound_prices(problem, optimum),
+        status="optimal" if problem.is_convex else "feasible",
+        es_gain=optimum.es_gain,
+        shortfall=optimum.shortfall if problem.is_convex else 0.0,
+        constraint_levels=_constraint_levels(study, problem, sizes, limits),
+        misses_equation=any(each.exact and each.shortfall(limits) > 1e-6 for each in problem.requirements),
+        targets=targets(study, problem, rows, sizes["exposure"].today),
+        regulation=regulatory_use(study, problem, today, limits, rows[top].regulatory_capital or 0.0),
+        warnings=(
+            *risk.warnings,
+            *design_warnings(study),
+            *assurance_warnings(problem),
+            *hurdle_warnings(study, problem.hurdle_rates),
+            *_contradictions(risk, problem, limits),
+            *idle_hedge_warnings(study, problem.regulatory_caps, limits),
+        ),
+        problem=problem,
+        book_limits=limits,
+        today_sizes=today,
+    )
+
+
+def _answer(problem: Problem, step: float | None, progress: Progress) -> Answer:
     relaxation = Relaxation(problem)
     gridded = on_grid(problem, step) if step else problem
     # Rounded bounds go first: being the tighter, theirs is the conflict to explain.
@@ -56,44 +122,28 @@ def propose(risk: RiskResult, problem: Problem, progress: Progress = silently) -
     if step:
         progress("Rounding")
         limits = round_limits(relaxation.restated(gridded), limits, step, nearest=problem.ratio)
-    progress("Checking every portfolio")
-    sizes = book_sizes(risk)
-    today = sizes["limit"].today
-    reached, reached_today = Aggregation(problem, hierarchy, limits), Aggregation(problem, hierarchy, today)
-    if problem.broken(limits, step=step):  # the last word, from figures that share nothing with the solver's
-        raise NoSolutionError([UNCONFIRMED])
-    stated = portfolio_limits(study, problem, limits, reached.guaranteed, step)
-    capital = study.settings.risk_budget
-    limits_today = {name: hierarchy.portfolios[name].limit for name in hierarchy.names}
-    rows = _rows(study, problem, optimum, stated, reached, today)
-    return LimitResult(
-        risk=risk,
-        portfolios=rows,
-        objective=problem.objective(limits),
-        today_objective=problem.objective(today),
-        today_risk=reached_today.guaranteed[hierarchy.top],
-        demands_today=check_demands(hierarchy, limits_today, reached_today, capital),
-        demands=check_demands(hierarchy, stated, reached, capital),
-        rounding_cost=max(0.0, problem.objective(optimum.limits) - problem.objective(limits)),
-        bound_prices=bound_prices(problem, optimum),
-        status="optimal" if problem.is_convex else "feasible",
-        es_gain=optimum.es_gain,
-        shortfall=optimum.shortfall if problem.is_convex else 0.0,
-        constraint_levels=_constraint_levels(study, problem, sizes, limits),
-        misses_equation=any(each.exact and each.shortfall(limits) > 1e-6 for each in problem.requirements),
-        targets=targets(study, problem, rows, sizes["exposure"].today),
-        regulation=regulatory_use(study, problem, today, limits, rows[hierarchy.top].regulatory_capital or 0.0),
-        warnings=(
-            *risk.warnings,
-            *design_warnings(study),
-            *hurdle_warnings(study, problem.hurdle_rates),
-            *_contradictions(risk, problem, limits),
-            *idle_hedge_warnings(study, problem.regulatory_caps, limits),
-        ),
-        problem=problem,
-        book_limits=limits,
-        today_sizes=today,
+    return Answer(problem, optimum, limits)
+
+
+def _split(reached: Aggregation, today: Aggregation) -> GainSplit | None:
+    top = reached.hierarchy.top
+    if today.guaranteed[top] <= 1e-6 * today.book_limits.sum():
+        return None
+    ratio, problem = reached.guaranteed[top] / today.guaranteed[top], today.problem
+    scaled = problem.net_gain(ratio * today.book_limits)
+    if problem.ratio:
+        scaled /= problem.capital_factor * reached.guaranteed[top] or math.inf
+    return GainSplit(
+        ratio, scaled - problem.objective(today.book_limits), reached.problem.objective(reached.book_limits) - scaled
     )
+
+
+def _breaches(risk: RiskResult, limits: Floats, capital: float) -> Breaches | None:
+    if (tolerance := risk.study.settings.breach_tolerance) is None:
+        return None
+    trading = TradingDays(risk, Traders.of(risk.study.settings))
+    share = share_of(len(excesses(trading.trade(limits)[1] / capital)), trading.days)
+    return Breaches(traders=trading.traders, tolerance=tolerance, share=share)
 
 
 def _constraint_levels(
@@ -141,10 +191,10 @@ def portfolio_limits(
 
 def _contradictions(risk: RiskResult, problem: Problem, limits: Floats) -> Iterator[Fault]:
     """Warnings where the study's own data say that the guarantee promises too much."""
-    study, top = risk.study, problem.top
+    top = problem.top
     if risk.scenarios is not None:
         return
-    if study.book_correlations and risk.source != "limits":
+    if has_own_correlations(risk) and risk.source != "limits":
         estimated = design_model(risk, risk.book_correlations)
         if (reach := replace(top, model=estimated, margin=1.0).reached(limits).found) > 1.001 * top.bound.value:
             message = f"the guarantee rests on these; under the estimated ones the proposal allows {amount(reach)}"
@@ -163,12 +213,12 @@ def _contradictions(risk: RiskResult, problem: Problem, limits: Floats) -> Itera
 
 
 def _rows(
-    study: Study, problem: Problem, optimum: Optimum, stated: Mapping[str, float], reached: Aggregation, today: Floats
+    study: Study, optimum: Optimum, stated: Mapping[str, float], reached: Aggregation, today: Aggregation
 ) -> dict[str, PortfolioLimit]:
-    hierarchy = study.hierarchy
+    hierarchy, problem = study.hierarchy, reached.problem
     limits = np.array([stated[book] for book in hierarchy.books])
     profits, gains = problem.gain.profits.at(limits), problem.gain.by_book(limits)
-    today_gains = problem.gain.by_book(today)
+    today_gains = problem.gain.by_book(today.book_limits)
     prices = holding_bounds(problem, optimum)
     quoted = np.array([hierarchy.portfolios[book].exposure is not None for book in hierarchy.books])
     regulatory, economic = regulatory_capital(study, problem, limits), economic_capital(problem, limits)
@@ -193,5 +243,8 @@ def _rows(
             full_use=reached.full_use[name],
             any_use=reached.any_use[name].bound,
             proof_gap=reached.any_use[name].gap,
+            reach=reached.guaranteed[name],
+            assurance=None if hierarchy.is_book(name) else reached.chance(name, limit),
+            today_assurance=None if hierarchy.is_book(name) else today.chance(name, limit_today),
         )
     return rows

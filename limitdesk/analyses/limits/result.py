@@ -11,6 +11,7 @@ from limitdesk.frames import frame_of
 from limitdesk.limits.problem.bounds import Cell
 from limitdesk.limits.problem.demands import Demand
 from limitdesk.limits.problem.problem import Problem
+from limitdesk.limits.problem.promise import Promise
 from limitdesk.risk.assessment import RiskResult
 from limitdesk.study import Study
 
@@ -37,6 +38,9 @@ class PortfolioLimit:
     full_use: float  # risk with every book at its limit
     any_use: float  # no use of the books' limits gives more risk than this
     proof_gap: float  # how far `any_use` lies above the worst use found; 0 when it is exact
+    reach: float = 0.0  # the risk that the guarantee lets it reach, with the margin for the assurance
+    assurance: float | None = None  # a parent's: the estimated chance that its limit holds; None without the setting
+    today_assurance: float | None = None  # the same for today's limit, under today's limits
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +65,15 @@ class RegulatoryUse:
     ratios: Mapping[str, float] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class GainSplit:
+    """This split of the change in the objective compares like with like: today's mix, scaled to the proposal's risk."""
+
+    risk_ratio: float  # the proposal's total risk over today's
+    from_risk: float
+    from_mix: float
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LimitResult:
     """This result holds the proposed limits, rechecked. `portfolios` lists each parent before its children."""
@@ -70,6 +83,9 @@ class LimitResult:
     objective: float
     today_objective: float
     today_risk: float  # what the guarantee allows the top portfolio under today's limits
+    today_assurance: float | None  # the estimated chance that today's limits keep the capital
+    split: GainSplit | None  # None where today's limits have no risk
+    promise: Promise
     demands_today: tuple[Demand, ...]
     demands: tuple[Demand, ...]
     rounding_cost: float  # of the objective, given up for round figures

@@ -27,7 +27,9 @@ class ListedUses:
     """These are the uses of a parent's books over which a spreadsheet takes its largest risk."""
 
     corners: Floats  # uses by the parent's books: each one's share of its limit
-    complete: bool  # whatever the limits, no use that the guarantee covers is worse than all of these
+    complete: (
+        bool  # whatever the limits, no use that the guarantee covers is worse than all of these; never with margins
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,12 @@ def sheet_figures(result: LimitResult) -> SheetFigures:
         review, faults = review_usage(study) if study.usage else None, tuple[Fault, ...]()
     except InputError as error:
         review, faults = None, error.faults
-    if isinstance(model, NormalRisk) and len(model.cases) == 1 and len(study.hierarchy.books) <= MOST_FORMULA_BOOKS:
+    if (
+        isinstance(model, NormalRisk)
+        and len(model.cases) == 1
+        and not result.promise.lowered
+        and len(study.hierarchy.books) <= MOST_FORMULA_BOOKS
+    ):
         return SheetFigures(result, review, faults, listed_uses(result, model))
     return SheetFigures(result, review, faults, {})
 
@@ -62,7 +69,7 @@ def listed_uses(result: LimitResult, model: NormalRisk) -> dict[str, ListedUses]
         members = hierarchy.members[name]
         corners = _all_that_matter(model, members) if result.problem.any_use else np.ones((1, len(members)))
         if corners is not None and len(corners) <= most:
-            lists[name] = ListedUses(corners, complete=True)
+            lists[name] = ListedUses(corners, complete=result.problem.checked_on is None)
         else:
             found = islice(_searched(model, result.book_limits, members), 3 * most)
             uses = list(dict.fromkeys(tuple(use[members].tolist()) for use in found))[:most]

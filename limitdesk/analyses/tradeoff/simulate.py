@@ -1,6 +1,5 @@
 """How often simulated traders break the capital, and how much of it they use, as the design correlation varies."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from itertools import takewhile
@@ -12,57 +11,26 @@ from limitdesk.analyses.limits.design import design_limits
 from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError, NoSolutionError, listed, refuse
-from limitdesk.formats import Kind
 from limitdesk.frames import frame_of
 from limitdesk.limits.problem.problem import TOLERANCE
 from limitdesk.progress import Progress, silently
 from limitdesk.risk.assessment import RiskResult
-from limitdesk.risk.matrices import typed_matrix
-from limitdesk.risk.normal import tail_factor
-from limitdesk.risk.sources import market_of
+from limitdesk.risk.traders.books import PositionBooks
+from limitdesk.risk.traders.estimates import Estimate, excesses, mean_of, share_of
+from limitdesk.risk.traders.trading import TRADER_FIELDS, Traders, TradingDays
 from limitdesk.study import Study
-from limitdesk.study.fields import SHARE, described, fields_of
+from limitdesk.study.edits import set_setting
+from limitdesk.study.settings import SETTINGS
 from limitdesk.threads import one_thread
 
-from .designs import design_in_force, design_name, designs, has_own_correlations, why_not_lower, with_design
+from .designs import design_in_force, design_name, designs, why_not_lower, with_design
 from .limit_market import clear_market
-from .position_bounds import BOUND_TABLES, universes
-from .traders import TRADER_FIELDS, Books, CorrelatedBooks, PositionBooks, ScenarioBooks, Traders, draw_choices
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Z = 1.959964  # error bars hold 95%
-USUAL_DAYS, FEWEST_DAYS, SCENARIO_CELLS = 5000, 500, 20_000_000
 
-
-@dataclass(frozen=True, kw_only=True)
-class Appetite:
-    """The appetite says how often the board tolerates a total risk above the capital."""
-
-    tolerance: float = described(
-        "Tolerated breach probability",
-        Kind.RATE,
-        "The share of days on which total risk may exceed the capital.",
-        default=0.01,
-        rule=SHARE,
-    )
-
-
-TOLERATED = fields_of(Appetite)["tolerance"]
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """An estimate is a simulated figure with its 95% interval."""
-
-    value: float
-    low: float
-    high: float
-
-    @property
-    def error(self) -> float:
-        return (self.high - self.low) / 2
+TOLERATED, USUAL_TOLERANCE = SETTINGS["breach_tolerance"], 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,6 +92,13 @@ class TradeOffResult:
         kept = list(takewhile(lambda point: point.outcome.breach.high <= tolerance, self.designs))
         return kept[-1] if kept else None
 
+    def with_choice(self, study: Study, tolerance: float) -> Study:
+        """The study with the design that this tolerance allows, if any, and with the tolerance and the traders."""
+        chosen = self.choice(tolerance)
+        study = with_design(replace(self.risk, study=study), chosen.design) if chosen else study
+        traders = {field.name: getattr(self.traders, name) for name, field in TRADER_FIELDS.items()}
+        return replace(study, settings=replace(study.settings, breach_tolerance=tolerance, **traders))
+
     def to_frame(self) -> "pd.DataFrame":
         """A row for each design."""
 
@@ -139,28 +114,27 @@ class TradeOffResult:
 def trade_off(result: LimitResult, traders: Traders | None = None, *, progress: Progress = silently) -> TradeOffResult:
     """Simulate traders under limits of each design correlation. Raises InputError or NoSolutionError.
 
-    Every design meets the same days, so that their differences are not noise.
+    Unless given, the traders are those of the study's settings.
     """
-    traders = traders or Traders()
+    traders = traders or Traders.of(result.study.settings)
     refuse(
         Fault(objection, "traders", name, "value")
         for name, field in TRADER_FIELDS.items()
         if (objection := field.objection(getattr(traders, name)))
     )
     risk, names = result.risk, result.study.hierarchy.books
-    books, warnings = _books(risk, traders)
-    days = int(traders.days or _usual_days(risk))
-    directions, uses = draw_choices(traders, days, len(names), int(result.study.settings.seed))
+    trading = TradingDays(risk, traders)
+    warnings = list(trading.warnings)
     points, unsolved, forced = [], list[tuple[float, Fault]](), np.zeros(len(names), dtype=bool)
     for design in designs(risk):
         progress(f"Simulating traders under {design_name(design)}")
         study = with_design(risk, design)
         try:
-            designed = result if study == result.study else design_limits(study)
+            designed = result if study == result.study else design_limits(set_setting(study, TOLERATED.name, None))
         except NoSolutionError as error:
             unsolved.append((design, error.faults[0]))
             continue
-        point, over = _point(design, designed, books, directions, uses)
+        point, over = _point(design, designed, trading)
         points.append(point)
         forced |= over
     if not points:
@@ -173,9 +147,9 @@ def trade_off(result: LimitResult, traders: Traders | None = None, *, progress: 
     return TradeOffResult(
         risk=risk,
         traders=traders,
-        days=days,
+        days=trading.days,
         capital=result.problem.capital,
-        changes_mix=isinstance(books, PositionBooks),
+        changes_mix=isinstance(trading.books, PositionBooks),
         designs=tuple(points),
         in_force=design_in_force(risk),
         why_not_lower=why_not_lower(risk),
@@ -183,42 +157,21 @@ def trade_off(result: LimitResult, traders: Traders | None = None, *, progress: 
     )
 
 
-def _usual_days(risk: RiskResult) -> int:
-    scenarios = 1 if risk.scenarios is None else risk.scenarios.losses.shape[1]
-    return min(USUAL_DAYS, max(FEWEST_DAYS, round(SCENARIO_CELLS // scenarios, -2)))
+def tolerance_of(study: Study) -> float:
+    return USUAL_TOLERANCE if study.settings.breach_tolerance is None else study.settings.breach_tolerance
 
 
-def _books(risk: RiskResult, traders: Traders) -> tuple[Books, list[Fault]]:
-    study, settings = risk.study, risk.study.settings
-    message = "is not used: bounds need positions under the normal model, without typed book_correlations"
-    unused = [Fault(message, table) for table in BOUND_TABLES if study.grid(table)]
-    if risk.scenarios is not None:
-        can_turn = np.array([book not in study.loan_books for book in study.hierarchy.books], dtype=float)
-        return ScenarioBooks(risk.scenarios, settings.measure, can_turn), unused
-    if has_own_correlations(risk):
-        return CorrelatedBooks(typed_matrix(study, "book_correlations", study.hierarchy.books)), unused
-    if risk.source != "positions":
-        return CorrelatedBooks(risk.book_correlations), unused
-    market = market_of(study)
-    scale = settings.horizon * tail_factor(settings.measure, settings.level) ** 2
-    allowed, warnings = universes(study, market)
-    covariance = scale * market.covariance(np.eye(len(market.factors)))
-    return PositionBooks(covariance, allowed, traders.mix, int(settings.seed)), warnings
-
-
-def _point(
-    design: float, designed: LimitResult, books: Books, directions: Floats, uses: Floats
-) -> tuple[Design, np.typing.NDArray[np.bool_]]:
+def _point(design: float, designed: LimitResult, trading: TradingDays) -> tuple[Design, np.typing.NDArray[np.bool_]]:
     """Also the books that their position bounds force above the limit."""
     problem, limits = designed.problem, designed.book_limits
     capital, curves = problem.capital, problem.gain.profits
-    taken, totals = books.trade(directions, uses * limits)
+    taken, totals = trading.trade(limits)
     over = taken.max(axis=0) > limits + TOLERANCE * capital
     # Limits that add up cannot be broken under a subadditive measure, however they are shared out.
-    certain = design == 1 and problem.model.is_convex and not over.any()
+    certain = design == 1 and problem.evidence.is_convex and not over.any()
     profits = curves.at(taken).sum(axis=1)
     bought, prices = clear_market(curves, limits, problem.upper, taken)
-    traded, traded_totals = books.trade(directions, uses * limits + bought)
+    traded, traded_totals = trading.trade(limits, bought)
     price = None if np.isnan(prices).all() else float(np.nanmean(prices)) / problem.capital_factor
 
     def super_trader(after: Floats) -> Remedy:
@@ -243,22 +196,10 @@ def _point(
 
 
 def _outcome(uses: Floats, profits: Floats, *, certain: bool) -> Outcome:
-    excess = uses[uses > 1 + 10 * TOLERANCE] - 1
+    excess = excesses(uses)
     return Outcome(
-        breach=Estimate(0.0, 0.0, 0.0) if certain and not len(excess) else _share(len(excess), len(uses)),
-        excess=_mean(excess, least=0.0) if len(excess) > 1 else None,
-        use=_mean(uses),
-        profit=_mean(profits),
+        breach=Estimate(0.0, 0.0, 0.0) if certain and not len(excess) else share_of(len(excess), len(uses)),
+        excess=mean_of(excess, least=0.0) if len(excess) > 1 else None,
+        use=mean_of(uses),
+        profit=mean_of(profits),
     )
-
-
-def _mean(values: Floats, least: float = -math.inf) -> Estimate:
-    mean, error = float(values.mean()), Z * float(values.std(ddof=1)) / math.sqrt(len(values))
-    return Estimate(mean, max(mean - error, least), mean + error)
-
-
-def _share(count: int, days: int) -> Estimate:
-    """Wilson's interval, which keeps a width when nothing was seen."""
-    middle = (count + Z**2 / 2) / (days + Z**2)
-    half = Z * math.sqrt(count * (days - count) / days + Z**2 / 4) / (days + Z**2)
-    return Estimate(count / days, middle - half if count else 0.0, middle + half if count < days else 1.0)

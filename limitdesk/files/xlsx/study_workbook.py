@@ -18,7 +18,7 @@ from limitdesk.formats import Kind, Value
 from limitdesk.study import Grid, Settings, Study
 from limitdesk.study.fields import Field
 from limitdesk.study.peer_mix import bank_and_start
-from limitdesk.study.settings import SETTINGS
+from limitdesk.study.settings import FOR_NEW_STUDIES, SETTINGS
 from limitdesk.study.study import GRIDS, INSTRUMENT_FIGURES, Axis
 
 from .forms import Heading, add_form, assist, names_width
@@ -52,7 +52,7 @@ def study_workbook(study: Study) -> bytes:
 def template_workbook() -> bytes:
     workbook = empty_workbook()
     write_guide(workbook)
-    _write_settings(workbook, Settings())
+    _write_settings(workbook, FOR_NEW_STUDIES)
     for name in ROW_TABLES:
         _write_records(workbook, name, ())
     for name, table in GRIDS.items():

@@ -28,7 +28,9 @@ class Drifting:
         total = sizes.today.sum() or sizes.per_limit @ route.proposal
         self._shares, self._today = sizes.per_limit * positions / total, sizes.today / total
         self.drift = drift_at(plan, self._shares, self._today)
-        self.problem = replace(state_problem(route.risk, self.drift), sunk_cost=paid)
+        self.problem = replace(
+            state_problem(route.risk, self.drift).with_margins(route.problem.margins), sunk_cost=paid
+        )
         self.limits = positions * self.drift.risks
         self.step_cost = (plan.step_cost or 0) * sizes.per_limit / self.drift.risks
         self._share_per_limit = sizes.per_limit / self.drift.risks / total

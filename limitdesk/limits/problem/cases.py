@@ -8,7 +8,7 @@ import numpy as np
 from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError, listed, refuse
 from limitdesk.risk.matrices import is_valid, split, typed_matrix
-from limitdesk.risk.sources import Market, market_of
+from limitdesk.risk.sources import dated_market
 from limitdesk.study import CorrelationCase, Grid, Study
 from limitdesk.study.strategy import split_names
 from limitdesk.study.study import GRIDS
@@ -36,12 +36,6 @@ def case_matrices(study: Study, own: Floats) -> dict[str, Floats]:
     if study.stress_correlations:
         matrices[f"{GRIDS[TYPED].label} (typed)"] = _typed(study, own)
     return matrices
-
-
-def dated_market(study: Study, **window: object) -> Market:
-    """From the history, even where typed market data have precedence. Raises InputError if there is none."""
-    settings = replace(study.settings, model="historical", **({"window_from": None, "window_until": None} | window))  # type: ignore[arg-type]
-    return market_of(replace(study, settings=settings))
 
 
 def _matrix(study: Study, case: CorrelationCase, own: Floats) -> Floats:

@@ -1,19 +1,13 @@
 """Straßberger's four demands on a limit system, checked for any set of limits."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
-import numpy as np
-
-from limitdesk.arrays import Floats
 from limitdesk.faults import listed
-from limitdesk.formats import amount
-from limitdesk.risk.worst_use.normal import WorstUse
-from limitdesk.risk.worst_use.proofs import worst_under
-from limitdesk.study.hierarchy import Hierarchy
+from limitdesk.formats import amount, percent
 
-from .problem import TOLERANCE, Problem
+from .aggregation import Aggregation, exceeds
+from .promise import Promise
 
 DEMANDS = (
     "The total limit stays within capital",
@@ -33,108 +27,72 @@ class Demand:
     finding: str
 
 
-@dataclass(frozen=True, eq=False)
-class Aggregation:
-    """An aggregation says what some book limits let each portfolio reach. Proofs are dear, so they wait until asked."""
-
-    problem: Problem
-    hierarchy: Hierarchy
-    book_limits: Floats
-
-    @cached_property
-    def _alone(self) -> dict[str, float]:
-        return dict(zip(self.hierarchy.books, (self.problem.model.alone * self.book_limits).tolist(), strict=True))
-
-    @cached_property
-    def full_use(self) -> dict[str, float]:
-        alone, model, members = self._alone, self.problem.model, self.hierarchy.members
-        return {
-            name: alone[name] if name in alone else model.risk(self.book_limits, members[name])
-            for name in self.hierarchy.names
-        }
-
-    @cached_property
-    def any_use(self) -> dict[str, WorstUse]:
-        problem, worst = self.problem, {}
-        for name in self.hierarchy.names:
-            members, risk = self.hierarchy.members[name], self._alone.get(name)
-            if risk is None:
-                worst[name] = worst_under(problem.model, self.book_limits, members, thorough=problem.any_use)
-            else:
-                use = problem.model.uses.corner(len(self.book_limits), members, np.array([risk >= 0]))
-                risk *= abs(float(use[members[0]]))
-                worst[name] = WorstUse(use, risk + 0.0, risk + 0.0)
-        return worst
-
-    @cached_property
-    def guaranteed(self) -> dict[str, float]:
-        """By portfolio, the risk in the worst of the uses that the guarantee covers."""
-        return {name: worst.bound for name, worst in self.any_use.items()} if self.problem.any_use else self.full_use
-
-    def breaks(self, bounds: Iterable[tuple[str, str, float]], *, any_use: bool = True) -> tuple[list[str], list[str]]:
-        """Of limits, each with its portfolio and what to call it: the breaks in words, and the unproven portfolios."""
-        broken, unproven = [], []
-        for name, called, limit in bounds:
-            found = self.any_use[name].found if any_use else self.full_use[name]
-            if exceeds(found, limit):
-                broken.append(f"{name} can reach {amount(found)} against {called}{amount(limit)}")
-            elif any_use and not self.keeps(name, limit):
-                unproven.append(name)
-        return broken, list(dict.fromkeys(unproven))
-
-    def keeps(self, name: str, limit: float) -> bool | None:
-        """Whether every use keeps this limit; None if no break was found, but that is not proven."""
-        worst = self.any_use[name]
-        if exceeds(worst.found, limit):
-            return False
-        return None if exceeds(worst.bound, limit) or worst.checked_only else True
-
-
-def check_demands(
-    hierarchy: Hierarchy, limits: Mapping[str, float | None], reached: Aggregation, capital: float
-) -> tuple[Demand, ...]:
+def check_demands(limits: Mapping[str, float | None], reached: Aggregation, promise: Promise) -> tuple[Demand, ...]:
+    hierarchy, capital = reached.hierarchy, promise.capital
     if unset := [book for book in hierarchy.books if limits[book] is None]:
         finding = f"No limit is set for {listed(unset, 4)}."
         return tuple(Demand(demand, False if index == 2 else None, finding) for index, demand in enumerate(DEMANDS))
-    top, stated = hierarchy.top, limits[hierarchy.top]
+    top = hierarchy.top
     above = {name: limit for name, limit in limits.items() if limit is not None and not hierarchy.is_book(name)}
     above.setdefault(top, capital)
-    total = max(reached.guaranteed[top], stated or 0)
-    share = float(reached.guaranteed[top] / capital)
+    allowed = max(reached.guaranteed[top], promise.reach)
+    total = max(allowed, limits[top] or 0)
+    margin = f", with the margin for an assurance of {percent(promise.assurance)}" if promise.assurance else ""
     verdicts = (
-        (not exceeds(total, capital), f"The limits allow {amount(total)} against capital of {amount(capital)}."),
-        _consistent(above, reached),
-        _independent(hierarchy, above, reached),
-        (share >= FULLY and not exceeds(share, 1), f"The books' limits take up {share:.1%} of capital."),
+        (
+            not exceeds(total, capital),
+            f"The limits allow {amount(total)} against capital of {amount(capital)}{margin}.",
+        ),
+        _consistent(above, reached, promise),
+        _independent(above, reached, promise),
+        _distributed(allowed, reached, promise),
     )
     return tuple(Demand(demand, *verdict) for demand, verdict in zip(DEMANDS, verdicts, strict=True))
 
 
-def exceeds(risk: float, limit: float) -> bool:
-    return bool(risk > limit * (1 + 2 * TOLERANCE))
-
-
-def _consistent(above: Mapping[str, float], reached: Aggregation) -> tuple[bool | None, str]:
-    broken, unproven = reached.breaks((name, "", limit) for name, limit in above.items())
+def _consistent(above: Mapping[str, float], reached: Aggregation, promise: Promise) -> tuple[bool | None, str]:
+    bounds = [(name, "", limit) for name, limit in above.items()]
+    broken, unproven = reached.breaks(bounds)
     if broken:
         return False, f"With every book inside its limit, {listed(broken, 3)}."
+    if unsure := reached.unsure(bounds):
+        return False, f"{promise.when.capitalize()}, {listed(unsure, 3)}."
     if unproven:
         return None, f"No use was found that breaks the limit of {listed(unproven, 4)}, but that is not proven."
-    return True, "No use of the books' limits breaks a limit above them."
+    proven = "No use of the books' limits breaks a limit above them"
+    if promise.always:
+        return True, f"{proven}, whatever the correlations."
+    if promise.assurance:
+        chance = f"an estimated chance of {percent(promise.assurance)} or more"
+        uses = "" if promise.any_use else " at full use"
+        return True, f"{proven} {promise.where}. Each holds {promise.when}{uses} with {chance}."
+    return True, f"{proven} {promise.where}. Nothing is claimed beyond that."
 
 
-def _independent(hierarchy: Hierarchy, above: Mapping[str, float], reached: Aggregation) -> tuple[bool | None, str]:
+def _independent(above: Mapping[str, float], reached: Aggregation, promise: Promise) -> tuple[bool | None, str]:
     """Broken where a book may use its limit only while another book's hedge is in place."""
-    unproven = []
+    hierarchy, unproven = reached.hierarchy, []
     for name, limit in above.items():
         worst = reached.any_use[name]
         if exceeds(reached.full_use[name], limit):
             return False, f"The books of {name} cannot all use their limits at once."
         if (kept := reached.keeps(name, limit)) is False:
-            idle = [hierarchy.books[book] for book in hierarchy.members[name] if book not in worst.use]
+            idle = [hierarchy.books[book] for book in hierarchy.members[name] if worst.shares[book] < 1]
             return False, f"The limit of {name} holds only while {listed(idle, 4)} stay{'s' * (len(idle) == 1)} in use."
         if kept is None:
             unproven.append(name)
     if unproven:
         return None, f"No reliance on a hedge was found under {listed(unproven, 4)}, but that is not proven."
-    return True, "Every book has its own limit, and none counts on another book's hedge."
+    mandated = f", but for the least use set for {listed(list(promise.standing), 4)}" if promise.standing else ""
+    return True, f"Every book has its own limit, and {promise.where} none counts on another book's hedge{mandated}."
+
+
+def _distributed(allowed: float, reached: Aggregation, promise: Promise) -> tuple[bool | None, str]:
+    """Capital that only covers a gap in the proof is not shown to be of use to anybody."""
+    share, worst = float(allowed / promise.capital), reached.any_use[reached.hierarchy.top]
+    fully, taken = share >= FULLY and not exceeds(share, 1), f"The books' limits take up {share:.1%} of capital"
+    if promise.assurance:
+        return fully, f"{taken}: {promise.reach / promise.capital:.1%} {promise.where}, and the rest as a margin."
+    if fully and promise.any_use and worst.found < FULLY * promise.capital:
+        return None, f"{taken} by the proof, but the worst use found takes only {worst.found / promise.capital:.1%}."
+    return fully, f"{taken}."

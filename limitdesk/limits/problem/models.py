@@ -12,7 +12,7 @@ from limitdesk.risk.matrices import stressed, typed_matrix
 from limitdesk.risk.measure import Measure
 from limitdesk.risk.normal import NormalRisk, RobustRisk
 from limitdesk.risk.scenario import ScenarioRisk
-from limitdesk.risk.uses import Uses
+from limitdesk.risk.uses import Uses, least_uses
 from limitdesk.study import Portfolio, Study
 from limitdesk.study.defaults import curve_of, quoted_profit
 
@@ -55,8 +55,7 @@ def design_model(risk: RiskResult, correlation: Floats, stated: RiskResult | Non
 
 def book_uses(risk: RiskResult) -> Uses:
     """Tails are lopsided, so under scenarios a book that turns round is sized anew."""
-    hierarchy = risk.study.hierarchy
-    least = np.array([hierarchy.portfolios[book].min_use or 0.0 for book in hierarchy.books], dtype=float)
+    hierarchy, least = risk.study.hierarchy, least_uses(risk.study)
     turning, turned = np.flatnonzero((least < 0) & (risk.book_risks > 0)), np.ones(len(least))
     if risk.scenarios is not None and turning.size:
         opposite = risk.scenarios.tail.measure(-risk.scenarios.losses[turning], risk.measure.kind)

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from limitdesk.arrays import Floats, Indices
+from limitdesk.risk.next_year.outlook import Outlook
 from limitdesk.risk.normal import NormalRisk
 from limitdesk.risk.regulatory_charge import NormalCharge
 from limitdesk.risk.scenario import ScenarioRisk
@@ -22,6 +23,15 @@ from .bounds import Bound, Cap, Requirement, Role
 from .regulation import Charges
 
 TOLERANCE = 1e-9  # relative; a figure this close to its bound keeps it
+
+
+@dataclass(frozen=True, eq=False)
+class Assurance:
+    """An assurance is the chance with which each parent's limit must hold, and the outlook that judges it."""
+
+    level: float
+    outlook: Outlook
+    parents: Mapping[str, Indices]  # with their books
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +52,9 @@ class Problem:
     sunk_cost: float = 0.0  # of moves already made
     risk_charge: float = 0.0  # taken off the gain per unit of the top portfolio's risk
     margins: Mapping[str, float] = field(default_factory=dict)  # by parent, capped or not; see `Cap.margin`
+    assurance: Assurance | None = None
+    unassured: str = ""  # why the study's assurance cannot be given
+    checked_on: NormalRisk | ScenarioRisk | None = None  # the study's own model, where the caps have another
 
     @cached_property
     def lower(self) -> Floats:
@@ -67,9 +80,14 @@ class Problem:
 
     @property
     def model(self) -> NormalRisk | ScenarioRisk:
-        """The risk model of the measure that limits are stated in."""
+        """The risk model that limits are designed on."""
         assert not isinstance(self.top.model, NormalCharge)
         return self.top.model
+
+    @property
+    def evidence(self) -> NormalRisk | ScenarioRisk:
+        """The risk model on which the guarantee is proven."""
+        return self.checked_on or self.model
 
     @property
     def any_use(self) -> bool:
@@ -112,10 +130,27 @@ class Problem:
         models = {cap.model: cap.model.as_es() for cap in self.caps if isinstance(cap.model, ScenarioRisk)}
         return self.with_models(models)
 
-    def with_models(self, models: Mapping[Any, ScenarioRisk]) -> "Problem":
+    def with_models(self, models: Mapping[Any, NormalRisk | ScenarioRisk]) -> "Problem":
         """With these models exchanged in every cap that has them."""
         caps = (replace(cap, model=models.get(cap.model, cap.model)) for cap in self.caps)
         return replace(self, caps=tuple(caps))
+
+    def with_margins(self, margins: Mapping[str, float]) -> "Problem":
+        own = set(self.limit_caps)
+        caps = (replace(cap, margin=margins.get(cap.portfolio, 1.0)) if cap in own else cap for cap in self.caps)
+        return replace(self, caps=tuple(caps), margins=margins)
+
+    def measured_at(self, limits: Floats) -> "Problem":
+        """With the margins that these limits need: each parent reaches its forecast, or its past risk if more."""
+        if (assurance := self.assurance) is None:
+            return self
+        margins = {}
+        for name, members in assurance.parents.items():
+            plain = replace(self.top, members=members, margin=1.0)
+            forecast = assurance.outlook.forecast(limits, members).quantile(assurance.level)
+            past, designed = (replace(plain, model=each).reached(limits).bound for each in (self.evidence, self.model))
+            margins[name] = max(forecast, past) / designed if designed > 1e-6 * limits[members].sum() else 1.0
+        return self.with_margins(margins)
 
     def net_gain(self, limits: Floats) -> float:
         return self.gain(limits) - self.sunk_cost

@@ -10,12 +10,14 @@ from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError, NoSolutionError, listed, refuse
 from limitdesk.formats import amount, percent
 from limitdesk.risk.assessment import RiskResult
+from limitdesk.risk.lowering import lowered_by
 from limitdesk.risk.normal import NormalRisk
 from limitdesk.risk.scenario import ScenarioRisk
 from limitdesk.study import Portfolio, Study
 from limitdesk.study.defaults import curve_of, quoted_profit, size_basis
 
 from . import regulation
+from .assurance import assured
 from .book_sum import BookSum
 from .bounds import Bound, Cap, Role
 from .cases import case_warnings
@@ -76,8 +78,9 @@ def state_problem(risk: RiskResult, drift: Drift | None = None) -> Problem:
         hurdle_rates=hurdles,
         capital_factor=settings.capital_factor,
         ratio=settings.objective == "raroc",
+        checked_on=None if lowered_by(risk) is None else design_model(risk, risk.book_correlations),
     )
-    return decided(problem, risk)
+    return assured(decided(problem, risk), risk)
 
 
 def design_warnings(study: Study) -> Iterator[Fault]:

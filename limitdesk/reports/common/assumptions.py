@@ -24,6 +24,7 @@ def assumptions_table(risk: RiskResult) -> Table:
         *([("Correlations between books", correlations)] if settings.model == "normal" else []),
         ("Correlation stress", percent(settings.correlation_stress)),
         ("Guarantee", SETTINGS["guarantee"].choices[settings.guarantee]),
+        ("Assurance asked for", percent(settings.assurance) if settings.assurance else "None"),
     ]
     rows.append(("Objective", SETTINGS["objective"].choices[settings.objective]))
     if settings.funding:
@@ -31,7 +32,11 @@ def assumptions_table(risk: RiskResult) -> Table:
         rows.append(("Funding", f"{rule} {money(risk.study, settings.funding)}"))
     if settings.move_cost or risk.study.constraints:
         rows.append((SETTINGS["size_basis"].label, SIZES[size_basis(risk.study)]))
-    further = [name for name in ("risk_share", "move_cost", "equity", "target_rorac") if getattr(settings, name)]
+    further = [
+        name
+        for name in ("risk_share", "move_cost", "equity", "target_rorac", "breach_tolerance")
+        if getattr(settings, name)
+    ]
     if settings.hurdle_rule != "typed":
         rows.append(("Hurdle rule", SETTINGS["hurdle_rule"].choices[settings.hurdle_rule]))
         further += ["market_premium", "market_volatility", "risk_aversion"]

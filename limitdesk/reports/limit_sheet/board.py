@@ -18,6 +18,7 @@ from limitdesk.reports.common.phrases import risk_in_words
 from limitdesk.reports.common.table import Chart, Column, Table
 from limitdesk.reports.excel.table_sheet import OVER, column_widths, write_legend, write_table
 from limitdesk.reports.excel.workbook import in_currency, saved_report
+from limitdesk.reports.limits.promise import guarantee, promise_terms
 from limitdesk.reports.limits.tables import (
     constraints_table,
     demands_table,
@@ -26,9 +27,8 @@ from limitdesk.reports.limits.tables import (
     profit_inputs_table,
     profit_points_table,
 )
-from limitdesk.reports.limits.wording import guarantee, headline, remarks
+from limitdesk.reports.limits.wording import headline, remarks
 from limitdesk.reports.risk import risk_table
-from limitdesk.study.settings import SETTINGS
 
 from .formula_sheet import add_formula_sheet
 
@@ -55,6 +55,8 @@ def write_sheet(figures: SheetFigures, path: str | PathLike[str]) -> None:
     further = [column.key for column in limits.columns if column.key not in BOARD_COLUMNS]
     if result.top.exposure is None:
         further.remove("proposed_exposure")
+    if result.promise.assurance is None:
+        further = [key for key in further if "assurance" not in key]
     with saved_report(path, result.study) as report:
         _add_board_sheet(report.workbook, result, _flag_closed(limits.only(*BOARD_COLUMNS)), _review_words(figures))
         report.add_chart(_limit_chart(result, limits))
@@ -102,13 +104,13 @@ def _add_board_sheet(workbook: Workbook, result: LimitResult, table: Table, revi
     # All of this is frozen with the header, so it must stay low.
     sheet.paragraph(f"Limit sheet: {title}" if title else "Limit sheet", TITLE, most_lines=1)
     sheet.paragraph(_terms(result), NOTE, most_lines=2)
-    sheet.paragraph(headline(result), most_lines=3)
+    sheet.paragraph(headline(result), most_lines=4)
     write_table(sheet, table, stress="limit")
     write_legend(sheet, table)
     unmet = dict.fromkeys(
         f"{VERDICTS[demand.met]}: {demand.statement}. {demand.finding}" for demand in result.demands if not demand.met
     )
-    sheet.section("Guarantee", [guarantee(result)])
+    sheet.section("Guarantee", guarantee(result))
     sheet.section("Remarks", [*remarks(result), *unmet])
     sheet.section("Review of usage", review_words)
     sheet.section("Warnings", result.warnings)
@@ -125,7 +127,7 @@ def _terms(result: LimitResult) -> str:
     terms = [
         settings.currency and f"Amounts in {caption(settings.currency, 30)}",
         risk_in_words(result.risk),
-        f"Guarantee: {SETTINGS['guarantee'].choices[settings.guarantee].lower()}",
+        promise_terms(result.promise),
         " ".join(dates),
     ]
     return "  ·  ".join(filter(None, terms))

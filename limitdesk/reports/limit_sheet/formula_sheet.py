@@ -53,6 +53,9 @@ def add_formula_sheet(workbook: Workbook, result: LimitResult, uses: Mapping[str
     if len(model.cases) > 1:
         _say_why_not(workbook, "one correlation matrix, and these limits hold under several")
         return
+    if result.promise.lowered:
+        _say_why_not(workbook, "limits with a guarantee, and these were designed on lowered correlations")
+        return
     if not uses:
         _say_why_not(workbook, f"up to {MOST_FORMULA_BOOKS} books, and this study has {len(hierarchy.books):,}")
         return
@@ -76,7 +79,7 @@ def add_formula_sheet(workbook: Workbook, result: LimitResult, uses: Mapping[str
         own = [rows[hierarchy.books[book]] for book in hierarchy.members[name]]
         checked = [capital_row] * (name == hierarchy.top) + [rows[name]] * (not hierarchy.is_book(name))
         for row in checked:
-            formulas = risk, f"=B{row}-D{row}", _verdict(row, own, uses[name])
+            formulas = risk, f"=B{row}-D{row}", _verdict(row, own, uses[name], may_idle=result.problem.may_idle)
             for column, formula in enumerate(formulas, 4):
                 sheet.cell(row, column).value = formula
             sheet.cell(row, 4).number_format = sheet.cell(row, 5).number_format = amount_format
@@ -130,14 +133,14 @@ def _mark_inputs(sheet: Worksheet, result: LimitResult, rows: Mapping[str, int])
     sheet.native.add_data_validation(validation)
 
 
-def _verdict(row: int, book_rows: list[int], uses: ListedUses) -> str:
+def _verdict(row: int, book_rows: list[int], uses: ListedUses, *, may_idle: bool) -> str:
     tried = f"C{book_rows[0]}:C{book_rows[-1]}"
     invalid = f"OR(COUNT({tried})<{len(book_rows)},MIN({tried})<0)"
     # The second term forgives the rounding noise of an exact hedge under a limit of 0.
     over = f"D{row}>MAX(B{row}*{1 + 2 * TOLERANCE:.15G},SUM({tried})/10^7)"
-    # Lower limits allow no use that the proven proposal does not.
-    none_raised = f"SUMPRODUCT(--({tried}>{tried.replace('C', 'B')}))=0"
-    holds = f'"{HOLDS}"' if uses.complete else f'IF({none_raised},"{HOLDS}","{UNPROVEN}")'
+    # Where books may stand idle, lower limits allow no use that the proposal does not.
+    covered = f"SUMPRODUCT(--({tried}{'>' if may_idle else '<>'}{tried.replace('C', 'B')}))=0"
+    holds = f'"{HOLDS}"' if uses.complete else f'IF({covered},"{HOLDS}","{UNPROVEN}")'
     return f'=IF({invalid},"{INVALID}",IF({over},"{BREAKS}",{holds}))'
 
 
@@ -151,7 +154,7 @@ def _colour_verdicts(sheet: Worksheet, cells: str) -> None:
 
 def _explanation(result: LimitResult, uses: Mapping[str, ListedUses]) -> list[str]:
     reach = (
-        "the largest over the uses on the sheet Workings, in which some books are at their limits and the rest idle"
+        "the largest over the uses on the sheet Workings, in which some books are at their limits and the rest at their least"
         if result.problem.any_use
         else "with every book at its limit; it can be higher while a hedging book stands idle"
     )
@@ -159,10 +162,18 @@ def _explanation(result: LimitResult, uses: Mapping[str, ListedUses]) -> list[st
         f"The risk that a portfolio can reach is its {risk_in_words(result.risk)}, {reach}. "
         "It is checked against the portfolio's proposed limit, and the top portfolio's also against the capital."
     ]
-    if searched := [name for name, each in uses.items() if not each.complete]:
+    if result.promise.assurance:
+        said.append(
+            "It includes the margin for the assurance as measured at the proposal. Other limits need margins of their "
+            "own, so for them the figure is a guide: to check them, pin them in LimitDesk."
+        )
+    elif searched := [name for name, each in uses.items() if not each.complete]:
+        proven = "The proposal and lower limits are proven" if result.problem.may_idle else "The proposal is proven"
         said.append(
             f"For {listed(searched)} there are too many uses to list, so the figure is the worst of the listed uses "
             "and not a proof. A break shown is real, but another use may break a limit unseen, above all when several "
-            "limits are changed. The proposal and lower limits are proven; to prove higher ones, pin them in LimitDesk."
+            f"limits are changed. {proven}; to prove others, pin them in LimitDesk."
         )
+    if not result.promise.assurance and not result.promise.always:
+        said.append(f"Holds means {result.promise.where} only.")
     return said

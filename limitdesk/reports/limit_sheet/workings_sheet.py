@@ -16,7 +16,8 @@ _FIRST_BOOK = 3  # the column after the labels and the risks
 _NOTE = (
     "Nothing here needs changing. Each use is a row in which 1 is a book at its limit, 0 an idle one and -1 one that "
     "has turned round. Its risk is the square root of C'PC, where C holds the limits in use and P the "
-    "correlations of the design, stress included. The figures are not printed."
+    "correlations of the design, stress included; with an assurance, times the parent's margin. "
+    "The figures are not printed."
 )
 
 
@@ -44,9 +45,12 @@ def add_workings(
     matrix_row = sheet.row
     for book, correlations in zip(hierarchy.books, model.matrix.tolist(), strict=True):
         _write_row(sheet, book, 0, correlations, "0.000")
+    turns, stress_row = np.any(model.together) and np.any(model.uses.least < 0), sheet.row
+    if turns:  # stress adds risk whichever way a book points
+        _write_row(sheet, "Root of the stress", 0, np.broadcast_to(model.together, len(inputs)).tolist(), "0.000")
     sheet.heading("Uses")
     rows: dict[str, list[int]] = {}
-    limits, stress, turns = {}, result.study.settings.correlation_stress, np.any(model.uses.least < 0)
+    limits, margins = {}, result.problem.margins
     for name, listed in uses.items():
         first, last = hierarchy.members[name][[0, -1]].tolist()  # a parent's books stand side by side
         limits[name] = _block(first, last, limit_row, limit_row)
@@ -54,13 +58,15 @@ def add_workings(
         rows[name] = [_write_row(sheet, name, first, corner) for corner in listed.corners.tolist()]
         for row in rows[name]:
             used = f"{_block(first, last, row, row)}*{limits[name]}"
-            turning = f"+{stress:.15G}*(SUMPRODUCT(ABS({used}))^2-SUMPRODUCT({used})^2)" if stress and turns else ""
-            sheet.cell(row, 2).value = f"=SQRT(MAX(0,SUMPRODUCT(MMULT({used},{matrix}),{used}){turning}))"
+            stress = _block(first, last, stress_row, stress_row)
+            turning = f"+SUMPRODUCT(ABS({used}),{stress})^2-SUMPRODUCT({used},{stress})^2" if turns else ""
+            margin = f"{margins[name]:.15G}*" if name in margins else ""
+            sheet.cell(row, 2).value = f"={margin}SQRT(MAX(0,SUMPRODUCT(MMULT({used},{matrix}),{used}){turning}))"
             sheet.cell(row, 2).number_format = amount_format
     tab = sheet.native.title
     if not result.problem.any_use:
         return {name: f"={tab}!$B${rows[name][0]}" for name in uses}
-    if not result.problem.may_idle:
+    if margins or not result.problem.may_idle:
         return {name: f"=MAX({tab}!$B${rows[name][0]}:$B${rows[name][-1]})" for name in uses}
     # A use of a part is also a use of the whole, so a parent never shows less risk than anything under it.
     ends = {name: max(rows[part][-1] for part in hierarchy.subtree(name) if part in rows) for name in uses}

@@ -6,7 +6,7 @@ from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.reports.capital import target_figures
 from limitdesk.reports.common.payload import Payload, header
 
-from .wording import remarks
+from .wording import headline, remarks
 
 
 def limits_payload(result: LimitResult) -> Payload:
@@ -17,6 +17,10 @@ def limits_payload(result: LimitResult) -> Payload:
         "status": result.status,
         "objective": result.objective,
         "today_objective": result.today_objective,
+        "today_assurance": result.today_assurance,
+        "gain_split": asdict(result.split) if result.split else None,
+        "headline": headline(result),
+        "promise": asdict(result.promise),
         "rounding_cost": result.rounding_cost,
         "shortfall": result.shortfall,
         "portfolios": {name: asdict(row) for name, row in result.portfolios.items()},

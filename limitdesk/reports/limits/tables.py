@@ -2,7 +2,7 @@
 
 from limitdesk.analyses.limits.capital import TIERS
 from limitdesk.analyses.limits.result import LimitResult
-from limitdesk.formats import Kind, Value, abbreviated, amount, percent
+from limitdesk.formats import Kind, Value, abbreviated, amount, percent, shown_chance
 from limitdesk.reports.common.columns import PORTFOLIO, TODAY_LIMIT, USE, VERDICTS, amount_scale, hierarchy_table
 from limitdesk.reports.common.table import Column, Table
 from limitdesk.study import Study
@@ -45,7 +45,11 @@ LIMIT_COLUMNS = (
     DUAL_PRICE,
     Column("held_by", "Held by", Kind.TEXT, "The bound that keeps the proposed limit where it is."),
     Column("full_use", "At full use", help="Risk if every book uses its whole proposed limit."),
-    Column("any_use", "At worst use", help="No use of the books' proposed limits gives more risk than this."),
+    Column("any_use", "At worst use", help="In the study's own data, no use of the proposed limits gives more risk."),
+    Column(
+        "assurance", "Assurance", Kind.RATE, "The estimated chance that a parent's proposed limit holds.", decimals=0
+    ),
+    Column("today_assurance", "Today's assurance", Kind.RATE, "The same for today's limits.", decimals=0),
 )
 
 
@@ -71,6 +75,8 @@ def limit_table(result: LimitResult) -> Table:
         row, risk, portfolio = result.portfolios[name], result.risk.portfolios[name], study.hierarchy.portfolios[name]
         return {
             **vars(row),
+            "assurance": shown_chance(row.assurance),
+            "today_assurance": shown_chance(row.today_assurance),
             "owner": portfolio.owner,
             "risk": risk.risk,
             "use": risk.use,
@@ -98,7 +104,7 @@ def demands_table(result: LimitResult) -> Table:
         (today.statement, VERDICTS[today.met], today.finding, VERDICTS[proposed.met], proposed.finding)
         for today, proposed in zip(result.demands_today, result.demands, strict=True)
     )
-    note = "Straßberger's four demands on a limit system, checked with the correlations of the design."
+    note = f"Straßberger's four demands on a limit system, checked {result.promise.where}."
     return Table("Four demands", tuple(Column(key, label, Kind.TEXT) for key, label in columns), rows, note=note)
 
 
@@ -155,6 +161,7 @@ def dual_price_table(result: LimitResult) -> Table:
         Column("meaning", "Meaning", Kind.TEXT),
     )
     note = "What the objective gains as each bound rises, at the unrounded optimum. It holds for small changes."
+    note += " The margins for the assurance are taken as they stand." * bool(result.promise.assurance)
     return Table("Dual prices", columns, tuple(rows), amount_scale(result.risk), note=note)
 
 
@@ -180,7 +187,9 @@ def profit_inputs_table(result: LimitResult) -> Table:
     """What each book was assumed to earn and be charged."""
     study = result.study
     charges = result.problem.hurdle_rates.tolist()
-    given = [key for key in BOOK_EXPOSURES if any(getattr(row, key) is not None for row in study.portfolios)]
+    given = [
+        key for key in ("min_use", *BOOK_EXPOSURES) if any(getattr(row, key) is not None for row in study.portfolios)
+    ]
     rows: list[tuple[Value, ...]] = []
     for index, book in enumerate(study.hierarchy.books):
         row = study.hierarchy.portfolios[book]

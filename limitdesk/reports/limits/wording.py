@@ -1,12 +1,13 @@
-"""What the proposal gains and promises, in sentences that are the same on screen and on paper."""
+"""What the proposal gains, in sentences that are the same on screen and on paper."""
 
-from limitdesk.analyses.limits.result import LimitResult
+from limitdesk.analyses.limits.result import GainSplit, LimitResult
 from limitdesk.faults import listed
-from limitdesk.formats import abbreviated, amount, percent
+from limitdesk.formats import abbreviated, amount, chance_in_words
 from limitdesk.limits.problem.demands import FULLY
 from limitdesk.limits.problem.problem import TOLERANCE
-from limitdesk.reports.common.phrases import measure_name, money, risk_in_words
-from limitdesk.risk.normal import RobustRisk
+from limitdesk.reports.common.phrases import money
+
+from .promise import promise_in_short
 
 NO_PRICE = "A small change would gain nothing."
 
@@ -29,80 +30,53 @@ def price_in_words(result: LimitResult, price: float | None, *, is_rate: bool = 
     return f"Raising it by {by} {'earns' if price > 0 else 'costs'} about {objective_change(result, price * rise)}."
 
 
-def is_checked_only(result: LimitResult) -> bool:
-    """Whether the guarantee rests on a search: the worst use under scenario VaR cannot be proven."""
-    problem = result.problem
-    return problem.any_use and not problem.model.is_convex and result.study.settings.correlation_stress < 1
-
-
 def headline(result: LimitResult) -> str:
-    """What the proposal gains and what it guarantees, in one sentence."""
-    study, today = result.study, result.today_objective
+    """What the proposal gains and what it promises."""
+    return f"{gain_in_words(result)} {promise_in_short(result)}"
+
+
+def gain_in_words(result: LimitResult) -> str:
+    study, today, split = result.study, result.today_objective, result.split
     more = result.objective - today
     if abs(more) <= 1e-9 * abs(today):
-        gains = "earns the same as today"
-    elif result.problem.ratio:
+        return "The proposal earns the same as today."
+    if result.problem.ratio:
         gains = f"{'lifts' if more > 0 else 'takes'} RAROC from {today:.2%} to {result.objective:.2%}"
     else:
         share = f" ({more / today:+.1%})" if today > 0 else ""
         gains = f"earns {money(study, abs(more))} a year {'more' if more > 0 else 'less'} than today{share}"
         gains += " after the hurdle" * bool(result.problem.hurdle_rates.any())
-    if study.settings.guarantee == "full_use":
-        condition = "when every book uses its whole limit"
-    else:
-        condition = "however much of its limit each book uses"
-    if is_checked_only(result):
-        condition = "in every use of the limits that a search tried"
-    overrides = study.book_correlations and result.risk.source != "limits" and result.risk.scenarios is None
-    if overrides and study.settings.correlation_stress < 1:
-        condition += ", if the typed correlations hold"
-    keeps = f"keeps total {measure_name(study)} within {money(study, result.top.limit)}"
-    return f"The proposal {gains} and {keeps} {condition}."
+    return f"If the limits are used, the proposal {gains}{_sources(result, split) if split else ''}."
 
 
-def guarantee(result: LimitResult) -> str:
-    """The promise in force, and what it rests on."""
-    study, top = result.study, result.top
-    settings, total = study.settings, f"total {risk_in_words(result.risk)} stays within {money(study, top.limit)}"
-    if settings.correlation_stress == 1:
-        return (
-            f"The books' limits add up. While each book keeps its own limit, every limit above it holds and "
-            f"{total}, whatever the correlations, even if books turn from long to short."
-        )
-    if settings.guarantee == "any_use":
-        promise = (
-            "While each book keeps its own limit, every limit above it holds, however much or little of their limits "
-            f"the other books use; {total}."
-        )
-    else:
-        promise = f"When every book uses its whole limit, every limit above it holds and {total}."
-        if top.any_use > top.limit * (1 + TOLERANCE):
-            promise += f" This counts on hedges: if they stand idle, it can reach {money(study, top.any_use)}."
-    stress = settings.correlation_stress
-    if is_checked_only(result):
-        promise = (
-            f"In every use of the books' limits that a search tried, each limit above them holds and {total}. "
-            "VaR from scenarios allows no proof of that; ES would."
-        )
-    if result.risk.scenarios is not None:
-        blended = f" Risk is moved {percent(stress)} of the way to the plain sum of the limits." if stress else ""
-        return f"{promise} It assumes that losses follow the scenarios and that each book keeps today's shape.{blended}"
-    moved = f", moved {percent(stress)} of the way to 1," if stress else ""
-    origin = "typed" if study.book_correlations else "estimated"
-    assumed = f"the {origin} correlations between books{moved} and that no book turns from long to short"
-    if isinstance(model := result.problem.model, RobustRisk):
-        assumed += f". It holds just as well with the correlations of {listed(list(model.further))}"
-    counted = " Risk is counted without the expected gain or loss." if settings.includes_mean else ""
-    return f"{promise} It assumes {assumed}.{counted}"
+def _sources(result: LimitResult, split: GainSplit) -> str:
+    ratio, trace = split.risk_ratio, 0.002 * abs(split.from_mix + split.from_risk)
+    risk = (
+        f"{ratio:.2f} times the risk" if ratio >= 2 else f"{abs(ratio - 1):.1%} {'more' if ratio > 1 else 'less'} risk"
+    )
+    if abs(split.from_risk) <= trace:
+        return ", all from a new mix"
+    if abs(split.from_mix) <= trace:
+        return f", all from {risk}"
+    mix, more = (
+        f"{100 * each:+.2f} points" if result.problem.ratio else f"{'+' * (each > 0)}{amount(each)}"
+        for each in (split.from_mix, split.from_risk)
+    )
+    return f": {mix} from a new mix and {more} from {risk}"
 
 
 def remarks(result: LimitResult) -> list[str]:
     """What a reader would otherwise ask about the proposal."""
     study, problem = result.study, result.problem
     capital, said = study.settings.risk_budget, []
+    promise = result.promise
+    if result.today_assurance is not None and not promise.always:
+        chance = chance_in_words(result.today_assurance)
+        said.append(f"Today's limits keep the capital {promise.when} with an estimated chance of {chance}.")
     if result.today_risk > capital * (1 + TOLERANCE):
+        margin = " with the margin for the assurance" * bool(promise.assurance)
         said.append(
-            f"Today's limits allow {money(study, result.today_risk)}, which is more than the capital, "
+            f"Today's limits allow {money(study, result.today_risk)}{margin}, which is more than the capital, "
             "so today's profit is earned on risk that the proposal may not take."
         )
     if short := result.regulation.short_today:
@@ -114,13 +88,18 @@ def remarks(result: LimitResult) -> list[str]:
         if measured and result.risk.portfolios[name].risk > row.limit * (1 + TOLERANCE)
     ]:
         said.append(f"Today's risk of {listed(over, 6)} is above the proposed limit and must be cut first.")
+    if below := [
+        book
+        for book, use in promise.standing.items()
+        if measured and result.risk.portfolios[book].risk < use * result.portfolios[book].limit * (1 - TOLERANCE)
+    ]:
+        said.append(f"Today's risk of {listed(below, 6)} is below the least use that the proposal counts on.")
     for name, row in result.portfolios.items():
-        if (usable := row.any_use if problem.any_use else row.full_use) < FULLY * (
-            study.hierarchy.portfolios[name].pinned_limit or 0
-        ):
-            said.append(f"{name} is pinned at {amount(row.limit)}, but its books' limits reach only {amount(usable)}.")
-    reached = result.top.any_use if problem.any_use else result.top.full_use
-    if reached < FULLY * capital:
+        if row.reach < FULLY * (study.hierarchy.portfolios[name].pinned_limit or 0):
+            said.append(
+                f"{name} is pinned at {amount(row.limit)}, but its books' limits reach only {amount(row.reach)}."
+            )
+    if (reached := result.top.reach) < FULLY * capital:
         said.append(f"{money(study, capital - reached)} of the capital stays unused: {_why_unused(result)}.")
     if step := study.settings.rounding:
         said.append(
@@ -142,9 +121,9 @@ def remarks(result: LimitResult) -> list[str]:
     if step and result.misses_equation:
         said.append("Round limits meet an exact funding or constraint only to within half a rounding step.")
     gap, name = max((row.proof_gap, name) for name, row in result.portfolios.items())
-    if problem.any_use and gap:
+    if problem.any_use and gap and not promise.assurance:
         said.append(
-            "There are too many books to try every use of their limits, so the limits above them rest on a proven "
+            "There are too many uses of the books' limits to try them all, so the limits above them rest on a proven "
             f"bound. It lies at most {max(gap, 1e-4):.2%} above the worst use found ({name})."
         )
     if result.shortfall > 1e-6 * abs(result.top.gain):

@@ -1,8 +1,9 @@
 import pytest
 
 from limitdesk import Grid, Portfolio, Settings, Study, apply_proposal, design_limits, example_study
+from limitdesk.reports.limits.promise import guarantee
 from limitdesk.reports.limits.tables import dual_price_table
-from limitdesk.reports.limits.wording import guarantee, headline, remarks
+from limitdesk.reports.limits.wording import headline, remarks
 from limitdesk.study import edits
 from support import limits_of
 

@@ -11,10 +11,11 @@ from limitdesk import Grid, InputError, Portfolio, Settings, Study, design_limit
 from limitdesk.analyses.tradeoff.designs import design_in_force, designs, with_design
 from limitdesk.analyses.tradeoff.limit_market import clear_market
 from limitdesk.analyses.tradeoff.simulate import trade_off
-from limitdesk.analyses.tradeoff.traders import PositionBooks, ScenarioBooks, Traders, Universe
 from limitdesk.cli import main
 from limitdesk.risk.losses import ScenarioLosses
 from limitdesk.risk.tails import Tail
+from limitdesk.risk.traders.books import PositionBooks, ScenarioBooks, Universe
+from limitdesk.risk.traders.trading import Traders
 from support import flat_study, limits_of
 
 ALIKE = {"expected_profit": 1.0, "elasticity": 0.5}

@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from limitdesk import Grid, NoSolutionError, design_limits
-from limitdesk.reports.limits.wording import guarantee, remarks
+from limitdesk.reports.limits.promise import guarantee
+from limitdesk.reports.limits.wording import remarks
 from limitdesk.risk.worst_use import normal as worst_use
 from limitdesk.study import edits
 from support import books_under, corner_risks, design_correlation, flat_study, limits_of, random_study

@@ -7,8 +7,9 @@ from python_calamine import CalamineWorkbook
 from limitdesk.analyses.limits.design import design_limits
 from limitdesk.examples.catalogue import example_study
 from limitdesk.exports import write_limit_sheet
+from limitdesk.reports.limits.promise import guarantee
 from limitdesk.reports.limits.tables import limit_table
-from limitdesk.reports.limits.wording import guarantee, headline, remarks
+from limitdesk.reports.limits.wording import headline, remarks
 from support import flat_study, random_study
 from workbook_support import AWKWARD, all_text, awkward_study, deep_study, table_cells, xml_parts
 

@@ -29,7 +29,7 @@ GROUPS = {
         PageEntry(
             "Guarantee",
             "guarantee.GuaranteePage",
-            "What the proposal promises, and what each bound costs",
+            "What the proposal promises, what that costs, and its track record",
             "limits.md#guarantee",
         ),
         PageEntry("Iso-risk", "isorisk.IsoRiskPage", "How two portfolios can share the capital", "limits.md#iso-risk"),

@@ -1,4 +1,4 @@
-"""Independent traders who choose direction, composition and use within their limits."""
+"""The risk that simulated books take, alone and together."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,47 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from limitdesk.arrays import Floats, Indices
-from limitdesk.formats import Kind
 from limitdesk.risk.losses import CELLS_AT_ONCE, ScenarioLosses
-from limitdesk.study.fields import NOT_NEGATIVE, SHARE, described, fields_of, whole
-
-
-@dataclass(frozen=True, kw_only=True)
-class Traders:
-    """These figures say how every simulated trader behaves."""
-
-    turn: float = described(
-        "Turns round", Kind.RATE, "The chance that a book is the reverse of today's.", default=0.5, rule=SHARE
-    )
-    at_limit: float = described(
-        "At the limit", Kind.RATE, "The chance that a trader uses the whole limit.", default=0.2, rule=SHARE
-    )
-    least_use: float = described(
-        "Least use", Kind.RATE, "Any other trader's use lies evenly between this and 100%.", default=0.0, rule=SHARE
-    )
-    mix: float = described(
-        "Change of mix",
-        Kind.RATE,
-        "The standard deviation of each position around today's, before the book is scaled to its use.",
-        default=0.5,
-        rule=NOT_NEGATIVE,
-    )
-    days: float | None = described(
-        "Days",
-        Kind.NUMBER,
-        "How many to simulate. Unless set: 5,000, or down to 500 where there are many scenarios.",
-        rule=whole(100, 100_000),
-    )
-
-
-TRADER_FIELDS = fields_of(Traders)
-
-
-def draw_choices(traders: Traders, days: int, books: int, seed: int) -> tuple[Floats, Floats]:
-    """Each book's direction, 1 or -1, and the share of its limit that it wants, both days by books."""
-    turning, filling, share = np.random.RandomState(seed).random_sample((3, days, books))
-    partly = traders.least_use + (1 - traders.least_use) * share
-    return np.where(turning < traders.turn, -1.0, 1.0), np.where(filling < traders.at_limit, 1.0, partly)
 
 
 @dataclass(frozen=True, eq=False)

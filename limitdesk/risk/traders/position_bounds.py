@@ -9,7 +9,7 @@ from limitdesk.formats import amount
 from limitdesk.risk.sources import Market
 from limitdesk.study import Study
 
-from .traders import Universe
+from .books import Universe
 
 BOUND_TABLES = ("min_positions", "max_positions")
 

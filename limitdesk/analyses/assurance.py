@@ -1,0 +1,223 @@
+"""What each level of assurance costs, and how the same design would have fared at earlier dates."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from datetime import date
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from limitdesk.arrays import Floats
+from limitdesk.faults import Fault, InputError, NoSolutionError, StudyError, listed
+from limitdesk.formats import percent
+from limitdesk.frames import frame_of
+from limitdesk.limits.problem.aggregation import exceeds
+from limitdesk.limits.solver.ratio import optimise
+from limitdesk.limits.solver.relaxation import Relaxation
+from limitdesk.progress import Progress, silently
+from limitdesk.risk.next_year.outlook import SHORTEST, BookHistory, Outlook, book_history, outlook_of
+from limitdesk.risk.next_year.spans import Span
+from limitdesk.risk.normal import NormalRisk
+from limitdesk.study import Study
+from limitdesk.study.edits import set_setting
+from limitdesk.study.plan_edits import limits_in_force
+from limitdesk.threads import one_thread
+
+from .limits.design import design_limits, with_limits
+from .limits.result import LimitResult
+from .plans import proposed_limits
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+LEVELS = (0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
+MOST_DATES = 24
+
+
+@dataclass(frozen=True)
+class AssuranceLevel:
+    """A level is the proposal at one setting of the assurance; None is without one."""
+
+    assurance: float | None
+    chance: float  # estimated, that the total risk stays within the capital
+    gain: float
+
+
+@dataclass(frozen=True)
+class Tried:
+    """This is what a set of limits let the risk reach on the dates that followed, at the worst use found."""
+
+    of_capital: float
+    parents_broken: int
+    gain: float
+
+    @property
+    def broken(self) -> bool:
+        return exceeds(self.of_capital, 1)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A trial is a design on the history up to a date, tried on what followed beside today's and additive limits."""
+
+    date: str
+    dates_after: int  # a year, or as much as the history has left
+    design: Tried
+    today: Tried
+    additive: Tried | None  # None where no limits that add up keep the study's bounds
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class AssuranceResult:
+    """This result holds the cost of each level of assurance, today's assurance, and the track record."""
+
+    limits: LimitResult
+    covers: str  # next_year or sampling; blank where the data support no assurance
+    unassured: str  # then, why
+    levels: tuple[AssuranceLevel, ...]  # rising; empty where the data support none
+    today: AssuranceLevel | None
+    trials: tuple[Trial, ...]
+    year: int  # dates in one
+    years_tried: float  # the stretch that the trials cover, counted once
+    untried: str  # why there is no track record, if there is none
+    warnings: tuple[Fault, ...]
+
+    @property
+    def study(self) -> Study:
+        return self.limits.study
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each trial."""
+        blank = dict.fromkeys(Tried.__annotations__)
+        rows = {
+            each.date: asdict(each) | {"additive": asdict(each.additive) if each.additive else blank}
+            for each in self.trials
+        }
+        return frame_of(rows, "date").drop(columns="date", errors="ignore")
+
+
+@one_thread()
+def assess_assurance(result: LimitResult, *, progress: Progress = silently) -> AssuranceResult:
+    """Design again at each level of assurance, and at earlier dates of the study's history."""
+    study, warnings = result.study, list[Fault]()
+    try:
+        outlook = outlook_of(study)
+    except InputError as error:
+        why = error.faults[0].message
+        return AssuranceResult(
+            limits=result,
+            covers="",
+            unassured=why,
+            levels=(),
+            today=None,
+            trials=(),
+            year=0,
+            years_tried=0,
+            untried=why,
+            warnings=(),
+        )
+    levels = tuple(_levels(result, outlook, warnings, progress))
+    trials, year, years, untried = tuple[Trial, ...](), 0, 0.0, "simulated scenarios have no dates"
+    if outlook.covers == "next_year":
+        past = book_history(study)
+        ends, year = _design_dates(past), 2 * past.half_year
+        trials = tuple(_trials(result, past, ends, warnings, progress))
+        years = (len(past.history.rows) - ends[0]) / year if ends else 0.0
+        untried = "no earlier date has a solution" if ends else "the history is shorter than a year and a half"
+    return AssuranceResult(
+        limits=result,
+        covers=outlook.covers,
+        unassured="",
+        levels=levels,
+        today=AssuranceLevel(None, _chance(study, outlook, result.today_sizes), result.top.today_gain),
+        trials=trials,
+        year=year,
+        years_tried=years,
+        untried="" if trials else untried,
+        warnings=tuple(warnings),
+    )
+
+
+def _chance(study: Study, outlook: Outlook, limits: Floats) -> float:
+    return outlook.forecast(limits, np.arange(len(limits))).chance_within(study.settings.risk_budget)
+
+
+def _levels(
+    result: LimitResult, outlook: Outlook, warnings: list[Fault], progress: Progress
+) -> Iterator[AssuranceLevel]:
+    study, own, unsolved = set_setting(result.study, "breach_tolerance", None), result.study.settings.assurance, []
+    for level in (None, *sorted({*LEVELS, own or LEVELS[0]})):
+        progress(f"Designing for an assurance of {percent(level)}" if level else "Designing without an assurance")
+        try:
+            designed = result if level == own else design_limits(set_setting(study, "assurance", level))
+        except NoSolutionError:
+            unsolved.append(percent(level) if level else "none")
+            continue
+        yield AssuranceLevel(level, _chance(study, outlook, designed.book_limits), designed.top.gain)
+    if unsolved:
+        warnings.append(Fault(f"no limits keep every bound at {listed(unsolved)}", "settings", "assurance", "value"))
+
+
+def _design_dates(past: BookHistory) -> list[int]:
+    """Counts of the dates that each design sees: at least a year, with half a year left, and a quarter apart or more."""
+    first, last = math.ceil(SHORTEST * past.half_year), len(past.history.rows) - past.half_year
+    if last - first >= 4 * past.half_year:  # a long history can give each a whole year
+        last -= past.half_year
+    count = min(MOST_DATES, 1 + 2 * (last - first) // past.half_year) if last >= first else 0
+    ends: list[int] = np.linspace(first, last, count).round().astype(int).tolist()
+    return ends
+
+
+def _trials(
+    result: LimitResult, past: BookHistory, ends: Sequence[int], warnings: list[Fault], progress: Progress
+) -> Iterator[Trial]:
+    # Profits stay quoted at today's sizes, or an earlier estimate of risk would move the profit curves.
+    study = set_setting(with_limits(result.risk, limits_in_force(result.study)), "breach_tolerance", None)
+    rows, additive, failed = past.history.rows, _additive(result), {}
+    for end in ends:
+        progress(f"Designing on the history up to {rows[end - 1]}")
+        try:
+            designed = design_limits(set_setting(study, "window_until", date.fromisoformat(rows[end - 1])))
+        except StudyError as error:
+            failed[rows[end - 1]] = error.faults[0]
+            continue
+        after = past.span(end, end + 2 * past.half_year)
+        yield Trial(
+            rows[end - 1],
+            after.losses.shape[1],
+            _tried(result, after, designed.book_limits, proposed_limits(designed)),
+            _tried(result, after, result.today_sizes, limits_in_force(result.study)),
+            None if additive is None else _tried(result, after, additive, _sums(study, additive)),
+        )
+    if failed:
+        fault = next(iter(failed.values()))
+        warnings.append(
+            replace(fault, message=f"the track record leaves out {listed(list(failed), 4)}: {fault.message}")
+        )
+
+
+def _additive(result: LimitResult) -> Floats | None:
+    """The best limits that keep the same bounds by their plain sums."""
+    problem = result.problem.with_margins({})
+    summed = NormalRisk(np.ones((len(problem.books),) * 2))
+    try:
+        return optimise(Relaxation(problem.with_models({problem.model: summed}))).limits
+    except NoSolutionError:
+        return None
+
+
+def _sums(study: Study, limits: Floats) -> dict[str, float]:
+    return {name: float(limits[members].sum()) for name, members in study.hierarchy.members.items()}
+
+
+def _tried(result: LimitResult, after: Span, limits: Floats, stated: Mapping[str, float | None]) -> Tried:
+    hierarchy = result.study.hierarchy
+    below = {name: limit for name, limit in stated.items() if limit is not None and name != hierarchy.top}
+    broken = sum(
+        exceeds(after.worst(limits, hierarchy.members[name])[0], limit)
+        for name, limit in below.items()
+        if not hierarchy.is_book(name)
+    )
+    total = after.worst(limits, hierarchy.members[hierarchy.top])[0]
+    return Tried(total / result.study.settings.risk_budget, broken, result.problem.net_gain(limits))

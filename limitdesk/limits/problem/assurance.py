@@ -1,0 +1,60 @@
+"""The assurance as part of the one problem: a cautious risk model, times a margin for each parent."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from limitdesk.arrays import Floats
+from limitdesk.faults import Fault, InputError
+from limitdesk.risk.assessment import RiskResult
+from limitdesk.risk.next_year.outlook import HalfYears, outlook_of
+from limitdesk.risk.normal import NormalRisk, RobustRisk
+from limitdesk.risk.uses import Uses
+
+from .problem import Assurance, Problem
+
+
+def assured(problem: Problem, risk: RiskResult) -> Problem:
+    """With the study's assurance, if it has one that its data support. The margins are still 1."""
+    study, hierarchy = risk.study, risk.study.hierarchy
+    if (level := study.settings.assurance) is None:
+        return problem
+    try:
+        outlook = outlook_of(study)
+    except InputError as error:
+        return replace(problem, unassured=error.faults[0].message)
+    parents = {name: hierarchy.members[name] for name in hierarchy.names if not hierarchy.is_book(name)}
+    problem = replace(problem, assurance=Assurance(level, outlook, parents), checked_on=problem.evidence)
+    if isinstance(outlook, HalfYears):
+        return problem.with_models({problem.model: _cautious_model(problem, risk, outlook)})
+    return problem
+
+
+def assurance_warnings(problem: Problem) -> Iterator[Fault]:
+    if problem.unassured:
+        message = f"cannot be given, as {problem.unassured}; the limits have no margin for next year"
+        yield Fault(message, "settings", "assurance", "value")
+
+
+def _cautious_model(problem: Problem, risk: RiskResult, outlook: HalfYears) -> NormalRisk:
+    """It decides the mix alone, also under historical VaR and ES: limits fitted to a few tail dates hold only there.
+
+    Each book is stressed by how much its correlations have moved, so that a steady hedge counts for more.
+    """
+    (usual, unsteady), own = outlook.correlations, problem.model
+    stress = risk.study.settings.correlation_stress
+    kept, together = np.sqrt(1 - unsteady), np.sqrt(unsteady + stress * (1 - unsteady))
+
+    def cautious(correlations: Floats) -> Floats:
+        matrix: Floats = (1 - stress) * correlations * np.outer(kept, kept) + np.outer(together, together)
+        return matrix
+
+    further = {}
+    if isinstance(own, NormalRisk) and stress < 1:
+        cases = own.cases if risk.study.book_correlations else own.cases[1:]
+        further = {str(place): cautious((case.matrix - stress) / (1 - stress)) for place, case in enumerate(cases)}
+    uses = Uses(own.uses.least)
+    if further:
+        return RobustRisk(cautious(usual), further, uses=uses, together=together)
+    return NormalRisk(cautious(usual), uses=uses, together=together)

@@ -1,0 +1,1 @@
+"""What the worst use of some limits will be on data that their design has not seen."""

@@ -1,0 +1,83 @@
+"""The risk that limits allow in one stretch of data, with each book scaled to its limit as measured there."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from limitdesk.arrays import Flags, Floats, Indices
+from limitdesk.risk.normal import NormalRisk
+from limitdesk.risk.scenario import ScenarioRisk
+from limitdesk.risk.tails import Tail
+from limitdesk.risk.uses import Uses
+from limitdesk.risk.worst_use.proofs import bad_uses_under
+from limitdesk.study import Settings
+
+NOISE = 1e-7  # of a book's largest figure: less risk than this is none
+
+
+@dataclass(frozen=True, eq=False)
+class Span:
+    """A span is some dates or scenarios, measured as the study measures risk, without stress."""
+
+    losses: Floats  # books by dates, oldest first, over one period each
+    settings: Settings
+    least: Floats  # each book's least use
+
+    @cached_property
+    def _measured(self) -> Floats:
+        settings, mean = self.settings, self.losses.mean(axis=1, keepdims=True)
+        if settings.model == "normal" and settings.estimator == "ewma":
+            weighted: Floats = self.losses * settings.ewma_decay ** (np.arange(self.losses.shape[1])[::-1] / 2)
+            return weighted
+        if settings.model == "monte_carlo":  # drawn for the horizon, and centred if that is wanted
+            return self.losses
+        counted = settings.model == "historical" and settings.includes_mean
+        centred: Floats = self.losses + (settings.horizon**0.5 * counted - 1) * mean
+        return centred
+
+    @cached_property
+    def _scales(self) -> tuple[Floats, Floats]:
+        """For each book, the size with a risk of 1, or else 0; and its opposite's as a multiple of that."""
+        losses, settings, turning = self._measured, self.settings, self.least < 0
+        if settings.model == "normal":
+            own = opposite = np.linalg.norm(losses, axis=1)
+        else:
+            own = self._tail.measure(losses, settings.measure)
+            opposite = own.copy()
+            opposite[turning] = self._tail.measure(-losses[turning], settings.measure)
+        risky = np.minimum(own, opposite) > NOISE * np.abs(self.losses).max(axis=1)
+        return risky / np.where(risky, own, 1), np.where(risky, own, 1) / np.where(risky, opposite, 1)
+
+    @property
+    def _tail(self) -> Tail:
+        return Tail(self.settings.level, self.settings.quantile)
+
+    @property
+    def silent(self) -> Flags:
+        """The books that show no risk here. Nothing says how they lose with the others, so they count in full."""
+        silent: Flags = self._scales[0] == 0
+        return silent
+
+    def correlations(self, books: Indices | slice) -> Floats:
+        scores = self._measured[books] - (self.settings.model != "normal") * self._measured[books].mean(axis=1)[:, None]
+        scores /= np.where(self.silent[books], np.inf, np.linalg.norm(scores, axis=1) + 1e-300)[:, None]
+        correlations: Floats = scores @ scores.T
+        return correlations
+
+    def model(self, members: Indices) -> NormalRisk | ScenarioRisk:
+        """Of these books alone."""
+        books = slice(members[0], members[-1] + 1)  # a portfolio's books are neighbours
+        (scale, turned), least = (each[books] for each in self._scales), self.least[books]
+        if self.settings.model == "normal":
+            return NormalRisk(self.correlations(books), uses=Uses(least))
+        kind = self.settings.measure
+        return ScenarioRisk(self._measured[books], scale, 0 * scale, self._tail, kind, uses=Uses(least, turned))
+
+    def worst(self, limits: Floats, members: Indices, shares: Floats | None = None) -> tuple[float, Floats]:
+        """The risk at these shares, or else at the worst found among the uses that the guarantee covers; and those."""
+        model, own, books = self.model(members), limits[members], np.arange(len(members))
+        if shares is None:
+            searched = self.settings.guarantee == "any_use"
+            shares = bad_uses_under(model, own, books)[0] if searched else np.ones(len(own))
+        return model.at(shares).risk(own, books) + float(own @ self.silent[members]), shares

@@ -1,0 +1,1 @@
+"""Independent traders, simulated within their limits."""
