@@ -19,8 +19,9 @@ from limitdesk.limits.problem.statement import design_warnings, refuse_if_nothin
 from limitdesk.limits.problem.strategy import constraint_level
 from limitdesk.limits.solver.ratio import optimise
 from limitdesk.limits.solver.relaxation import Relaxation
-from limitdesk.limits.solver.rounding import multiple, on_grid, round_limits
+from limitdesk.limits.solver.rounding import multiple, on_grid
 from limitdesk.limits.solver.solve import UNCONFIRMED, Optimum
+from limitdesk.limits.solver.today import settled
 from limitdesk.progress import Progress, silently
 from limitdesk.risk.assessment import RiskResult, assess_risk
 from limitdesk.risk.matrices import stressed
@@ -57,7 +58,7 @@ def propose(risk: RiskResult, problem: Problem, progress: Progress = silently) -
     refuse_if_nothing_earns(problem, optimum.limits)
     if step:
         progress("Rounding")
-        limits = round_limits(relaxation.restated(gridded), limits, step, nearest=problem.ratio)
+    limits = settled(relaxation.restated(gridded), limits, step)
     progress("Checking every portfolio")
     sizes = book_sizes(risk)
     today = sizes["limit"].today

@@ -33,6 +33,7 @@ class Problem:
     ceilings: tuple[Bound, ...]  # by book; infinite where none is set
     caps: tuple[Cap, ...]  # in any order; one has the role TOP
     requirements: tuple[Requirement, ...]
+    today: Floats  # the books' limits, from which a search that is not convex also starts
     exposure: Floats  # per unit of limit
     hurdle_rates: Floats  # already charged in the gain
     capital_factor: float

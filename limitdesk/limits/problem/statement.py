@@ -71,6 +71,7 @@ def state_problem(risk: RiskResult, drift: Drift | None = None) -> Problem:
         ceilings=tuple(min([_ceiling(risk, j, book), *strategy.ceilings[j]], key=by_value) for j, book in books),
         caps=(*_caps(risk, model), *(regulatory_caps(study, charged) if charged else ())),
         requirements=(*strategy.requirements, *leverage_requirement(study, profits, exposure)),
+        today=sizes["limit"].today,
         regulatory=charged,
         exposure=exposure,
         hurdle_rates=hurdles,

@@ -17,6 +17,7 @@ from limitdesk.progress import Progress, silently
 from . import conflicts
 from .relaxation import Relaxation
 from .solve import UNCONFIRMED, Optimum, maximise_gain
+from .today import or_from_today
 
 VAR_ROUNDS = 6
 NOTHING_EARNS = Fault(
@@ -44,8 +45,14 @@ def optimise(relaxation: Relaxation, progress: Progress = silently) -> Optimum:
     if gain <= 0:
         raise NoSolutionError([NOTHING_EARNS])
     if problem.scale_is_fixed:
-        start = optimum.limits if problem.is_convex else _var_start(relaxation, optimum.limits, progress)
-        return replace(maximise_ratio(relaxation, start, progress), es_gain=None)
+        if problem.is_convex:
+            return maximise_ratio(relaxation, optimum.limits, progress)
+        return or_from_today(
+            relaxation,
+            lambda: maximise_ratio(relaxation, _var_start(relaxation, optimum.limits, progress), progress),
+            lambda each: maximise_ratio(each, problem.today, progress),
+            lambda found: problem.objective(found.limits),
+        )
     # Nothing else fixes the scale, so the capital does, and the best ratio is the best gain.
     if optimum.cap_prices[problem.top_place] == 0:
         return _repriced(optimum, np.nan)  # the gain's prices are not the ratio's where capital stays unused

@@ -17,6 +17,7 @@ from .cutting_planes import cut_down
 from .newton import Newton
 from .polish import polish
 from .relaxation import MOST_ROUNDS, Candidate, InfeasibleError, Relaxation
+from .today import or_from_today
 
 PROVEN = 1e-9  # of the gain's size: a shortfall that counts as none
 LEVEL_ROUNDS = 3
@@ -36,7 +37,7 @@ class Optimum:
     requirement_prices: Floats
     shortfall: float  # at most this much more gain is possible
     point: Candidate
-    es_gain: float | None  # under scenario VaR: the gain with ES in its place, which the answer never falls below
+    es_gain: float | None = None  # under scenario VaR: the gain with ES in its place, below which no answer falls
 
 
 def maximise_gain(
@@ -44,15 +45,27 @@ def maximise_gain(
 ) -> Optimum:
     """`start` is the answer to a problem with the same bounds and nearly the same gain.
 
-    Under scenario VaR the answer is the best in the neighbourhood of `near`, or of the best that ES can find.
+    Under scenario VaR the answer is the best in the neighbourhood of `near`, or else in that of the best that
+    ES can find or of today's limits.
     """
     problem = relaxation.problem
     conflicts.refuse_crossed_bounds(problem)
     if problem.is_convex or near is not None:
         relaxation.stand_in(near, anchored=True)
-        point, es_gain = _admitted_point(relaxation, progress, start if problem.is_convex else None), None
-    else:
-        point, es_gain = _var_point(relaxation, progress)
+        return _optimum(relaxation, _admitted_point(relaxation, progress, start if problem.is_convex else None))
+    relaxation.stand_in(None)
+    floor = cut_down(relaxation, progress, 1e-7)
+    optimum = or_from_today(
+        relaxation,
+        lambda: _optimum(relaxation, _var_point(relaxation, floor, progress)),
+        lambda each: maximise_gain(each, progress, near=problem.today),  # an anchor serves at any scale
+        lambda found: problem.gain(found.limits) - problem.risk_charge * problem.top_risk(found.limits),
+    )
+    return replace(optimum, es_gain=problem.gain(floor.limits) if floor else None)
+
+
+def _optimum(relaxation: Relaxation, point: Candidate) -> Optimum:
+    problem = relaxation.problem
     conflicts.refuse_endless_limits(relaxation, point.limits)
     limits = point.limits
     slopes = relaxation.priced(problem.gain, point).slope(limits)
@@ -71,33 +84,29 @@ def maximise_gain(
         np.where(np.abs(point.requirement_prices) * sizes > noise, -point.requirement_prices * per_bound, 0.0),
         shortfall if shortfall > noise else 0.0,
         point,
-        es_gain,
     )
 
 
-def _var_point(relaxation: Relaxation, progress: Progress) -> tuple[Candidate, float | None]:
-    """Theiler's iteration on the ES level (19.18) finds the neighbourhood; the true quantile has the last word."""
-    relaxation.stand_in(None)
-    floor = cut_down(relaxation, progress, 1e-7)
-    limits = (
-        floor.limits
-        if floor
-        else np.clip(conflicts.typical_limit(relaxation), relaxation.problem.lower, relaxation.box)
-    )
-    least = relaxation.problem.gain(limits) if floor else None
+def _var_point(relaxation: Relaxation, floor: Candidate | None, progress: Progress) -> Candidate:
+    """Theiler's iteration on the ES level (19.18) finds the neighbourhood; the true quantile has the last word.
+
+    `floor` is the answer with ES in place of VaR.
+    """
+    problem = relaxation.problem
+    limits = floor.limits if floor else np.clip(conflicts.typical_limit(relaxation), problem.lower, relaxation.box)
     for _ in range(LEVEL_ROUNDS):
         relaxation.stand_in(limits)
         matched = cut_down(relaxation, progress, 1e-3)
         limits = matched.limits if matched else limits
     relaxation.stand_in(limits, anchored=True)
-    if floor is None or least is None:
-        return _point_without_floor(relaxation, progress), None
+    if floor is None:
+        return _point_without_floor(relaxation, progress)
     with suppress(NoSolutionError):
         point = _admitted_point(relaxation, progress, None)
-        if relaxation.problem.gain(point.limits) >= least or relaxation.problem.risk_charge:
-            return point, least
+        if problem.gain(point.limits) >= problem.gain(floor.limits) or problem.risk_charge:
+            return point
     relaxation.stand_in(floor.limits, anchored=True)  # ES is never below VaR, so this cannot end lower
-    return _admitted_point(relaxation, progress, None), least
+    return _admitted_point(relaxation, progress, None)
 
 
 def _point_without_floor(relaxation: Relaxation, progress: Progress) -> Candidate:

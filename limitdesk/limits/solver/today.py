@@ -1,0 +1,56 @@
+"""Scenario VaR is not convex, so a search can end below today's limits. They therefore compete with what it finds."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+import numpy as np
+
+from limitdesk.arrays import Floats
+from limitdesk.faults import NoSolutionError
+from limitdesk.limits.problem.problem import Problem
+
+from .relaxation import Relaxation
+from .rounding import multiple, round_limits
+
+Found = TypeVar("Found")
+
+
+def or_from_today(
+    relaxation: Relaxation,
+    search: Callable[[], Found],
+    from_today: Callable[[Relaxation], Found],
+    worth: Callable[[Found], float],
+) -> Found:
+    """The better of two searches, with the relaxation left as that one leaves it, so that its prices fit."""
+    rival = None
+    if relaxation.problem.today.any():
+        with suppress(NoSolutionError):
+            rival = worth(from_today(Relaxation(relaxation.problem)))
+    try:
+        found = search()
+    except NoSolutionError:
+        if rival is None:
+            raise
+        return from_today(relaxation)
+    return found if rival is None or rival <= worth(found) + 1e-9 * abs(rival) else from_today(relaxation)
+
+
+def settled(relaxation: Relaxation, exact: Floats, step: float | None) -> Floats:
+    """The limits to propose: rounded to the step, if any, or today's where those would do and are better."""
+    problem = relaxation.problem
+    choices = [problem.today] if not problem.is_convex and _would_do(problem, step) else []
+    try:
+        choices.append(round_limits(relaxation, exact, step, nearest=problem.ratio) if step else exact)
+    except NoSolutionError:
+        if not choices:
+            raise
+    # Where only the capital fixes the scale, the best ratio is the best gain.
+    worth = problem.objective if problem.scale_is_fixed else problem.net_gain
+    return max(choices, key=worth) if len(choices) > 1 else choices[0]
+
+
+def _would_do(problem: Problem, step: float | None) -> bool:
+    free = problem.today[problem.lower < problem.upper]  # a fixed limit stays as it was typed
+    is_round = not step or np.allclose([multiple(limit, step, up=False) for limit in free], free, rtol=1e-12, atol=0)
+    return bool(problem.today.any() and is_round and not problem.broken(problem.today, step=step))
