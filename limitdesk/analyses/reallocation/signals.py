@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from limitdesk.analyses.limits.result import LimitResult
+from limitdesk.limits.paths.moves import AS_TYPED
 from limitdesk.limits.paths.signals import Signals, signals
-from limitdesk.limits.paths.walk import AS_TYPED
 from limitdesk.limits.problem.bounds import Bound
 from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.progress import Progress, silently

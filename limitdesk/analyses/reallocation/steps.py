@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from limitdesk.analyses.limits.design import portfolio_limits, with_limits
@@ -140,6 +141,15 @@ def _counts_from_today(study: Study) -> bool:
     return bool(study.settings.move_cost) or any(each.rule.endswith(("band", "turnover")) for each in study.constraints)
 
 
+def _falls(steps: Sequence[Step], *, by_gain: bool) -> list[str]:
+    values = [step.gain if by_gain else step.objective for step in steps]
+    return [
+        str(number)
+        for number, (before, after) in enumerate(pairwise(values), 1)
+        if steps[number - 1].feasible and after < before - 1e-9 * abs(before)
+    ]
+
+
 def _notes(result: LimitResult, plan: PathPlan, walk: Walk, steps: Sequence[Step]) -> list[str]:
     notes = []
     if walk.broken_today:
@@ -153,17 +163,26 @@ def _notes(result: LimitResult, plan: PathPlan, walk: Walk, steps: Sequence[Step
         notes.append("Only the capital fixes the size of the limits, so the path raises profit, and RAROC may fall.")
     if plan.inputs_move:
         notes.append(
-            "Returns, risks or costs move with this path, so it ends where it is best once they have moved, not at the "
-            "proposal. Steps on the way count the inputs of the step before, so they can dip, or lie above the end."
+            "Returns, risks or costs move with this path, so it ends at the stop that is best once they have moved, "
+            "not at the proposal. Steps on the way count the inputs of the step before, so they can dip, or lie above "
+            "the end."
             if steps[-1].move != "today"
-            else "With returns, risks or costs that move this much, no move pays."
+            else "With returns, risks or costs that move this much, none of the moves tried pays; others may."
         )
     elif walk.ends_short:
         notes.append(
-            "Scenario VaR is not convex: no feasible, rising way was found from the last step to the proposal."
+            "The path ends short of the proposal. Scenario VaR is not convex, and no way there was found on which "
+            "steps of this size keep every constraint; a larger step may get across."
         )
     elif len(steps) == 1:
         notes.append("Today's limits are the proposal already.")
+    elif not result.problem.is_convex:
+        if falls := _falls(steps, by_gain=climbs_gain):
+            notes.append(
+                f"{'Profit' if climbs_gain else 'The objective'} falls at step{'s' * (len(falls) > 1)} "
+                f"{listed(falls, 6)}. Scenario VaR is not convex, and no feasible way to the proposal was found that "
+                "rises throughout."
+            )
     elif (
         max(step.objective for step in steps if step.feasible) > steps[-1].objective + 1e-9 * abs(steps[-1].objective)
         and not climbs_gain

@@ -43,10 +43,13 @@ class Drifting:
         lost_profit = np.maximum(problem.gain.profits.at(limits), 0) * decay * self.drift.returns
         risk_price = charged(problem, limits).risk_charge if problem.ratio else self._route.risk_price
         marginal_risk = problem.model.gradient(limits, problem.top.reached(limits).use)
-        limit_price = np.maximum(risk_price * marginal_risk, 0) + problem.capital_factor * problem.hurdle_rates
+        limit_price = risk_price * marginal_risk + problem.capital_factor * problem.hurdle_rates  # a hedge's is below 0
         added_risk = limit_price * limits * (plan.risk_growth or 0) / self.drift.risks
         up = self.step_cost + away_up * (lost_profit + added_risk) * self._share_per_limit
         down = self.step_cost + away_down * added_risk * self._share_per_limit
+        # A hedge gains from more risk whichever way it moves. That is not concave, so take the proposal's side.
+        rising = self._route.proposal >= self._route.today
+        up, down = np.where(rising, up, np.maximum(up, -down)), np.where(rising, np.maximum(down, -up), down)
         tilt = (up - down) / 2
         gain = replace(
             problem.gain, linear=problem.gain.linear - tilt, moves=(*problem.gain.moves, Move(limits, (up + down) / 2))

@@ -17,6 +17,7 @@ from limitdesk.limits.solver.solve import Optimum, maximise_gain
 from .signals import best_move
 from .warm_step import WarmStep, is_smooth, warm_step
 
+AS_TYPED = 1e-6  # today's limits are typed to few digits; within this they keep a bound
 QUICK_ROUNDS = 8  # of learning corners
 TIE_BREAK = 1e-3  # the gain's weight beside the distance, when several ways back are about as short
 
@@ -84,16 +85,15 @@ def best_step(relaxation: Relaxation, problem: Problem, limits: Floats, step: fl
     return maximise_ratio(relaxation, limits) if by_ratio else maximise_gain(relaxation, near=limits)
 
 
-def nearest_feasible(relaxation: Relaxation, problem: Problem, limits: Floats) -> Floats:
+def nearest_feasible(relaxation: Relaxation, problem: Problem, limits: Floats, near: Floats | None = None) -> Floats:
     size = np.maximum(limits, problem.lower)
     weight = TIE_BREAK * size.sum() / (problem.gain.size(size) or np.inf)
-    return maximise_gain(
-        relaxation.restated(replace(problem, gain=_nearness(problem, limits).plus(problem.gain, weight)))
-    ).limits
+    nearest = replace(problem, gain=_nearness(problem, limits).plus(problem.gain, weight))
+    return maximise_gain(relaxation.restated(nearest), near=near).limits
 
 
 def straight_line(start: Floats, end: Floats, step: float) -> list[Floats]:
-    """Equal steps after `start`. The constraints are convex, so a line between feasible limits is feasible."""
+    """Equal steps after `start`. Where the constraints are convex, a line between feasible limits is feasible."""
     pieces = int(np.ceil(distance(start, end) / step * (1 - 1e-9)))
     return [start + (end - start) * piece / pieces for piece in range(1, pieces)] + [end] * bool(pieces)
 

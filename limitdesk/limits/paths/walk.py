@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from operator import itemgetter
 
 import numpy as np
 
@@ -13,12 +14,15 @@ from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.progress import Progress
 from limitdesk.study import PathPlan
 
+from .detour import Detours
 from .drift import Drifting
-from .moves import Stepper, distance, nearest_feasible, straight_line
+from .moves import AS_TYPED, Stepper, distance, nearest_feasible, straight_line
 from .route import Route
+from .trials import Trials
 
 MOST_STEPS = 5000
-AS_TYPED = 1e-6  # today's limits are typed to few digits; within this they keep a bound
+DEPARTURES = 5  # stops of a climb from which a detour is tried
+TRIALS = 8  # paying moves in a row, at most
 PATIENCE = 8  # steps in which a path with moving inputs must get somewhere
 
 
@@ -28,7 +32,7 @@ class Stop:
 
     limits: Floats
     problem: Problem
-    move: str  # today, restore, pair, best, line or revalue
+    move: str  # today, restore, pair, best, line, trial or revalue
     feasible: bool = True
     risks: Floats | float = 1.0  # how far each book's risk has moved, as a factor
 
@@ -47,9 +51,16 @@ class Walk:
         self.dead_end = False  # moving inputs left no step that keeps the constraints
         self.stops = [Stop(today, problem, "today", not self.broken_today)]
         if self.broken_today:
-            way = straight_line(today, nearest_feasible(self.relaxation, problem, today), step)
+            way = straight_line(today, self._nearest_feasible(), step)
             self.stops += [Stop(limits, problem, "restore", limits is way[-1]) for limits in way]
         self._follow_inputs() if plan.inputs_move else self._climb()
+
+    def _nearest_feasible(self) -> Floats:
+        route = self._route
+        try:
+            return nearest_feasible(self.relaxation, route.problem, route.today)
+        except NoSolutionError:  # a search under scenario VaR can miss even the limits that it found before
+            return nearest_feasible(self.relaxation, route.problem, route.today, route.proposal)
 
     def _advance(self, problem: Problem, limits: Floats, *, pairs: bool = True) -> tuple[Floats, str]:
         self._progress(f"{self._plan.name}: step {len(self.stops)}")
@@ -71,7 +82,7 @@ class Walk:
             limits = moved
             self.stops.append(Stop(limits, self._route.problem, kind))
         if not problem.is_convex:
-            self._finish_if_feasible(problem, noise)
+            self._finish_by_detour(problem, first)
             return
         # The proposal is rounded, or one optimum of several. Leave for it from the last stop that keeps rising.
         while True:
@@ -82,15 +93,23 @@ class Walk:
             self.stops.pop()
         self.stops += [Stop(limits, self._route.problem, "line") for limits in way[1:]]
 
-    def _finish_if_feasible(self, problem: Problem, noise: float) -> None:
-        """Under scenario VaR a line between feasible limits can break a cap, so it is taken only if it does not."""
-        route, here = self._route, self.stops[-1].limits
-        way = straight_line(here, route.proposal, self._step)
-        rises = all(after >= before - noise for before, after in pairwise(map(problem.objective, [here, *way])))
-        self.ends_short = not rises or any(
-            problem.broken(each, AS_TYPED, route.risk.study.settings.rounding) for each in way
-        )
-        self.stops += [] if self.ends_short else [Stop(limits, route.problem, "line") for limits in way]
+    def _finish_by_detour(self, problem: Problem, first: int) -> None:
+        """Under scenario VaR the climb can end on another summit. Leave it where the way on falls least."""
+        route, climb = self._route, [stop.limits for stop in self.stops[first:]]
+        detours = Detours(route.problem, self._step, route.risk.study.settings.rounding, self._progress)
+        places = np.unique(np.linspace(0, len(climb) - 1, DEPARTURES).round().astype(int))[::-1].tolist()
+        found: list[tuple[float, int, list[Floats]]] = []
+        for link, starts in ((detours.along_line, places), (detours.through_low_risk, {0, len(climb) - 1})):
+            for place in () if found else starts:
+                if (way := link(climb[place], route.proposal)) is not None:
+                    values = [problem.objective(limits) for limits in (climb[place], *way)]
+                    found.append((float(np.maximum(-np.diff(values), 0).sum()), place, way))
+                    if found[-1][0] <= 1e-9 * abs(values[-1]):
+                        break
+        self.ends_short = not found and bool(self._plan.step)
+        if not self.ends_short:  # a period may be of any length, so it can leap a gap
+            _, place, way = min(found, key=itemgetter(0), default=(0, len(climb) - 1, [route.proposal]))
+            self.stops[first + place + 1 :] = [Stop(limits, route.problem, "line") for limits in way]
 
     def _follow_inputs(self) -> None:
         """Problem (35): each step takes its returns and risks from the positions reached by the step before.
@@ -99,7 +118,9 @@ class Walk:
         """
         route, step, first = self._route, self._step, len(self.stops) - 1
         trail, heading = [self.stops[-1].limits], np.zeros(len(route.proposal))
-        paid = float(Drifting(route, self._plan, route.today, 0).step_cost @ np.abs(trail[0] - route.today))
+        paid = paid_at_first = float(
+            Drifting(route, self._plan, route.today, 0).step_cost @ abs(trail[0] - route.today)
+        )
         caught_up: list[Stop] = []  # each stop again, under the inputs that it brings about
         while len(self.stops) < MOST_STEPS and (
             len(trail) <= PATIENCE or distance(trail[-1], trail[-PATIENCE]) > step / 2
@@ -121,12 +142,26 @@ class Walk:
         best = int(np.argmax(values)) if values else 0
         self.dead_end &= best >= len(values) - 1
         del self.stops[first + best + 1 :]
-        if (
-            best
-            and caught_up[best].feasible
-            and any((self._plan.return_decay, self._plan.entry_decay, self._plan.risk_growth))
-        ):
-            self.stops.append(caught_up[best])
+        end = caught_up[best] if best else self._try_moves(trail[0], paid_at_first)
+        if end and end.feasible and any((self._plan.return_decay, self._plan.entry_decay, self._plan.risk_growth)):
+            self.stops.append(end)
+
+    def _try_moves(self, positions: Floats, paid: float) -> Stop | None:
+        """Where prices led nowhere, take the moves that pay on trial. Returns the last stop, under its own inputs."""
+        end = None
+        for _ in range(TRIALS):
+            self._progress(f"{self._plan.name}: trying moves")
+            trials = Trials(self._route, self._plan, positions, paid)
+            if not (way := trials.paying_way(self._step)):
+                break
+            for before, after in pairwise(map(trials.at, [positions, *way])):
+                positions, paid, risks = after.limits / after.drift.risks, after.problem.sunk_cost, before.drift.risks
+                self.stops.append(
+                    Stop(positions * risks, replace(before.problem, sunk_cost=paid), "trial", risks=risks)
+                )
+                end = Stop(after.limits, after.problem, "revalue", risks=after.drift.risks)
+            self.dead_end = False
+        return end
 
     def _drifting_step(self, now: Drifting, heading: Floats, *, feasible: bool) -> tuple[Floats | None, str]:
         """No book turns back, or the jump in (37) would send limit to and fro for ever."""

@@ -21,7 +21,8 @@ MOVES = {
     "restore": "Back within the constraints",
     "pair": "By dual prices",
     "best": "Best move of all books",
-    "line": "Straight to the proposal",
+    "line": "On to the proposal",
+    "trial": "A move that pays on trial",
     "period": "One period",
     "revalue": "Inputs catch up",
 }
