@@ -45,6 +45,14 @@ class Bank:
             book_correlations=Grid(names, names, self.correlation),
         )
 
+    def dated_study(self, days: int, **settings: Any) -> Study:
+        """Under any use, with daily P&L of these correlations in place of the typed ones."""
+        random, study = np.random.default_rng(2), self.study("any_use", **settings)
+        gains = random.standard_t(5, (days, len(self.today))) @ np.linalg.cholesky(self.correlation).T
+        dates = [str(day) for day in np.busday_offset("2024-01-01", np.arange(days))]
+        pnl = Grid(dates, book_names(len(self.today)), gains * self.today * MILLION / 4)
+        return replace(study, book_correlations=Grid(), pnl=pnl)
+
 
 def afresh(study: Study) -> Study:
     """The same figures in new objects, so that no run profits from what an earlier one has kept."""

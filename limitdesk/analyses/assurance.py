@@ -160,7 +160,7 @@ def _levels(
 
 
 def _design_dates(past: BookHistory) -> list[int]:
-    """Counts of the dates that each design sees: at least a year, with half a year left, and a quarter apart or more."""
+    """How many dates each design sees: at least a year, with half a year left, and a quarter apart or more."""
     first, last = math.ceil(SHORTEST * past.half_year), len(past.history.rows) - past.half_year
     if last - first >= 4 * past.half_year:  # a long history can give each a whole year
         last -= past.half_year

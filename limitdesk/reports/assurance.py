@@ -65,8 +65,8 @@ def record_headline(found: AssuranceResult) -> str:
     count, broken = len(found.trials), {key: sum(each.broken for each in _tried(found, key)) for key in TRIED}
     others = [f"{TRIED[key].lower()} after {broken[key]}" for key in ("today", "additive") if _tried(found, key)]
     said = (
-        f"Made at {count} earlier date{'s' * (count != 1)}, this design let total {measure_name(found.study)} break the "
-        f"capital after {broken['design']} of them; {' and '.join(others)}."
+        f"Made at {count} earlier date{'s' * (count != 1)}, this design let total {measure_name(found.study)} break "
+        f"the capital after {broken['design']} of them; {' and '.join(others)}."
     )
     if found.years_tried < FEW_YEARS:
         said += f" The trials cover only {found.years_tried:.1f} years, too few to confirm or refute an assurance."
@@ -113,8 +113,8 @@ def trials_table(found: AssuranceResult) -> Table:
         for trial in found.trials
     ]
     note = (
-        "Total risk in the year after each date, as a share of the capital, at the worst use found. Each design saw only "
-        "the history up to its date; profits and bounds are today's."
+        "Total risk in the year after each date, as a share of the capital, at the worst use found. Each design saw "
+        "only the history up to its date; profits and bounds are today's."
     )
     if short := sum(trial.dates_after < found.year for trial in found.trials):
         note += f" After the last {short}, the history has less than a year left."

@@ -19,12 +19,10 @@ from limitdesk.limits.problem.problem import TOLERANCE, Problem
 from limitdesk.limits.problem.promise import Breaches, promise_of
 from limitdesk.limits.problem.regulation import idle_hedge_warnings
 from limitdesk.limits.problem.sizes import Sizes, book_sizes
-from limitdesk.limits.problem.statement import design_warnings, refuse_if_nothing_earns, state_problem
+from limitdesk.limits.problem.statement import design_warnings, state_problem
 from limitdesk.limits.problem.strategy import constraint_level
-from limitdesk.limits.solver.ratio import optimise
-from limitdesk.limits.solver.relaxation import Relaxation
-from limitdesk.limits.solver.rounding import multiple, on_grid, round_limits
-from limitdesk.limits.solver.settling import Answer, settle
+from limitdesk.limits.solver.rounding import multiple
+from limitdesk.limits.solver.settling import settle
 from limitdesk.limits.solver.solve import UNCONFIRMED, Optimum
 from limitdesk.progress import Progress, silently
 from limitdesk.risk.assessment import RiskResult, assess_risk
@@ -63,7 +61,7 @@ def propose(risk: RiskResult, problem: Problem, progress: Progress = silently) -
     """Solve, round and recheck a problem that was stated for this risk."""
     study = risk.study
     hierarchy, step = study.hierarchy, study.settings.rounding
-    answer = settle(problem, partial(_answer, step=step, progress=progress), step, progress)
+    answer = settle(problem, step, progress)
     problem, optimum, limits = answer.problem, answer.optimum, answer.limits
     progress("Checking every portfolio")
     sizes = book_sizes(risk)
@@ -108,21 +106,6 @@ def propose(risk: RiskResult, problem: Problem, progress: Progress = silently) -
         book_limits=limits,
         today_sizes=today,
     )
-
-
-def _answer(problem: Problem, step: float | None, progress: Progress) -> Answer:
-    relaxation = Relaxation(problem)
-    gridded = on_grid(problem, step) if step else problem
-    # Rounded bounds go first: being the tighter, theirs is the conflict to explain.
-    optimum = optimise(relaxation.restated(gridded), progress)
-    limits = optimum.limits
-    if (gridded.floors, gridded.ceilings) != (problem.floors, problem.ceilings):
-        optimum = optimise(relaxation.restated(problem), progress)
-    refuse_if_nothing_earns(problem, optimum.limits)
-    if step:
-        progress("Rounding")
-        limits = round_limits(relaxation.restated(gridded), limits, step, nearest=problem.ratio)
-    return Answer(problem, optimum, limits)
 
 
 def _split(reached: Aggregation, today: Aggregation) -> GainSplit | None:

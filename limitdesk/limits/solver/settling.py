@@ -1,6 +1,5 @@
 """Limits with the margins that they themselves need. Margins depend on the mix, and the mix a little on them."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,9 +8,14 @@ from limitdesk.arrays import Floats
 from limitdesk.faults import NoSolutionError
 from limitdesk.formats import percent
 from limitdesk.limits.problem.problem import Problem
+from limitdesk.limits.problem.statement import refuse_if_nothing_earns
 from limitdesk.progress import Progress
 
+from .ratio import optimise
+from .relaxation import Relaxation
+from .rounding import on_grid
 from .solve import UNCONFIRMED, Optimum
+from .today import to_propose
 
 FREE_ROUNDS, MOST_ROUNDS = 4, 14  # after the first few, margins only rise
 SETTLED = 2e-3  # a margin this much above its need wastes nothing worth another round
@@ -27,14 +31,14 @@ class Answer:
     limits: Floats
 
 
-def settle(problem: Problem, solve: Callable[[Problem], Answer], step: float | None, progress: Progress) -> Answer:
+def settle(problem: Problem, step: float | None, progress: Progress) -> Answer:
     """Solve and measure in turn, until the limits keep every cap with the margins measured at those very limits."""
     if problem.assurance is None:
-        return solve(problem)
+        return _answer(problem, step, progress)
     level, kept, refused = problem.assurance.level, None, False
     for number in range(MOST_ROUNDS):
         try:
-            answer = solve(problem)
+            answer = _answer(problem, step, progress)
         except NoSolutionError as error:
             if kept:
                 return kept
@@ -80,3 +84,17 @@ def _with_margin(error: NoSolutionError, level: float) -> NoSolutionError:
         else fault
         for fault in error.faults
     )
+
+
+def _answer(problem: Problem, step: float | None, progress: Progress) -> Answer:
+    relaxation = Relaxation(problem)
+    gridded = on_grid(problem, step) if step else problem
+    # Rounded bounds go first: being the tighter, theirs is the conflict to explain.
+    optimum = optimise(relaxation.restated(gridded), progress)
+    limits = optimum.limits
+    if (gridded.floors, gridded.ceilings) != (problem.floors, problem.ceilings):
+        optimum = optimise(relaxation.restated(problem), progress)
+    refuse_if_nothing_earns(problem, optimum.limits)
+    if step:
+        progress("Rounding")
+    return Answer(problem, optimum, to_propose(relaxation.restated(gridded), limits, step))

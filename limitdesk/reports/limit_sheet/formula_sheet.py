@@ -154,7 +154,7 @@ def _colour_verdicts(sheet: Worksheet, cells: str) -> None:
 
 def _explanation(result: LimitResult, uses: Mapping[str, ListedUses]) -> list[str]:
     reach = (
-        "the largest over the uses on the sheet Workings, in which some books are at their limits and the rest at their least"
+        "the largest over the uses on the sheet Workings, in which each book is full or at its least use"
         if result.problem.any_use
         else "with every book at its limit; it can be higher while a hedging book stands idle"
     )

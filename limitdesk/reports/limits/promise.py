@@ -70,8 +70,8 @@ def _uses(promise: Promise) -> str:
 def _breaches(breaches: Breaches) -> str:
     traders, kept = breaches.traders, breaches.share.value <= breaches.tolerance
     return (
-        f"Traders who turn round on {percent(traders.turn)} of days and are at the limit on {percent(traders.at_limit)} "
-        f"exceed the capital on {breaches.share.value:.2%} of simulated days; "
+        f"Traders who turn round on {percent(traders.turn)} of days and are at the limit on "
+        f"{percent(traders.at_limit)} exceed the capital on {breaches.share.value:.2%} of simulated days; "
         f"{'' if kept else 'only '}{percent(breaches.tolerance)} is tolerated."
     )
 
@@ -103,20 +103,20 @@ def _proven(result: LimitResult) -> str:
 
 
 def _estimated(result: LimitResult) -> str:
-    promise = result.promise
+    promise, level = result.promise, percent(result.promise.assurance or 0)
     holds = f"the total limit of {money(result.study, promise.total)} and each parent's limit, taken one by one, hold"
     if promise.always or promise.provisional:
         return ""
     if promise.covers == "next_year":
         return (
-            f"Estimated, not proven: {holds} through the coming year with a chance of {percent(promise.assurance or 0)} "
-            f"or more, when that year's data measure every risk. The margin comes from the half-years among the "
-            f"{promise.outlook}. A year unlike all of them can break the limits."
+            f"Estimated, not proven: {holds} through the coming year with a chance of {level} or more, when that "
+            f"year's data measure every risk. The margin comes from the half-years among the {promise.outlook}. "
+            "A year unlike all of them can break the limits."
         )
     if promise.covers:
         return (
-            f"Estimated, not proven: {holds} in the simulated model itself with a chance of "
-            f"{percent(promise.assurance or 0)} or more, judged on {promise.outlook}. This covers sampling error, "
+            f"Estimated, not proven: {holds} in the simulated model itself with a chance of {level} or more, "
+            f"judged on {promise.outlook}. This covers sampling error, "
             "and says nothing of whether the model will fit next year."
         )
     why = f"No assurance can be given, as {promise.unassured}." if promise.unassured else "No assurance is set."
