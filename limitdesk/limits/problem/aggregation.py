@@ -66,8 +66,7 @@ class Aggregation:
         """That this limit on the portfolio holds on unseen data; None without an assurance or a limit."""
         if self.problem.assurance is None or limit is None:
             return None
-        forecast = self.problem.assurance.outlook.forecast(self.book_limits, self.hierarchy.members[name])
-        return forecast.chance_within(limit)
+        return self.problem.assurance.chance(self.book_limits, name, limit)
 
     def unsure(self, bounds: Iterable[tuple[str, str, float]]) -> list[str]:
         """Of limits as for `breaks`: those that fall short of the assurance, in words."""

@@ -8,11 +8,12 @@ import numpy as np
 from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError
 from limitdesk.risk.assessment import RiskResult
+from limitdesk.risk.next_year.assurance import Assurance
 from limitdesk.risk.next_year.outlook import HalfYears, outlook_of
 from limitdesk.risk.normal import NormalRisk, RobustRisk
 from limitdesk.risk.uses import Uses
 
-from .problem import Assurance, Problem
+from .problem import Problem
 
 
 def assured(problem: Problem, risk: RiskResult) -> Problem:
@@ -24,8 +25,9 @@ def assured(problem: Problem, risk: RiskResult) -> Problem:
         outlook = outlook_of(study)
     except InputError as error:
         return replace(problem, unassured=error.faults[0].message)
-    parents = {name: hierarchy.members[name] for name in hierarchy.names if not hierarchy.is_book(name)}
-    problem = replace(problem, assurance=Assurance(level, outlook, parents), checked_on=problem.evidence)
+    problem = replace(
+        problem, assurance=Assurance(level, outlook, hierarchy, problem.may_idle), checked_on=problem.evidence
+    )
     if isinstance(outlook, HalfYears):
         return problem.with_models({problem.model: _cautious_model(problem, risk, outlook)})
     return problem

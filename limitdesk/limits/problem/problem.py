@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from limitdesk.arrays import Floats, Indices
-from limitdesk.risk.next_year.outlook import Outlook
+from limitdesk.risk.next_year.assurance import Assurance
 from limitdesk.risk.normal import NormalRisk
 from limitdesk.risk.regulatory_charge import NormalCharge
 from limitdesk.risk.scenario import ScenarioRisk
@@ -23,15 +23,6 @@ from .bounds import Bound, Cap, Requirement, Role
 from .regulation import Charges
 
 TOLERANCE = 1e-9  # relative; a figure this close to its bound keeps it
-
-
-@dataclass(frozen=True, eq=False)
-class Assurance:
-    """An assurance is the chance with which each parent's limit must hold, and the outlook that judges it."""
-
-    level: float
-    outlook: Outlook
-    parents: Mapping[str, Indices]  # with their books
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,9 +137,10 @@ class Problem:
         if (assurance := self.assurance) is None:
             return self
         margins = {}
-        for name, members in assurance.parents.items():
+        for name in assurance.parents:
+            members = assurance.hierarchy.members[name]
             plain = replace(self.top, members=members, margin=1.0)
-            forecast = assurance.outlook.forecast(limits, members).quantile(assurance.level)
+            forecast = assurance.needed(limits, name)
             past, designed = (replace(plain, model=each).reached(limits).bound for each in (self.evidence, self.model))
             margins[name] = max(forecast, past) / designed if designed > 1e-6 * limits[members].sum() else 1.0
         return self.with_margins(margins)

@@ -18,6 +18,7 @@ from limitdesk.risk.uses import least_uses
 from limitdesk.study import Study
 
 from .forecast import Forecast
+from .normal_search import worst_risks
 from .spans import Span
 
 HALF_YEAR = {"day": 125, "week": 26}
@@ -56,7 +57,7 @@ class Outlook(ABC):
         """Its centre, spread and degrees of freedom, for limits that add up to 1."""
 
 
-def _logs(risks: list[float]) -> Floats:
+def _logs(risks: Floats | list[float]) -> Floats:
     return np.log(np.maximum(risks, 1e-3))  # an exact hedge at full use has no risk
 
 
@@ -69,9 +70,15 @@ class BookHistory:
     half_year: int
 
     def span(self, start: int, end: int) -> Span:
-        return Span(
-            np.ascontiguousarray(-self.history.values[start:end].T), self.study.settings, least_uses(self.study)
-        )
+        return Span(self._losses[:, start:end], self.study.settings, self._least)
+
+    @cached_property
+    def _losses(self) -> Floats:
+        return np.ascontiguousarray(-self.history.values.T)
+
+    @cached_property
+    def _least(self) -> Floats:
+        return least_uses(self.study)
 
 
 class HalfYears(Outlook):
@@ -81,13 +88,37 @@ class HalfYears(Outlook):
 
     def __init__(self, past: BookHistory) -> None:
         super().__init__(past.study)
-        dates, length, self.basis = len(past.history.rows), past.half_year, str(past.history)
+        self._past, self.basis = past, str(past.history)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return HalfYears, (self._past,)  # results travel to the window, and the spans are several times the history
+
+    @cached_property
+    def spans(self) -> list[Span]:
+        dates, length = len(self._past.history.rows), self._past.half_year
         count = np.clip(math.ceil((dates / length - 1) * SPANS_A_YEAR / 2) + 1, FEWEST_SPANS, MOST_SPANS)
-        self.spans = [past.span(end - length, end) for end in np.linspace(length, dates, count).round().astype(int)]
-        self._independent = min(dates / length, MOST_SPANS)
+        return [self._past.span(end - length, end) for end in np.linspace(length, dates, count).round().astype(int)]
+
+    @cached_property
+    def _stacked(self) -> tuple[Floats, Floats]:
+        """The spans' scores, and their silent books."""
+        return np.array([span.scores for span in self.spans]), np.array(
+            [span.silent for span in self.spans], dtype=float
+        )
+
+    def _risks(self, limits: Floats, members: Indices) -> Floats:
+        settings, books = self._past.study.settings, slice(members[0], members[-1] + 1)
+        if settings.model != "normal":
+            return np.array([span.worst(limits, members)[0] for span in self.spans])
+        least = self.spans[0].least[books] if settings.guarantee == "any_use" else np.ones(len(members))
+        scores, silent = (each[:, books] for each in self._stacked)
+        return worst_risks(scores, limits[books], least) + silent @ limits[books]
 
     def _logarithm(self, limits: Floats, members: Indices) -> tuple[float, float, float]:
-        logs, n = _logs([span.worst(limits, members)[0] for span in self.spans]), self._independent
+        logs, n = (
+            _logs(self._risks(limits, members)),
+            min(len(self._past.history.rows) / self._past.half_year, MOST_SPANS),
+        )
         # Overlapping spans understate the variance by (n - 1) / n, and their mean has an error of its own.
         spread = float(logs.std(ddof=1)) * math.sqrt((n + 1) / (n - 1))
         return float((1 - LATEST) * logs.mean() + LATEST * logs[-1]), spread, n - 1
@@ -95,11 +126,12 @@ class HalfYears(Outlook):
     @cached_property
     def correlations(self) -> tuple[Floats, Floats]:
         """Their mean over the half-years; and by book, the stress that adds about one standard deviation to them."""
-        total = squares = np.zeros(())
+        total, squares = np.zeros((2, *(len(self.spans[0].losses),) * 2))
         for span in self.spans:
-            each = span.correlations(slice(None))
+            each = span.scores @ span.scores.T
             np.fill_diagonal(each, 1)
-            total, squares = total + each, squares + each**2
+            total += each
+            squares += np.square(each, out=each)
         count = len(self.spans)
         deviations = np.sqrt(np.maximum(squares - total**2 / count, 0) / (count - 1))
         unsteady = deviations.sum(axis=1) / max(1, len(deviations) - 1)

@@ -59,18 +59,20 @@ class Span:
         silent: Flags = self._scales[0] == 0
         return silent
 
-    def correlations(self, books: Indices | slice) -> Floats:
-        scores = self._measured[books] - (self.settings.model != "normal") * self._measured[books].mean(axis=1)[:, None]
-        scores /= np.where(self.silent[books], np.inf, np.linalg.norm(scores, axis=1) + 1e-300)[:, None]
-        correlations: Floats = scores @ scores.T
-        return correlations
+    @cached_property
+    def scores(self) -> Floats:
+        """Each book's losses at a length of 1, so that their products are correlations; 0 for a silent book."""
+        scores = self._measured - (self.settings.model != "normal") * self._measured.mean(axis=1, keepdims=True)
+        lengths = np.linalg.norm(scores, axis=1)
+        scaled: Floats = scores / np.where(self.silent | (lengths == 0), np.inf, lengths)[:, None]
+        return scaled
 
     def model(self, members: Indices) -> NormalRisk | ScenarioRisk:
         """Of these books alone."""
         books = slice(members[0], members[-1] + 1)  # a portfolio's books are neighbours
         (scale, turned), least = (each[books] for each in self._scales), self.least[books]
         if self.settings.model == "normal":
-            return NormalRisk(self.correlations(books), uses=Uses(least))
+            return NormalRisk(self.scores[books] @ self.scores[books].T, uses=Uses(least))
         kind = self.settings.measure
         return ScenarioRisk(self._measured[books], scale, 0 * scale, self._tail, kind, uses=Uses(least, turned))
 
