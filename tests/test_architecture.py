@@ -41,7 +41,8 @@ CLASSES = [
 ]
 
 
-def test_the_architecture_page_shows_every_arrow_and_no_other():
+def test_the_architecture_page_shows_every_arrow_and_no_other(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT)  # or tests/ui may be taken for the window
     page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
     rows = re.findall(r"^\| `(\w+)` \| (.*) \|$", page, re.MULTILINE)
     shown = {(source, target) for source, targets in rows for target in re.findall(r"`(\w+)`", targets)}

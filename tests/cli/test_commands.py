@@ -30,7 +30,7 @@ def test_limits_print_a_readable_table_and_the_promise(run):
     assert (status, err) == (0, "")
     alpha = next(line for line in out.splitlines() if line.startswith("  Alpha"))
     assert alpha.split()[:6] == ["Alpha", "1.0000", "1.0000", "100%", "10.0000", "+9.0000"]
-    assert "every limit above it holds" in " ".join(out.split())
+    assert "every limit above the books holds" in " ".join(out.split())
 
 
 def test_the_example_goes_from_a_workbook_to_a_limit_sheet(run, tmp_path):

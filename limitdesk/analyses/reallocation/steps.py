@@ -7,18 +7,23 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from limitdesk.analyses.limits.design import portfolio_limits, with_limits
 from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError, NoSolutionError, listed, refuse
 from limitdesk.formats import amount
 from limitdesk.frames import frame_of
-from limitdesk.limits.paths.moves import distance
+from limitdesk.limits.paths.moves import AS_TYPED, distance
+from limitdesk.limits.paths.own_margins import with_own_margins
 from limitdesk.limits.paths.route import Route
 from limitdesk.limits.paths.signals import signals
 from limitdesk.limits.paths.walk import MOST_STEPS, Stop, Walk, by_periods
+from limitdesk.limits.problem.problem import Problem
 from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.limits.solver.rounding import on_grid, round_limits
+from limitdesk.limits.solver.settling import until_it_holds
 from limitdesk.progress import Progress, silently
 from limitdesk.study import PathPlan, Study
 from limitdesk.study.checks import table_faults
@@ -84,10 +89,12 @@ def plan_path(result: LimitResult, plan: PathPlan, *, progress: Progress = silen
     )
     walk = Walk(route, plan, step, progress)
     progress(f"{plan.name}: pricing the steps")
-    steps = tuple(_step(result, walk, stop) for stop in (walk.stops if plan.step else by_periods(walk.stops, periods)))
+    stops = walk.stops if plan.step else by_periods(walk.stops, periods)
+    stops = with_own_margins(stops, plan.step, result.study.settings.rounding, progress)
+    steps = tuple(_step(result, walk, stop) for stop in stops)
     moved = tuple(transfers(result.problem.books, [each.limits for each in steps], [each.objective for each in steps]))
     return PathResult(
-        limits=result, plan=plan, steps=steps, transfers=moved, notes=tuple(_notes(result, plan, walk, steps))
+        limits=result, plan=plan, steps=steps, transfers=moved, notes=tuple(_notes(result, plan, walk, stops[0], steps))
     )
 
 
@@ -98,12 +105,17 @@ def plan_paths(result: LimitResult, plans: Sequence[PathPlan], *, progress: Prog
 def apply_step(path: PathResult, number: int) -> Study:
     """The study with a step's limits as today's, rounded like a proposal if they keep every constraint."""
     result, step = path.limits, path.steps[number]
-    study, problem, unit = result.study, result.problem, result.study.settings.rounding
-    limits = step.positions
-    rounded_to = None
+    study, unit, limits = result.study, result.study.settings.rounding, step.positions
+    problem, rounded_to = result.problem.measured_at(limits), None
     if unit and not problem.broken(limits, 1e-6, unit):
+
+        def rounded(each: Problem) -> Floats:
+            return round_limits(Relaxation(on_grid(each, unit)), step.positions, unit, nearest=True)
+
         with suppress(NoSolutionError):
-            limits, rounded_to = round_limits(Relaxation(on_grid(problem, unit)), limits, unit, nearest=True), unit
+            (limits, problem), rounded_to = until_it_holds(problem, rounded, lambda found: found, unit), unit
+    if np.array_equal(step.positions, result.book_limits):
+        limits, problem = step.positions, result.problem
     reached = _reached(study, Stop(limits, problem, step.move))
     stated = portfolio_limits(study, problem, limits, reached, rounded_to)
     return with_limits(result.risk, {name: max(limit, reached[name] * (1 - 1e-9)) for name, limit in stated.items()})
@@ -123,7 +135,7 @@ def _step(result: LimitResult, walk: Walk, stop: Stop) -> Step:
     problem, reached = stop.problem, _reached(study, stop)
     priced = replace(problem, ratio=False) if problem.ratio and not result.prices_ratio else problem
     # Today's are those of `price_limits`, which knows none of the corners met later on the way.
-    relaxation = Relaxation(priced) if stop.move == "today" else walk.relaxation.restated(priced)
+    relaxation = Relaxation(priced) if stop.move == "today" or priced.margins else walk.relaxation.restated(priced)
     prices = signals(relaxation, stop.limits, result.lot).direction
     return Step(
         limits=reached,
@@ -150,12 +162,12 @@ def _falls(steps: Sequence[Step], *, by_gain: bool) -> list[str]:
     ]
 
 
-def _notes(result: LimitResult, plan: PathPlan, walk: Walk, steps: Sequence[Step]) -> list[str]:
+def _notes(result: LimitResult, plan: PathPlan, walk: Walk, today: Stop, steps: Sequence[Step]) -> list[str]:
     notes = []
-    if walk.broken_today:
-        restored = next(number for number, step in enumerate(steps) if step.feasible)
+    restored = next((number for number, step in enumerate(steps) if step.feasible), None)
+    if restored and (broken := today.problem.broken(today.limits, AS_TYPED, result.study.settings.rounding)):
         notes.append(
-            f"Today's limits break {listed(list(dict.fromkeys(map(str, walk.broken_today))), 4)}. The path first "
+            f"Today's limits break {listed(list(dict.fromkeys(map(str, broken))), 4)}. The path first "
             f"takes the shortest way back, which may lower the objective; all constraints hold from step {restored}."
         )
     climbs_gain = result.problem.ratio and not result.prices_ratio
@@ -176,12 +188,12 @@ def _notes(result: LimitResult, plan: PathPlan, walk: Walk, steps: Sequence[Step
         )
     elif len(steps) == 1:
         notes.append("Today's limits are the proposal already.")
-    elif not result.problem.is_convex:
+    elif not result.problem.is_convex or result.problem.assurance:
+        why = "Each step needs margins of its own" if result.problem.assurance else "Scenario VaR is not convex"
         if falls := _falls(steps, by_gain=climbs_gain):
             notes.append(
                 f"{'Profit' if climbs_gain else 'The objective'} falls at step{'s' * (len(falls) > 1)} "
-                f"{listed(falls, 6)}. Scenario VaR is not convex, and no feasible way to the proposal was found that "
-                "rises throughout."
+                f"{listed(falls, 6)}. {why}, and no feasible way to the proposal was found that rises throughout."
             )
     elif (
         max(step.objective for step in steps if step.feasible) > steps[-1].objective + 1e-9 * abs(steps[-1].objective)

@@ -130,6 +130,9 @@ class Worksheet:
             self.put(1, "".join(lines[start : start + 20]), style, last=self.text_columns)
             self.next_row()
 
+    def lines_for(self, text: str) -> int:
+        return len(wrapped(text, self._room(1, self.text_columns, PLAIN)))
+
     def heading(self, text: str) -> None:
         self.next_row(12)
         self.paragraph(text, HEADING)

@@ -46,11 +46,11 @@ class Walk:
         self.relaxation = Relaxation(route.problem)
         self._stepper = Stepper(self.relaxation, step)
         problem, today = route.problem, route.today
-        self.broken_today = problem.broken(today, AS_TYPED, route.risk.study.settings.rounding)
+        broken_today = problem.broken(today, AS_TYPED, route.risk.study.settings.rounding)
         self.ends_short = False  # of the proposal
         self.dead_end = False  # moving inputs left no step that keeps the constraints
-        self.stops = [Stop(today, problem, "today", not self.broken_today)]
-        if self.broken_today:
+        self.stops = [Stop(today, problem, "today", not broken_today)]
+        if broken_today:
             way = straight_line(today, self._nearest_feasible(), step)
             self.stops += [Stop(limits, problem, "restore", limits is way[-1]) for limits in way]
         self._follow_inputs() if plan.inputs_move else self._climb()

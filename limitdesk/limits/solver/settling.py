@@ -1,6 +1,9 @@
 """Limits with the margins that they themselves need. Margins depend on the mix, and the mix a little on them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from operator import attrgetter
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,9 +20,9 @@ from .rounding import on_grid
 from .solve import UNCONFIRMED, Optimum
 from .today import to_propose
 
-FREE_ROUNDS, MOST_ROUNDS = 4, 14  # after the first few, margins only rise
-SETTLED = 2e-3  # a margin this much above its need wastes nothing worth another round
-ROOM = 2e-4
+FREE_ROUNDS, RISING_ROUNDS = 7, 9
+SETTLED, ROUNDED = 5e-5, 1e-3  # changes in a margin that are not worth another round, without rounding and with it
+Found = TypeVar("Found")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,31 +38,52 @@ def settle(problem: Problem, step: float | None, progress: Progress) -> Answer:
     """Solve and measure in turn, until the limits keep every cap with the margins measured at those very limits."""
     if problem.assurance is None:
         return _answer(problem, step, progress)
-    level, kept, refused = problem.assurance.level, None, False
-    for number in range(MOST_ROUNDS):
+    try:
         try:
-            answer = _answer(problem, step, progress)
-        except NoSolutionError as error:
-            if kept:
-                return kept
-            if refused or (number and not problem.lower.any()):
-                raise _with_margin(error, level) from error
-            # The conflict may lie with margins that were measured for another mix.
-            problem, refused = problem.measured_at(problem.lower if problem.lower.any() else problem.lower + 1), True
-            continue
-        progress(f"Measuring the margins for an assurance of {percent(level)}")
-        needed, used = problem.measured_at(answer.limits), problem.margins
-        if not needed.broken(answer.limits, step=step):
-            binding = _binding(answer)
-            kept = replace(answer, problem=problem.with_margins({**needed.margins, **_spare(answer, needed, binding)}))
-            if number >= FREE_ROUNDS or all(used.get(n, 1.0) <= needed.margins[n] * (1 + SETTLED) for n in binding):
-                return kept
-        room = 1 + ROOM * 2.0**number * bool(number)
-        least = used if number >= FREE_ROUNDS else {}
-        problem = problem.with_margins({n: max(each * room, least.get(n, 0.0)) for n, each in needed.margins.items()})
-    if kept:
-        return kept
+            return _settled(problem, step, progress)
+        except NoSolutionError:  # the conflict may lie with margins that were measured for another mix
+            least = problem.lower if problem.lower.any() else np.ones(len(problem.books))
+            return _settled(problem.measured_at(least), step, progress, rounds=0)
+    except NoSolutionError as error:
+        raise _with_margin(error, problem.assurance.level) from error
+
+
+def _settled(problem: Problem, step: float | None, progress: Progress, rounds: int = FREE_ROUNDS) -> Answer:
+    change = np.inf
+    for _ in range(rounds):
+        answer = _answer(problem, None, progress)
+        progress("Measuring the margins for the assurance")
+        needed, binding = problem.measured_at(answer.limits), _binding(answer)
+        broken = needed.broken(answer.limits)
+        watched = [cap for cap in needed.limit_caps if cap.portfolio in binding or cap.bound in broken]
+        changes = (abs(cap.margin / problem.margins.get(cap.portfolio, 1.0) - 1) for cap in watched)
+        before, change, problem = change, max(changes, default=0.0), needed
+        if change <= SETTLED and not (step or broken):
+            return _with_needs(answer, needed)
+        if change <= (ROUNDED if step else SETTLED) or change > 0.9 * before:
+            problem = _with_room(problem, SETTLED)
+            break
+    return _with_needs(*until_it_holds(problem, lambda each: _answer(each, step, progress), attrgetter("limits"), step))
+
+
+def until_it_holds(
+    problem: Problem, search: Callable[[Problem], Found], limits_of: Callable[[Found], Floats], step: float | None
+) -> tuple[Found, Problem]:
+    """Search again with ever higher margins, until what is found keeps the problem as measured at those limits."""
+    if problem.assurance is None:
+        return search(problem), problem
+    for number in range(RISING_ROUNDS):
+        found = search(problem)
+        needed = problem.measured_at(limits_of(found))
+        if not needed.broken(limits_of(found), step=step):
+            return found, needed
+        higher = {name: max(margin, problem.margins.get(name, 0.0)) for name, margin in needed.margins.items()}
+        problem = _with_room(problem.with_margins(higher), SETTLED * 3.0 ** (number + 1))
     raise NoSolutionError([UNCONFIRMED])
+
+
+def _with_room(problem: Problem, room: float) -> Problem:
+    return problem.with_margins({name: margin * (1 + room) for name, margin in problem.margins.items()})
 
 
 def _binding(answer: Answer) -> list[str]:
@@ -69,14 +93,15 @@ def _binding(answer: Answer) -> list[str]:
     return [cap.portfolio for cap in priced if cap in problem.limit_caps and cap.portfolio in problem.assurance.parents]
 
 
-def _spare(answer: Answer, needed: Problem, binding: list[str]) -> dict[str, float]:
-    """Where a cap binds, the margin that was solved with stands if it is enough, so that the limit is the cap."""
-    return {name: max(answer.problem.margins.get(name, 1.0), needed.margins[name]) for name in binding}
+def _with_needs(answer: Answer, needed: Problem) -> Answer:
+    """Where a cap binds, the margin that was solved with stands, so that the portfolio's limit is its cap."""
+    solved = {name: max(answer.problem.margins.get(name, 1.0), needed.margins[name]) for name in _binding(answer)}
+    return replace(answer, problem=needed.with_margins({**needed.margins, **solved}))
 
 
 def _with_margin(error: NoSolutionError, level: float) -> NoSolutionError:
     """On the faults about a cap on risk."""
-    said = f". That includes the margin for an assurance of {percent(level)}, which moves a little with the limits"
+    said = f". With an assurance of {percent(level)}, that figure moves a little with the other limits"
     capped = ("capital", "risk_share", "max_limit", "pinned_limit")
     return NoSolutionError(
         replace(fault, message=fault.message + said)

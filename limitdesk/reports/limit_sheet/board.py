@@ -18,7 +18,7 @@ from limitdesk.reports.common.phrases import risk_in_words
 from limitdesk.reports.common.table import Chart, Column, Table
 from limitdesk.reports.excel.table_sheet import OVER, column_widths, write_legend, write_table
 from limitdesk.reports.excel.workbook import in_currency, saved_report
-from limitdesk.reports.limits.promise import guarantee, promise_terms
+from limitdesk.reports.limits.promise import guarantee, promise_in_short, promise_terms
 from limitdesk.reports.limits.tables import (
     constraints_table,
     demands_table,
@@ -27,7 +27,7 @@ from limitdesk.reports.limits.tables import (
     profit_inputs_table,
     profit_points_table,
 )
-from limitdesk.reports.limits.wording import headline, remarks
+from limitdesk.reports.limits.wording import gain_in_words, headline, remarks
 from limitdesk.reports.risk import risk_table
 
 from .formula_sheet import add_formula_sheet
@@ -104,14 +104,15 @@ def _add_board_sheet(workbook: Workbook, result: LimitResult, table: Table, revi
     # All of this is frozen with the header, so it must stay low.
     sheet.paragraph(f"Limit sheet: {title}" if title else "Limit sheet", TITLE, most_lines=1)
     sheet.paragraph(_terms(result), NOTE, most_lines=2)
-    sheet.paragraph(headline(result), most_lines=4)
+    has_room = sheet.lines_for(headline(result)) <= 3
+    sheet.paragraph(headline(result) if has_room else promise_in_short(result), most_lines=3)
     write_table(sheet, table, stress="limit")
     write_legend(sheet, table)
     unmet = dict.fromkeys(
         f"{VERDICTS[demand.met]}: {demand.statement}. {demand.finding}" for demand in result.demands if not demand.met
     )
     sheet.section("Guarantee", guarantee(result))
-    sheet.section("Remarks", [*remarks(result), *unmet])
+    sheet.section("Remarks", [*[gain_in_words(result)] * (not has_room), *remarks(result), *unmet])
     sheet.section("Review of usage", review_words)
     sheet.section("Warnings", result.warnings)
     _write_approval(sheet, len(table.columns))

@@ -55,7 +55,9 @@ def warnings_of(study):
 def test_typed_correlations_that_the_positions_contradict_are_flagged():
     books = EXAMPLE.hierarchy.books
     typed = edits.set_grid(
-        EXAMPLE, "book_correlations", Grid(books, books, design_limits(EXAMPLE).risk.book_correlations)
+        edits.set_setting(EXAMPLE, "assurance", None),
+        "book_correlations",
+        Grid(books, books, design_limits(EXAMPLE).risk.book_correlations),
     )
     assert warnings_of(typed) == []
     held = EXAMPLE.positions
@@ -67,7 +69,7 @@ def test_typed_correlations_that_the_positions_contradict_are_flagged():
 def test_expected_losses_are_not_covered_and_it_says_so():
     result = design_limits(edits.set_setting(EXAMPLE, "mean", "include"))
     assert "does not diversify" in result.warnings[0].message
-    assert guarantee(result).endswith("without the expected gain or loss.")
+    assert guarantee(result)[-1].endswith("without the expected gain or loss.")
 
 
 def test_what_is_probably_a_slip_is_flagged():
@@ -77,5 +79,5 @@ def test_what_is_probably_a_slip_is_flagged():
 
 def test_remarks_name_a_breach_on_the_first_day_and_a_pin_that_nobody_can_use():
     said = remarks(design_limits(edits.set_portfolio(EXAMPLE, "Currencies", "pinned_limit", 4e6)))
-    assert said[0].startswith("Today's risk of Core bonds is above the proposed limit")
-    assert said[1].startswith("Currencies is pinned at 4,000,000, but its books' limits reach only 2,0")
+    assert said[2].startswith("Today's risk of Core bonds is above the proposed limit")
+    assert said[3].startswith("Currencies is pinned at 4,000,000, but its books' limits reach only 1,2")

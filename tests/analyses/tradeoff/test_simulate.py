@@ -100,7 +100,7 @@ def test_a_design_can_be_applied_recognised_and_left_again(six):
     result = design_limits(with_design(six.risk, -0.9))
     assert limits_of(result) == pytest.approx(at(six, -0.9).limits)
     assert (design_in_force(result.risk), designs(result.risk)) == (-0.9, designs(six.risk))
-    assert "under the estimated ones" in str(result.warnings[0])
+    assert (result.promise.holds, [demand.met for demand in result.demands]) == (False, [False] * 4)
     assert with_design(result.risk, 0.0) == six.study
 
 

@@ -137,6 +137,6 @@ def test_the_template_explains_everything_and_imports_once_filled_in(tmp_path):
     book["positions"].append(["X", 5])
     book.save(path)
     study = read_study(path)
-    assert (study.settings, study.portfolios) == (Settings(), (Portfolio("Total"),))
+    assert (study.settings, study.portfolios) == (Settings(assurance=0.9), (Portfolio("Total"),))
     assert study.positions == Grid(["X"], ["Total"], [[5]])
     assert not study.import_warnings

@@ -43,7 +43,8 @@ def test_only_the_desk_in_conflict_is_named():
     study = edits.set_portfolio(example_study(), "Energy", "min_limit", 1.6e6)
     assert refusal(study) == (
         "portfolios, row 'Commodities', column 'max_limit': the max_limit of Commodities (1,500,000) is 100,000 "
-        "too low for the min_limit of Energy (1,600,000); it would have to be 1,600,000"
+        "too low for the min_limit of Energy (1,600,000); it would have to be 1,600,000. "
+        "With an assurance of 90%, that figure moves a little with the other limits"
     )
 
 

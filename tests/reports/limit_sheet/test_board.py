@@ -43,7 +43,7 @@ def test_first_sheet_has_each_portfolio_with_its_figures_as_numbers(example):
 def test_first_sheet_states_the_terms_and_has_lines_for_approval(example):
     result, workbook = example
     text = all_text(workbook.worksheets[0])
-    sentences = headline(result), guarantee(result), *remarks(result)
+    sentences = headline(result), *guarantee(result), *remarks(result)
     terms = "Amounts in EUR", "99% VaR over 1 day", "Valid from 2027-01-01 until 2027-12-31", "Approved by", "Signature"
     assert [each for each in (*sentences, *terms) if each not in text] == []
 

@@ -23,6 +23,9 @@ STUDIES = {
     "tiny": lambda: random_study(7, unit=1e-6),
     "huge": lambda: random_study(7, unit=1e12),
     "example": example_study,
+    "turning": lambda: flat_study(
+        -0.4, [{**EARNING, "min_use": use} for use in (-1.0, 0.5, None)], capital=1.0, correlation_stress=0.2
+    ),
     "awkward": awkward_study,
     "deep": deep_study,
     "exact_hedge": lambda: flat_study(-1.0, [{**EARNING, "max_limit": 0.7}] * 2, capital=1.0, guarantee="full_use"),
@@ -78,8 +81,7 @@ def test_formulas_agree_with_the_engine_at_the_proposal(results, calculated, cas
     result, rows = results[case], calculated(case)
     capital = result.study.settings.capital
     for label, name in [("Capital", result.study.hierarchy.top), *((name, name) for name in parents(result))]:
-        row = result.portfolios[name]
-        risk = row.any_use if result.problem.any_use else row.full_use
+        risk = result.portfolios[name].reach
         noise = 1e-7 * (case == "exact_hedge")
         assert rows[label]["Risk it can reach"].value == pytest.approx(risk, rel=1e-9, abs=noise)
         assert rows[label]["Check"].value in (HOLDS, UNPROVEN)
@@ -129,7 +131,7 @@ def test_inputs_are_marked_and_formulas_are_short_and_plain(results, saved):
     formulas = [cell.value for sheet in workbook for row in sheet.rows for cell in row if cell.data_type == "f"]
     assert max(map(len, formulas)) < 300
     functions = set(re.findall(r"([A-Z]+)\(", " ".join(formulas)))
-    assert functions == {"COUNT", "IF", "MAX", "MIN", "MMULT", "OR", "SQRT", "SUM", "SUMPRODUCT"}
+    assert functions == {"ABS", "COUNT", "IF", "MAX", "MIN", "MMULT", "OR", "SQRT", "SUM", "SUMPRODUCT"}
 
 
 @pytest.mark.parametrize("seed", range(4))

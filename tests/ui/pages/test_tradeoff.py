@@ -16,10 +16,10 @@ def test_from_a_tolerated_breach_probability_to_the_limit_sheet(qtbot, window, a
     before = window.document.study
     window.show_page("Trade-off")
     page = window.pages["Trade-off"]
-    enter(qtbot, window, page.editors["days"], "500")
-    enter(qtbot, window, page.editors["tolerance"], "300%")
-    assert page.editors["tolerance"].text() == "1%"
-    enter(qtbot, window, page.editors["tolerance"], "3%")
+    enter(qtbot, window, page.editors["trader_days"], "500")
+    enter(qtbot, window, page.editors["breach_tolerance"], "300%")
+    assert page.editors["breach_tolerance"].text() == "1%"
+    enter(qtbot, window, page.editors["breach_tolerance"], "3%")
     chosen = page.current.choice(0.03)
     assert chosen.design < 0 < chosen.outcome.breach.value < 0.03
     assert "do not guarantee the capital" in page.caveat.text()
@@ -33,10 +33,14 @@ def test_from_a_tolerated_breach_probability_to_the_limit_sheet(qtbot, window, a
     settle(qtbot, window)
     rows = list(load_workbook(tmp_path / "limits.xlsx").worksheets[0].values)
     assert {row[0]: row[5] for row in rows if row[0] in chosen.limits} == chosen.limits
-    assert any("under the estimated ones the proposal allows" in str(row[0]) for row in rows)
+    text = " ".join(str(row[0]) for row in rows)
+    said = "Guarantee: none", "It guarantees nothing", "turn round on 50% of days", "3% is tolerated", "Not met"
+    assert [each for each in said if each not in text] == []
+    assert f"on {chosen.outcome.breach.value:.2%} of simulated days" in window.headline.text.text()
     assert load_workbook(tmp_path / "trade-off.xlsx")["Trade-off"]["A2"].value.startswith("A tolerance of 3%")
     window.show_page("Hierarchy")
-    window.document.history.undo()
+    for _ in ("design", "tolerance", "days"):
+        window.document.history.undo()
     assert window.document.study is before
 
 
