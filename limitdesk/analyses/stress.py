@@ -150,13 +150,15 @@ def stress_limits(
 
 
 def _break_even(risk: RiskResult, correlation: Floats, limits: Floats) -> float | None:
-    """Stress moves the normal variance, and the risk from scenarios, in a straight line towards the sum."""
+    """Stress moves the normal variance, and the risk from scenarios, in a straight line towards a larger sum."""
     study, capital, total = risk.study, risk.study.settings.risk_budget, float(limits.sum())
-    if not capital or total < capital:
+    if not capital:
         return None
     calm = replace(risk, study=replace(study, settings=replace(study.settings, correlation_stress=0.0)))
     start, power = design_model(calm, correlation).risk(limits, np.arange(len(limits))), 1 if risk.scenarios else 2
-    return 0.0 if start >= capital else (capital**power - start**power) / (total**power - start**power)
+    if start >= capital:  # scenario VaR can, even where the sum does not
+        return 0.0
+    return None if total < capital else (capital**power - start**power) / (total**power - start**power)
 
 
 def _pairs(books: Sequence[str], correlation: Floats, limits: Floats) -> list[Pair]:

@@ -23,7 +23,7 @@ def stress_headline(found: StressResult) -> str:
     top, capital = found.portfolios[study.hierarchy.top], study.settings.risk_budget
     said = (
         f"{found.name}: total {measure_name(study)} is {money(study, top.full_use)} at full use, "
-        f"{amount(top.worst.bound)} at the worst use{' found' * top.worst.checked_only} "
+        f"{amount(top.worst.bound)} at the worst use "
         f"and {amount(top.sum)} when all add up."
     )
     if not capital:

@@ -21,7 +21,8 @@ LARGE, TOTALS_KEPT = 200_000, 6
 class ScenarioRisk:
     """This is the VaR or ES of books at any limits, from scenarios.
 
-    One unit of book j's limit loses scale[j] * losses[j] + shift[j], so that all variants share one matrix.
+    One unit of book j's limit loses scale[j] * losses[j] + shift[j], so that all variants share one matrix. Those
+    losses, and so `totals` and `parts`, are before `stress`: the `cases` have it in their scale and shift.
     """
 
     losses: Floats  # books by scenarios
@@ -32,10 +33,21 @@ class ScenarioRisk:
     known: Mapping[tuple[Tail, str], Floats] = field(default_factory=dict)  # the risk of each row of `losses`
     uses: Uses = IDLE_TO_FULL
     recent: dict[bytes, Floats] = field(default_factory=dict)  # totals, which all variants share
+    stress: float = 0.0  # the share of the way to the plain sum of the books' risks
+    summed: Floats | float = 1.0  # what one unit of each book's limit adds to that sum
 
     def at(self, shares: Floats) -> ScenarioRisk:
         """The model of this one use of the limits."""
-        return replace(self, scale=self.scale * self.uses.positions(shares), shift=self.shift * np.abs(shares))
+        scale, sizes = self.scale * self.uses.positions(shares), np.abs(shares)
+        return replace(self, scale=scale, shift=self.shift * sizes, summed=self.summed * sizes)
+
+    @property
+    def cases(self) -> tuple[ScenarioRisk, ...]:
+        """Plain models, the largest of whose risks is this one's: VaR can exceed the sum, and stress lowers nothing."""
+        if not self.stress:
+            return (self,)
+        calm = replace(self, stress=0.0)
+        return replace(calm, scale=(1 - self.stress) * self.scale, shift=self.shift + self.stress * self.summed), calm
 
     @property
     def is_convex(self) -> bool:
@@ -64,7 +76,8 @@ class ScenarioRisk:
         own = self.known.get((self.tail, self.kind))
         if own is None:
             own = np.array([self.tail.measure(row, self.kind) for row in self.losses])
-        return self.scale * own + self.shift
+        alone: Floats = np.max([case.scale * own + case.shift for case in self.cases], axis=0)
+        return alone
 
     def parts(self, sizes: Floats, books: Indices, scenarios: Indices | None = None) -> Floats:
         """These books by all scenarios, or by these."""
@@ -74,15 +87,24 @@ class ScenarioRisk:
         return parts
 
     def risk(self, sizes: Floats, books: Indices) -> float:
-        return float(self.tail.measure(self.totals(only(sizes, books)), self.kind))
+        return max(float(self.tail.measure(case.totals(only(sizes, books)), self.kind)) for case in self.cases)
+
+    def binding(self, sizes: Floats, books: Indices) -> ScenarioRisk:
+        """The case with the most risk."""
+        return max(self.cases, key=lambda case: case.risk(sizes, books)) if self.stress else self
 
     def gradient(self, sizes: Floats, books: Indices) -> Floats:
         """For ES a subgradient, so gradient * C is nowhere above the risk. For VaR a smoothed slope."""
-        return only(self.scale * self._in_tail(self.totals(only(sizes, books))) + self.shift, books)
+        case = self.binding(sizes, books)
+        return only(case.scale * self._in_tail(case.totals(only(sizes, books))) + case.shift, books)
 
     def worst_slopes(self, sizes: Floats, shares: Floats) -> Floats:
         """Every book's loss per unit of limit in the tail of this use, at whichever end of its uses it loses more."""
-        losses, least = self._in_tail(self.at(shares).totals(sizes)), self.at(self.uses.lowest(len(sizes)))
+        return self.larger_ends(self._in_tail(self.at(shares).totals(sizes)))
+
+    def larger_ends(self, losses: Floats) -> Floats:
+        """Per unit of limit, the most that any use makes of these losses of the books."""
+        least = self.at(self.uses.lowest(len(losses)))
         return np.maximum(self.scale * losses + self.shift, least.scale * losses + least.shift)
 
     def _in_tail(self, totals: Floats) -> Floats:
@@ -115,6 +137,8 @@ class ScenarioRisk:
 
     def surface(self, basis: Floats, grid: Floats) -> Callable[[Floats], Floats]:
         """The risk of x * basis[0] + y * basis[1] + basis[2], from the scenarios near the tail on the grid."""
+        if self.stress:
+            return partial(_highest, [case.surface(basis, grid) for case in self.cases])
         totals, count = self.totals(basis), self.losses.shape[1]
         size = float(self.tail.size(count))
         near = min(count, math.ceil(1.5 * size) + 20)
@@ -125,6 +149,11 @@ class ScenarioRisk:
         else:
             weights = np.maximum(1 - np.abs(worst - float(count - 1 - self.tail.place(count))), 0)
         return partial(_ranked, totals, weights)
+
+
+def _highest(surfaces: list[Callable[[Floats], Floats]], points: Floats) -> Floats:
+    risks: Floats = np.max([surface(points) for surface in surfaces], axis=0)
+    return risks
 
 
 def _ranked(totals: Floats, weights: Floats, points: Floats) -> Floats:

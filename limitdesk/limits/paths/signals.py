@@ -12,10 +12,11 @@ import numpy as np
 from limitdesk.arrays import Flags, Floats
 from limitdesk.faults import NoSolutionError
 from limitdesk.limits.problem.profit import ProfitCurves
-from limitdesk.limits.solver.linear import least_excess, linear_optimum
+from limitdesk.limits.solver.linear import least_excess
 from limitdesk.limits.solver.ratio import charged
 from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.limits.solver.solve import UNCONFIRMED
+from limitdesk.risk.simplex import linear_optimum
 
 from .warm_step import WarmStep
 

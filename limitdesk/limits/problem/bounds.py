@@ -69,11 +69,11 @@ class Cap:
     role: Role = Role.PORTFOLIO
     margin: float = 1.0  # the factor on the model's risk that the assurance needs
 
-    def reached(self, limits: Floats) -> WorstUse:
+    def reached(self, limits: Floats, *, thorough: bool = True, enough: float = -np.inf) -> WorstUse:
         """The risk that the measure's guarantee allows its books to reach, with the margin."""
         if self.measure.any_use:
             assert not isinstance(self.model, NormalCharge)
-            worst = worst_under(self.model, limits, self.members)
+            worst = worst_under(self.model, limits, self.members, thorough=thorough, enough=enough / self.margin)
             return replace(worst, found=self.margin * worst.found, bound=self.margin * worst.bound)
         risk = self.margin * self.model.risk(limits, self.members)
         return WorstUse(full_use(len(limits), self.members), risk, risk)

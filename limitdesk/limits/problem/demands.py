@@ -59,7 +59,7 @@ class Aggregation:
         for name in self.hierarchy.names:
             members, risk = self.hierarchy.members[name], self._alone.get(name)
             if risk is None:
-                worst[name] = worst_under(problem.model, self.book_limits, members, thorough=problem.any_use)
+                worst[name] = worst_under(problem.model, self.book_limits, members, thorough=problem.gap_costs(name))
             else:
                 use = problem.model.uses.corner(len(self.book_limits), members, np.array([risk >= 0]))
                 risk *= abs(float(use[members[0]]))
@@ -87,7 +87,7 @@ class Aggregation:
         worst = self.any_use[name]
         if exceeds(worst.found, limit):
             return False
-        return None if exceeds(worst.bound, limit) or worst.checked_only else True
+        return None if exceeds(worst.bound, limit) else True
 
 
 def check_demands(

@@ -33,7 +33,7 @@ def resolved(measure: Measure, risk: RiskResult) -> NormalRisk | ScenarioRisk:
 def design_model(risk: RiskResult, correlation: Floats, stated: RiskResult | None = None) -> NormalRisk | ScenarioRisk:
     """The model of this result's measure. `stated` is today's risk in that of the limits, if they are in another.
 
-    Under scenarios, stress blends the risk with the plain sum of the books' risks, which it becomes at 100%.
+    Under scenarios, stress blends the risk with the plain sum of the books' risks, where that sum is the larger.
     """
     sizes, uses = stated.book_risks if stated else None, book_uses(stated or risk)
     stress = risk.study.settings.correlation_stress
@@ -47,10 +47,12 @@ def design_model(risk: RiskResult, correlation: Floats, stated: RiskResult | Non
         further = {name: matrix(case) for name, case in case_matrices(risk.study, correlation).items()}
         model = partial(RobustRisk, further=further) if further else NormalRisk
         return model(matrix(correlation), uses=uses, together=stress**0.5 * alone)
-    scale = _per_limit(1 - stress, risk.book_risks if sizes is None else sizes)
+    scale = _per_limit(1.0, risk.book_risks if sizes is None else sizes)
     tail, (var, es, *_) = risk.scenarios.tail, risk.scenarios.figures
     known = {(tail, "var"): var, (tail, "es"): es}
-    return ScenarioRisk(risk.scenarios.losses, scale, stress * alone, tail, risk.measure.kind, known, uses)
+    losses, kind = risk.scenarios.losses, risk.measure.kind
+    scenarios = ScenarioRisk(losses, scale, np.zeros(len(scale)), tail, kind, known, uses, stress=stress, summed=alone)
+    return scenarios.cases[0] if kind == "es" and sizes is None else scenarios  # ES never exceeds the sum of its limits
 
 
 def book_uses(risk: RiskResult) -> Uses:

@@ -82,7 +82,12 @@ class Problem:
 
     def reached(self, limits: Floats, portfolio: str, members: Indices) -> WorstUse:
         """As the top cap measures it, for any portfolio."""
-        return replace(self.top, members=members, margin=self.margins.get(portfolio, 1.0)).reached(limits)
+        cap = replace(self.top, members=members, margin=self.margins.get(portfolio, 1.0))
+        return cap.reached(limits, thorough=self.gap_costs(portfolio))
+
+    def gap_costs(self, portfolio: str) -> bool:
+        """Whether a gap in the proof of this portfolio's worst use can cost profit."""
+        return self.any_use and any(cap.portfolio == portfolio for cap in self.limit_caps)
 
     @cached_property
     def limit_caps(self) -> list[Cap]:

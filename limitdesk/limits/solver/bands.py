@@ -142,7 +142,7 @@ def banded_point(relaxation: Relaxation, unit: float, progress: Progress) -> Can
     if not models or not free:
         return None
     guess = np.clip(unit if relaxation.latest is None else relaxation.latest, problem.lower, relaxation.box)
-    bands = [Band(cap, model, problem.caps[cap].members, guess, free) for cap, model in models.items()]
+    bands = [Band(cap, model, problem.caps[cap].members, guess, free) for cap, model in models]
     for number in range(1, MOST_ROUNDS):
         progress(f"Solving against the worst scenarios, round {number}")
         newton = _Banded(relaxation, unit, bands)

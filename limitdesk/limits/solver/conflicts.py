@@ -12,8 +12,8 @@ from limitdesk.formats import amount, exact
 from limitdesk.limits.problem.book_sum import BookSum
 from limitdesk.limits.problem.bounds import Bound
 from limitdesk.limits.problem.problem import Problem
+from limitdesk.risk.simplex import linear_optimum
 
-from .linear import linear_optimum
 from .relaxation import ENDLESS, MOST_ROUNDS, Relaxation
 
 if TYPE_CHECKING:

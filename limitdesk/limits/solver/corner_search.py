@@ -1,7 +1,8 @@
 """Finding the pieces of a cap that given limits strain most.
 
 ES and the normal model are convex, so their pieces hold everywhere. VaR is not, and has one of two stand-ins: ES at a
-level where the two agree, or, for the final word, a bound on every scenario but the worst few at an anchor.
+level where the two agree, or, for the final word, cuts that an anchor keeps. At full use they bound every scenario but
+the anchor's worst few; under any_use they bound a mean loss in each tail, with the weights that suit the anchor best.
 """
 
 import numpy as np
@@ -12,10 +13,11 @@ from limitdesk.risk.normal import NormalRisk
 from limitdesk.risk.scenario import ScenarioRisk, only
 from limitdesk.risk.uses import full_use
 from limitdesk.risk.worst_use.proofs import bad_uses_under
+from limitdesk.risk.worst_use.scenario import var_slopes
 
 from .corners import Cone, Corner, Cut
 
-SCENARIOS_PER_USE = 4
+SCENARIO_CUTS = 32  # at a time, for VaR at full use
 
 
 class CornerSearch:
@@ -55,42 +57,47 @@ class CornerSearch:
         return not isinstance(self._models[index], NormalRisk)
 
     @property
-    def full_shortfalls(self) -> dict[int, ScenarioRisk]:
-        """The caps that are, or stand in as, ES at full use."""
-        return {
-            index: model.at(self._margins[index] * self._full[index])
+    def full_shortfalls(self) -> list[tuple[int, ScenarioRisk]]:
+        """The caps that are, or stand in as, ES at full use, each with every case of its model."""
+        return [
+            (index, case.at(self._margins[index] * self._full[index]))
             for index, model in enumerate(self._models)
             if isinstance(model, ScenarioRisk) and model.is_convex and not self._any_use[index]
-        }
+            for case in model.cases
+        ]
 
     def first(self, index: int, limits: Floats) -> list[Corner]:
         """Enough for a relaxation to start from."""
         model = self._models[index]
         if isinstance(model, NormalRisk):
-            return self._of_use(index, limits, self._full[index])
+            return self.piece(index, limits, self._full[index])
         return self.pieces(index, limits)
 
     def pieces(self, index: int, limits: Floats, above: float = -np.inf) -> list[Corner]:
         """Worst first, for the uses whose risk lies above this figure."""
         model, members, margin = self._models[index], self._members[index], self._margins[index]
         uses = (use for use in self._uses(index, limits) if margin * model.at(use).risk(limits, members) > above)
-        return [piece for use in uses for piece in self._of_use(index, limits, use)]
+        return [piece for use in uses for piece in self.piece(index, limits, use)]
 
     def piece(self, index: int, limits: Floats, use: Floats) -> list[Corner]:
-        """For a use that a proof has turned up. VaR has no proof, and so no use that `pieces` misses."""
-        return [] if index in self.var_caps else self._of_use(index, limits, use)
-
-    def _of_use(self, index: int, limits: Floats, use: Floats) -> list[Corner]:
+        """For one use, from the search or a proof."""
         model, members, margin = self._models[index], self._members[index], self._margins[index]
+        if isinstance(model, ScenarioRisk):
+            slopes = (slope for case in model.cases for slope in self._slopes(index, case, limits, use))
+            return [Cut(index, margin * only(slope, members)) for slope in slopes]
         used = model.at(margin * use)
         if isinstance(used, NormalRisk):
             return [Cone(index, case, number) for number, case in enumerate(used.cases)]
-        if isinstance(used, ScenarioRisk) and self.anchor is not None and index in self.var_caps:
-            most = SCENARIOS_PER_USE * (1 if self._any_use[index] else 8)
-            return [Cut(index, slope) for slope in used.var_cuts(limits, members, self.anchor, most)]
-        if isinstance(model, ScenarioRisk) and self._any_use[index]:  # every book that loses in that tail counts
-            return [Cut(index, margin * only(model.worst_slopes(limits, use), members))]
         return [Cut(index, used.gradient(limits, members))]
+
+    def _slopes(self, index: int, model: ScenarioRisk, limits: Floats, use: Floats) -> list[Floats]:
+        """Under any_use every book that loses in the use's tail counts, so that one cut covers all uses with it."""
+        members, any_use = self._members[index], self._any_use[index]
+        if self.anchor is None or model.is_convex:
+            return [model.worst_slopes(limits, use) if any_use else model.at(use).gradient(limits, members)]
+        if any_use:
+            return [var_slopes(model, limits, members, use, self.anchor)]
+        return model.at(use).var_cuts(limits, members, self.anchor, SCENARIO_CUTS)
 
     def _uses(self, index: int, limits: Floats) -> list[Floats]:
         model = self._models[index]

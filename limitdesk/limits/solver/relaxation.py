@@ -1,6 +1,6 @@
 """The problem with each cap enforced on a few corners. More are added until no use of the limits breaks a cap."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +9,7 @@ from limitdesk.arrays import Flags, Floats, Indices
 from limitdesk.limits.problem.book_sum import BookSum
 from limitdesk.limits.problem.problem import TOLERANCE, Problem
 from limitdesk.risk.normal import NormalRisk
+from limitdesk.risk.worst_use.normal import WorstUse
 
 from .corner_batch import CornerBatch
 from .corner_search import CornerSearch
@@ -124,24 +125,33 @@ class Relaxation:
         learning = self._rounds <= MOST_ROUNDS
         if learning and self.learn(limits, ceilings):
             return False
-        worst = {index: caps[index].reached(limits) for index in self.search.open_caps}
-        missed = [
-            self._add(self.search.piece(index, limits, each.shares), limits, ceilings[index])
-            for index, each in worst.items()
-            if learning
-        ]
-        if any(missed):
+        # A thorough proof is for the caps that a quick one leaves in doubt, once that turns up no worse use.
+        enough = np.where(ceilings < self.ceilings, ceilings, ceilings / self.margins)
+        worst = {i: caps[i].reached(limits, thorough=False, enough=enough[i]) for i in self.search.open_caps}
+        if learning and self._learn_from(worst, limits, ceilings):
             return False
+        closer = {index: caps[index].reached(limits) for index, each in worst.items() if each.bound > enough[index]}
+        if learning and self._learn_from(closer, limits, ceilings):
+            return False
+        worst |= closer
         known = np.full(len(caps), -np.inf)
         np.maximum.at(known, self.corner_caps, self.risks(limits))
         bounds = known.copy()
         bounds[list(worst)] = [each.bound for each in worst.values()]
         broken = np.flatnonzero(bounds > self.ceilings / self.margins * (1 + TOLERANCE)).tolist()
         for index in broken:
-            room = min(0.05, (1e-4 if index in worst and worst[index].gap else TOLERANCE) * 4**self._tightenings)
+            gap = worst[index].gap if index in worst else 0.0
+            wobble = gap / 100 * self.search.cuts(index)  # of a scenario proof's bound, from one answer to the next
+            room = min(0.05, (max(1e-4, wobble) if gap else TOLERANCE) * 4**self._tightenings)
             self.margins[index] = min(known[index], self.ceilings[index]) / bounds[index] * (1 - room)
         self._tightenings += bool(broken)
         return not broken
+
+    def _learn_from(self, worst: Mapping[int, WorstUse], limits: Floats, ceilings: Floats) -> bool:
+        missed = [
+            self._add(self.search.piece(i, limits, each.shares), limits, ceilings[i]) for i, each in worst.items()
+        ]
+        return any(missed)
 
     def learn(self, limits: Floats, ceilings: Floats) -> list[int]:
         """Add corners that a quick search finds above these ceilings, and say for which caps there were any."""

@@ -29,6 +29,11 @@ class _SameTail(Tail):
         return super().place(self.whole) - (self.whole - count)
 
 
+def same_tail(tail: Tail, count: int) -> Tail:
+    """The tail of so many scenarios, for measuring the worst of them alone."""
+    return tail if isinstance(tail, _SameTail) else _SameTail(tail.confidence, tail.quantile, count)
+
+
 def rises(
     model: ScenarioRisk, limits: Floats, members: Indices, scenarios: Indices | None = None
 ) -> tuple[Floats, Floats]:
@@ -67,5 +72,8 @@ def bad_scenarios(model: ScenarioRisk, limits: Floats, members: Indices) -> tupl
     if wanted + size >= count:
         return *rises(model, limits, members), tail, None
     order = np.argpartition(-envelope, wanted)
-    same = _SameTail(tail.confidence, tail.quantile, count)
-    return *rises(model, limits, members, np.sort(order[:wanted])), same, float(envelope[order[wanted]])
+    return (
+        *rises(model, limits, members, np.sort(order[:wanted])),
+        same_tail(tail, count),
+        float(envelope[order[wanted]]),
+    )

@@ -30,7 +30,6 @@ class WorstUse:
     shares: Floats  # of each book's limit, at the worst use found
     found: float  # the risk there
     bound: float  # no use gives more, by proof
-    checked_only: bool = False  # scenario VaR: `bound` is only the worst that a search found
 
     @property
     def use(self) -> Indices:
@@ -39,16 +38,16 @@ class WorstUse:
 
     @property
     def gap(self) -> float:
-        """How far the proof lies above the corner found; 0 when that corner is proven the worst."""
+        """How far the proof lies above the use found; 0 when that use is proven the worst."""
         return self.bound / self.found - 1 if self.found else 0.0
 
 
-def worst_use(model: NormalRisk, limits: Floats, members: Indices) -> WorstUse:
+def worst_use(model: NormalRisk, limits: Floats, members: Indices, enough: float = -np.inf) -> WorstUse:
     if not model.may_hedge(members[limits[members] > 0]):
         risk = model.risk(limits, members)
         return WorstUse(full_use(len(limits), members), risk, risk)
     variances, base, least, unit = _variances(model, limits, members)
-    corner, bound = _branch_and_bound(variances, base, least)
+    corner, bound = _branch_and_bound(variances, base, least, (max(enough, 0) / unit) ** 2 / PROVEN - least)
     shares = model.uses.corner(len(limits), members, corner)
     found = model.at(shares).risk(limits, members)
     proven = least + bound <= (least + _variance(variances, corner)) * PROVEN
@@ -125,14 +124,14 @@ def _climb(variances: Floats, starts: Flags) -> Flags:
         corners[moving, best[moving]] ^= True
 
 
-def _branch_and_bound(variances: Floats, base: Floats, least: float) -> tuple[Flags, float]:
+def _branch_and_bound(variances: Floats, base: Floats, least: float, enough: float) -> tuple[Flags, float]:
     """The worst corner found, and a proven bound on the variance of all corners."""
     books = len(variances)
     best = np.ones(books, dtype=bool) if books <= ENUMERATED_BOOKS else _search(variances)[0]
     order = count()
     nodes = [(-np.inf, next(order), np.zeros(books, dtype=bool), np.ones(books, dtype=bool))]
     for _ in range(max(1, min(200, PROOF_EFFORT // books**2))):
-        if not nodes or -nodes[0][0] <= _variance(variances, best) * PROVEN:
+        if not nodes or -nodes[0][0] <= max(_variance(variances, best) * PROVEN, enough):
             break
         inherited, _, full, free = heapq.heappop(nodes)
         full, free = _settle(variances, full, free)

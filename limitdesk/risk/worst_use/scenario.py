@@ -1,159 +1,124 @@
 """The largest scenario risk that books can run while each keeps its own limit.
 
-ES is the largest mean loss over all weightings w of a tail, so its worst use maximises the sum over books of
-max(0, w * loss). A search alternates between tail and corner, and branch and bound proves how much worse any other
-corner can be. VaR is not convex: its worst use need not be a corner, so it is searched and never proven.
+ES is convex, so its worst use is a corner. VaR is not, and its worst use may leave books partly used. A search finds
+a bad use, and one of several proofs, whichever does best in a short trial, says how much worse any other can be.
 """
 
-import heapq
 import math
-from itertools import count
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from limitdesk.arrays import Flags, Floats, Indices
+from limitdesk.arrays import Floats, Indices
 from limitdesk.risk.scenario import ScenarioRisk
 from limitdesk.risk.tails import Tail
 
 from .bad_scenarios import bad_scenarios, rises
-from .normal import ENUMERATED_BOOKS, PROVEN, WorstUse, all_corners
+from .boxes import bound_by_boxes
+from .chords import bound_by_chords
+from .inquiry import Inquiry
+from .normal import ENUMERATED_BOOKS, PROVEN, WorstUse
+from .search import is_small, search
+from .tail_sets import es_bound_by_sets, var_bound_by_sets, worst_for
 
-ENUMERATED_CELLS = 300_000  # corners times scenarios
-PROOF_EFFORT = 10_000_000  # nodes times books times scenarios; a count and not a time, so that results repeat
-SEARCH_EFFORT = 3_000_000
+PROOF_EFFORT, TRIAL_EFFORT = 1_500_000_000, 40_000_000  # cells visited; a count and not a time, so that results repeat
+SHORT_TAIL, FEW_SCENARIOS = 64, 5000  # up to which a tail's scenarios are chosen one by one
 
 
-def worst_scenario_use(model: ScenarioRisk, limits: Floats, members: Indices, *, thorough: bool = True) -> WorstUse:
-    """Where a gap costs no profit, it is not worth a `thorough` proof on all scenarios."""
+def worst_scenario_use(
+    model: ScenarioRisk, limits: Floats, members: Indices, *, thorough: bool = True, enough: float = -np.inf
+) -> WorstUse:
+    """For one of a model's `cases`."""
     base, parts, tail, rest = bad_scenarios(model, limits, members)
-    corner = _search(base, parts, tail, model.kind)[0]
-    bound = -np.inf
-    if model.is_convex and rest is not None:
-        # A tail's worth of new scenarios lose as much as any corner could in the rest.
-        more = math.ceil(tail.size(len(base)))
+    bend = _bend(model, limits, members)
+    inquiry = Inquiry(base, parts, tail, model.kind, np.ones(len(members)), enough=enough - bend)
+    effort = PROOF_EFFORT if thorough or (model.is_convex and len(members) <= ENUMERATED_BOOKS) else TRIAL_EFFORT
+    search(inquiry)
+    if rest is None:
+        bound = _proof(inquiry, effort)
+    else:
+        # A tail's worth of new scenarios lose as much as any use could in the rest.
+        more = math.ceil(tail.size(len(base))) + 1
         padded = np.pad(base, (0, more), constant_values=rest), np.pad(parts, ((0, 0), (0, more)))
-        worst, bound = _branch_and_bound(*padded, tail, corner)
-        corner = max(corner, worst, key=lambda each: float(tail.es(base + each @ parts)))
-        if thorough and bound > float(tail.es(base + corner @ parts)) * PROVEN:
-            corner, closer = _branch_and_bound(*rises(model, limits, members), model.tail, corner)
-            bound = min(bound, closer)
-    elif model.is_convex and not _is_small(parts):
-        corner, bound = _branch_and_bound(base, parts, tail, corner)
-    shares = model.uses.corner(len(limits), members, corner)
-    found = model.at(shares).risk(limits, members)
-    return WorstUse(
-        shares,
-        found,
-        found if bound <= found * PROVEN else bound,
-        checked_only=not model.is_convex and len(members) > 1,
-    )
+        among = replace(inquiry, base=padded[0], parts=padded[1])
+        search(among)
+        bound = _proof(among, effort)
+        inquiry.offer(among.best[None])
+        if thorough and not inquiry.settles(among.found):  # the new scenarios made the gap
+            base, parts = rises(model, limits, members)
+            inquiry = replace(inquiry, base=base, parts=parts, tail=model.tail)
+            search(inquiry)
+            bound = min(bound, _proof(inquiry, effort))
+    shares = _shares(model, members, inquiry.best[None])[0]
+    found, bound = model.at(shares).risk(limits, members), bound + bend
+    noise = (PROVEN - 1) * abs(found) + 1e-14 * float(np.abs(inquiry.envelope).max())
+    return WorstUse(shares, found, found if bound <= found + noise else bound)
 
 
 def bad_scenario_uses(model: ScenarioRisk, limits: Floats, members: Indices) -> list[Floats]:
     """Worst first. Quick, but no proof."""
     base, parts, tail, _ = bad_scenarios(model, limits, members)
-    return [model.uses.corner(len(limits), members, corner) for corner in _search(base, parts, tail, model.kind)]
+    return list(_shares(model, members, search(Inquiry(base, parts, tail, model.kind, np.ones(len(members))))))
 
 
-def _is_small(parts: Floats) -> bool:
-    return 2 ** len(parts) * parts.shape[1] <= ENUMERATED_CELLS or len(parts) == 1
+def var_slopes(model: ScenarioRisk, limits: Floats, members: Indices, shares: Floats, anchor: Floats) -> Floats:
+    """Slopes that bound, at any limits, the VaR of every use with the same tail as this one; exact at the anchor."""
+    place = model.tail.place(model.losses.shape[1])
+    tail = np.argpartition(model.at(shares).totals(limits), math.floor(place))[math.floor(place) :][::-1]
+    weights = worst_for(*rises(model, anchor, members, tail), float(place % 1))[1]
+    return model.larger_ends(model.losses[:, tail] @ weights)
 
 
-def _search(base: Floats, parts: Floats, tail: Tail, measure: str) -> list[Flags]:
-    if _is_small(parts):
-        corners = all_corners(len(parts))[::-1] > 0  # the full corner first, so that it wins a tie
-    else:
-        # From all books, and from those that lose in each of the scenarios that could be worst.
-        starts = int(np.clip(SEARCH_EFFORT // parts.size // (1 if measure == "es" else 8), 3, 24))
-        envelope = base + np.maximum(parts, 0).sum(axis=0)
-        worst = np.flatnonzero(envelope >= np.sort(envelope)[-starts:][0])
-        worst = worst[np.argsort(-envelope[worst], kind="stable")[:starts]]
-        corners = _climb_es(base, parts, tail, np.vstack([np.ones(len(parts), dtype=bool), parts[:, worst].T > 0]))
-        if measure == "var":
-            corners = np.array([_climb_var(base, parts, tail, corner) for corner in corners])
-    risks = tail.measure(base + corners @ parts, measure)
-    ranked = {corners[place].tobytes(): corners[place] for place in np.argsort(-risks, kind="stable")[:24]}
-    return list(ranked.values())
+def _proof(inquiry: Inquiry, effort: int) -> float:
+    if inquiry.kind == "es" and is_small(inquiry.parts):  # the search has tried every corner
+        return inquiry.found
+    bound, trials = float(inquiry.tail.measure(inquiry.envelope, inquiry.kind)), []
+    for proof, promise in _proofs(inquiry):
+        if not inquiry.settles(bound):
+            trials.append((proof(inquiry, min(effort, TRIAL_EFFORT)), promise, proof))
+            bound = min(bound, trials[-1][0])
+    if effort <= TRIAL_EFFORT or inquiry.settles(bound):
+        return bound
+    best = min(trials, key=lambda trial: (trial[0] - inquiry.found) / trial[1])[2]
+    return min(bound, best(inquiry, effort))
 
 
-def _climb_es(base: Floats, parts: Floats, tail: Tail, corners: Flags) -> Flags:
-    """Use the books that lose in the corner's own tail, until that changes nothing."""
-    size, scenarios = float(tail.size(parts.shape[1])), parts.shape[1]
-    counted = min(int(size) + 1, scenarios)
-    weights = np.clip(size - np.arange(counted), 0, 1)[::-1]
-    for _ in range(30):
-        tails = np.argpartition(base + corners @ parts, scenarios - counted, axis=1)[
-            :, -counted:
-        ]  # the boundary comes first
-        better = np.array([parts[:, scenarios] @ weights >= 0 for scenarios in tails])
-        if np.array_equal(better, corners):
-            break
-        corners = np.unique(better, axis=0)
-    return corners
+def _proofs(inquiry: Inquiry) -> list[tuple[Callable[[Inquiry, int], float], int]]:
+    """Those that may suit, the likeliest first, each with how fast more effort narrows its gap."""
+    (books, count), rank, convex = inquiry.parts.shape, inquiry.ranks[0], inquiry.kind == "es"
+    boxes, sets = (bound_by_boxes, 1), (es_bound_by_sets if convex else var_bound_by_sets, 2)
+    if rank > SHORT_TAIL or (count if convex else len(inquiry.within_reach())) > FEW_SCENARIOS:
+        return [boxes, (bound_by_chords if convex else _bound_by_es, 1)]
+    crowd = books / rank / (8 if convex else 1)
+    return [boxes, sets] if crowd <= 0.25 else [sets, boxes] if crowd <= 1 else [sets]
 
 
-def _climb_var(base: Floats, parts: Floats, tail: Tail, corner: Flags) -> Flags:
-    """Switch the book that adds most VaR until none adds any."""
-    corner, totals = corner.copy(), base + corner @ parts
-    while True:
-        switched = totals + np.where(corner, -1, 1)[:, None] * parts
-        risks = tail.var(switched)
-        book = int(risks.argmax())
-        if risks[book] <= tail.var(totals) + 1e-12 * abs(risks[book]):
-            return corner
-        corner[book], totals = not corner[book], switched[book]
+def _bound_by_es(inquiry: Inquiry, effort: int) -> float:
+    """VaR is at most the mean loss of its tail, if the mildest scenario weighs no more there than in the VaR."""
+    (rank, share), near = inquiry.ranks, inquiry.within_reach()
+    size = min(rank, (rank - 1) / share) if share else rank
+    if size >= len(near):
+        return np.inf
+    tail = Tail(1 - size * (1 - 1e-12) / len(near))
+    mean = Inquiry(inquiry.base[near], inquiry.parts[:, near], tail, "es", inquiry.best, enough=inquiry.enough)
+    search(mean)
+    return max(inquiry.found, _proof(mean, effort))
 
 
-def _branch_and_bound(base: Floats, parts: Floats, tail: Tail, best: Flags) -> tuple[Flags, float]:
-    books, order = len(parts), count()
-    found = float(tail.es(base + best @ parts))
-    nodes = [(-np.inf, next(order), np.zeros(books, dtype=bool), np.ones(books, dtype=bool))]
-    for _ in range(2**books if books <= ENUMERATED_BOOKS else max(1, min(150, PROOF_EFFORT // parts.size))):
-        if not nodes or -nodes[0][0] <= found * PROVEN:
-            break
-        inherited, _, full, free = heapq.heappop(nodes)
-        bound, full, free, doubt = _tighten(base, parts, tail, full, free, found)
-        if bound <= found * PROVEN:
-            continue
-        if _is_small(parts[free]):
-            corners = np.tile(full, (2 ** int(free.sum()), 1))
-            corners[:, free] = all_corners(int(free.sum())) > 0
-        else:
-            corners = _climb_es(base, parts, tail, np.array([full, full | free]))
-            book = np.arange(books) == np.where(free, doubt, -1).argmax()
-            for branch in (full, full | book):
-                heapq.heappush(nodes, (max(-bound, inherited), next(order), branch, free & ~book))
-        risks = tail.es(base + corners @ parts)
-        if risks.max() > found:
-            best, found = corners[risks.argmax()], float(risks.max())
-    return best, max(found, -nodes[0][0] if nodes else 0)
+def _shares(model: ScenarioRisk, members: Indices, uses: Floats) -> Floats:
+    """From rows of x, which runs evenly through the positions from a book's least to its full one."""
+    lowest, shares = model.uses.lowest(len(model.scale)), np.zeros((len(uses), len(model.scale)))
+    shares[:, members] = uses
+    if lowest[members].any():
+        positions = shares + (1 - shares) * model.uses.positions(lowest)
+        turned = np.where(positions < 0, positions / model.uses.turned, positions)
+        shares[:, members] = np.where(shares == 0, lowest, turned.clip(lowest, 1))[:, members]
+    return shares
 
 
-def _tighten(
-    base: Floats, parts: Floats, tail: Tail, full: Flags, free: Flags, found: float
-) -> tuple[float, Flags, Flags, Floats]:
-    """A bound on the corners of the free books that beat `found`, the books still free, and how open each is.
-
-    Such a corner's tail weights have w * envelope >= found, where the envelope lies above its losses. For any k >= 0
-    that confines a book's w * loss to [k found - ES(k envelope - loss), ES(k envelope + loss) - k found]. A book whose
-    range has one sign is decided; for the others a chord over the range gives the next envelope.
-    """
-    low, high = np.full(len(parts), -np.inf), np.full(len(parts), np.inf)
-    envelope = base + full @ parts + np.maximum(parts[free], 0).sum(axis=0)
-    bound, deviations = float(tail.es(envelope)), parts.std(axis=1)
-    for _ in range(6):
-        if bound <= found * PROVEN or not free.any():
-            break
-        for weight in (4.0, 1.0, 16.0):
-            k = weight * deviations / (envelope.std() or 1.0)
-            low[free] = np.maximum(low[free], k[free] * found - tail.es(np.outer(k[free], envelope) - parts[free]))
-            full, free = full | (free & (low >= 0)), free & (low < 0)
-            high[free] = np.minimum(high[free], tail.es(np.outer(k[free], envelope) + parts[free]) - k[free] * found)
-            free = free & (high > 0)
-        slopes = high[free] / (high[free] - low[free])
-        envelopes = (np.maximum(parts[free], 0).sum(axis=0), slopes @ parts[free] - slopes @ low[free])
-        envelope = min((base + full @ parts + each for each in envelopes), key=lambda each: float(tail.es(each)))
-        before, bound = bound, min(bound, float(tail.es(envelope)))
-        if bound - found > 0.9 * (before - found):
-            break
-    return bound, full, free, np.where(free, np.minimum(high, -low), 0)
+def _bend(model: ScenarioRisk, limits: Floats, members: Indices) -> float:
+    """How far a loss can lie above the straight line in x: a book that turns round sheds its shift on the way."""
+    lowest = np.minimum(model.uses.lowest(len(limits)), 0)
+    turned = -model.uses.positions(lowest)
+    return float((np.maximum(-model.shift, 0) * limits * (turned - lowest) / (1 + turned))[members].sum())

@@ -8,7 +8,8 @@ import numpy as np
 import openpyxl
 import pytest
 
-from limitdesk import Grid, Portfolio, Settings, Study, design_limits, write_limit_sheet
+from limitdesk import Grid, Portfolio, Settings, Study, design_limits, stress_limits, write_limit_sheet
+from limitdesk.risk.tails import Tail
 
 BOOKS = ["A", "B", "C", "D", "E"]
 DESKS = {"Total": [0, 1, 2, 3, 4], "Left": [0, 1, 2], "Right": [3, 4]}
@@ -94,3 +95,40 @@ def test_the_limit_sheet_of_a_scenario_study_has_targets_and_says_why_it_has_no_
     workbook = openpyxl.load_workbook(tmp_path / "limits.xlsx")
     assert "Targets" in workbook.sheetnames
     assert any("comes from scenarios" in str(row[0]) for row in workbook["Try a limit"].values)
+
+
+@pytest.mark.parametrize("quantile", ["lower", "upper", "interpolated"])
+def test_no_partial_use_breaks_a_var_proposal_which_takes_up_the_capital(quantile):
+    study, losses = scenario_study(8, measure="var", quantile=quantile)
+    result, tail = design_limits(study), Tail(0.95, quantile)
+    losses = losses.T * (result.book_limits / tail.var(losses.T))[:, None]
+    assert tail.var(np.array(list(product(np.linspace(0, 1, 6), repeat=5))) @ losses).max() <= 12 * (1 + 1e-9)
+    assert tail.var(result.problem.top.reached(result.book_limits).shares @ losses) == pytest.approx(12)
+
+
+def lumpy_study(stress, guarantee="any_use"):
+    """Each book's defaults lie beyond its own VaR, but not beyond that of both."""
+    losses = np.random.default_rng(0).normal(size=(SCENARIOS, 2))
+    losses[:15, 0] = losses[15:30, 1] = 30
+    losses -= losses.mean(axis=0)
+    rows = [Portfolio(book, "Total", limit=0.4, expected_profit=1.0, elasticity=0.5) for book in "AB"]
+    settings = Settings(model="historical", confidence=0.95, capital=1, correlation_stress=stress, guarantee=guarantee)
+    pnl = Grid([str(day) for day in range(SCENARIOS)], ["A", "B"], -losses)
+    study = Study(settings=settings, portfolios=(Portfolio("Total"), *rows), pnl=pnl)
+    return study, losses / [var(book) for book in losses.T]
+
+
+@pytest.mark.parametrize("guarantee", ["full_use", "any_use"])
+@pytest.mark.parametrize("stress", [0.0, 0.5, 1.0])
+def test_stress_does_not_lower_a_var_that_exceeds_the_sum(stress, guarantee):
+    study, losses = lumpy_study(stress, guarantee)
+    result = design_limits(study)
+    limits = result.book_limits
+    assert max(var(losses @ limits), limits.sum() * stress) <= 1 + 1e-9
+    today, unstressed = stress_limits(study), var(losses @ [0.4, 0.4])
+    assert unstressed > 1
+    assert today.portfolios["Total"].full_use == pytest.approx(unstressed)
+    assert today.portfolios["Total"].any_use >= unstressed * (1 - 1e-9)
+    assert today.break_even_stress == 0
+    surface = result.problem.model.surface(np.eye(3, 2), np.array([[0.4, 0.4], [0.4, 0]]))
+    assert surface(np.array([[0.4, 0.4], [0.4, 0]])) == pytest.approx([unstressed, 0.4])
