@@ -16,8 +16,10 @@ from limitdesk.limits.problem.aggregation import exceeds
 from limitdesk.limits.solver.ratio import optimise
 from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.progress import Progress, silently
-from limitdesk.risk.next_year.outlook import SHORTEST, BookHistory, Outlook, book_history, outlook_of
-from limitdesk.risk.next_year.spans import Span
+from limitdesk.risk.next_year.assurance import outlook_of
+from limitdesk.risk.next_year.book_history import SHORTEST, BookHistory, book_history
+from limitdesk.risk.next_year.outlook import Outlook
+from limitdesk.risk.next_year.stretch import Stretch
 from limitdesk.risk.normal import NormalRisk
 from limitdesk.study import Study
 from limitdesk.study.edits import set_setting
@@ -182,7 +184,7 @@ def _trials(
         except StudyError as error:
             failed[rows[end - 1]] = error.faults[0]
             continue
-        after = past.span(end, end + 2 * past.half_year)
+        after = past.stretch(end, end + 2 * past.half_year)
         yield Trial(
             rows[end - 1],
             after.losses.shape[1],
@@ -211,7 +213,7 @@ def _sums(study: Study, limits: Floats) -> dict[str, float]:
     return {name: float(limits[members].sum()) for name, members in study.hierarchy.members.items()}
 
 
-def _tried(result: LimitResult, after: Span, limits: Floats, stated: Mapping[str, float | None]) -> Tried:
+def _tried(result: LimitResult, after: Stretch, limits: Floats, stated: Mapping[str, float | None]) -> Tried:
     hierarchy = result.study.hierarchy
     below = {name: limit for name, limit in stated.items() if limit is not None and name != hierarchy.top}
     broken = sum(

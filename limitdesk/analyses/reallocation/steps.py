@@ -135,7 +135,7 @@ def _step(result: LimitResult, walk: Walk, stop: Stop) -> Step:
     problem, reached = stop.problem, _reached(study, stop)
     priced = replace(problem, ratio=False) if problem.ratio and not result.prices_ratio else problem
     # Today's are those of `price_limits`, which knows none of the corners met later on the way.
-    relaxation = Relaxation(priced) if stop.move == "today" or priced.margins else walk.relaxation.restated(priced)
+    relaxation = Relaxation(priced) if stop.move == "today" else walk.relaxation.restated(priced)
     prices = signals(relaxation, stop.limits, result.lot).direction
     return Step(
         limits=reached,

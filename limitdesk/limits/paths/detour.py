@@ -82,7 +82,7 @@ class Detours:
         return None
 
     def _nearest(self, limits: Floats, anchor: Floats, problem: Problem) -> Floats:
-        return nearest_feasible(Relaxation(problem) if problem.margins else self._relaxation, problem, limits, anchor)
+        return nearest_feasible(self._relaxation, problem, limits, anchor)
 
     def _descent(self, limits: Floats) -> Iterator[Floats]:
         """Ever less risk. Each solve keeps to a convex set around the limits before, so the line there is feasible."""

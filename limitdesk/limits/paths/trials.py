@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from limitdesk.arrays import Floats
-from limitdesk.limits.solver.linear import linear_optimum
 from limitdesk.limits.solver.relaxation import Relaxation
+from limitdesk.risk.simplex import linear_optimum
 from limitdesk.study import PathPlan
 
 from .drift import Drifting

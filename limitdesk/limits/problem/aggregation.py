@@ -41,12 +41,23 @@ class Aggregation:
         for name in self.hierarchy.names:
             members, risk = self.hierarchy.members[name], self._alone.get(name)
             if risk is None:
-                worst[name] = worst_under(problem.evidence, self.book_limits, members, thorough=problem.any_use)
+                worst[name] = self._worst(name)
             else:
                 use = problem.evidence.uses.corner(len(self.book_limits), members, np.array([risk >= 0]))
                 risk *= abs(float(use[members[0]]))
                 worst[name] = WorstUse(use, risk + 0.0, risk + 0.0)
         return worst
+
+    def _worst(self, name: str) -> WorstUse:
+        problem, limits, members = self.problem, self.book_limits, self.hierarchy.members[name]
+        if not (problem.margins and problem.any_use):
+            return worst_under(problem.evidence, limits, members, thorough=problem.gap_costs(name))
+        # A margin leaves room for a gap in the proof, which then costs nothing.
+        quick, stated = (
+            worst_under(problem.evidence, limits, members, thorough=False),
+            problem.reached(limits, name, members).bound,
+        )
+        return worst_under(problem.evidence, limits, members, enough=stated) if exceeds(quick.bound, stated) else quick
 
     @cached_property
     def proven(self) -> dict[str, float]:
@@ -93,7 +104,7 @@ class Aggregation:
         worst = self.any_use[name]
         if exceeds(worst.found, limit):
             return False
-        return None if exceeds(worst.bound, limit) or worst.checked_only else True
+        return None if exceeds(worst.bound, limit) else True
 
 
 def exceeds(risk: float, limit: float) -> bool:

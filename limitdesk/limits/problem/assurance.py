@@ -8,8 +8,8 @@ import numpy as np
 from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError
 from limitdesk.risk.assessment import RiskResult
-from limitdesk.risk.next_year.assurance import Assurance
-from limitdesk.risk.next_year.outlook import HalfYears, outlook_of
+from limitdesk.risk.next_year.assurance import Assurance, outlook_of
+from limitdesk.risk.next_year.half_years import HalfYears
 from limitdesk.risk.normal import NormalRisk, RobustRisk
 from limitdesk.risk.uses import Uses
 

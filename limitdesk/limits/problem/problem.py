@@ -92,7 +92,12 @@ class Problem:
 
     def reached(self, limits: Floats, portfolio: str, members: Indices) -> WorstUse:
         """As the top cap measures it, for any portfolio."""
-        return replace(self.top, members=members, margin=self.margins.get(portfolio, 1.0)).reached(limits)
+        cap = replace(self.top, members=members, margin=self.margins.get(portfolio, 1.0))
+        return cap.reached(limits, thorough=self.gap_costs(portfolio))
+
+    def gap_costs(self, portfolio: str) -> bool:
+        """Whether a gap in the proof of this portfolio's worst use can cost profit."""
+        return self.any_use and any(cap.portfolio == portfolio for cap in self.limit_caps)
 
     @cached_property
     def limit_caps(self) -> list[Cap]:
@@ -141,7 +146,8 @@ class Problem:
             members = assurance.hierarchy.members[name]
             plain = replace(self.top, members=members, margin=1.0)
             forecast = assurance.needed(limits, name)
-            past, designed = (replace(plain, model=each).reached(limits).bound for each in (self.evidence, self.model))
+            past = replace(plain, model=self.evidence).reached(limits, enough=forecast).bound
+            designed = plain.reached(limits, thorough=self.gap_costs(name)).bound
             margins[name] = max(forecast, past) / designed if designed > 1e-6 * limits[members].sum() else 1.0
         return self.with_margins(margins)
 

@@ -1,6 +1,6 @@
 """The pieces by which a relaxation knows a cap. The cap's risk is the largest of all its possible pieces."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -29,6 +29,10 @@ class Cone:
     def gradient(self, limits: Floats) -> Floats:
         return self.model.gradient(limits, self.books)
 
+    def times(self, factor: float) -> "Cone":
+        assert self.model.shares is not None
+        return replace(self, model=self.model.at(factor * self.model.shares))
+
     @cached_property
     def key(self) -> tuple[int, bytes]:
         return self.cap, b"%d:" % self.case + self.model.positions.tobytes()
@@ -46,6 +50,9 @@ class Cut:
 
     def gradient(self, _limits: Floats) -> Floats:
         return self.slope
+
+    def times(self, factor: float) -> "Cut":
+        return replace(self, slope=factor * self.slope)
 
     @cached_property
     def key(self) -> tuple[int, bytes]:

@@ -14,6 +14,7 @@ from limitdesk.limits.problem.problem import Problem
 from limitdesk.limits.problem.statement import refuse_if_nothing_earns
 from limitdesk.progress import Progress
 
+from .margin_prices import with_moving_margins
 from .ratio import optimise
 from .relaxation import Relaxation
 from .rounding import on_grid
@@ -36,22 +37,24 @@ class Answer:
 
 def settle(problem: Problem, step: float | None, progress: Progress) -> Answer:
     """Solve and measure in turn, until the limits keep every cap with the margins measured at those very limits."""
+    relaxation = Relaxation(problem)
     if problem.assurance is None:
-        return _answer(problem, step, progress)
+        return _answer(relaxation, step, progress)
     try:
         try:
-            return _settled(problem, step, progress)
+            answer = _settled(relaxation, step, progress)
         except NoSolutionError:  # the conflict may lie with margins that were measured for another mix
             least = problem.lower if problem.lower.any() else np.ones(len(problem.books))
-            return _settled(problem.measured_at(least), step, progress, rounds=0)
+            answer = _settled(relaxation := Relaxation(problem.measured_at(least)), step, progress, rounds=0)
     except NoSolutionError as error:
         raise _with_margin(error, problem.assurance.level) from error
+    return replace(answer, optimum=with_moving_margins(relaxation, answer.optimum))
 
 
-def _settled(problem: Problem, step: float | None, progress: Progress, rounds: int = FREE_ROUNDS) -> Answer:
-    change = np.inf
+def _settled(relaxation: Relaxation, step: float | None, progress: Progress, rounds: int = FREE_ROUNDS) -> Answer:
+    problem, change = relaxation.problem, np.inf
     for _ in range(rounds):
-        answer = _answer(problem, None, progress)
+        answer = _answer(relaxation.restated(problem), None, progress)
         progress("Measuring the margins for the assurance")
         needed, binding = problem.measured_at(answer.limits), _binding(answer)
         broken = needed.broken(answer.limits)
@@ -63,7 +66,11 @@ def _settled(problem: Problem, step: float | None, progress: Progress, rounds: i
         if change <= (ROUNDED if step else SETTLED) or change > 0.9 * before:
             problem = _with_room(problem, SETTLED)
             break
-    return _with_needs(*until_it_holds(problem, lambda each: _answer(each, step, progress), attrgetter("limits"), step))
+    return _with_needs(
+        *until_it_holds(
+            problem, lambda each: _answer(relaxation.restated(each), step, progress), attrgetter("limits"), step
+        )
+    )
 
 
 def until_it_holds(
@@ -111,8 +118,8 @@ def _with_margin(error: NoSolutionError, level: float) -> NoSolutionError:
     )
 
 
-def _answer(problem: Problem, step: float | None, progress: Progress) -> Answer:
-    relaxation = Relaxation(problem)
+def _answer(relaxation: Relaxation, step: float | None, progress: Progress) -> Answer:
+    problem = relaxation.problem
     gridded = on_grid(problem, step) if step else problem
     # Rounded bounds go first: being the tighter, theirs is the conflict to explain.
     optimum = optimise(relaxation.restated(gridded), progress)
@@ -122,4 +129,6 @@ def _answer(problem: Problem, step: float | None, progress: Progress) -> Answer:
     refuse_if_nothing_earns(problem, optimum.limits)
     if step:
         progress("Rounding")
-    return Answer(problem, optimum, to_propose(relaxation.restated(gridded), limits, step))
+    limits = to_propose(relaxation.restated(gridded), limits, step)
+    relaxation.restated(problem)
+    return Answer(problem, optimum, limits)

@@ -161,7 +161,6 @@ def dual_price_table(result: LimitResult) -> Table:
         Column("meaning", "Meaning", Kind.TEXT),
     )
     note = "What the objective gains as each bound rises, at the unrounded optimum. It holds for small changes."
-    note += " The margins for the assurance are taken as they stand." * bool(result.promise.assurance)
     return Table("Dual prices", columns, tuple(rows), amount_scale(result.risk), note=note)
 
 

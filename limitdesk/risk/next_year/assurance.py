@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass
 
-from limitdesk.arrays import Floats
+from limitdesk.arrays import Floats, Indices
+from limitdesk.study import Study
 from limitdesk.study.hierarchy import Hierarchy
 
+from .book_history import book_history
 from .forecast import Forecast
+from .half_years import HalfYears
 from .outlook import Outlook
+from .second_draw import SecondDraw
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +32,20 @@ class Assurance:
     def chance(self, limits: Floats, name: str, limit: float) -> float:
         return max(forecast.chance_within(limit) for forecast in self._forecasts(limits, name))
 
+    def slopes(self, limits: Floats, name: str) -> Floats:
+        """Of the limit needed, by every book's limit."""
+        assert isinstance(self.outlook, HalfYears)
+        members = min(self._bounding(name), key=lambda books: self.outlook.forecast(limits, books).quantile(self.level))
+        return self.outlook.slopes(limits, members, self.level)
+
     def _forecasts(self, limits: Floats, name: str) -> list[Forecast]:
-        bounding = [name, *self.hierarchy.ancestors(name)] if self.may_idle else [name]
-        return [self.outlook.forecast(limits, self.hierarchy.members[each]) for each in bounding]
+        return [self.outlook.forecast(limits, members) for members in self._bounding(name)]
+
+    def _bounding(self, name: str) -> list[Indices]:
+        names = [name, *self.hierarchy.ancestors(name)] if self.may_idle else [name]
+        return [self.hierarchy.members[each] for each in names]
+
+
+def outlook_of(study: Study) -> Outlook:
+    """Raises InputError where the data support none."""
+    return SecondDraw(study) if study.settings.model == "monte_carlo" else HalfYears(book_history(study))

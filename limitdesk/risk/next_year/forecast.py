@@ -16,9 +16,13 @@ class Forecast:
     ceiling: float  # certain: the sum of the limits, where the measure is subadditive
 
     def quantile(self, chance: float) -> float:
+        return min(self.ceiling, self.median * math.exp(min(self.spreads(chance) * self.spread, 50)))
+
+    def spreads(self, chance: float) -> float:
+        """How many of them the quantile lies above the median."""
         from scipy.special import stdtrit
 
-        return min(self.ceiling, self.median * math.exp(min(self.spread * float(stdtrit(self.freedom, chance)), 50)))
+        return float(stdtrit(self.freedom, chance))
 
     def chance_within(self, limit: float) -> float:
         from scipy.special import stdtr

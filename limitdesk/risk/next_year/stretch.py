@@ -17,8 +17,8 @@ NOISE = 1e-7  # of a book's largest figure: less risk than this is none
 
 
 @dataclass(frozen=True, eq=False)
-class Span:
-    """A span is some dates or scenarios, measured as the study measures risk, without stress."""
+class Stretch:
+    """A stretch is some dates or scenarios, measured as the study measures risk, without stress."""
 
     losses: Floats  # books by dates, oldest first, over one period each
     settings: Settings
@@ -83,3 +83,8 @@ class Span:
             searched = self.settings.guarantee == "any_use"
             shares = bad_uses_under(model, own, books)[0] if searched else np.ones(len(own))
         return model.at(shares).risk(own, books) + float(own @ self.silent[members]), shares
+
+    def slopes(self, limits: Floats, members: Indices) -> Floats:
+        """Of the worst risk found, by the members' limits."""
+        used = self.model(members).at(self.worst(limits, members)[1])
+        return used.gradient(limits[members], np.arange(len(members))) + self.silent[members]
