@@ -11,6 +11,7 @@ from limitdesk.risk.scenario import ScenarioRisk
 from limitdesk.risk.tails import Tail
 from limitdesk.risk.uses import Uses
 from limitdesk.risk.worst_use.proofs import bad_uses_under
+from limitdesk.risk.worst_use.scenario import var_slopes
 from limitdesk.study import Settings
 
 NOISE = 1e-7  # of a book's largest figure: less risk than this is none
@@ -86,5 +87,12 @@ class Stretch:
 
     def slopes(self, limits: Floats, members: Indices) -> Floats:
         """Of the worst risk found, by the members' limits."""
-        used = self.model(members).at(self.worst(limits, members)[1])
-        return used.gradient(limits[members], np.arange(len(members))) + self.silent[members]
+        model, own, books = self.model(members), limits[members], np.arange(len(members))
+        shares = self.worst(limits, members)[1]
+        if isinstance(model, NormalRisk) or model.is_convex:
+            slopes = model.at(shares).gradient(own, books)
+        elif self.settings.guarantee == "any_use":
+            slopes = var_slopes(model, own, books, shares, own)
+        else:  # the VaR's own date, not a smoothed slope
+            slopes = model.var_cuts(own, books, own, 1)[0]
+        return slopes + self.silent[members]
