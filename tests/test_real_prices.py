@@ -1,8 +1,6 @@
 """Twenty S&P 500 shares and the index, as shipped with skfolio, all the way to a limit sheet."""
 
 from dataclasses import replace
-from importlib.util import find_spec
-from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -10,6 +8,7 @@ import pytest
 from scipy.stats import norm
 
 import limitdesk
+from dated_support import real_prices
 from limitdesk import Grid, Portfolio, Settings, Study
 from support import corner_risks, limits_of
 
@@ -23,11 +22,7 @@ BOOKS = {
 
 
 def test_real_share_prices_reach_a_limit_sheet(tmp_path):
-    data = Path(find_spec("skfolio").origin).parent / "datasets" / "data"
-    series = [
-        pd.read_csv(data / f"sp500_{name}.csv.gz", index_col=0, parse_dates=True) for name in ("dataset", "index")
-    ]
-    prices = pd.concat(series, axis=1).loc["2018":"2019"]
+    prices = pd.concat([real_prices(), real_prices("index")], axis=1).loc["2018":"2019"]
     positions = pd.DataFrame({book: dict.fromkeys(shares, 10_000.0) for book, shares in BOOKS.items()})
     positions.loc["SP500", "Hedge"] = -1500.0
     books = [Portfolio(book, "Equities", expected_profit=4e5, elasticity=0.6) for book in positions]

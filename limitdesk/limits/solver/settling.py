@@ -94,9 +94,11 @@ def _with_room(problem: Problem, room: float) -> Problem:
 
 
 def _binding(answer: Answer) -> list[str]:
+    """The parents whose margins move the objective."""
     problem = answer.problem
+    priced = [cap for cap, price in zip(problem.caps, answer.optimum.cap_prices, strict=True) if np.nan_to_num(price)]
+    priced += [problem.top] * problem.ratio
     assert problem.assurance
-    priced = (cap for cap, price in zip(problem.caps, answer.optimum.cap_prices, strict=True) if np.nan_to_num(price))
     return [cap.portfolio for cap in priced if cap in problem.limit_caps and cap.portfolio in problem.assurance.parents]
 
 

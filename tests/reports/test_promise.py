@@ -1,0 +1,90 @@
+"""Each sentence of the promise is read back and tried by brute force."""
+
+import re
+from itertools import product
+
+import numpy as np
+import pytest
+
+from dated_support import MEASURES, dated_study, drifting_books, measured, worst_on
+from limitdesk import design_limits
+from limitdesk.reports.limits.promise import guarantee, promise_in_short, promise_terms
+from limitdesk.reports.limits.wording import gain_in_words, headline
+from limitdesk.study.edits import set_portfolio
+from support import flat_study
+
+GRID = np.linspace(0, 1, 9)
+
+
+def lumpy_books():
+    """A hedge, and rare losses that lie beyond each book's own VaR but not beyond the total's."""
+    gains = drifting_books(8)
+    gains["D"] -= 2 * gains["A"]
+    for place, book in enumerate("ABC"):
+        gains.loc[gains.index[40 * place + 100 * np.arange(4)], book] = -25
+    return gains
+
+
+def figure(text, before):
+    return float(re.search(rf"{before} ([\d,]+\.?\d*\d)", text)[1].replace(",", "")) * (1 + 1e-4)  # as it is rounded
+
+
+@pytest.mark.parametrize(
+    ("measure", "uses", "stress", "assurance"),
+    list(product(MEASURES, ("any_use", "full_use"), (0, 0.4, 1), (None, 0.9))),
+)
+def test_the_sentences_say_no_more_than_is_so(measure, uses, stress, assurance):
+    gains = lumpy_books()
+    study = dated_study(gains, guarantee=uses, correlation_stress=stress, assurance=assurance, **MEASURES[measure])
+    result = design_limits(study)
+    limits, short, (proven, *others) = result.book_limits, promise_in_short(result), guarantee(result)
+    any_use, full_use = (worst_on(gains, limits, measure, shares) for shares in (GRID, [1]))
+    desk = worst_on(gains.iloc[:, :2], limits[:2], measure, GRID if uses == "any_use" else [1])
+    unconditional = "whatever the correlations" in short
+    assert unconditional == (stress == 1 and measure != "var")
+    for sentence in (short, proven):
+        assert ("whatever the correlations" in sentence) == unconditional
+        reached = limits.sum() if unconditional else any_use if "however much" in sentence else full_use
+        assert reached <= figure(sentence, "stays within")
+        assert unconditional or ("when every book uses its whole limit" in sentence) == (uses == "full_use")
+    assert desk <= result.portfolios["Desk"].limit * (1 + 1e-9)
+    if any_use > result.top.limit * 1.001:
+        assert any_use <= figure(proven, "it can reach")
+    if result.demands[1].met or result.demands[2].met:
+        assert any_use <= result.top.limit * (1 + 1e-9)
+    words = " ".join([short, promise_terms(result.promise), result.demands[1].finding, *others])
+    assert ("estimated chance of 90%" in short) == bool(assurance and not unconditional)
+    assert ("on past data only" in short) == (not assurance and not unconditional)
+    assert ("Not claimed: that the limits hold next year" in words) == ("on past data only" in short)
+    assert short in headline(result)
+
+
+def test_least_uses_are_named_and_true():
+    gains = lumpy_books()
+    result = design_limits(dated_study(gains, {"D": {"min_use": 0.5}, "B": {"min_use": -1.0}}, assurance=None))
+    uses = np.array(list(product((0, 1), (-1, 1), (0, 1), (0.5, 1))))
+    scaled = gains.to_numpy() * result.book_limits / measured(gains.to_numpy(), "normal")
+    assert measured(scaled @ uses.T, "normal").max() == pytest.approx(100)
+    assert "at any use of the limits that keeps D in place" in headline(result)
+    assert "D uses at least 50% of its limit; none turns from long to short but B (to -100%)" in guarantee(result)[-1]
+    assert "but for the least use set for D" in result.demands[2].finding
+
+
+def test_the_data_behind_a_promise_are_named():
+    earning = [{"expected_profit": 1, "elasticity": 0.5}] * 2
+    typed = design_limits(flat_study(0.2, earning, capital=1.0, assurance=0.9))
+    assert promise_in_short(typed).endswith("under the typed correlations only; no assurance can be given.")
+    drawn = design_limits(flat_study(0.2, earning, capital=1.0, model="monte_carlo", scenarios=1000.0))
+    assert promise_in_short(drawn).endswith("in the simulated scenarios only.")
+
+
+def test_the_gain_is_split_into_mix_and_risk():
+    books = [{"expected_profit": 10, "elasticity": 0.5}] * 2
+    scaled = flat_study(0.0, books, capital=4 * 2**0.5)
+    assert gain_in_words(design_limits(scaled)) == (
+        "If the limits are used, the proposal earns 20 a year more than today (+100.0%), all from 4.00 times the risk."
+    )
+    both = design_limits(set_portfolio(flat_study(1.0, books, capital=3.0), "A", "expected_profit", 20.0))
+    assert both.split.from_risk == pytest.approx(30 * 1.5**0.5 - 30)
+    assert both.split.from_mix == pytest.approx((3 * 500) ** 0.5 - 30 * 1.5**0.5)
+    assert gain_in_words(both).endswith(": +1.9875 from a new mix and +6.7423 from 50.0% more risk.")

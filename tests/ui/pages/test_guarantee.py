@@ -1,0 +1,39 @@
+from openpyxl import load_workbook
+
+from limitdesk.study.edits import set_portfolio
+from limitdesk.ui.document import figures
+from window_support import settle
+
+
+def test_a_click_on_the_cost_curve_chooses_the_assurance(qtbot, window, answers, tmp_path):
+    window.show_page("Guarantee")
+    page = window.pages["Guarantee"]
+    assert "Estimated, not proven" in page.promise.text()
+    assert not page.job.pending
+    page.tabs.setCurrentWidget(page.cost)
+    settle(qtbot, window)
+    level = next(each for each in page.job.current.levels if each.assurance == 0.95)
+    page.cost.plot.keys.clicked[0](100 * level.chance, level.gain)
+    settle(qtbot, window)
+    assert window.figures.current_limits.top.gain == level.gain
+    assert "estimated chance of 95%" in window.headline.text.text()
+    page.tabs.setCurrentWidget(page.record)
+    assert page.record.summary.text().startswith("Made at")
+    answers.append(tmp_path / "record.xlsx")
+    page.record.export.click()
+    settle(qtbot, window)
+    assert load_workbook(tmp_path / "record.xlsx").sheetnames[:2] == ["Track record", "Trials"]
+
+
+def test_a_slow_assured_proposal_has_a_first_answer_that_cannot_be_exported(qtbot, window, monkeypatch):
+    monkeypatch.setattr(figures, "AT_ONCE", -1)
+    seen, headline = [], window.headline
+    for profit in (5e6, 6e6):
+        seen.clear()
+        window.figures.shown.connect(lambda: seen.append((headline.text.text(), headline.export.isEnabled())))
+        window.document.edit(
+            "Edit", lambda study, profit=profit: set_portfolio(study, "Energy", "expected_profit", profit)
+        )
+        settle(qtbot, window)
+    assert {exports for text, exports in seen if "still being measured" in text} == {False}
+    assert ("estimated chance of 90%" in seen[-1][0], seen[-1][1]) == (True, True)
