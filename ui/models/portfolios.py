@@ -33,7 +33,6 @@ VIEWS = {
         PROPOSAL,
         "min_limit",
         "max_limit",
-        "min_use",
         "dual_price",
         "held_by",
         "full_use",

@@ -35,8 +35,10 @@ class _Finding(QWidget):
         self.summary, self.hint, self.model, self.plot = prose(), prose("", "hint"), TableModel(self), plot
         self.export = job.export_button(lambda found: files.export("track record", write_assurance, found))
         view = ResultView(self.model, whole=True)
-        table = panel(column(view, None)) if beside else view
-        self._body = panel((row if beside else column)(plot.widget, table, grow=plot.widget))
+        both = row(plot.widget, panel(column(view, None))) if beside else column(plot.widget, view)
+        both.setStretch(0, 4)
+        both.setStretch(1, 3 * beside)
+        self._body = panel(both)
         top = row(self.summary, job.retry_button(), self.export, grow=self.summary)
         self.setLayout(layout := column(top, self.hint, self._body, margin=6, grow=self._body))
         layout.addStretch(0)  # keeps a sentence without figures at the top
@@ -99,7 +101,9 @@ class GuaranteePage(Page):
         warned = [f"Warning: {fault}." for fault in found.warnings] if found else []
         method = [trials_table(found).note] if found and found.trials else []
         self.cost.fill(
-            cost_table(found) if found else None, " ".join([CLICK] * bool(found and found.levels) + warned), waiting
+            cost_table(found).only("limits", "chance", "gain", "change") if found else None,
+            " ".join([CLICK] * bool(found and found.levels) + warned),
+            waiting,
         )
         self.record.fill(record_table(found) if found else None, " ".join(method + warned), waiting)
 

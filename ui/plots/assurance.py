@@ -31,9 +31,10 @@ class CostPlot(Plot):
             return
         self.line(np.array([(100 * each.chance, each.gain) for each in found.levels]), theme.BLUE)
         for each in found.levels:
-            self.marker(100 * each.chance, each.gain, theme.BLUE, level_name(each), size=9, listed=False)
             if each.assurance == found.study.settings.assurance:
                 self.marker(100 * each.chance, each.gain, theme.GREEN, "The proposal", "d", 19)
+            else:
+                self.marker(100 * each.chance, each.gain, theme.BLUE, level_name(each), size=9, listed=False)
         self.marker(100 * found.today.chance, found.today.gain, theme.ORANGE, TRIED["today"], "s")
 
     def _choose(self, x: float, y: float) -> None:
