@@ -143,6 +143,8 @@ def examples(window: MainWindow, folder: Path) -> None:
         limit_sheet(window, folder)
     capture(window, "Hierarchy", "window")
     capture(window, "Iso-risk", "iso-risk")
+    window.pages["Guarantee"].tabs.setCurrentIndex(1)
+    capture(window, "Guarantee", "assurance")
     set_settings(window, model="historical", confidence=0.975)
     capture(window, "Risk", "risk")
     open_example(window, "business-lines")

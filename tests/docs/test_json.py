@@ -22,7 +22,8 @@ NAME, ITEM = "NAME", "[i]"
 RUNS = {  # between them, a command's runs print every key that it has
     "risk": ["trading", "trading --set model=historical"],
     "allocate": ["small", "credit --set scenarios=1000 --method shapley --orders 4"],
-    "limits": ["lines"],
+    "limits": ["lines", "trading --set breach_tolerance=1% --set trader_days=100"],
+    "assurance": ["trading"],
     "isorisk": ["small A B"],
     "signals": ["small"],
     "path": ["small --periods 2", "small --all --periods 2"],

@@ -15,6 +15,7 @@ from limitdesk.files.importing.refresh import Delivery
 from limitdesk.files.schema import table_named
 from limitdesk.files.sheets import csv_file, workbook_file
 from limitdesk.study import Study
+from limitdesk.study.settings import FOR_NEW_STUDIES
 
 from .. import widgets
 from ..bars import Notice
@@ -136,7 +137,7 @@ class Importing(QObject):
             dialog.accept()
             self._remember(chosen)
             if not self._document.is_open:
-                self._document.load(Study(), source=path)
+                self._document.load(Study(settings=FOR_NEW_STUDIES), source=path)
             table = TABLES[chosen.table]
             self._take(f"Import {table}", refresh.imported, delivery, f"{table} imported from {path.name}.")
 
