@@ -101,7 +101,7 @@ class GuaranteePage(Page):
         warned = [f"Warning: {fault}." for fault in found.warnings] if found else []
         method = [trials_table(found).note] if found and found.trials else []
         self.cost.fill(
-            cost_table(found).only("limits", "chance", "gain", "change") if found else None,
+            cost_table(found).only("limits", "chance", "gain") if found else None,
             " ".join([CLICK] * bool(found and found.levels) + warned),
             waiting,
         )

@@ -10,13 +10,16 @@ from limitdesk.risk.uses import full_use
 
 from .book_history import BookHistory
 from .normal_search import worst_slopes
-from .outlook import LEAST_RISK, Outlook, logarithms
+from .outlook import Outlook, logarithms
 from .stretch import Stretch
 
 FEWEST_SPANS, MOST_SPANS, SPANS_A_YEAR = 6, 24, 5
 
 
 LATEST = 1 / 3  # the further weight of the last half-year, since correlations drift
+NORMAL_DRIFT = 1.15  # for drift that the history has not shown; a tail's noise in half a year covers it otherwise
+OF_FULL_USE = 0.75
+STEP = 1e-7
 
 
 class HalfYears(Outlook):
@@ -48,36 +51,48 @@ class HalfYears(Outlook):
         forecast, slopes = self.forecast(limits, members), full_use(len(limits), members)
         if (quantile := forecast.quantile(chance)) < forecast.ceiling:
             total = limits[members].sum()
-            by_span = self._slopes(limits / total, members)
-            risks = np.maximum(by_span @ limits[members], LEAST_RISK * total)
-            apart = np.log(risks) - np.log(risks).mean()
-            widening = forecast.spreads(chance) * forecast.spread * apart / (apart @ apart or np.inf)
-            slopes[members] = quantile * ((self._weights + widening) / risks) @ by_span
+            own, steps = limits[members] / total, STEP * np.eye(len(members))
+            worst, full = (self._slopes(limits / total, members, full=full).T for full in (False, True))
+            up, down = (self._fitted(moved @ worst, moved @ full) for moved in (own + steps, own - steps))
+            slopes[members] = (
+                quantile / total * (up[0] - down[0] + forecast.spreads(chance) * (up[1] - down[1])) / (2 * STEP)
+            )
         return slopes
 
-    def _slopes(self, limits: Floats, members: Indices) -> Floats:
-        """Spans by members, at each span's worst use. Times the limits, they are its risk."""
+    def _slopes(self, limits: Floats, members: Indices, *, full: bool) -> Floats:
+        """Half-years by members, at full use or at the worst. Times the limits, they are each half-year's risk."""
         settings, books = self._past.study.settings, slice(members[0], members[-1] + 1)
+        full = full or settings.guarantee == "full_use"
         if settings.model != "normal":
-            return np.array([span.slopes(limits, members) for span in self.spans])
-        least = self.spans[0].least[books] if settings.guarantee == "any_use" else np.ones(len(members))
+            return np.array([span.slopes(limits, members, full=full) for span in self.spans])
         scores, silent = (each[:, books] for each in self._stacked)
-        return worst_slopes(scores, limits[books], least) + silent
+        return (
+            worst_slopes(scores, limits[books], np.ones(len(members)) if full else self.spans[0].least[books]) + silent
+        )
 
-    @property
-    def _weights(self) -> Floats:
-        weights = np.full(len(self.spans), (1 - LATEST) / len(self.spans))
-        weights[-1] += LATEST
-        return weights
+    def _risks(self, limits: Floats, members: Indices, *, full: bool) -> Floats:
+        if self._past.study.settings.model == "normal":
+            return self._slopes(limits, members, full=full) @ limits[members]
+        shares = np.ones(len(members)) if full else None
+        return np.array([span.worst(limits, members, shares)[0] for span in self.spans])  # their slopes take time
 
     def _logarithm(self, limits: Floats, members: Indices) -> tuple[float, float, float]:
-        if self._past.study.settings.model == "normal":
-            logs = logarithms(self._slopes(limits, members) @ limits[members])
-        else:  # their slopes take time
-            logs = logarithms([span.worst(limits, members)[0] for span in self.spans])
-        n = min(len(self._past.history.rows) / self._past.half_year, MOST_SPANS)
-        # Overlapping spans understate the variance by (n - 1) / n, and their mean has an error of its own.
-        return float(self._weights @ logs), float(logs.std(ddof=1)) * math.sqrt((n + 1) / (n - 1)), n - 1
+        centre, spread = self._fitted(*(self._risks(limits, members, full=full) for full in (False, True)))
+        return float(centre), float(spread), self._independent - 1
+
+    @property
+    def _independent(self) -> float:
+        return min(len(self._past.history.rows) / self._past.half_year, MOST_SPANS)
+
+    def _fitted(self, worst: Floats, full: Floats) -> tuple[Floats, Floats]:
+        """The logarithm's centre and spread, from risks that have the half-years on their last axis."""
+        logs, n = logarithms(worst), self._independent
+        mean = logs.mean(axis=-1)
+        # Where one large hedge alone is the worst use, that never varies, and hides how much the others do.
+        deviation = np.maximum(logs.std(axis=-1, ddof=1), OF_FULL_USE * full.std(axis=-1, ddof=1) / np.exp(mean))
+        deviation *= NORMAL_DRIFT if self._past.study.settings.model == "normal" else 1.0
+        # Overlapping half-years understate the variance by (n - 1) / n, and their mean has an error of its own.
+        return mean + LATEST * (logs[..., -1] - mean), deviation * math.sqrt((n + 1) / (n - 1))
 
     @cached_property
     def correlations(self) -> tuple[Floats, Floats]:

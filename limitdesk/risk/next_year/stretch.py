@@ -85,13 +85,13 @@ class Stretch:
             shares = bad_uses_under(model, own, books)[0] if searched else np.ones(len(own))
         return model.at(shares).risk(own, books) + float(own @ self.silent[members]), shares
 
-    def slopes(self, limits: Floats, members: Indices) -> Floats:
-        """Of the worst risk found, by the members' limits."""
+    def slopes(self, limits: Floats, members: Indices, *, full: bool) -> Floats:
+        """Of the risk at full use or at the worst found, by the members' limits."""
         model, own, books = self.model(members), limits[members], np.arange(len(members))
-        shares = self.worst(limits, members)[1]
+        shares = np.ones(len(own)) if full else self.worst(limits, members)[1]
         if isinstance(model, NormalRisk) or model.is_convex:
             slopes = model.at(shares).gradient(own, books)
-        elif self.settings.guarantee == "any_use":
+        elif not full:
             slopes = var_slopes(model, own, books, shares, own)
         else:  # the VaR's own date, not a smoothed slope
             slopes = model.var_cuts(own, books, own, 1)[0]

@@ -20,7 +20,9 @@ def test_the_forecast_is_students_prediction_from_the_half_years(measure):
     gains = drifting_books(1)
     halves = [gains[end - 125 : end] for end in np.linspace(125, 500, 9).round().astype(int)]
     logs = np.log([worst_on(half, LIMITS, measure) for half in halves])
-    expected = stats.t(3, (2 * logs.mean() + logs[-1]) / 3, logs.std(ddof=1) * (5 / 3) ** 0.5)
+    full = np.std([worst_on(half, LIMITS, measure, [1]) for half in halves], ddof=1) / np.exp(logs.mean())
+    deviation = max(logs.std(ddof=1), 0.75 * full) * (1.15 if measure == "normal" else 1)
+    expected = stats.t(3, (2 * logs.mean() + logs[-1]) / 3, deviation * (5 / 3) ** 0.5)
     forecast = outlook_of(dated_study(gains, **MEASURES[measure])).forecast(LIMITS, BOOKS)
     assert forecast.quantile(0.8) == pytest.approx(np.exp(expected.ppf(0.8)))
     assert forecast.chance_within(7.0) == pytest.approx(expected.cdf(np.log(7.0)))
@@ -35,6 +37,14 @@ def test_limits_that_add_up_are_certain_but_under_scenario_var():
     }
     assert (chances["normal"], chances["es"]) == (1, 1)
     assert chances["var"] < 0.9
+
+
+def test_a_hedge_that_is_always_the_worst_use_does_not_hide_the_uncertainty():
+    gains = drifting_books(3)
+    gains["D"] = -gains[["A", "B", "C"]].sum(axis=1)
+    forecast = outlook_of(dated_study(gains)).forecast(np.array([1.0, 1, 1, 3]), BOOKS)
+    assert forecast.median == pytest.approx(3)
+    assert forecast.quantile(0.9) > 3.1
 
 
 def test_a_book_without_risk_in_a_half_year_counts_in_full():
