@@ -58,9 +58,16 @@ def chance_in_words(chance: float) -> str:
     """An estimate is not trusted in its far tails."""
     if chance < 0.01:
         return "under 1%"
-    return "over 99%" if chance > 0.9901 else f"{shown_chance(chance):.0%}"
+    return "over 99%" if 0.9901 < chance < 1 else f"{shown_chance(chance):.0%}"
 
 
 def shown_chance(chance: float | None) -> float | None:
     """In whole percent, never rounded up, so that only a certainty shows as 100%."""
     return None if chance is None else min(math.floor(100 * chance + 1e-4), 99 + (chance == 1)) / 100
+
+
+def period_in_words(covers: str, year_after: str) -> str:
+    """What an assurance speaks of."""
+    if covers != "next_year":
+        return "beyond sampling error"
+    return f"in the year after {year_after}" if year_after else "next year"

@@ -76,6 +76,7 @@ class AssuranceResult:
 
     limits: LimitResult
     covers: str  # next_year or sampling; blank where the data support no assurance
+    year_after: str  # as in the promise
     unassured: str  # then, why
     levels: tuple[AssuranceLevel, ...]  # rising; empty where the data support none
     today: AssuranceLevel | None
@@ -110,6 +111,7 @@ def assess_assurance(result: LimitResult, *, progress: Progress = silently) -> A
         return AssuranceResult(
             limits=result,
             covers="",
+            year_after="",
             unassured=why,
             levels=(),
             today=None,
@@ -125,11 +127,22 @@ def assess_assurance(result: LimitResult, *, progress: Progress = silently) -> A
         past = book_history(study)
         ends, year = _design_dates(past), 2 * past.half_year
         trials = tuple(_trials(result, past, ends, warnings, progress))
-        years = (len(past.history.rows) - ends[0]) / year if ends else 0.0
+        starts = [past.history.rows.index(trial.date) for trial in trials]
+        years = (
+            len(
+                {
+                    row
+                    for start, trial in zip(starts, trials, strict=True)
+                    for row in range(start, start + trial.dates_after)
+                }
+            )
+            / year
+        )
         untried = "no earlier date has a solution" if ends else "the history is shorter than a year and a half"
     return AssuranceResult(
         limits=result,
         covers=outlook.covers,
+        year_after=outlook.cut_at,
         unassured="",
         levels=levels,
         today=AssuranceLevel(None, _chance(study, outlook, result.today_sizes), result.top.today_gain),
@@ -154,11 +167,11 @@ def _levels(
         try:
             designed = result if level == own else design_limits(set_setting(study, "assurance", level))
         except NoSolutionError:
-            unsolved.append(percent(level) if level else "none")
+            unsolved.append(f"at {percent(level)}" if level else "without one")
             continue
         yield AssuranceLevel(level, _chance(study, outlook, designed.book_limits), designed.top.gain)
     if unsolved:
-        warnings.append(Fault(f"no limits keep every bound at {listed(unsolved)}", "settings", "assurance", "value"))
+        warnings.append(Fault(f"no limits keep every bound {listed(unsolved)}", "settings", "assurance", "value"))
 
 
 def _design_dates(past: BookHistory) -> list[int]:

@@ -5,7 +5,7 @@ from datetime import date
 from statistics import fmean
 
 from limitdesk.analyses.assurance import AssuranceLevel, AssuranceResult, Tried
-from limitdesk.formats import Kind, Value, chance_in_words, percent, shown_chance
+from limitdesk.formats import Kind, Value, chance_in_words, percent, period_in_words, shown_chance
 
 from .common.columns import amount_scale
 from .common.payload import Payload, header
@@ -27,7 +27,7 @@ def level_name(level: AssuranceLevel) -> str:
 def cost_headline(found: AssuranceResult) -> str:
     if found.today is None:
         return f"No assurance can be given, as {found.unassured}."
-    when = "next year" if found.covers == "next_year" else "beyond sampling error"
+    when = period_in_words(found.covers, found.year_after)
     said = f"Today's limits keep the capital {when} with an estimated chance of {chance_in_words(found.today.chance)}."
     by_level = {level.assurance: level for level in found.levels}
     wanted = found.study.settings.assurance or 0.9
@@ -66,7 +66,7 @@ def record_headline(found: AssuranceResult) -> str:
     others = [f"{TRIED[key].lower()} after {broken[key]}" for key in ("today", "additive") if _tried(found, key)]
     said = (
         f"Made at {count} earlier date{'s' * (count != 1)}, this design let total {measure_name(found.study)} break "
-        f"the capital after {broken['design']} of them; {' and '.join(others)}."
+        f"the capital after {broken['design']}; {' and '.join(others)}."
     )
     if found.years_tried < FEW_YEARS:
         said += f" The trials cover only {found.years_tried:.1f} years, too few to confirm or refute an assurance."
@@ -86,7 +86,11 @@ def record_table(found: AssuranceResult) -> Table:
         ),
         Column("worst", "Worst, of capital", Kind.RATE, decimals=0),
         Column(
-            "parents", "Other limits broken", Kind.NUMBER, "Parents below the top, in an average trial.", decimals=1
+            "parents",
+            "Other limits broken, on average",
+            Kind.NUMBER,
+            "Parents below the top, in an average trial.",
+            decimals=1,
         ),
         GAIN,
     )

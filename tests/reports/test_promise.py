@@ -1,6 +1,7 @@
 """Each sentence of the promise is read back and tried by brute force."""
 
 import re
+from datetime import date
 from itertools import product
 
 import numpy as np
@@ -8,9 +9,10 @@ import pytest
 
 from dated_support import MEASURES, dated_study, drifting_books, measured, worst_on
 from limitdesk import design_limits
+from limitdesk.analyses.tradeoff.designs import with_design
 from limitdesk.reports.limits.promise import guarantee, promise_in_short, promise_terms
 from limitdesk.reports.limits.wording import gain_in_words, headline
-from limitdesk.study.edits import set_portfolio
+from limitdesk.study.edits import set_portfolio, set_setting
 from support import flat_study
 
 GRID = np.linspace(0, 1, 9)
@@ -49,7 +51,7 @@ def test_the_sentences_say_no_more_than_is_so(measure, uses, stress, assurance):
         assert unconditional or ("when every book uses its whole limit" in sentence) == (uses == "full_use")
     assert desk <= result.portfolios["Desk"].limit * (1 + 1e-9)
     if any_use > result.top.limit * 1.001:
-        assert any_use <= figure(proven, "it can reach")
+        assert any_use <= figure(proven, "it can reach") == figure(short, "it can reach")
     if result.demands[1].met or result.demands[2].met:
         assert any_use <= result.top.limit * (1 + 1e-9)
     words = " ".join([short, promise_terms(result.promise), result.demands[1].finding, *others])
@@ -57,6 +59,8 @@ def test_the_sentences_say_no_more_than_is_so(measure, uses, stress, assurance):
     assert ("on past data only" in short) == (not assurance and not unconditional)
     assert ("Not claimed: that the limits hold next year" in words) == ("on past data only" in short)
     assert short in headline(result)
+    if said := re.search(r"([\d.]+)% on past data,", result.demands[3].finding):  # without stress, then
+        assert float(said[1]) == pytest.approx(any_use if uses == "any_use" else full_use, rel=0.03)
 
 
 def test_least_uses_are_named_and_true():
@@ -88,3 +92,25 @@ def test_the_gain_is_split_into_mix_and_risk():
     assert both.split.from_risk == pytest.approx(30 * 1.5**0.5 - 30)
     assert both.split.from_mix == pytest.approx((3 * 500) ** 0.5 - 30 * 1.5**0.5)
     assert gain_in_words(both).endswith(": +1.9875 from a new mix and +6.7423 from 50.0% more risk.")
+
+
+def test_a_window_in_the_past_promises_nothing_of_next_year():
+    result = design_limits(dated_study(drifting_books(1, 700), window_until=date(2021, 6, 30)))
+    assert "in the year after 2021-06-30" in headline(result)
+    assert "next year" not in " ".join([headline(result), *guarantee(result), result.demands[1].finding])
+    assert result.warnings[0].row == "window_until"
+
+
+def test_a_book_with_months_of_zeros_is_named():
+    gains = drifting_books(1)
+    gains.loc[gains.index[:400], "B"] = 0.0
+    assert "some half-years show no risk for B" in str(design_limits(dated_study(gains)).warnings[0])
+
+
+def test_lowered_correlations_guarantee_nothing_until_an_assurance_is_set():
+    lowered = with_design(design_limits(dated_study(drifting_books(2))).risk, -1.0)
+    without, again = design_limits(lowered), design_limits(set_setting(lowered, "assurance", 0.9))
+    reached = worst_on(drifting_books(2), without.book_limits, "normal")
+    assert figure(headline(without), "can reach") == pytest.approx(reached, rel=1e-3)
+    assert guarantee(without)[0].startswith("Not guaranteed: these limits were designed on none of the")
+    assert guarantee(again)[0].startswith("Proven on past data")

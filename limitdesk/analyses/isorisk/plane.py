@@ -14,7 +14,7 @@ import numpy as np
 from limitdesk.arrays import Floats
 from limitdesk.limits.problem.book_sum import BookSum
 from limitdesk.limits.problem.bounds import Cap, Requirement, Role
-from limitdesk.limits.problem.problem import Problem
+from limitdesk.limits.problem.problem import TOLERANCE, Problem
 from limitdesk.risk.normal import NormalRisk, RobustRisk
 from limitdesk.risk.scenario import ScenarioRisk
 from limitdesk.risk.uses import full_use
@@ -104,8 +104,10 @@ class Plane(ABC):
         cap = cap or self.problem.top
         probes = max(3, min(40 if self.correlation is not None else 12, SEARCH_EFFORT // len(cap.members) ** 2))
         rounds = 8 if self.correlation is not None else 3
+        # Where other books alone take the risk to the level, it is flat there, and the curve is that plateau's edge.
+        level = (level or cap.bound.value) * (1 + 2 * TOLERANCE)
         for _ in range(rounds):  # until no point of the curve has a worse corner than those known
-            curve = self._level_curve(lambda points: self.risk(points, correlation, cap), level or cap.bound.value)
+            curve = self._level_curve(lambda points: self.risk(points, correlation, cap), level)
             points = curve[~np.isnan(curve[:, 0])]
             spread = np.linspace(0, len(points) - 1, min(probes, len(points))).astype(int)
             if quick or not self._search(cap, points[spread], correlation):

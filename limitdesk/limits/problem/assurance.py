@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from limitdesk.arrays import Floats
-from limitdesk.faults import Fault, InputError
+from limitdesk.faults import Fault, InputError, listed
 from limitdesk.risk.assessment import RiskResult
 from limitdesk.risk.next_year.assurance import Assurance, outlook_of
 from limitdesk.risk.next_year.half_years import HalfYears
@@ -37,6 +37,16 @@ def assurance_warnings(problem: Problem) -> Iterator[Fault]:
     if problem.unassured:
         message = f"cannot be given, as {problem.unassured}; the limits have no margin for next year"
         yield Fault(message, "settings", "assurance", "value")
+    if problem.assurance and isinstance(outlook := problem.assurance.outlook, HalfYears):
+        if outlook.cut_at:
+            message = f"leaves out the latest dates, so the assurance speaks of the year after {outlook.cut_at}"
+            yield Fault(message, "settings", "window_until", "value")
+        if silent := [problem.books[book] for book in np.flatnonzero(outlook.silences * problem.upper.clip(0, 1))]:
+            message = (
+                f"some half-years show no risk for {listed(silent, 4)}. The margin counts such a book in full there, "
+                "but today's risk is understated if those dates are only gaps filled with zeros"
+            )
+            yield Fault(message, "portfolios", silent[0], "portfolio")
 
 
 def _cautious_model(problem: Problem, risk: RiskResult, outlook: HalfYears) -> NormalRisk:

@@ -15,6 +15,7 @@ DEMANDS = (
     "Each book's limit holds whatever the others do",
     "Capital is fully distributed",
 )
+NO_MARGIN = 1e-3
 FULLY = 0.99  # of capital; the rest is left for rounding and proofs
 
 
@@ -37,7 +38,8 @@ def check_demands(limits: Mapping[str, float | None], reached: Aggregation, prom
     above.setdefault(top, capital)
     allowed = max(reached.guaranteed[top], promise.reach)
     total = max(allowed, limits[top] or 0)
-    margin = f", with the margin for an assurance of {percent(promise.assurance)}" if promise.assurance else ""
+    has_margin = promise.assurance and allowed > promise.reach * (1 + NO_MARGIN)
+    margin = f", with the margin for an assurance of {percent(promise.assurance or 0)}" * bool(has_margin)
     verdicts = (
         (
             not exceeds(total, capital),
@@ -45,7 +47,7 @@ def check_demands(limits: Mapping[str, float | None], reached: Aggregation, prom
         ),
         _consistent(above, reached, promise),
         _independent(above, reached, promise),
-        _distributed(allowed, reached, promise),
+        _distributed(allowed, reached, promise, has_margin=bool(has_margin)),
     )
     return tuple(Demand(demand, *verdict) for demand, verdict in zip(DEMANDS, verdicts, strict=True))
 
@@ -54,7 +56,7 @@ def _consistent(above: Mapping[str, float], reached: Aggregation, promise: Promi
     bounds = [(name, "", limit) for name, limit in above.items()]
     broken, unproven = reached.breaks(bounds)
     if broken:
-        return False, f"With every book inside its limit, {listed(broken, 3)}."
+        return False, f"With every book inside its limit, {listed(broken, 3)}, {promise.where_stressed}."
     if unsure := reached.unsure(bounds):
         return False, f"{promise.when.capitalize()}, {listed(unsure, 3)}."
     if unproven:
@@ -87,12 +89,15 @@ def _independent(above: Mapping[str, float], reached: Aggregation, promise: Prom
     return True, f"Every book has its own limit, and {promise.where} none counts on another book's hedge{mandated}."
 
 
-def _distributed(allowed: float, reached: Aggregation, promise: Promise) -> tuple[bool | None, str]:
+def _distributed(
+    allowed: float, reached: Aggregation, promise: Promise, *, has_margin: bool
+) -> tuple[bool | None, str]:
     """Capital that only covers a gap in the proof is not shown to be of use to anybody."""
     share, worst = float(allowed / promise.capital), reached.any_use[reached.hierarchy.top]
     fully, taken = share >= FULLY and not exceeds(share, 1), f"The books' limits take up {share:.1%} of capital"
-    if promise.assurance:
-        return fully, f"{taken}: {promise.reach / promise.capital:.1%} {promise.where}, and the rest as a margin."
+    if has_margin:
+        proven = f"{promise.reach / promise.capital:.1%} {promise.where_stressed}"
+        return fully, f"{taken}: {proven}, and the rest as a margin."
     if fully and promise.any_use and worst.found < FULLY * promise.capital:
         return None, f"{taken} by the proof, but the worst use found takes only {worst.found / promise.capital:.1%}."
     return fully, f"{taken}."

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from limitdesk.formats import percent, period_in_words
 from limitdesk.risk.assessment import RiskResult
 from limitdesk.risk.lowering import has_own_correlations, lowered_by
 from limitdesk.risk.normal import RobustRisk
@@ -36,6 +37,7 @@ class Promise:
     # Proven
     holds: bool  # on the evidence, no use that the guarantee covers takes the total risk above `total`
     reach: float  # nor above this
+    worst: float  # nor any use at all, from each book's least to its limit
     always: bool  # the limits add up and the measure is subadditive, so no data can break them
     evidence: str  # a key of EVIDENCE
     basis: str
@@ -45,6 +47,7 @@ class Promise:
     assurance: float | None  # None where none was asked for, or none can be given
     covers: str  # next_year or sampling; blank without an assurance
     outlook: str  # the data behind the estimate
+    year_after: str  # the window's last date, where it leaves out later ones
     unassured: str  # why the study's assurance cannot be given
     provisional: bool  # the margins are those of an earlier proposal
     breaches: Breaches | None  # None unless the study tolerates some
@@ -59,8 +62,14 @@ class Promise:
         return EVIDENCE[self.evidence]
 
     @property
+    def where_stressed(self) -> str:
+        """For the figures of the proof, which count stress and cases."""
+        stress = f" with a correlation stress of {percent(self.stress)}" * bool(self.stress)
+        return f"{self.where}{stress}{' and under the correlation cases' * bool(self.cases)}"
+
+    @property
     def when(self) -> str:
-        return "next year" if self.covers == "next_year" else "beyond sampling error"
+        return period_in_words(self.covers, self.year_after)
 
 
 def promise_of(risk: RiskResult, reached: Aggregation, total: float, breaches: Breaches | None = None) -> Promise:
@@ -75,6 +84,7 @@ def promise_of(risk: RiskResult, reached: Aggregation, total: float, breaches: B
         capital=settings.risk_budget,
         holds=not exceeds(reached.proven[hierarchy.top], total),
         reach=reached.proven[hierarchy.top],
+        worst=reached.any_use[hierarchy.top].bound,
         always=settings.correlation_stress == 1 and model.is_convex,
         evidence=evidence,
         basis=risk.basis,
@@ -83,11 +93,12 @@ def promise_of(risk: RiskResult, reached: Aggregation, total: float, breaches: B
         assurance=assurance.level if assurance else None,
         covers=assurance.outlook.covers if assurance else "",
         outlook=assurance.outlook.basis if assurance else "",
+        year_after=assurance.outlook.cut_at if assurance else "",
         unassured=problem.unassured,
         provisional=bool(problem.margins) and assurance is None,
         breaches=breaches,
         any_use=problem.any_use,
         standing={book: use for book, use in least.items() if use > 0},
         turning={book: use for book, use in least.items() if use < 0},
-        lowered=abs(lowered_by(risk) or 0.0),
+        lowered=0.0 if problem.margins else abs(lowered_by(risk) or 0.0),
     )

@@ -109,6 +109,11 @@ def _table(result: LimitResult) -> Table:
         return {"limit": limit, "tried": limit if is_book else None, "reached": None, "room": None, "verdict": None}
 
     table = hierarchy_table(NAME, result.risk, _COLUMNS, figures)
+    if result.promise.assurance:
+        table = replace(
+            table,
+            columns=tuple(replace(c, label="Risk with margin") if c.key == "reached" else c for c in table.columns),
+        )
     capital = ("Capital", _capital(result), None, None, None, None)
     return replace(table, rows=(capital, *table.rows), depths=(0, *table.depths))
 

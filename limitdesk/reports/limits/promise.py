@@ -20,13 +20,19 @@ def promise_in_short(result: LimitResult) -> str:
     elif promise.always:
         said = f"{stays} whatever the correlations."
     elif promise.covers == "next_year":
-        said = f"{stays} next year with {_chance(promise)}, {_uses(promise)}."
+        said = f"{stays} {promise.when} with {_chance(promise)}, {_uses(promise)}."
     elif promise.covers:
         said = f"{stays} {_uses(promise)}, with {_chance(promise)} if the simulated model is right."
     else:
         said = (
             f"{stays} {_uses(promise)}, {promise.where} only{'; no assurance can be given' * bool(promise.unassured)}."
         )
+    if (
+        promise.holds
+        and not (promise.any_use or promise.provisional)
+        and promise.worst > promise.total * (1 + TOLERANCE)
+    ):
+        said += f" At other uses it can reach {money(study, promise.worst)}."
     return f"{said} {_breaches(promise.breaches)}" if promise.breaches else said
 
 
@@ -77,13 +83,14 @@ def _breaches(breaches: Breaches) -> str:
 
 
 def _proven(result: LimitResult) -> str:
-    study, promise, top = result.study, result.promise, result.top
+    study, promise = result.study, result.promise
     total = f"total {risk_in_words(result.risk)}"
     stays = f"{total} stays within {money(study, promise.reach if promise.assurance else promise.total)}"
     if promise.lowered and not promise.always:
+        kept = f"only {percent(1 - promise.lowered)} of each" if promise.lowered < 1 else "none of the"
         return (
-            f"Not guaranteed: these limits were designed on only {percent(1 - promise.lowered)} of each estimated "
-            f"correlation. Under the estimated ones, {total} can reach {money(study, promise.reach)}."
+            f"Not guaranteed: these limits were designed on {kept} estimated correlation{'s' * (promise.lowered == 1)}. "
+            f"Under the estimated ones, {total} can reach {money(study, promise.reach)}."
         )
     if promise.always:
         return (
@@ -91,10 +98,12 @@ def _proven(result: LimitResult) -> str:
             f"{stays}, whatever the correlations, even if books turn from long to short."
         )
     said = f"{_uses(promise)}, every limit above the books holds and {stays}."
-    if top.any_use > top.limit * (1 + TOLERANCE) and not promise.any_use:
-        said += f" This counts on hedges: if they stand idle, it can reach {money(study, top.any_use)}."
+    if promise.worst > promise.total * (1 + TOLERANCE) and not promise.any_use:
+        said += f" This counts on hedges: with books at their least use, it can reach {money(study, promise.worst)}."
     if promise.stress and result.risk.scenarios is None:
         said += f" That is with the correlations moved {percent(promise.stress)} of the way to 1."
+    elif promise.stress == 1:
+        said += " Risk counts as at least the plain sum of the limits, which VaR from scenarios can exceed."
     elif promise.stress:
         said += f" Where the plain sum of the limits is more, risk is moved {percent(promise.stress)} of the way to it."
     if promise.cases:
@@ -109,7 +118,7 @@ def _estimated(result: LimitResult) -> str:
         return ""
     if promise.covers == "next_year":
         return (
-            f"Estimated, not proven: {holds} through the coming year with a chance of {level} or more, when that "
+            f"Estimated, not proven: {holds} {promise.when} with a chance of {level} or more, when that "
             f"year's data measure every risk. The margin comes from the half-years among the {promise.outlook}. "
             "A year unlike all of them can break the limits."
         )
@@ -129,6 +138,7 @@ def _assumed(result: LimitResult) -> str:
     assumed = ["each book keeps its own limit"]
     if not promise.always:
         assumed.append("each keeps today's mix of positions")
+        assumed += ["each uses all of its limit, whatever its least use"] * (not promise.any_use)
         assumed += [f"{book} uses at least {percent(use)} of its limit" for book, use in promise.standing.items()]
         turning = listed([f"{book} (to {percent(use)})" for book, use in promise.turning.items()], 8)
         assumed.append(f"none turns from long to short{f' but {turning}' if turning else ''}")

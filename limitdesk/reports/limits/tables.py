@@ -28,7 +28,9 @@ LIMIT_COLUMNS = (
     Column("risk", "Risk today", help="Today's VaR or ES, whichever limits are stated in."),
     TODAY_LIMIT,
     USE,
-    Column("limit", "Proposed limit", help="For a parent, the risk that the guarantee lets its books reach."),
+    Column(
+        "limit", "Proposed limit", help="For a parent, what its books can reach in the design, any margin included."
+    ),
     Column("change", "Change", help="The proposed limit less today's.", signed=True),
     Column("change_share", "Change %", Kind.RATE, "The change as a share of today's limit.", signed=True, decimals=0),
     Column("proposed_use", "Use of proposal", Kind.RATE, "Today's risk as a share of the proposed limit.", decimals=0),
@@ -93,6 +95,7 @@ def limit_table(result: LimitResult) -> Table:
 
 
 def demands_table(result: LimitResult) -> Table:
+    promise = result.promise
     columns = [
         ("demand", "Demand"),
         ("today", "Today"),
@@ -104,7 +107,8 @@ def demands_table(result: LimitResult) -> Table:
         (today.statement, VERDICTS[today.met], today.finding, VERDICTS[proposed.met], proposed.finding)
         for today, proposed in zip(result.demands_today, result.demands, strict=True)
     )
-    note = f"Straßberger's four demands on a limit system, checked {result.promise.where}."
+    note = f"Straßberger's four demands on a limit system, checked {promise.where_stressed}"
+    note += f", and against the assurance {promise.when}." if promise.assurance else "."
     return Table("Four demands", tuple(Column(key, label, Kind.TEXT) for key, label in columns), rows, note=note)
 
 

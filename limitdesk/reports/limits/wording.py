@@ -54,7 +54,7 @@ def _sources(result: LimitResult, split: GainSplit) -> str:
     risk = (
         f"{ratio:.2f} times the risk" if ratio >= 2 else f"{abs(ratio - 1):.1%} {'more' if ratio > 1 else 'less'} risk"
     )
-    if abs(split.from_risk) <= trace:
+    if abs(split.from_risk) <= trace or abs(ratio - 1) < 5e-4:
         return ", all from a new mix"
     if abs(split.from_mix) <= trace:
         return f", all from {risk}"
@@ -75,6 +75,7 @@ def remarks(result: LimitResult) -> list[str]:
         said.append(f"Today's limits keep the capital {promise.when} with an estimated chance of {chance}.")
     if result.today_risk > capital * (1 + TOLERANCE):
         margin = " with the margin for the assurance" * bool(promise.assurance)
+        margin = " as the design counts risk, stress included" if promise.stress or promise.cases else margin
         said.append(
             f"Today's limits allow {money(study, result.today_risk)}{margin}, which is more than the capital, "
             "so today's profit is earned on risk that the proposal may not take."

@@ -31,4 +31,4 @@ class Forecast:
             return 1.0
         if self.spread < ALIKE or limit <= 0:
             return float(limit >= self.median * (1 - ALIKE))
-        return float(stdtr(self.freedom, math.log(limit / self.median) / self.spread))
+        return min(float(stdtr(self.freedom, math.log(limit / self.median) / self.spread)), 1 - ALIKE)  # never certain

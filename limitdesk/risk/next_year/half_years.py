@@ -30,6 +30,9 @@ class HalfYears(Outlook):
     def __init__(self, past: BookHistory) -> None:
         super().__init__(past.study)
         self._past, self.basis = past, str(past.history)
+        until = past.study.settings.window_until
+        if until and max(past.study.grid(past.history.table).rows) > str(until):
+            self.cut_at = past.history.rows[-1]
 
     def __reduce__(self) -> tuple[object, ...]:
         return HalfYears, (self._past,)  # results travel to the window, and the spans are several times the history
@@ -45,6 +48,12 @@ class HalfYears(Outlook):
         """The spans' scores, and their silent books."""
         scores, silent = zip(*((span.scores, span.silent) for span in self.spans), strict=True)
         return np.array(scores), np.array(silent, dtype=float)
+
+    @property
+    def silences(self) -> Floats:
+        """By book, the share of the half-years in which it shows no risk."""
+        shares: Floats = np.mean([span.silent for span in self.spans], axis=0)
+        return shares
 
     def slopes(self, limits: Floats, members: Indices, chance: float) -> Floats:
         """Of the forecast's quantile, by every book's limit."""
@@ -106,5 +115,4 @@ class HalfYears(Outlook):
         count = len(self.spans)
         deviations = np.sqrt(np.maximum(squares - total**2 / count, 0) / (count - 1))
         unsteady = deviations.sum(axis=1) / max(1, len(deviations) - 1)
-        silent = np.mean([span.silent for span in self.spans], axis=0)
-        return total / count, np.minimum(unsteady**2 / (unsteady.mean() or 1.0) + silent, 1)
+        return total / count, np.minimum(unsteady**2 / (unsteady.mean() or 1.0) + self.silences, 1)

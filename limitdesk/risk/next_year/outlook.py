@@ -19,6 +19,7 @@ class Outlook(ABC):
 
     covers: str  # next_year or sampling
     basis: str
+    cut_at = ""  # the last date of a window that leaves out later ones
 
     def __init__(self, study: Study) -> None:
         self._subadditive = study.settings.model == "normal" or study.settings.measure == "es"

@@ -71,3 +71,11 @@ def test_a_proposal_set_by_a_loose_proof_lies_on_its_curve(monkeypatch):
     result = iso_risk(limits, "A", "B")
     assert limits.top.proof_gap > 0.001
     assert result.plane.point(*result.optimum).risk == pytest.approx(limits.top.limit)
+
+
+def test_the_curve_is_the_edge_of_a_plateau_where_a_hedge_alone_takes_the_capital():
+    correlation = np.array([[1, 1, -1], [1, 1, -1], [-1, -1, 1]])
+    result = design_limits(flat_study(correlation, [{"expected_profit": 1, "elasticity": 0.5}] * 3, capital=2.0))
+    curve = on(next(iter(iso_risk(result, "A", "B").curves.values())))
+    assert len(curve) > 10
+    assert curve.sum(axis=1) == pytest.approx(2, rel=1e-6)

@@ -83,7 +83,8 @@ def test_formulas_agree_with_the_engine_at_the_proposal(results, calculated, cas
     for label, name in [("Capital", result.study.hierarchy.top), *((name, name) for name in parents(result))]:
         risk = result.portfolios[name].reach
         noise = 1e-7 * (case == "exact_hedge")
-        assert rows[label]["Risk it can reach"].value == pytest.approx(risk, rel=1e-9, abs=noise)
+        heading = "Risk with margin" if result.promise.assurance else "Risk it can reach"
+        assert rows[label][heading].value == pytest.approx(risk, rel=1e-9, abs=noise)
         assert rows[label]["Check"].value in (HOLDS, UNPROVEN)
     assert rows["Capital"]["Proposed limit"].value == pytest.approx(capital)
     assert {row["Check"].value for row in rows.values()} <= {HOLDS, UNPROVEN, None, ""}
