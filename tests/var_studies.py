@@ -3,6 +3,7 @@
 from itertools import product
 
 import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
 
 from limitdesk import Grid, Portfolio, Settings, Study
 
@@ -27,12 +28,31 @@ class VarBank:
         self.settings = {"guarantee": guarantee, "objective": objective, "capital": 1.001 * self.risk(self.today)}
         self.settings |= {"funding": FUNDING, "funding_rule": "exactly"} if funded else {}
 
+    def worst(self, limits):
+        """With partial uses too: the largest loss that five scenarios reach at once, by a mixed-integer programme."""
+        if len(self.uses) == 1:
+            return self.risk(limits)
+        losses = self.losses * limits / var(self.losses.T)
+        losses = losses[np.maximum(losses, 0).sum(axis=1) >= self.risk(limits)]
+        count, far = len(losses), 2 * np.abs(losses).sum(axis=1).max()
+        rows = np.block([[losses, -far * np.eye(count), -np.ones((count, 1))], [np.zeros(4), np.ones(count), 0]])
+        chosen = np.r_[np.zeros(4), np.ones(count), 0]
+        found = milp(
+            -np.eye(count + 5)[-1],
+            constraints=LinearConstraint(rows, np.r_[np.full(count, -far), 5]),
+            integrality=chosen,
+            bounds=Bounds(0, np.r_[np.ones(count + 4), np.inf]),
+            options={"mip_rel_gap": 0},
+        )
+        return float(var(self.losses @ (found.x[:4] * limits / var(self.losses.T))))
+
     def risk(self, limits):
+        """At the corners alone, which is quick."""
         return float(var((self.uses * limits / var(self.losses.T)) @ self.losses.T).max())
 
-    def objective(self, limits):
+    def objective(self, limits, risk=None):
         gain = self.profits @ (np.maximum(limits, 0) / 50) ** 0.8
-        return gain / self.risk(limits) if self.settings["objective"] == "raroc" else gain
+        return gain / (risk or self.risk)(limits) if self.settings["objective"] == "raroc" else gain
 
     def allows(self, limits):
         placed = not self.funded or abs(limits.sum() - FUNDING) < 1e-4
@@ -51,6 +71,7 @@ class VarBank:
                 limits[0] += FUNDING - limits.sum()
             if self.allows(limits) and self.objective(limits) > self.objective(self.today):
                 self.today = limits
+        self.settings["capital"] = max(self.settings["capital"], self.worst(self.today) * (1 + 1e-6))
         return self
 
     def study(self, **settings):

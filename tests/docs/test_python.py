@@ -42,6 +42,7 @@ def arguments():
         "assess_risk": [study],
         "allocate_capital": [study],
         "design_limits": [study],
+        "assess_assurance": [result],
         "plan_path": [result, limitdesk.PathPlan("Path", periods=2)],
         "efficient_frontier": [result],
         "assess_performance": [result],

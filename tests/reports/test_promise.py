@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from dated_support import MEASURES, dated_study, drifting_books, measured, worst_on
+from dated_support import MEASURES, dated_study, drifting_books, measured, real_books, worst_on
 from limitdesk import design_limits
 from limitdesk.analyses.tradeoff.designs import with_design
 from limitdesk.reports.limits.promise import guarantee, promise_in_short, promise_terms
@@ -108,9 +108,10 @@ def test_a_book_with_months_of_zeros_is_named():
 
 
 def test_lowered_correlations_guarantee_nothing_until_an_assurance_is_set():
-    lowered = with_design(design_limits(dated_study(drifting_books(2))).risk, -1.0)
+    gains = real_books()[:500]
+    lowered = with_design(design_limits(dated_study(gains)).risk, -1.0)
     without, again = design_limits(lowered), design_limits(set_setting(lowered, "assurance", 0.9))
-    reached = worst_on(drifting_books(2), without.book_limits, "normal")
+    reached = worst_on(gains, without.book_limits, "normal")
     assert figure(headline(without), "can reach") == pytest.approx(reached, rel=1e-3)
-    assert guarantee(without)[0].startswith("Not guaranteed: these limits were designed on none of the")
+    assert guarantee(without)[0].startswith("Not guaranteed: these limits were designed on independent books")
     assert guarantee(again)[0].startswith("Proven on past data")

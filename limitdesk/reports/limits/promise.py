@@ -87,10 +87,10 @@ def _proven(result: LimitResult) -> str:
     total = f"total {risk_in_words(result.risk)}"
     stays = f"{total} stays within {money(study, promise.reach if promise.assurance else promise.total)}"
     if promise.lowered and not promise.always:
-        kept = f"only {percent(1 - promise.lowered)} of each" if promise.lowered < 1 else "none of the"
+        kept = f"only {percent(1 - promise.lowered)} of each estimated correlation"
         return (
-            f"Not guaranteed: these limits were designed on {kept} estimated correlation{'s' * (promise.lowered == 1)}. "
-            f"Under the estimated ones, {total} can reach {money(study, promise.reach)}."
+            f"Not guaranteed: these limits were designed on {kept if promise.lowered < 1 else 'independent books'}. "
+            f"Under the estimated correlations, {total} can reach {money(study, promise.reach)}."
         )
     if promise.always:
         return (

@@ -12,8 +12,8 @@ from var_studies import VarBank
 def test_well_tuned_limits_are_not_given_up_for_worse(seed, objective, guarantee, rounding):
     bank = VarBank(seed, guarantee=guarantee, objective=objective, funded=objective == "raroc").tuned()
     limits = design_limits(bank.study(rounding=rounding)).book_limits
-    assert bank.risk(limits) <= bank.settings["capital"] * (1 + 1e-9)
-    assert bank.objective(limits) >= bank.objective(bank.today) * (1 - 1e-9)
+    assert bank.worst(limits) <= bank.settings["capital"] * (1 + 1e-9)
+    assert bank.objective(limits, bank.worst) >= bank.objective(bank.today, bank.worst) * (1 - 1e-9)
     assert not rounding or (limits % rounding == 0).all()
 
 
