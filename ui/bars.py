@@ -55,8 +55,7 @@ class Headline(QFrame):
         else:
             self.text.setText("Calculating…" if figures.pending else "The calculation was cancelled.")
         self.text.setEnabled(bool(current) or not figures.limits or bool(figures.errors and not figures.pending))
-        first = figures.limits and figures.limits.study is figures.document.study and figures.pending
-        self.outdated.setText("Provisional" if first else "Outdated")
+        self.outdated.setText("Provisional" if figures.provisional else "Outdated")
         self.outdated.setVisible(not current and figures.limits is not None)
         self.retry.setVisible(stopped)
         self.apply.setEnabled(current is not None)

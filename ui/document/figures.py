@@ -50,13 +50,19 @@ class Figures(QObject):
     @property
     def current_limits(self) -> LimitResult | None:
         """Never a first answer, which is only for looking at."""
-        limits = self.limits
-        return limits if limits and limits.study is self.document.study and not limits.promise.provisional else None
+        return (
+            self.limits if self.limits and self.limits.study is self.document.study and not self.provisional else None
+        )
 
     @property
     def imminent(self) -> bool:
         """Whether new figures are likely to come before anybody could read the old ones."""
-        return self.pending and self._is_quick
+        return self.pending and self._is_quick and not self.provisional
+
+    @property
+    def provisional(self) -> bool:
+        """Whether a first answer is shown for the document's study."""
+        return self.limits is not None and self.limits.study is self.document.study and self.limits.promise.provisional
 
     @property
     def warnings(self) -> tuple[Fault, ...]:
@@ -93,8 +99,8 @@ class Figures(QObject):
             self._solved(limits)
             return
         self._is_quick, self.risk, self.limits = time.monotonic() - self._started < QUICK, limits.risk, limits
-        self._finish_solving()
         self._announce()
+        self._finish_solving()
 
     def _finish_solving(self, _error: Exception | None = None) -> None:
         """A first answer's failure may lie with its borrowed margins."""
@@ -102,8 +108,8 @@ class Figures(QObject):
         self.worker.submit(Job("figures", "Solving", jobs.solve, (self.document.study,), self._solved, self._unsolved))
 
     def _solved(self, limits: LimitResult) -> None:
-        took, answered = time.monotonic() - self._started, bool(self.limits and self.limits.promise.provisional)
-        self._is_quick = took < QUICK or (answered and self._is_quick)
+        took = time.monotonic() - self._started
+        self._is_quick = took < QUICK or (self.provisional and self._is_quick)
         self._answers_first = took > AT_ONCE and bool(limits.problem.margins)
         self._show(limits)
 

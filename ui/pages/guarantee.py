@@ -87,13 +87,14 @@ class GuaranteePage(Page):
         self._details.setVisible(result is not None)
         self.promise.setText("\n".join(guarantee(result)) if result else self.waiting_hint())
         self.promise.setEnabled(bool(current or not result))
-        if result:
+        if result and not result.promise.provisional:
             self.remarks.setText("\n".join(remarks(result)))
             self.remarks.setVisible(bool(self.remarks.text()))
             self.demands.show(demands_table(result), outdated=not current)
             self._demands_view.stretch(0, 2, 4)
             self.prices.show(dual_price_table(result), outdated=not current)
             self._price_note.setText(self.prices.table.note)
+        self._details.setEnabled(not (result and result.promise.provisional))
         if current and self.tabs.currentIndex():  # it designs many times, so only for those who look
             self.job.ask(assess_assurance, current)
         found = self.job.result

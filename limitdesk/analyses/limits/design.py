@@ -49,12 +49,12 @@ def design_limits(study: Study, *, progress: Progress = silently) -> LimitResult
 
 @one_thread()
 def first_limits(study: Study, margins: Mapping[str, float], *, progress: Progress = silently) -> LimitResult:
-    """A quick, provisional proposal with the margins of an earlier one."""
+    """A quick, provisional proposal with the margins of an earlier one. It is not proven on the study's own data."""
     risk = assess_risk(study, progress=progress)
     problem = state_problem(risk)
-    return propose(
-        risk, replace(problem.with_margins(margins), assurance=None) if problem.assurance else problem, progress
-    )
+    if problem.assurance:
+        problem = replace(problem.with_margins(margins), assurance=None, checked_on=problem.model)
+    return propose(risk, problem, progress)
 
 
 def propose(risk: RiskResult, problem: Problem, progress: Progress = silently) -> LimitResult:

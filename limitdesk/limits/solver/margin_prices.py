@@ -20,7 +20,7 @@ from .relaxation import Relaxation
 from .solve import Optimum
 
 NUDGE = 1e-3  # of the charge, so that the same bounds bind
-ROUNDS, SETTLED = 4, 5e-3  # w depends on the prices
+ROUNDS, SETTLED = 4, 1e-2  # w depends on the prices
 
 
 def with_moving_margins(relaxation: Relaxation, optimum: Optimum) -> Optimum:

@@ -22,7 +22,8 @@ from .solve import UNCONFIRMED, Optimum
 from .today import to_propose
 
 FREE_ROUNDS, RISING_ROUNDS = 7, 9
-SETTLED, ROUNDED = 5e-5, 1e-3  # changes in a margin that are not worth another round, without rounding and with it
+SETTLED = 5e-5  # a change in a margin that is not worth another round
+ROUGHLY, MANY_BOOKS = 1e-3, 60  # the same where limits are rounded, or rounds are dear
 Found = TypeVar("Found")
 
 
@@ -53,6 +54,7 @@ def settle(problem: Problem, step: float | None, progress: Progress) -> Answer:
 
 def _settled(relaxation: Relaxation, step: float | None, progress: Progress, rounds: int = FREE_ROUNDS) -> Answer:
     problem, change = relaxation.problem, np.inf
+    settled = ROUGHLY if step or len(problem.books) > MANY_BOOKS else SETTLED
     for _ in range(rounds):
         answer = _answer(relaxation.restated(problem), None, progress)
         progress("Measuring the margins for the assurance")
@@ -61,10 +63,10 @@ def _settled(relaxation: Relaxation, step: float | None, progress: Progress, rou
         watched = [cap for cap in needed.limit_caps if cap.portfolio in binding or cap.bound in broken]
         changes = (abs(cap.margin / problem.margins.get(cap.portfolio, 1.0) - 1) for cap in watched)
         before, change, problem = change, max(changes, default=0.0), needed
-        if change <= SETTLED and not (step or broken):
+        if change <= settled and not (step or broken):
             return _with_needs(answer, needed)
-        if change <= (ROUNDED if step else SETTLED) or change > 0.9 * before:
-            problem = _with_room(problem, SETTLED)
+        if change <= settled or change > 0.9 * before:
+            problem = _with_room(problem, settled / 2)
             break
     return _with_needs(
         *until_it_holds(

@@ -7,6 +7,8 @@ from limitdesk.limits.problem.problem import TOLERANCE
 from limitdesk.limits.problem.promise import Breaches, Promise
 from limitdesk.reports.common.phrases import measure_name, money, risk_in_words
 
+MEASURING = "The margin for the assurance is still being measured."
+
 
 def promise_in_short(result: LimitResult) -> str:
     """For the headline."""
@@ -14,8 +16,8 @@ def promise_in_short(result: LimitResult) -> str:
     measure, total = measure_name(study), money(study, promise.total)
     stays = f"Total {measure} stays within {total}"
     if promise.provisional:
-        said = "The margin for the assurance is still being measured."
-    elif not promise.holds:
+        return MEASURING
+    if not promise.holds:
         said = f"It guarantees nothing: total {measure} can reach {money(study, promise.reach)} against {total}."
     elif promise.always:
         said = f"{stays} whatever the correlations."
@@ -27,11 +29,7 @@ def promise_in_short(result: LimitResult) -> str:
         said = (
             f"{stays} {_uses(promise)}, {promise.where} only{'; no assurance can be given' * bool(promise.unassured)}."
         )
-    if (
-        promise.holds
-        and not (promise.any_use or promise.provisional)
-        and promise.worst > promise.total * (1 + TOLERANCE)
-    ):
+    if promise.holds and not promise.any_use and promise.worst > promise.total * (1 + TOLERANCE):
         said += f" At other uses it can reach {money(study, promise.worst)}."
     return f"{said} {_breaches(promise.breaches)}" if promise.breaches else said
 
@@ -51,6 +49,8 @@ def promise_terms(promise: Promise) -> str:
 def guarantee(result: LimitResult) -> list[str]:
     """The promise in full: a paragraph each for what is proven, what is estimated and what is assumed."""
     promise = result.promise
+    if promise.provisional:
+        return [MEASURING]
     paragraphs = [_proven(result), _estimated(result), _assumed(result)]
     if breaches := promise.breaches:
         traders = breaches.traders
@@ -114,7 +114,7 @@ def _proven(result: LimitResult) -> str:
 def _estimated(result: LimitResult) -> str:
     promise, level = result.promise, percent(result.promise.assurance or 0)
     holds = f"the total limit of {money(result.study, promise.total)} and each parent's limit, taken one by one, hold"
-    if promise.always or promise.provisional:
+    if promise.always:
         return ""
     if promise.covers == "next_year":
         return (

@@ -79,6 +79,7 @@ def limit_table(result: LimitResult) -> Table:
             **vars(row),
             "assurance": shown_chance(row.assurance),
             "today_assurance": shown_chance(row.today_assurance),
+            **(dict.fromkeys(("full_use", "any_use")) if result.promise.provisional else {}),
             "owner": portfolio.owner,
             "risk": risk.risk,
             "use": risk.use,
