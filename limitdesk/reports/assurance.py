@@ -63,10 +63,10 @@ def record_headline(found: AssuranceResult) -> str:
     if not found.trials:
         return f"There is no track record, as {found.untried}."
     count, broken = len(found.trials), {key: sum(each.broken for each in _tried(found, key)) for key in TRIED}
-    others = [f"{TRIED[key].lower()} after {broken[key]}" for key in ("today", "additive") if _tried(found, key)]
+    others = [f"{TRIED[key].lower()} in {broken[key]}" for key in ("today", "additive") if _tried(found, key)]
     said = (
         f"Made at {count} earlier date{'s' * (count != 1)}, this design let total {measure_name(found.study)} break "
-        f"the capital after {broken['design']}; {' and '.join(others)}."
+        f"the capital in {broken['design']} of the trials; {' and '.join(others)}."
     )
     if found.years_tried < FEW_YEARS:
         said += f" The trials cover only {found.years_tried:.1f} years, too few to confirm or refute an assurance."

@@ -28,7 +28,7 @@ def test_each_trial_is_a_design_that_saw_only_its_past(found):
             assert getattr(trial, name).of_capital == pytest.approx(reached / 100)
     assert found.to_frame().shape[0] == 13
     broken = sum(trial.design.of_capital > 1 for trial in found.trials)
-    assert f"break the capital after {broken};" in record_headline(found)
+    assert f"break the capital in {broken} of the trials;" in record_headline(found)
     assert "only 4.0 years, too few" in record_headline(found)
 
 
