@@ -83,7 +83,9 @@ def propose(risk: RiskResult, problem: Problem, progress: Progress = silently) -
         today_assurance=reached_today.chance(top, capital),
         split=_split(reached, reached_today),
         promise=promise,
-        demands_today=check_demands(limits_in_force(study), reached_today, promise_of(risk, reached_today, capital)),
+        demands_today=check_demands(
+            limits_in_force(study), reached_today, replace(promise, reach=reached_today.proven[top])
+        ),
         demands=check_demands(stated, reached, promise),
         rounding_cost=max(0.0, problem.objective(optimum.limits) - problem.objective(limits)),
         bound_prices=bound_prices(problem, optimum),
