@@ -25,8 +25,8 @@ PROPOSAL = "proposal"  # shows the proposed limit; typing into it sets `pinned_l
 RISK = {column.key: column for column in RISK_COLUMNS}
 LIMITS = {column.key: column for column in LIMIT_COLUMNS}
 VIEWS = {
-    "Limits": ("risk", "limit", "use", "min_use", PROPOSAL, "change", "rapm", "dual_price", "held_by", "owner"),
-    "Risk": ("limit", "use", "var", "es", "component", "parent_component", "diversification"),
+    "Limits": ("risk", "limit", "use", "min_use", PROPOSAL, "change", "rapm", "dual_price", "held_by"),
+    "Risk": ("limit", "use", "var", "es", "component", "parent_component", "diversification", "owner"),
     "Profit": ("limit", "expected_profit", "reference_risk", "elasticity", "profit_curve", "hurdle_rate"),
     "Bounds": (
         "limit",

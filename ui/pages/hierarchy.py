@@ -130,7 +130,7 @@ class HierarchyPage(Page):
         if tree.fitted != shown:
             tree.fitted = shown
             for place in shown[0]:
-                least = self.fontMetrics().averageCharWidth() * {"portfolio": 24, "use": 14}.get(KEYS[place], 0)
+                least = self.fontMetrics().averageCharWidth() * {"portfolio": 24, "use": 19}.get(KEYS[place], 0)
                 tree.widen(place, max(tree.widest(place, MEASURED), tree.header().sectionSizeHint(place), least))
 
     def _follow_selection(self) -> None:

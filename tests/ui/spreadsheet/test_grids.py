@@ -243,7 +243,7 @@ def test_keys_move_as_in_a_spreadsheet(window):
     assert window.document.study.portfolios[0].limit == 15
     assert after("-1", Key.Key_Return) == ("A", "limit")  # refused
     assert after("2", Key.Key_Tab, Key.Key_Left, "3", (Key.Key_Backtab, SHIFT)) == ("A", "risk")
-    assert after((Key.Key_End, CTRL)) == ("D", "owner")
+    assert after((Key.Key_End, CTRL)) == ("D", "held_by")
     assert after((Key.Key_Up, CTRL), Key.Key_Tab) == ("A", "portfolio")
     assert after(Key.Key_Up, Key.Key_Left, Key.Key_Down) == ("Top", "portfolio")  # the branch has closed
     assert after(Key.Key_Right, Key.Key_Right) == ("Top", "risk")
