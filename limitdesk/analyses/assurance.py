@@ -17,7 +17,8 @@ from limitdesk.limits.solver.ratio import optimise
 from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.progress import Progress, silently
 from limitdesk.risk.next_year.assurance import outlook_of
-from limitdesk.risk.next_year.book_history import SHORTEST, BookHistory, book_history
+from limitdesk.risk.next_year.book_history import SHORTEST, BookHistory
+from limitdesk.risk.next_year.half_years import HalfYears
 from limitdesk.risk.next_year.outlook import Outlook
 from limitdesk.risk.next_year.stretch import Stretch
 from limitdesk.risk.normal import NormalRisk
@@ -75,16 +76,16 @@ class AssuranceResult:
     """This result holds the cost of each level of assurance, today's assurance, and the track record."""
 
     limits: LimitResult
-    covers: str  # next_year or sampling; blank where the data support no assurance
-    year_after: str  # as in the promise
-    unassured: str  # then, why
-    levels: tuple[AssuranceLevel, ...]  # rising; empty where the data support none
-    today: AssuranceLevel | None
-    trials: tuple[Trial, ...]
-    year: int  # dates in one
-    years_tried: float  # the stretch that the trials cover, counted once
-    untried: str  # why there is no track record, if there is none
-    warnings: tuple[Fault, ...]
+    covers: str = ""  # next_year or sampling; blank where the data support no assurance
+    unassured: str = ""  # then, why
+    year_after: str = ""  # as in the promise
+    levels: tuple[AssuranceLevel, ...] = ()  # rising
+    today: AssuranceLevel | None = None
+    trials: tuple[Trial, ...] = ()
+    year: int = 0  # dates in one
+    years_tried: float = 0.0  # the stretch that the trials cover, counted once
+    untried: str = ""  # why there is no track record, if there is none
+    warnings: tuple[Fault, ...] = ()
 
     @property
     def study(self) -> Study:
@@ -103,55 +104,39 @@ class AssuranceResult:
 @one_thread()
 def assess_assurance(result: LimitResult, *, progress: Progress = silently) -> AssuranceResult:
     """Design again at each level of assurance, and at earlier dates of the study's history."""
-    study, warnings = result.study, list[Fault]()
+    study, assurance, warnings = result.study, result.problem.assurance, list[Fault]()
     try:
-        outlook = outlook_of(study)
+        outlook = assurance.outlook if assurance else outlook_of(study)
     except InputError as error:
-        why = error.faults[0].message
-        return AssuranceResult(
-            limits=result,
-            covers="",
-            year_after="",
-            unassured=why,
-            levels=(),
-            today=None,
-            trials=(),
-            year=0,
-            years_tried=0,
-            untried=why,
-            warnings=(),
-        )
-    levels = tuple(_levels(result, outlook, warnings, progress))
-    trials, year, years, untried = tuple[Trial, ...](), 0, 0.0, "simulated scenarios have no dates"
-    if outlook.covers == "next_year":
-        past = book_history(study)
-        ends, year = _design_dates(past), 2 * past.half_year
-        trials = tuple(_trials(result, past, ends, warnings, progress))
-        starts = [past.history.rows.index(trial.date) for trial in trials]
-        years = (
-            len(
-                {
-                    row
-                    for start, trial in zip(starts, trials, strict=True)
-                    for row in range(start, start + trial.dates_after)
-                }
-            )
-            / year
-        )
-        untried = "no earlier date has a solution" if ends else "the history is shorter than a year and a half"
-    return AssuranceResult(
+        return AssuranceResult(limits=result, unassured=error.faults[0].message, untried=error.faults[0].message)
+    found = AssuranceResult(
         limits=result,
         covers=outlook.covers,
         year_after=outlook.cut_at,
-        unassured="",
-        levels=levels,
+        levels=tuple(_levels(result, outlook, warnings, progress)),
         today=AssuranceLevel(None, _chance(study, outlook, result.today_sizes), result.top.today_gain),
+    )
+    if not isinstance(outlook, HalfYears):
+        return replace(found, untried="simulated scenarios have no dates", warnings=tuple(warnings))
+    past, ends = outlook.past, _design_dates(outlook.past)
+    trials, year = tuple(_trials(result, past, ends, warnings, progress)), 2 * past.half_year
+    untried = "no earlier date has a solution" if ends else "the history is shorter than a year and a half"
+    return replace(
+        found,
         trials=trials,
         year=year,
-        years_tried=years,
+        years_tried=_dates_tried(past, trials) / year,
         untried="" if trials else untried,
         warnings=tuple(warnings),
     )
+
+
+def _dates_tried(past: BookHistory, trials: Sequence[Trial]) -> int:
+    tried: set[int] = set()
+    for trial in trials:
+        first = past.history.rows.index(trial.date) + 1
+        tried.update(range(first, first + trial.dates_after))
+    return len(tried)
 
 
 def _chance(study: Study, outlook: Outlook, limits: Floats) -> float:

@@ -11,6 +11,7 @@ from limitdesk.arrays import Floats, Indices
 from limitdesk.faults import Fault
 from limitdesk.progress import Progress, silently
 from limitdesk.study import Study
+from limitdesk.study.settings import SETTINGS
 from limitdesk.threads import MOST_THREADS, by_pieces
 
 from .factors import Factor, ScenarioSet
@@ -28,6 +29,8 @@ UNRELATED_TO_LOSSES = (
     "title",
     "currency",
     "assurance",
+    "breach_tolerance",
+    *(name for name in SETTINGS if name.startswith("trader_")),
     "guarantee",
     "correlation_stress",
     "rounding",

@@ -38,6 +38,10 @@ class Hierarchy:
     def top(self) -> str:
         return self.names[0]
 
+    @property
+    def parents(self) -> list[str]:
+        return [name for name in self.names if not self.is_book(name)]
+
     def is_book(self, name: str) -> bool:
         return not self.children[name]
 

@@ -167,7 +167,7 @@ class TreeView(SpreadsheetView, QTreeView):
         return 0 if column else self.indentation() * (self.tree.hierarchy.depth[self.tree.row_header(line)] + 1)
 
     def _remember(self) -> None:
-        parents = (name for name in self.tree.hierarchy.names if not self.tree.hierarchy.is_book(name))
+        parents = self.tree.hierarchy.parents
         self._collapsed = {name for name in parents if not self.isExpanded(self.tree.index_of(name))}
         self._current = self.current_name(), self.currentIndex().column()
 

@@ -29,6 +29,7 @@ from limitdesk.risk.assessment import RiskResult, assess_risk
 from limitdesk.risk.lowering import has_own_correlations
 from limitdesk.risk.traders.estimates import excesses, share_of
 from limitdesk.risk.traders.trading import Traders, TradingDays
+from limitdesk.risk.worst_use.proofs import bad_uses_under
 from limitdesk.study import Study
 from limitdesk.study.defaults import curve_of, reference_risk
 from limitdesk.study.plan_edits import limits_in_force
@@ -181,7 +182,9 @@ def _contradictions(risk: RiskResult, problem: Problem, limits: Floats) -> Itera
         return
     if has_own_correlations(risk) and risk.source != "limits":
         estimated = design_model(risk, risk.book_correlations)
-        if (reach := replace(top, model=estimated, margin=1.0).reached(limits).found) > 1.001 * top.bound.value:
+        if problem.any_use:  # a warning needs no proof
+            estimated = estimated.at(bad_uses_under(estimated, limits, top.members)[0])
+        if (reach := estimated.risk(limits, top.members)) > 1.001 * top.bound.value:
             message = f"the guarantee rests on these; under the estimated ones the proposal allows {amount(reach)}"
             yield Fault(f"{message}, above {top.bound}", "book_correlations")
     losing = [

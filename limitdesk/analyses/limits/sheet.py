@@ -27,9 +27,7 @@ class ListedUses:
     """These are the uses of a parent's books over which a spreadsheet takes its largest risk."""
 
     corners: Floats  # uses by the parent's books: each one's share of its limit
-    complete: (
-        bool  # whatever the limits, no use that the guarantee covers is worse than all of these; never with margins
-    )
+    complete: bool  # whatever the limits, no use that the guarantee covers is worse than all of these
 
 
 @dataclass(frozen=True, eq=False)

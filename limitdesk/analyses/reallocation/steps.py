@@ -107,7 +107,7 @@ def apply_step(path: PathResult, number: int) -> Study:
     result, step = path.limits, path.steps[number]
     study, unit, limits = result.study, result.study.settings.rounding, step.positions
     problem, rounded_to = result.problem.measured_at(limits), None
-    if unit and not problem.broken(limits, 1e-6, unit):
+    if unit and not problem.broken(limits, AS_TYPED, unit):
 
         def rounded(each: Problem) -> Floats:
             return round_limits(Relaxation(on_grid(each, unit)), step.positions, unit, nearest=True)

@@ -39,13 +39,9 @@ def why_not_lower(risk: RiskResult) -> str:
 def design_in_force(risk: RiskResult) -> float | None:
     """None where lowered correlations are stressed again, or have a margin."""
     design, settings = lowered_by(risk), risk.study.settings
-    return (
-        settings.correlation_stress
-        if design is None
-        else None
-        if settings.correlation_stress or settings.assurance
-        else design
-    )
+    if design is None:
+        return settings.correlation_stress
+    return None if settings.correlation_stress or settings.assurance else design
 
 
 def with_design(risk: RiskResult, design: float) -> Study:

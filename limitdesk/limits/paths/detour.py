@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -30,7 +30,10 @@ class Detours:
 
     def __init__(self, problem: Problem, step: float, rounding: float | None, progress: Progress) -> None:
         self._problem, self._step, self._rounding, self._progress = problem, step, rounding, progress
-        self._relaxation = Relaxation(problem)
+
+    @cached_property
+    def _relaxation(self) -> Relaxation:
+        return Relaxation(self._problem)
 
     def along_line(self, start: Floats, end: Floats) -> list[Floats] | None:
         """The stops after `start`, on the line or as near it as the caps allow. None if they leave a gap."""

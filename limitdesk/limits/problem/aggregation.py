@@ -53,10 +53,8 @@ class Aggregation:
         if not (problem.margins and problem.any_use):
             return worst_under(problem.evidence, limits, members, thorough=problem.gap_costs(name))
         # A margin leaves room for a gap in the proof, which then costs nothing.
-        quick, stated = (
-            worst_under(problem.evidence, limits, members, thorough=False),
-            problem.reached(limits, name, members).bound,
-        )
+        quick = worst_under(problem.evidence, limits, members, thorough=False)
+        stated = problem.reached(limits, name, members).bound
         return worst_under(problem.evidence, limits, members, enough=stated) if exceeds(quick.bound, stated) else quick
 
     @cached_property
@@ -70,8 +68,8 @@ class Aggregation:
         problem, hierarchy = self.problem, self.hierarchy
         if problem.checked_on is None:
             return self.proven
-        parents = (name for name in hierarchy.names if not hierarchy.is_book(name))
-        return self.proven | {n: problem.reached(self.book_limits, n, hierarchy.members[n]).bound for n in parents}
+        limits, members = self.book_limits, hierarchy.members
+        return self.proven | {name: problem.reached(limits, name, members[name]).bound for name in hierarchy.parents}
 
     def chance(self, name: str, limit: float | None) -> float | None:
         """That this limit on the portfolio holds on unseen data; None without an assurance or a limit."""

@@ -142,7 +142,7 @@ class Problem:
         if (assurance := self.assurance) is None:
             return self
         margins = {}
-        for name in assurance.parents:
+        for name in assurance.hierarchy.parents:
             members = assurance.hierarchy.members[name]
             plain = replace(self.top, members=members, margin=1.0)
             forecast = assurance.needed(limits, name)

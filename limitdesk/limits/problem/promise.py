@@ -9,8 +9,10 @@ from limitdesk.risk.lowering import has_own_correlations, lowered_by
 from limitdesk.risk.normal import RobustRisk
 from limitdesk.risk.traders.estimates import Estimate
 from limitdesk.risk.traders.trading import Traders
+from limitdesk.risk.uses import least_uses
 
 from .aggregation import Aggregation, exceeds
+from .problem import TOLERANCE
 
 EVIDENCE = {
     "past": "on past data",
@@ -58,6 +60,11 @@ class Promise:
     lowered: float  # the share of each estimated correlation that the design ignores
 
     @property
+    def counts_on_hedges(self) -> bool:
+        """Whether a use that the guarantee does not cover can break the total."""
+        return not self.any_use and self.worst > self.total * (1 + TOLERANCE)
+
+    @property
     def where(self) -> str:
         return EVIDENCE[self.evidence]
 
@@ -72,10 +79,10 @@ class Promise:
         return period_in_words(self.covers, self.year_after)
 
 
-def promise_of(risk: RiskResult, reached: Aggregation, total: float, breaches: Breaches | None = None) -> Promise:
+def promise_of(risk: RiskResult, reached: Aggregation, total: float, breaches: Breaches | None) -> Promise:
     study, problem = risk.study, reached.problem
     settings, hierarchy, model, assurance = study.settings, study.hierarchy, problem.evidence, problem.assurance
-    least = {book: hierarchy.portfolios[book].min_use or 0.0 for book in hierarchy.books} if problem.any_use else {}
+    least = dict(zip(hierarchy.books, least_uses(study).tolist(), strict=True)) if problem.any_use else {}
     evidence = "simulated" if settings.model == "monte_carlo" else "past"
     if settings.model == "normal" and (has_own_correlations(risk) or not risk.from_history):
         evidence = "typed"

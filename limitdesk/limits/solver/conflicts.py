@@ -8,7 +8,7 @@ import numpy as np
 
 from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, NoSolutionError, listed
-from limitdesk.formats import amount, exact
+from limitdesk.formats import amount, exact, percent
 from limitdesk.limits.problem.book_sum import BookSum
 from limitdesk.limits.problem.bounds import Bound
 from limitdesk.limits.problem.problem import Problem
@@ -146,7 +146,11 @@ def _faults(relaxation: Relaxation, compromise: "Compromise") -> Iterator[Fault]
         bound = cap.bound
         if bound.typed is not None:  # in terms of the figure that the user typed
             bound, needed = replace(bound, value=bound.typed), bound.typed + (needed - bound.value) / bound.per_typed
-        yield _too_tight(bound, needed, in_the_way(cap.members, [each.bound for each, _ in caps]))
+        fault = _too_tight(bound, needed, in_the_way(cap.members, [each.bound for each, _ in caps]))
+        if problem.assurance and cap in problem.limit_caps:
+            moves = f"With an assurance of {percent(problem.assurance.level)}, that figure moves a little"
+            fault = replace(fault, message=f"{fault.message}. {moves} with the other limits")
+        yield fault
     for requirement, needed in requirements:
         yield _too_tight(requirement.bound, needed, in_the_way(range(len(problem.books)), [requirement.bound]))
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from limitdesk.arrays import Floats
 from limitdesk.faults import NoSolutionError
-from limitdesk.formats import percent
 from limitdesk.limits.problem.problem import Problem
 from limitdesk.limits.problem.statement import refuse_if_nothing_earns
 from limitdesk.progress import Progress
@@ -42,13 +41,11 @@ def settle(problem: Problem, step: float | None, progress: Progress) -> Answer:
     if problem.assurance is None:
         return _answer(relaxation, step, progress)
     try:
-        try:
-            answer = _settled(relaxation, step, progress)
-        except NoSolutionError:  # the conflict may lie with margins that were measured for another mix
-            least = problem.lower if problem.lower.any() else np.ones(len(problem.books))
-            answer = _settled(relaxation := Relaxation(problem.measured_at(least)), step, progress, rounds=0)
-    except NoSolutionError as error:
-        raise _with_margin(error, problem.assurance.level) from error
+        answer = _settled(relaxation, step, progress)
+    except NoSolutionError:  # the conflict may lie with margins that were measured for another mix
+        least = problem.lower if problem.lower.any() else np.ones(len(problem.books))
+        relaxation = Relaxation(problem.measured_at(least))
+        answer = _settled(relaxation, step, progress, rounds=0)
     return replace(answer, optimum=with_moving_margins(relaxation, answer.optimum))
 
 
@@ -101,25 +98,14 @@ def _binding(answer: Answer) -> list[str]:
     priced = [cap for cap, price in zip(problem.caps, answer.optimum.cap_prices, strict=True) if np.nan_to_num(price)]
     priced += [problem.top] * problem.ratio
     assert problem.assurance
-    return [cap.portfolio for cap in priced if cap in problem.limit_caps and cap.portfolio in problem.assurance.parents]
+    parents = problem.assurance.hierarchy.parents
+    return [cap.portfolio for cap in priced if cap in problem.limit_caps and cap.portfolio in parents]
 
 
 def _with_needs(answer: Answer, needed: Problem) -> Answer:
     """Where a cap binds, the margin that was solved with stands, so that the portfolio's limit is its cap."""
     solved = {name: max(answer.problem.margins.get(name, 1.0), needed.margins[name]) for name in _binding(answer)}
     return replace(answer, problem=needed.with_margins({**needed.margins, **solved}))
-
-
-def _with_margin(error: NoSolutionError, level: float) -> NoSolutionError:
-    """On the faults about a cap on risk."""
-    said = f". With an assurance of {percent(level)}, that figure moves a little with the other limits"
-    capped = ("capital", "risk_share", "max_limit", "pinned_limit")
-    return NoSolutionError(
-        replace(fault, message=fault.message + said)
-        if " too low " in fault.message and (fault.row in capped or fault.column in capped)
-        else fault
-        for fault in error.faults
-    )
 
 
 def _answer(relaxation: Relaxation, step: float | None, progress: Progress) -> Answer:

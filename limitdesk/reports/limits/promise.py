@@ -3,7 +3,6 @@
 from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.faults import listed
 from limitdesk.formats import percent
-from limitdesk.limits.problem.problem import TOLERANCE
 from limitdesk.limits.problem.promise import Breaches, Promise
 from limitdesk.reports.common.phrases import measure_name, money, risk_in_words
 
@@ -29,7 +28,7 @@ def promise_in_short(result: LimitResult) -> str:
         said = (
             f"{stays} {_uses(promise)}, {promise.where} only{'; no assurance can be given' * bool(promise.unassured)}."
         )
-    if promise.holds and not promise.any_use and promise.worst > promise.total * (1 + TOLERANCE):
+    if promise.holds and promise.counts_on_hedges:
         said += f" At other uses it can reach {money(study, promise.worst)}."
     return f"{said} {_breaches(promise.breaches)}" if promise.breaches else said
 
@@ -98,7 +97,7 @@ def _proven(result: LimitResult) -> str:
             f"{stays}, whatever the correlations, even if books turn from long to short."
         )
     said = f"{_uses(promise)}, every limit above the books holds and {stays}."
-    if promise.worst > promise.total * (1 + TOLERANCE) and not promise.any_use:
+    if promise.counts_on_hedges:
         said += f" This counts on hedges: with books at their least use, it can reach {money(study, promise.worst)}."
     if promise.stress and result.risk.scenarios is None:
         said += f" That is with the correlations moved {percent(promise.stress)} of the way to 1."

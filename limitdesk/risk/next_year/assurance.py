@@ -22,10 +22,6 @@ class Assurance:
     hierarchy: Hierarchy
     may_idle: bool  # then a part cannot outgrow the whole, and is at least as sure to keep any limit
 
-    @property
-    def parents(self) -> list[str]:
-        return [name for name in self.hierarchy.names if not self.hierarchy.is_book(name)]
-
     def needed(self, limits: Floats, name: str) -> float:
         return min(forecast.quantile(self.level) for forecast in self._forecasts(limits, name))
 

@@ -1,6 +1,7 @@
 """Next year's worst use, forecast from that of the history's half-years."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -29,19 +30,19 @@ class HalfYears(Outlook):
 
     def __init__(self, past: BookHistory) -> None:
         super().__init__(past.study)
-        self._past, self.basis = past, str(past.history)
+        self.past, self.basis = past, str(past.history)
         until = past.study.settings.window_until
         if until and max(past.study.grid(past.history.table).rows) > str(until):
             self.cut_at = past.history.rows[-1]
 
     def __reduce__(self) -> tuple[object, ...]:
-        return HalfYears, (self._past,)  # results travel to the window, and the spans are several times the history
+        return HalfYears, (self.past,)  # results travel to the window, and the spans are several times the history
 
     @cached_property
     def spans(self) -> list[Stretch]:
-        dates, length = len(self._past.history.rows), self._past.half_year
+        dates, length = len(self.past.history.rows), self.past.half_year
         count = np.clip(math.ceil((dates / length - 1) * SPANS_A_YEAR / 2) + 1, FEWEST_SPANS, MOST_SPANS)
-        return [self._past.stretch(end - length, end) for end in np.linspace(length, dates, count).round().astype(int)]
+        return [self.past.stretch(end - length, end) for end in np.linspace(length, dates, count).round().astype(int)]
 
     @cached_property
     def _stacked(self) -> tuple[Floats, Floats]:
@@ -61,17 +62,22 @@ class HalfYears(Outlook):
         if (quantile := forecast.quantile(chance)) < forecast.ceiling:
             total = limits[members].sum()
             own, steps = limits[members] / total, STEP * np.eye(len(members))
-            worst, full = (self._slopes(limits / total, members, full=full).T for full in (False, True))
+            worst, full = (each.T for each in self._worst_and_full(self._slopes, limits / total, members))
             up, down = (self._fitted(moved @ worst, moved @ full) for moved in (own + steps, own - steps))
             slopes[members] = (
                 quantile / total * (up[0] - down[0] + forecast.spreads(chance) * (up[1] - down[1])) / (2 * STEP)
             )
         return slopes
 
+    def _worst_and_full(
+        self, figures: Callable[..., Floats], limits: Floats, members: Indices
+    ) -> tuple[Floats, Floats]:
+        full = figures(limits, members, full=True)
+        return figures(limits, members, full=False) if self.past.study.settings.guarantee == "any_use" else full, full
+
     def _slopes(self, limits: Floats, members: Indices, *, full: bool) -> Floats:
         """Half-years by members, at full use or at the worst. Times the limits, they are each half-year's risk."""
-        settings, books = self._past.study.settings, slice(members[0], members[-1] + 1)
-        full = full or settings.guarantee == "full_use"
+        settings, books = self.past.study.settings, slice(members[0], members[-1] + 1)
         if settings.model != "normal":
             return np.array([span.slopes(limits, members, full=full) for span in self.spans])
         scores, silent = (each[:, books] for each in self._stacked)
@@ -80,18 +86,18 @@ class HalfYears(Outlook):
         )
 
     def _risks(self, limits: Floats, members: Indices, *, full: bool) -> Floats:
-        if self._past.study.settings.model == "normal":
+        if self.past.study.settings.model == "normal":
             return self._slopes(limits, members, full=full) @ limits[members]
         shares = np.ones(len(members)) if full else None
         return np.array([span.worst(limits, members, shares)[0] for span in self.spans])  # their slopes take time
 
     def _logarithm(self, limits: Floats, members: Indices) -> tuple[float, float, float]:
-        centre, spread = self._fitted(*(self._risks(limits, members, full=full) for full in (False, True)))
+        centre, spread = self._fitted(*self._worst_and_full(self._risks, limits, members))
         return float(centre), float(spread), self._independent - 1
 
     @property
     def _independent(self) -> float:
-        return min(len(self._past.history.rows) / self._past.half_year, MOST_SPANS)
+        return min(len(self.past.history.rows) / self.past.half_year, MOST_SPANS)
 
     def _fitted(self, worst: Floats, full: Floats) -> tuple[Floats, Floats]:
         """The logarithm's centre and spread, from risks that have the half-years on their last axis."""
@@ -99,7 +105,7 @@ class HalfYears(Outlook):
         mean = logs.mean(axis=-1)
         # Where one large hedge alone is the worst use, that never varies, and hides how much the others do.
         deviation = np.maximum(logs.std(axis=-1, ddof=1), OF_FULL_USE * full.std(axis=-1, ddof=1) / np.exp(mean))
-        deviation *= NORMAL_DRIFT if self._past.study.settings.model == "normal" else 1.0
+        deviation *= NORMAL_DRIFT if self.past.study.settings.model == "normal" else 1.0
         # Overlapping half-years understate the variance by (n - 1) / n, and their mean has an error of its own.
         return mean + LATEST * (logs[..., -1] - mean), deviation * math.sqrt((n + 1) / (n - 1))
 
