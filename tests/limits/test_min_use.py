@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from limitdesk import Grid, InputError, Portfolio, Settings, Study, design_limits
-from limitdesk.limits.solver.corner_batch import CornerBatch
-from limitdesk.limits.solver.corners import Cone
+from limitdesk.limits.solver.corners.batch import CornerBatch
+from limitdesk.limits.solver.corners.pieces import Cone
 from limitdesk.risk.normal import NormalRisk
 from limitdesk.risk.uses import Uses
 from limitdesk.risk.worst_use import normal

@@ -12,12 +12,12 @@ import numpy as np
 from limitdesk.arrays import Flags, Floats
 from limitdesk.faults import NoSolutionError
 from limitdesk.limits.problem.profit import ProfitCurves
-from limitdesk.limits.solver.linear import least_excess
 from limitdesk.limits.solver.ratio import charged
 from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.limits.solver.solve import UNCONFIRMED
 from limitdesk.risk.simplex import linear_optimum
 
+from .least_squares import least_excess
 from .warm_step import WarmStep
 
 NEAR = 1e-6  # of the largest limit: less room than this is none

@@ -10,8 +10,9 @@ import numpy as np
 
 from limitdesk.arrays import Flags, Floats
 from limitdesk.limits.problem.problem import TOLERANCE, Problem
-from limitdesk.limits.solver.linear import least_excess
 from limitdesk.limits.solver.relaxation import Relaxation
+
+from .least_squares import least_excess
 
 MOST_STEPS = 12
 SETTLED = 2e-5  # each step squares the relative error, so after one this small none is left that counts

@@ -15,8 +15,8 @@ from limitdesk.arrays import Flags, Floats, Indices
 from limitdesk.progress import Progress
 from limitdesk.risk.scenario import ScenarioRisk, only
 
-from .corner_batch import CornerBatch
-from .corners import Cut
+from .corners.batch import CornerBatch
+from .corners.pieces import Cut
 from .interior import Solution, minimise
 from .newton import CONVERGED, Newton
 from .relaxation import Candidate, Relaxation

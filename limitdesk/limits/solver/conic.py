@@ -11,7 +11,7 @@ from scipy.linalg.lapack import dpstrf
 from limitdesk.arrays import Floats
 from limitdesk.limits.problem.book_sum import BookSum
 
-from .corners import Cone
+from .corners.pieces import Cone
 from .relaxation import ENDLESS, Candidate, InfeasibleError, Relaxation
 
 cp: Any = cvxpy  # only partly typed

@@ -8,7 +8,7 @@ import numpy as np
 from limitdesk.arrays import Floats, Indices
 from limitdesk.limits.problem.book_sum import BookSum
 
-from .corner_batch import CornerBatch
+from .corners.batch import CornerBatch
 from .interior import COST, Hinges, Solution, minimise
 from .relaxation import Candidate, Relaxation
 

@@ -11,9 +11,9 @@ from limitdesk.limits.problem.problem import TOLERANCE, Problem
 from limitdesk.risk.normal import NormalRisk
 from limitdesk.risk.worst_use.normal import WorstUse
 
-from .corner_batch import CornerBatch
-from .corner_search import CornerSearch
-from .corners import Cone, Corner, Cut
+from .corners.batch import CornerBatch
+from .corners.pieces import Cone, Corner, Cut
+from .corners.search import CornerSearch
 
 ENDLESS = 1000  # times the capital: a limit that reaches this is taken to grow without end
 MOST_ROUNDS = 30  # of adding corners; after that the caps are tightened instead

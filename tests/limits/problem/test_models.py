@@ -16,8 +16,8 @@ from limitdesk.analyses.limits.design import propose
 from limitdesk.limits.problem.bounds import Bound, Cap
 from limitdesk.limits.problem.models import resolved
 from limitdesk.limits.problem.statement import state_problem
-from limitdesk.limits.solver.corner_batch import CornerBatch
-from limitdesk.limits.solver.corners import Cone
+from limitdesk.limits.solver.corners.batch import CornerBatch
+from limitdesk.limits.solver.corners.pieces import Cone
 from limitdesk.risk.measure import Measure
 from support import flat_study
 

@@ -8,11 +8,11 @@ from scipy.optimize import minimize
 
 from limitdesk import Constraint, Grid, ProfitPoint, assess_risk, design_limits
 from limitdesk.limits.paths import moves
+from limitdesk.limits.paths.least_squares import least_excess
 from limitdesk.limits.problem.book_sum import Move
 from limitdesk.limits.problem.statement import state_problem
 from limitdesk.limits.solver import solve
 from limitdesk.limits.solver.conic import Programme
-from limitdesk.limits.solver.linear import least_excess
 from limitdesk.limits.solver.newton import Newton
 from limitdesk.limits.solver.relaxation import Relaxation
 from support import flat_study, random_study
@@ -82,7 +82,7 @@ def test_newton_steps_find_what_the_conic_solver_finds(seed, monkeypatch):
 
 
 def test_so_they_do_where_cones_are_multiplied_in_blocks(monkeypatch):
-    monkeypatch.setattr("limitdesk.limits.solver.corner_batch.SPAN", 7)
+    monkeypatch.setattr("limitdesk.limits.solver.corners.batch.SPAN", 7)
     quick, general = by_both_routes(random_study(5, 30, guarantee="any_use"), monkeypatch)
     assert quick.book_limits == pytest.approx(general.book_limits, abs=1e-6 * general.book_limits.max())
     relaxation, limits = Relaxation(quick.problem), quick.today_sizes

@@ -8,7 +8,7 @@ import numpy as np
 from limitdesk.arrays import Flags, Floats, Indices
 from limitdesk.risk.normal import TURNING
 
-from .corners import Cone, Corner, Cut
+from .pieces import Cone, Corner, Cut
 
 SPAN = 160  # books: cones within this range share a product, since a call costs more than its zeros
 

@@ -15,7 +15,7 @@ from limitdesk.risk.uses import full_use
 from limitdesk.risk.worst_use.proofs import bad_uses_under
 from limitdesk.risk.worst_use.scenario import var_slopes
 
-from .corners import Cone, Corner, Cut
+from .pieces import Cone, Corner, Cut
 
 SCENARIO_CUTS = 32  # at a time, for VaR at full use
 

@@ -1,4 +1,4 @@
-"""The pieces by which a relaxation knows a cap. The cap's risk is the largest of all its possible pieces."""
+"""Cones and cuts. A cap's risk is the largest of all its possible pieces."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
