@@ -104,6 +104,15 @@ class Portfolio:
         "Between this book's simulated assets and obligors, in place of the study's correlation within books.",
         rule=UNIT,
     )
+    proxy: str | None = described(
+        "Proxy", Kind.TEXT, "The portfolio whose P&L stands in for this book's on the dates that it lacks."
+    )
+    proxy_risk: float | None = described(
+        "Assumed risk",
+        Kind.AMOUNT,
+        "Today's risk of a book whose own P&L is too short. It moves with its proxy, or else with the whole bank.",
+        rule=POSITIVE,
+    )
 
 
 COLUMNS = fields_of(Portfolio)
@@ -120,6 +129,8 @@ BOOK_COLUMNS = (
     "regulatory_book",
     "capital_charge",
     "asset_correlation",
+    "proxy",
+    "proxy_risk",
 )
 
 

@@ -91,6 +91,12 @@ class Settings:
         default=1.0,
         rule=POSITIVE,
     )
+    pnl_horizon: float | None = described(
+        "P&L horizon",
+        Kind.NUMBER,
+        "The periods that each row of the P&L covers: 10 for ten-day P&L, whose rows overlap. Unless set: 1.",
+        rule=whole(1, 260),
+    )
     period: str | None = described(
         "Period",
         Kind.CHOICE,

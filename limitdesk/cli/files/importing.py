@@ -34,6 +34,7 @@ def add_import_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--column", action="append", default=[], metavar="HEADING=ROLE", help="what a column is; no role leaves it out"
     )
+    parser.add_argument("--only", action="append", default=[], metavar="HEADING=VALUE", help="keep these rows")
     parser.add_argument("--save-mapping", type=Path, metavar="JSON", help="add the mapping to this file")
 
 
@@ -91,7 +92,11 @@ def _described(preview: Preview, arguments: Namespace) -> tuple[ColumnMapping, i
     if wrong := [text for text in arguments.column if "=" not in text]:
         raise InputError([Fault("write HEADING=ROLE", "--column", wrong[0])])
     chosen = {heading.strip(): role for heading, _, role in (text.rpartition("=") for text in arguments.column)}
-    return ColumnMapping(table, preview.name, roles_with(table, headings(preview.top, header), chosen)), header
+    only: dict[str, list[str]] = {}
+    for heading, _, value in (text.partition("=") for text in arguments.only):
+        only.setdefault(heading.strip(), []).append(value.strip())
+    roles = roles_with(table, headings(preview.top, header), chosen)
+    return ColumnMapping(table, preview.name, roles, only=only), header
 
 
 def _roles(mapping: ColumnMapping) -> str:

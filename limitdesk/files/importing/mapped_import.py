@@ -16,6 +16,7 @@ from limitdesk.files.sources import Candidate, Source, cannot_read, sheets_in
 from limitdesk.study import Study
 from limitdesk.study.portfolio import COLUMNS
 
+from .engine.condensing import condensed
 from .mapping import TOP_ROWS, ColumnMapping, likely_header
 from .refresh import DATA_TABLES, Delivery
 
@@ -53,7 +54,7 @@ def read_mapped(study: Study, path: Path, mapping: ColumnMapping, header: int) -
     sheet = read(mapping.table) if read else None
     if sheet is None or header >= len(sheet.rows):
         raise InputError([Fault(f"{path.name} has changed since its preview; choose it again")])
-    source = Source([mapping.applied(sheet, header)])
+    source = Source([_mapped(sheet, mapping, header)])
     delivery = _delivery(study, source, mapping.decimal_mark, mapping.date_order)
     return replace(delivery, columns=tuple(role for role in mapping.roles.values() if role in COLUMNS))
 
@@ -81,7 +82,7 @@ def read_fresh(
             )
         elif sheet and fits:
             mapping, header = fits[0]
-            source.sheets.append(mapping.applied(sheet, header))
+            source.sheets.append(_mapped(sheet, mapping, header))
             decimal_mark, date_order = decimal_mark or mapping.decimal_mark, date_order or mapping.date_order
         elif sheet and table:
             source.sheets.append(sheet)
@@ -95,6 +96,12 @@ def read_fresh(
         source.errors.append(Fault(message))
     source.sheets.sort(key=lambda sheet: TABLES.index(sheet.table))
     return _delivery(study, source, decimal_mark, date_order)
+
+
+def _mapped(sheet: Sheet, mapping: ColumnMapping, header: int) -> Sheet:
+    mapping.check()
+    sheet, mapping = condensed(sheet, mapping, header)
+    return mapping.applied(sheet, header)
 
 
 def _delivery(study: Study, source: Source, mark: str | None, order: str | None) -> Delivery:

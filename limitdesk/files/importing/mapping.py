@@ -4,7 +4,7 @@ import json
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -25,6 +25,7 @@ from limitdesk.study.study import GRIDS, INSTRUMENT_FIGURES, Axis
 from .refresh import IMPORTABLE
 
 LEFT_OUT, SERIES = "", "series"  # a series is a column of figures that keeps its own heading
+TRADE, VECTOR = "trade", "vector"  # rows of one book are summed over trades; a vector is a cell with a whole P&L
 TOP_ROWS = 60
 
 _LEVELS = tuple(f"level {number}" for number in range(1, 9))
@@ -43,6 +44,7 @@ class ColumnMapping:
     decimal_mark: str | None = None
     date_order: str | None = None
     encoding: str | None = None
+    only: dict[str, list[str]] = field(default_factory=dict)  # by heading, the values of the rows to keep
 
     @property
     def needed(self) -> list[str]:
@@ -104,7 +106,7 @@ class ColumnMapping:
         if not any(set(form) <= set(chosen) for form in forms):
             options = ", or else for ".join(listed([f"'{labels[role]}'" for role in form]) for form in forms)
             problems.append(f"choose columns for {options}")
-        elif SERIES in chosen and len(self.needed) > 1:
+        elif SERIES in chosen and len(set(chosen) - {LEFT_OUT, SERIES, TRADE}) > 1:
             problems.append(f"beside '{labels[SERIES]}', only the column that names the rows can be chosen")
         elif "parent" in chosen and set(chosen) & {"path", *_LEVELS}:
             problems.append("choose either a column of parents, or levels or a path")
@@ -115,7 +117,7 @@ class ColumnMapping:
 def roles_of(table: str) -> dict[str, str]:
     """What a column can be in this table, with its label."""
     if table in ROW_TABLES:
-        roles = {heading: field.label for heading, field in ROW_TABLES[table].columns.items()}
+        roles = {heading: each.label for heading, each in ROW_TABLES[table].columns.items()}
         if table == "portfolios":
             roles = {role: role for role in ("portfolio", "parent", "path", *_LEVELS)} | roles
     elif GRIDS[table].columns is Axis.FIGURE:
@@ -123,6 +125,7 @@ def roles_of(table: str) -> dict[str, str]:
     else:
         roles = {role: role for form in _forms(table) for role in form} | {SERIES: "Figures under this name"}
         roles |= {"scenario": "scenario"} if table in ("pnl", "returns") else {}
+        roles |= {TRADE: "Trade, to be summed"} if table in ("pnl", "positions") else {}
     return {LEFT_OUT: "Leave out"} | {role: label[0].upper() + label[1:] for role, label in roles.items()}
 
 
@@ -163,7 +166,7 @@ def roles_with(table: str, given: list[str], chosen: Mapping[str, str]) -> dict[
     typed = {spelled[_folded(heading)]: offered[key(role)] for heading, role in chosen.items()}
     taken = set(typed.values()) - {LEFT_OUT, SERIES}
     # A column's own choice ends the suggestion for another, and a list has no series.
-    stale = taken | {SERIES} if len(taken) > 1 or SERIES in typed.values() else taken
+    stale = taken | {SERIES} if len(taken - {TRADE}) > 1 or SERIES in typed.values() else taken
     suggested = suggested_roles(table, [heading for heading in given if heading not in typed])
     return {h: typed.get(h, LEFT_OUT if suggested.get(h) in stale else suggested.get(h, LEFT_OUT)) for h in given}
 
@@ -227,7 +230,8 @@ def _forms(table: str) -> list[tuple[str, ...]]:
         return [("instrument",)]
     forms: list[tuple[str, ...]] = [LONG_FORMS[table]] if table in LONG_FORMS else []
     forms.append((GRIDS[table].rows.value, SERIES))
-    return forms + [("scenario", *form[1:]) for form in forms if table in ("pnl", "returns")]
+    forms += [("portfolio", SERIES), ("portfolio", VECTOR)] if table == "pnl" else []
+    return forms + [("scenario", *form[1:]) for form in forms[:2] if table in ("pnl", "returns")]
 
 
 def _header_cells(sheet: Sheet, row: int) -> list[Cell]:

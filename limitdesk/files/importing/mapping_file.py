@@ -39,6 +39,6 @@ def add_mapping(new: ColumnMapping, path: Path) -> None:
     """The file keeps its mappings for other layouts; a file that holds anything else is refused."""
     new.check()
     others = [old for old in (read_mappings(path) if path.exists() else ()) if not new.supersedes(old)]
-    entries = [{name: value for name, value in asdict(each).items() if value is not None} for each in (new, *others)]
+    entries = [{name: value for name, value in asdict(each).items() if value} for each in (new, *others)]
     text = json.dumps({"format": FORMAT, "version": VERSION, "mappings": entries}, indent=2, ensure_ascii=False)
     write_atomically(path, f"{text}\n".encode("utf-8", "backslashreplace"))

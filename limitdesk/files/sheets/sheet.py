@@ -33,6 +33,8 @@ class Sheet:
     merged: list[Span] = field(default_factory=list)
     serial_shift: int = 0  # days to add to a date's serial number, in the 1904 system
     header: int | None = None  # the row that the user has named, with nothing above it
+    indents: dict[tuple[int, int], int] = field(default_factory=dict)  # of the text cells that have one; more is deeper
+    shown_in: dict[int, int] = field(default_factory=dict)  # by column, the power of ten that its format divides by
     errors: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
     grave: list[Fault] = field(default_factory=list)  # warnings that may stop a calculation, so are listed with errors

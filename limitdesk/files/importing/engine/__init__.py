@@ -1,0 +1,1 @@
+"""A risk engine's extract, filtered and summed to books, however large it is."""
