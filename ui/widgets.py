@@ -1,13 +1,14 @@
 """Small building blocks. Qt guesses whether a string is HTML, so all text passes through here and stays text."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QComboBox,
     QHBoxLayout,
     QInputDialog,
     QLabel,
@@ -93,6 +94,20 @@ def tool(default: QAction) -> QToolButton:
     widget = QToolButton()
     widget.setDefaultAction(default)
     return widget
+
+
+def choice(name: str, values: Mapping[str, object]) -> QComboBox:
+    """A box of these values, by their texts."""
+    box = QComboBox()
+    box.setAccessibleName(name)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+    for text, value in values.items():
+        box.addItem(text, value)
+    return box
+
+
+def select(box: QComboBox, value: object) -> None:
+    box.setCurrentIndex(max(box.findData(value), 0))
 
 
 def search_box(placeholder: str, changed: Callable[[], object]) -> QLineEdit:

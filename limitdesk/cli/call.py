@@ -11,6 +11,7 @@ from typing import Any
 from limitdesk.faults import Fault, InputError, refuse
 from limitdesk.files.reader import read_study
 from limitdesk.files.sheets.decoding import encoding_named
+from limitdesk.files.text.units import AMOUNT_UNITS, UNITS
 from limitdesk.files.text.values import parse_value
 from limitdesk.study import Study
 from limitdesk.study.edits import set_setting
@@ -34,11 +35,14 @@ class Call:
     def reading_options(self) -> dict[str, Any]:
         arguments = self.arguments
         mark = {"point": ".", "comma": ",", None: None}[arguments.decimal_mark]
-        return {"decimal_mark": mark, "date_order": arguments.date_order, "encoding": arguments.encoding}
+        return {"decimal_mark": mark} | {name: getattr(arguments, name) for name in ("date_order", "encoding", "unit")}
 
     def read(self, path: Path) -> Study:
         """With the settings of `--set` laid over it."""
-        study, faults = read_study(path, **self.reading_options), []
+        options = self.reading_options
+        if "data" in self.arguments or options["unit"] not in AMOUNT_UNITS:  # it is then the unit of that file
+            options["unit"] = None
+        study, faults = read_study(path, **options), []
         for assignment in self.arguments.set:
             name, equals, text = (part.strip() for part in assignment.partition("="))
             if not equals or name not in SETTINGS:
@@ -60,6 +64,7 @@ def add_reading_options(parser: ArgumentParser) -> None:
     parser.add_argument("--decimal-mark", choices=["point", "comma"], help="where the files leave it open")
     parser.add_argument("--date-order", choices=["dmy", "mdy"], help="where the files leave it open")
     parser.add_argument("--encoding", type=_encoding, metavar="CODEPAGE", help="of CSV files, such as 1250")
+    parser.add_argument("--unit", choices=UNITS, help="where the files leave it open")
 
 
 def check_target(target: Path | None, source: Path | None, suffixes: Sequence[str] = (".xlsx", ".limitdesk")) -> None:

@@ -51,7 +51,7 @@ COMMANDS = (
             peers.run, peers.add_options, workbook="the estimate and its charts"),
     Command("repair", "the nearest valid matrix to impossible correlations",
             repair.run, workbook="the study with that matrix"),
-    Command("import", "write a study with one table replaced from a file in any layout",
+    Command("import", "write a study with tables taken from a file in any layout",
             importing.run_import, importing.add_import_options, has_json=False),
     Command("refresh", "write a study with the data of a later file, keeping limits and settings",
             importing.run_refresh, importing.add_refresh_options, has_json=False),

@@ -9,10 +9,12 @@ QUESTIONS = {  # by the argument of `read_study` that takes the answer
     "decimal_mark": "How are numbers written?",
     "date_order": "How are dates written?",
     "encoding": "Which of these reads correctly?",
+    "unit": "In which unit are these amounts?",
 }
 ANSWERS = {
     "decimal_mark": {"1,234.56": ".", "1.234,56": ","},
     "date_order": {"Day first": "dmy", "Month first": "mdy"},
+    "unit": {name.capitalize(): name for name in ("ones", "thousands", "millions", "billions")},
 }
 
 

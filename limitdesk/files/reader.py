@@ -1,38 +1,35 @@
 """A study from a .limitdesk file, a workbook or a folder of CSV files."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from limitdesk.faults import Fault, InputError, refuse
-from limitdesk.study import Study
+from limitdesk.faults import Fault, InputError, listed, refuse
+from limitdesk.study import Grid, Settings, Study
 from limitdesk.study.peer_mix import rows_by_bank
 from limitdesk.study.study import GRIDS, Axis
 
 from . import archive
 from .ambiguity import AmbiguousInputError
-from .schema import NAME_HEADINGS, ROW_TABLES, by_key
 from .sheets.decoding import Decoder, encoding_named
-from .sheets.sheet import Sheet, capped
+from .sheets.sheet import capped
 from .size_limits import checked, file_bytes
 from .sources import Source, cannot_read, open_source
-from .tables.grid_reader import GridReader, MixReader
-from .tables.layout import filled_rows
-from .tables.levels import LEVEL_HEADINGS, LevelsReader, levels_reader
-from .tables.long_form import LongReader, long_reader
-from .tables.merged import flatten_header, warn_of_merged
+from .tables.joining import joined
+from .tables.merged import warn_of_merged
 from .tables.notation import Notation, Votes
-from .tables.record_reader import RecordReader
-from .tables.settings_reader import SettingsReader
+from .tables.readers import likely_names, readers_of
 from .text.dates import ORDERS
 from .text.names import Names
 from .text.numbers import MARKS
+from .text.units import AMOUNT_UNITS, Unit
+from .units.agreement import agree, agree_with
+from .units.parts import Part
 
 __all__ = ["AmbiguousInputError", "read_study"]
-
-_TableReader = SettingsReader | RecordReader | GridReader | LongReader | LevelsReader
 
 
 def read_study(
@@ -41,15 +38,19 @@ def read_study(
     decimal_mark: str | None = None,
     date_order: str | None = None,
     encoding: str | None = None,
+    unit: str | None = None,
 ) -> Study:
     """Raises InputError with every fault found. The study itself may still be half-finished.
 
     `decimal_mark` ("." or ",") and `date_order` ("dmy" or "mdy") settle what a table's own cells leave open, and
-    `encoding` (such as "cp1250") is that of CSV files that are not Unicode.
+    `encoding` (such as "cp1250") is that of CSV files that are not Unicode. `unit` ("ones", "thousands", "millions" or
+    "billions") is that of the tables that state none, where others do.
     """
     mark = {word: mark for mark, word in MARKS.items()}.get(decimal_mark or "", decimal_mark)
     if mark not in (None, *MARKS) or date_order not in (None, *ORDERS):
         raise ValueError("decimal_mark is '.' or ',', and date_order is 'dmy' or 'mdy'")
+    if unit not in (None, *AMOUNT_UNITS):
+        raise ValueError(f"unit is one of {', '.join(AMOUNT_UNITS)}")
     path, decoder = Path(path), Decoder(encoding_named(encoding) if encoding else None)
     try:
         if not path.exists():
@@ -59,18 +60,31 @@ def read_study(
         source = open_source(path, decoder)
     except OSError as error:
         raise InputError([cannot_read(path, error)]) from error
-    return _study(source, mark, date_order, _new_names())
+    parts = _parts(source, mark, date_order, _new_names(), Study())
+    return _study(source, parts, *agree(parts, AMOUNT_UNITS.get(unit or "")))
 
 
-def read_beside(study: Study, source: Source, mark: str | None, order: str | None) -> Study:
-    """The source's tables alone, with names spelled as in the study that they will join."""
+def read_beside(
+    study: Study,
+    source: Source,
+    mark: str | None,
+    order: str | None,
+    unit: str | None = None,
+    *,
+    compares: bool = False,
+) -> Study:
+    """The source's tables alone, with the names and in the unit of the study that they will join.
+
+    Its currency is blank unless the study's should change. If it `compares`, a strange size gets a warning.
+    """
     tables = {sheet.table for sheet in source.sheets}
     names = _names_beside(study, tables)
     for name, table in GRIDS.items():
         if name not in tables and Axis.INSTRUMENT in (table.rows, table.columns):
             grid = study.grid(name)
             names[Axis.INSTRUMENT].add(grid.rows if table.rows is Axis.INSTRUMENT else grid.columns)
-    return _study(source, mark, order, names)
+    parts = _parts(source, mark, order, names, study)
+    return _study(source, parts, *agree_with(study, parts, AMOUNT_UNITS.get(unit or ""), compares=compares))
 
 
 def _names_beside(study: Study, replaced: Collection[str]) -> dict[Axis, Names]:
@@ -87,44 +101,52 @@ def _new_names() -> dict[Axis, Names]:
     return names | {Axis.LINE: names[Axis.BOOK], Axis.OUTCOME: names[Axis.RATING]}  # spelled alike
 
 
-def _study(source: Source, mark: str | None, order: str | None, names: Mapping[Axis, Names]) -> Study:
-    readers = [reader for sheet in source.sheets if (reader := _reader(sheet))]
+def _parts(
+    source: Source, mark: str | None, order: str | None, names: Mapping[Axis, Names], beside: Study
+) -> list[Part]:
+    likely = likely_names(beside, source.sheets)
+    readers = [reader for sheet in source.sheets for reader in readers_of(sheet, likely)]
     votes = [reader.votes() for reader in readers]
     workbook = Votes(sum((v.marks for v in votes), Counter()), sum((v.orders for v in votes), Counter()))
-    tables: dict[str, Any] = {}
+    parts = []
     questions: list[tuple[str, Fault]] = []
     for reader, own in zip(readers, votes, strict=True):
         notation = Notation(reader.sheet, own, own if reader.sheet.separator else workbook, mark, order)
-        tables[reader.sheet.table] = reader.read(notation, names)
+        parts.append(Part(reader.sheet, reader.read(notation, names), reader.stated))
         warn_of_merged(reader.sheet)
         questions += notation.questions.items()
-    errors = [*source.errors, *(fault for sheet in source.sheets for fault in capped(sheet.errors))]
-    errors += [fault for sheet in source.sheets for fault in capped(sheet.grave) if errors]
+    errors = _errors(source)
     if source.question:
         raise AmbiguousInputError(errors, source.question.option, source.question.answers)
     if questions:
         raise AmbiguousInputError([*(fault for _, fault in questions), *errors], questions[0][0])
     refuse(errors)
+    return parts
+
+
+def _errors(source: Source) -> list[Fault]:
+    errors = [*source.errors, *(fault for sheet in source.sheets for fault in capped(sheet.errors))]
+    return errors + [fault for sheet in source.sheets for fault in capped(sheet.grave) if errors]
+
+
+def _study(source: Source, parts: Sequence[Part], unit: Unit | None, questions: Sequence[Fault]) -> Study:
+    if questions:
+        raise AmbiguousInputError(questions, "unit")
+    refuse(_errors(source))
+    tables = {table: _whole([part for part in parts if part.table == table]) for table in {p.table for p in parts}}
+    if unit:
+        tables["settings"] = replace(tables.get("settings", Settings()), currency=unit.label)
     warnings = [*source.warnings, *(fault for sheet in source.sheets for fault in capped(sheet.warnings))]
     return checked(Study(**tables, import_warnings=tuple(warnings)))
 
 
-def _reader(sheet: Sheet) -> _TableReader | None:
-    """None for a sheet that is empty or has no usable header."""
-    if not filled_rows(sheet):
-        faults = sheet.errors if sheet.table == "portfolios" else sheet.warnings
-        faults.append(Fault(f"{sheet.source} is empty", sheet.table))
-        return None
-    columns = by_key(ROW_TABLES[sheet.table].columns) if sheet.table in ROW_TABLES else {}
-    flatten_header(sheet, {*NAME_HEADINGS, *columns, *(LEVEL_HEADINGS if sheet.table == "portfolios" else ())})
-    try:
-        if sheet.table == "settings":
-            return SettingsReader(sheet)
-        if sheet.table == "peer_mix":
-            return MixReader(sheet)
-        if reader := long_reader(sheet) or levels_reader(sheet):
-            return reader
-        return GridReader(sheet) if sheet.table in GRIDS else RecordReader(sheet)
-    except InputError as error:
-        sheet.errors += error.faults
-        return None
+def _whole(parts: Sequence[Part]) -> Any:
+    """A table of numbers may come in parts, as long as they do not contradict each other."""
+    if len(parts) == 1:
+        return parts[0].content
+    message = f"could come from {listed(list(dict.fromkeys(part.sheet.source for part in parts)))}"
+    if not isinstance(parts[0].content, Grid):
+        raise InputError([Fault(f"{message}; import the one that you mean", parts[0].table)])
+    grid, changed = joined([part.content for part in parts])
+    refuse(Fault(f"{message}, which differ; import the one that you mean", parts[0].table, *at) for at in changed[:1])
+    return grid

@@ -64,6 +64,7 @@ TABLES = ("settings", *ROW_TABLES, *GRIDS)
 SETTINGS_HEADINGS = ("setting", "value", "meaning")
 WITH_PARENTS = ("usage", "plans")  # the grids that name parents as well as books
 GUIDE_SHEET = "guide"
+ROW_LABELS = ("rowlabels", "zeilenbeschriftungen", "étiquettesdelignes")  # the corner of a pivot table
 SCENARIO = ("scenario", "szenario", "scénario")  # heads a history's first column when its rows are not dates
 
 
@@ -80,7 +81,17 @@ def by_key(fields: dict[str, Field]) -> dict[str, str]:
 
 AXIS_HEADINGS = {  # besides the axis's own value
     Axis.BOOK: ("book",),
-    Axis.DATE: ("dates", "datum", "cob", "cobdate", "stichtag", *SCENARIO),
+    Axis.DATE: (
+        "dates",
+        "datum",
+        "cob",
+        "cobdate",
+        "stichtag",
+        "datetime",
+        "businessdate",
+        "observationdate",
+        *SCENARIO,
+    ),
     Axis.LOAN: ("name",),
     Axis.BANK: ("banks", "banque", "peer"),
 }

@@ -148,7 +148,7 @@ def test_a_saved_mapping_imports_and_refreshes_later_files(run, tmp_path, may):
     [
         ([], "--table: must be one of portfolios, pnl"),
         (["--table", "pnl", "--column", "Desk=portfolio"], "column 'Desk': is not a heading"),
-        (["--table", "pnl", "--column", "Unit=desk"], "or scenario, not 'desk'"),
+        (["--table", "pnl", "--column", "Unit=desk"], "vector or trade, not 'desk'"),
         (["--table", "pnl", "--column", "Unit"], "HEADING=ROLE"),
         (["--table", "pnl", "--header-row", "9"], "from 1 to 3"),
         (["--sheet", "june"], "has no sheet 'june'"),

@@ -29,6 +29,7 @@ def answers(monkeypatch):
     monkeypatch.setattr(widgets.QInputDialog, "getText", lambda *_, **__: (queue.pop(0), True))
     for dialog in ("getSaveFileName", "getOpenFileName"):
         monkeypatch.setattr(QFileDialog, dialog, lambda *_: (str(queue.pop(0)), ""))
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(queue.pop(0))], ""))
     yield queue
     assert queue == []
 

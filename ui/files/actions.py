@@ -129,7 +129,7 @@ class Files(QObject):
             elif not isinstance(error, AmbiguousInputError):
                 self._notice.warn(f"{path.name} was not opened.\n{readings.reasons(error)}")
                 if path.is_file() and any(isinstance(fault, NoHierarchy) for fault in faults_of(error)):
-                    self._notice.offer("Import a table from it…", lambda: self.import_asked.emit(path))
+                    self._notice.offer("Import its tables…", lambda: self.import_asked.emit(path))
             elif answer := readings.ask(self._window, error):
                 self._read(path, options | answer)
 

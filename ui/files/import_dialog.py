@@ -1,150 +1,188 @@
-"""A preview of a foreign file, in which the user says what each column is."""
+"""A preview of foreign files, in which the user says which sheets to take and what each column is."""
 
 from dataclasses import replace
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QDialog, QSpinBox, QTableWidget, QTableWidgetItem, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QDialog, QListWidget, QListWidgetItem, QSpinBox, QWidget
 
+from limitdesk.faults import Fault, listed
 from limitdesk.files.ambiguity import ANSWERS
-from limitdesk.files.importing.mapped_import import Preview, fitting
-from limitdesk.files.importing.mapping import TOP_ROWS, ColumnMapping, headings, roles_of, suggested_roles
+from limitdesk.files.importing.mapped_import import Choice, fitting
+from limitdesk.files.importing.mapping import TOP_ROWS, ColumnMapping, units_of
+from limitdesk.files.importing.previews import Preview, recognised
 from limitdesk.files.importing.refresh import DATA_TABLES
-from limitdesk.files.schema import table_named
-from limitdesk.files.sheets.sheet import Unreadable, address, text_of
 from limitdesk.study.study import GRIDS
 
 from ..bars import Notice
-from ..widgets import button, column, label, row
+from ..widgets import button, choice, column, label, panel, row, select
+from .column_table import ColumnTable
 
 TABLES = {"portfolios": "Hierarchy"} | {t: GRIDS[t].label if t in GRIDS else t.capitalize() for t in DATA_TABLES}
-READINGS = {"decimal_mark": "Numbers", "date_order": "Dates"}  # labels, by the reader's option
-MOST_COLUMNS = 200  # that are shown; a box for each of thousands would freeze the window
+READINGS = {"decimal_mark": "Numbers", "date_order": "Dates", "unit": "Unit"}  # labels, by the reader's option
+
+_SIGNS = {"Gains": "gains", "Losses": "losses"}
 
 
 class ImportDialog(QDialog):
-    """This dialog previews a foreign file, and lets the user say what each column is."""
+    """This dialog previews the sheets of foreign files, and lets the user say what each column is."""
 
     asked = Signal()  # to import
     load_asked = Signal()  # a mapping from a file
     save_asked = Signal()
 
     def __init__(
-        self, parent: QWidget, file_name: str, previews: list[Preview], encoding: str | None = None, needed: str = "pnl"
+        self, parent: QWidget, title: str, previews: list[Preview], encoding: str | None = None, needed: str = "pnl"
     ) -> None:
         """`needed` is the table to suggest for a sheet that says nothing of itself."""
         super().__init__(parent)
-        self.setWindowTitle(f"Import {file_name}")
-        self.resize(980, 580)
+        self.setWindowTitle(f"Import {title}")
+        self.resize(1120, 620)
         self._previews, self._encoding, self._needed = previews, encoding, needed
-        self._roles: dict[str, str] = {}
-        self.boxes: dict[str, QComboBox] = {}  # by heading
-        self.sheet = _choice("Sheet", {preview.name: preview.name for preview in previews})
-        self.table = _choice("Import as", {text: table for table, text in TABLES.items()})
+        self._said: dict[int, tuple[ColumnMapping, int]] = {}  # by sheet, with the header row
+        self._place, self._filling = 0, False
+        self.sheets = QListWidget()
+        self.sheets.setMaximumWidth(self.fontMetrics().horizontalAdvance("n" * 28))
+        self.sheets.setAccessibleName("Sheets")
+        self.table = choice("Import as", {text: table for table, text in TABLES.items()})
         self.header = QSpinBox(minimum=1)
         self.header.setAccessibleName("Header row")
-        self.readings = {key: _choice(name, {"From the file": None, **ANSWERS[key]}) for key, name in READINGS.items()}
-        self.cells, self.notice, self._extent = QTableWidget(), Notice(), label()
-        self.cells.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-        self.cells.setTabKeyNavigation(False)
-        self.cells.horizontalHeader().setDefaultSectionSize(self.fontMetrics().horizontalAdvance("n" * 24))
+        self.readings = {key: choice(name, {"From the file": None, **ANSWERS[key]}) for key, name in READINGS.items()}
+        self.positive, self.add = choice("Positive figures are", _SIGNS), QCheckBox("Add to the study's table")
+        self.cells, self.notice, self.unit_hint, self._extent = ColumnTable(), Notice(), label(name="hint"), label()
         self.confirm = button("Import", self.asked.emit, "primary")
         self.confirm.setDefault(True)
-        choices = [self.sheet, self.table, self.header, *self.readings.values()]
-        top = row(*(part for each in choices for part in (label(each.accessibleName(), wrap=False), each)), None)
-        advice = label("Say above each column what it is. The choice is remembered for Refresh data.")
         self.load = button("Load mapping…", self.load_asked.emit)
         self.save = button("Save mapping…", self.save_asked.emit)
         for each in (self.load, self.save):
             each.setAutoDefault(False)
-        bottom = row(self._extent, self.load, self.save, self.confirm, button("Cancel", self.reject), grow=self._extent)
-        self.setLayout(column(top, advice, self.cells, self.notice, bottom, margin=12, grow=self.cells))
-        self.sheet.setCurrentIndex(next((place for place, preview in enumerate(previews) if preview.mapping), 0))
-        self._show_sheet()
-        self.sheet.currentIndexChanged.connect(self._show_sheet)
-        self.table.currentIndexChanged.connect(self._show_cells)
-        self.header.valueChanged.connect(self._show_cells)
+        self._lay_out()
+        taken = recognised(previews) or previews[:1]
+        for place, preview in enumerate(previews):
+            is_taken = any(preview is each for each in taken)
+            QListWidgetItem(self.sheets).setCheckState(Qt.CheckState.Checked if is_taken else Qt.CheckState.Unchecked)
+            self._suggest(place)
+        self.sheets.currentRowChanged.connect(self._show_sheet)
+        self.sheets.itemChanged.connect(self._count)
+        self.table.currentIndexChanged.connect(self._start_again)
+        self.header.valueChanged.connect(self._start_again)
+        for box in (*self.readings.values(), self.positive):
+            box.currentIndexChanged.connect(self._keep)
+        self.add.toggled.connect(self._keep)
+        self.cells.changed.connect(self._keep)
+        self.sheets.setCurrentRow(self._taken[0])
+        if faults := previews[0].top.warnings:
+            self.notice.warn("\n".join(map(str, faults)))
 
     @property
-    def mapping(self) -> ColumnMapping:
-        roles = self._roles | {heading: box.currentData() for heading, box in self.boxes.items()}
-        options = {key: box.currentData() for key, box in self.readings.items()}
-        encoding = self._encoding or getattr(self._preview.mapping, "encoding", None)
-        return ColumnMapping(self.table.currentData(), self._preview.name, roles, **options, encoding=encoding)
-
-    @property
-    def header_row(self) -> int:
-        return self.header.value() - 1
-
-    @property
-    def _preview(self) -> Preview:
-        return self._previews[self.sheet.currentIndex()]
+    def choices(self) -> list[Choice]:
+        """Of the sheets that are ticked."""
+        return [self._previews[place].choice(*self._said[place]) for place in self._taken]
 
     def use(self, mappings: list[ColumnMapping]) -> bool:
-        """Show the first of these mappings that fits a sheet, the present one if it can."""
-        places = sorted(range(len(self._previews)), key=lambda place: place != self.sheet.currentIndex())
-        for place in places:
-            preview = self._previews[place]
-            for mapping, header in fitting(preview.name, preview.top, mappings)[:1]:
-                self._previews[place] = replace(preview, mapping=mapping, header=header)
-                self.sheet.setCurrentIndex(place)
-                self._show_sheet()
-                return True
-        return False
+        """Give each sheet the first of these mappings that fits it, and say whether any did."""
+        fits = {at: fit for at, each in enumerate(self._previews) for fit in fitting(each.name, each.top, mappings)[:1]}
+        for place, (mapping, header) in fits.items():
+            self._previews[place] = replace(self._previews[place], mapping=mapping, header=header, table=mapping.table)
+            self._suggest(place)
+            self.sheets.item(place).setCheckState(Qt.CheckState.Checked)
+        self._show_sheet(self._place)
+        return bool(fits)
 
-    def _show_sheet(self) -> None:
-        preview = self._preview
-        table = preview.mapping.table if preview.mapping else table_named(preview.name)
-        for widget in (self.table, self.header):
-            widget.blockSignals(True)
-        _select(self.table, table if table in TABLES else self._needed)
-        self.header.setMaximum(min(TOP_ROWS, preview.rows))
-        self.header.setValue(preview.header + 1)
-        for widget in (self.table, self.header):
-            widget.blockSignals(False)
+    def show_sheet_of(self, fault: Fault) -> None:
+        """The one that the fault names, or else the first of its table."""
+        places = [place for place in self._taken if self._said[place][0].table == fault.table]
+        for place in ([at for at in places if self._previews[at].top.source in fault.message] or places)[:1]:
+            self.sheets.setCurrentRow(place)
+
+    @property
+    def _taken(self) -> list[int]:
+        return [at for at in range(self.sheets.count()) if self.sheets.item(at).checkState() is Qt.CheckState.Checked]
+
+    def _lay_out(self) -> None:
+        def named(widget: QWidget) -> QWidget:
+            return panel(row(label(widget.accessibleName(), wrap=False), widget))
+
+        self._unit, self._sign = named(self.readings["unit"]), named(self.positive)
+        first = row(
+            *map(named, (self.table, self.header, self.readings["decimal_mark"], self.readings["date_order"])), None
+        )
+        second = row(self._unit, self._sign, self.add, None)
+        advice = label("Check above each column what it is. The choices are remembered for Refresh data.")
+        sheet = column(first, second, self.unit_hint, advice, self.cells, grow=self.cells)
+        middle = row(self.sheets, sheet, grow=sheet)
+        bottom = row(self._extent, self.load, self.save, self.confirm, button("Cancel", self.reject), grow=self._extent)
+        self.setLayout(column(middle, self.notice, bottom, margin=12, grow=middle))
+        self.sheets.setVisible(len(self._previews) > 1)
+
+    def _suggest(self, place: int, table: str | None = None, header: int | None = None) -> None:
+        preview = self._previews[place]
+        header = preview.header if header is None else header
+        mapping = preview.suggestion(table or preview.table or self._needed, header)
+        mapping = preview.choice(replace(mapping, encoding=self._encoding or mapping.encoding), header).mapping
+        self._said[place] = mapping, header
+        shown = f"{preview.name}: {TABLES[mapping.table]}" if table or preview.table else preview.name
+        self.sheets.item(place).setText(shown)
+
+    def _start_again(self) -> None:
+        if not self._filling:
+            self._suggest(self._place, self.table.currentData(), self.header.value() - 1)
+            self.sheets.item(self._place).setCheckState(Qt.CheckState.Checked)
+            self._show_sheet(self._place)
+
+    def _show_sheet(self, place: int) -> None:
+        self._place, self._filling = place, True
+        preview, (mapping, header) = self._previews[place], self._said[place]
+        select(self.table, mapping.table)
+        self.header.setMaximum(min(TOP_ROWS, len(preview.top.rows)))
+        self.header.setValue(header + 1)
+        self._offer_units(mapping, header)
         for key, box in self.readings.items():
-            _select(box, getattr(preview.mapping, key, None))
-        self._show_cells()
-
-    def _show_cells(self) -> None:
-        preview, table, header = self._preview, self.table.currentData(), self.header_row
-        names, rows = headings(preview.top, header), preview.top.rows
-        self._roles = suggested_roles(table, names)
-        if preview.mapping and (preview.mapping.table, preview.header) == (table, header):
-            self._roles = {name: preview.mapping.role_of(name) or "" for name in names}
-        width = min(len(rows[0]), MOST_COLUMNS)
-        self.cells.setRowCount(0)
-        self.cells.setRowCount(len(rows) + 1)
-        self.cells.setColumnCount(width)
-        self.cells.setHorizontalHeaderLabels([address((0, place))[:-1] for place in range(width)])
-        self.cells.setVerticalHeaderLabels(["", *(str(place + 1) for place in range(len(rows)))])
-        offered = {text: role for role, text in roles_of(table).items()}
-        self.boxes = {name: _choice(name, offered) for name in names[:width]}
-        for place, (name, box) in enumerate(self.boxes.items()):
-            _select(box, self._roles[name])
-            self.cells.setCellWidget(0, place, box)
-        self.cells.resizeRowToContents(0)
-        bold = self.cells.font()
-        bold.setBold(True)
-        for down, cells in enumerate(rows):
-            for across, cell in enumerate(cells[:width]):
-                item = QTableWidgetItem(cell.reason if isinstance(cell, Unreadable) else text_of(cell))
-                if down == header:
-                    item.setFont(bold)
-                elif down < header:
-                    item.setForeground(self.palette().placeholderText())
-                self.cells.setItem(down + 1, across, item)
-        extent = f"{len(rows):,} of {preview.rows:,} rows and {width:,} of {len(rows[0]):,} columns are shown."
-        self._extent.setText(f"{extent} The import replaces the study's table; Undo brings it back.")
+            select(box, getattr(mapping, key))
+        select(self.positive, mapping.positive)
+        self._sign.setVisible(mapping.table in ("pnl", "returns"))
+        self.add.setChecked(mapping.add)
+        self.cells.show_sheet(preview, mapping, header)
+        self._filling = False
         self.notice.hide()
+        self._keep()
 
+    def _offer_units(self, mapping: ColumnMapping, header: int) -> None:
+        stated, box = mapping.units_in(self._previews[self._place].top, header), self.readings["unit"]
+        box.clear()
+        box.addItem("As stated" if stated else "Not stated", None)
+        for unit in units_of(mapping.table):
+            box.addItem(unit.replace("_", " ").capitalize(), unit)
+        self._unit.setVisible(box.count() > 1)
 
-def _choice(name: str, values: dict[str, str | None] | dict[str, str]) -> QComboBox:
-    box = QComboBox()
-    box.setAccessibleName(name)
-    for text, value in values.items():
-        box.addItem(text, value)
-    return box
+    def _keep(self) -> None:
+        """What the boxes say, as the present sheet's mapping."""
+        if self._filling:
+            return
+        (mapping, header), top = self._said[self._place], self._previews[self._place].top
+        options = {key: box.currentData() for key, box in self.readings.items()}
+        is_plain = self.positive.currentData() == "gains" and not mapping.loss_words_in(top, header)
+        positive = None if is_plain else self.positive.currentData()
+        mapping = replace(mapping, **options, roles=self.cells.roles, only=self.cells.only)
+        mapping = replace(mapping, positive=positive, add=self.add.isChecked())
+        if (stated := mapping.unit_in(top, header)) != mapping.stated_unit:  # other columns have been chosen
+            mapping = replace(
+                mapping,
+                unit=stated or (None if mapping.unit == mapping.stated_unit else mapping.unit),
+                stated_unit=stated,
+            )
+            self._said[self._place] = mapping, header
+            self._show_sheet(self._place)
+        self._said[self._place] = mapping, header
+        words = list(dict.fromkeys(f"'{unit.words}'" for unit in mapping.units_in(top, header)))
+        unstated = "The sheet states no unit. Unless you choose one, its figures are taken as they stand."
+        self.unit_hint.setText(f"The sheet says {listed(words)}." if words else unstated)
+        self.unit_hint.setVisible(bool(units_of(mapping.table)))
+        self._count()
 
-
-def _select(box: QComboBox, value: str | None) -> None:
-    box.setCurrentIndex(max(box.findData(value), 0))
+    def _count(self) -> None:
+        taken = [self._said[place][0] for place in self._taken if place in self._said]
+        tables = list(dict.fromkeys(TABLES[mapping.table] for mapping in taken if not mapping.add))
+        replaced = f" The import replaces the study's {listed(tables)}; Undo brings back what was there."
+        self._extent.setText(self.cells.extent + replaced * bool(tables))
+        self.confirm.setText(f"Import {len(taken)} sheets" if len(taken) > 1 else "Import")
+        self.confirm.setEnabled(bool(taken))

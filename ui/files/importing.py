@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from limitdesk.faults import InputError, listed
 from limitdesk.files.ambiguity import AmbiguousInputError
 from limitdesk.files.importing import mapping, mapping_file, refresh
-from limitdesk.files.importing.mapped_import import Preview
+from limitdesk.files.importing.changes import Decisions, changes, decided
 from limitdesk.files.importing.mapping import ColumnMapping
+from limitdesk.files.importing.previews import Preview
 from limitdesk.files.importing.refresh import Delivery
 from limitdesk.files.schema import table_named
 from limitdesk.files.sheets import csv_file, workbook_file
@@ -19,10 +20,11 @@ from limitdesk.study.settings import FOR_NEW_STUDIES
 
 from .. import widgets
 from ..bars import Notice
-from ..document.figures import Figures
+from ..document.figures import Figures, faults_of
 from ..document.worker import Job
 from . import import_jobs, readings
 from .actions import commit_typing
+from .changes_dialog import ChangesDialog
 from .import_dialog import READINGS, TABLES, ImportDialog
 
 KIND = "import"
@@ -39,8 +41,9 @@ class Importing(QObject):
         self._window, self._notice, self._preferences = window, notice, preferences
         self._document, self._worker = figures.document, figures.worker
         self.dialog: ImportDialog | None = None
+        self.changes: ChangesDialog | None = None
         self.actions = [  # for the File menu
-            widgets.action(window, "Import a ta&ble…", self.import_table, "Ctrl+Shift+I", "From a file in any layout"),
+            widgets.action(window, "Import ta&bles…", self.import_table, "Ctrl+Shift+I", "From files in any layout"),
             widgets.action(window, "Re&fresh data…", self.refresh, "Ctrl+Shift+R", "Keeps limits and settings"),
         ]
         self.actions[1].setEnabled(self._document.is_open)
@@ -51,49 +54,52 @@ class Importing(QObject):
         """The mappings that the user has made, the newest first."""
         return mapping.from_json(str(self._preferences.value("import/mappings", "[]")))
 
-    def import_table(self, path: Path | None = None) -> None:
-        if chosen := path or self._ask_file("Import a table"):
+    def import_table(self, *paths: Path) -> None:
+        commit_typing()
+        if chosen := list(paths) or self._ask_files("Import tables", several=True):
             self._preview(chosen)
 
     def refresh(self, path: Path | None = None) -> None:
         commit_typing()
-        if chosen := path or self._ask_file("Refresh data"):
+        for chosen in [path] if path else self._ask_files("Refresh data"):
             # A file dialog cannot pick a folder, so portfolios.csv stands for it.
             in_folder = chosen.suffix.lower() in csv_file.SUFFIXES and table_named(chosen.stem) == "portfolios"
             self._refresh(chosen.parent if in_folder else chosen, {})
 
-    def _preview(self, path: Path, encoding: str | None = None) -> None:
+    def _preview(self, paths: list[Path], encoding: str | None = None) -> None:
+        name = listed([path.name for path in paths], 3)
+
         def done(previews: list[Preview]) -> None:
-            self._show_dialog(path, previews, encoding)
+            self._show_dialog(paths[0], name, previews, encoding)
 
         def failed(error: Exception) -> None:
             if not isinstance(error, AmbiguousInputError):
-                self._not_read(path, error)
+                self._not_read(name, error)
             elif answer := readings.ask(self._window, error):
-                self._preview(path, **answer)
+                self._preview(paths, **answer)
 
-        arguments = self._document.study, path, self.remembered, encoding
-        self._worker.submit(Job(KIND, f"Reading {path.name}", import_jobs.preview, arguments, done, failed))
+        arguments = self._document.study, paths, self.remembered, encoding
+        self._worker.submit(Job(KIND, f"Reading {name}", import_jobs.preview, arguments, done, failed))
 
     def _refresh(self, path: Path, options: dict[str, str]) -> None:
         def done(delivery: Delivery) -> None:
             tables = [TABLES[table] for table in delivery.tables if table != "portfolios"] or ["New portfolios"]
             message = f"{listed(tables)} loaded from {path.name}. Limits and settings are kept."
-            self._take("Refresh data", refresh.refreshed, delivery, message)
+            self._take("Refresh data", refresh.refreshed, delivery, message, always_shown=True)
 
         def failed(error: Exception) -> None:
             if not isinstance(error, AmbiguousInputError):
-                self._not_read(path, error)
+                self._not_read(path.name, error)
             elif answer := readings.ask(self._window, error):
                 self._refresh(path, options | answer)
 
         arguments = self._document.study, path, self.remembered, options
         self._worker.submit(Job(KIND, f"Reading {path.name}", import_jobs.read_fresh, arguments, done, failed))
 
-    def _show_dialog(self, path: Path, previews: list[Preview], encoding: str | None) -> None:
+    def _show_dialog(self, path: Path, name: str, previews: list[Preview], encoding: str | None) -> None:
         needed = "pnl" if self._document.is_open and self._document.study.portfolios else "portfolios"
-        self.dialog = dialog = ImportDialog(self._window, path.name, previews, encoding, needed)
-        dialog.asked.connect(lambda: self._import(path, dialog))
+        self.dialog = dialog = ImportDialog(self._window, name, previews, encoding, needed)
+        dialog.asked.connect(lambda: self._import(path, name, dialog))
         dialog.load_asked.connect(lambda: self._load_mapping(dialog))
         dialog.save_asked.connect(lambda: self._save_mapping(path, dialog))
         dialog.finished.connect(self._forget_dialog)
@@ -114,7 +120,8 @@ class Importing(QObject):
         if name := QFileDialog.getSaveFileName(dialog, "Save mapping", suggestion, MAPPINGS, "", adding)[0]:
             path = Path(name if name.lower().endswith(mapping_file.SUFFIX) else name + mapping_file.SUFFIX)
             try:
-                mapping_file.add_mapping(dialog.mapping, path)
+                for choice in dialog.choices:
+                    mapping_file.add_mapping(choice.mapping, path)
             except (InputError, OSError) as error:
                 dialog.notice.warn(f"The mapping was not saved.\n{readings.reasons(error)}")
             else:
@@ -130,35 +137,60 @@ class Importing(QObject):
             self.dialog.deleteLater()
         self.dialog = None
 
-    def _import(self, path: Path, dialog: ImportDialog) -> None:
-        chosen = dialog.mapping
+    def _import(self, path: Path, name: str, dialog: ImportDialog) -> None:
+        choices = dialog.choices
 
         def done(delivery: Delivery) -> None:
             dialog.accept()
-            self._remember(chosen)
+            for choice in choices:
+                self._remember(choice.mapping)
             if not self._document.is_open:
                 self._document.load(Study(settings=FOR_NEW_STUDIES), source=path)
-            table = TABLES[chosen.table]
-            self._take(f"Import {table}", refresh.imported, delivery, f"{table} imported from {path.name}.")
+            tables = listed([TABLES[table] for table in delivery.tables])
+            self._take(f"Import {tables}", refresh.imported, delivery, f"{tables} imported from {name}.")
 
         def failed(error: Exception) -> None:
             option = getattr(error, "option", "")
+            dialog.show_sheet_of(faults_of(error)[0])
             advice = f"\nSay which under {READINGS[option]}." if option in READINGS else ""
             dialog.notice.warn(readings.reasons(error) + advice)
 
-        dialog.notice.say(f"Reading {path.name}…")
-        arguments = self._document.study, path, chosen, dialog.header_row
-        self._worker.submit(Job(KIND, f"Reading {path.name}", import_jobs.read_mapped, arguments, done, failed))
+        dialog.notice.say(f"Reading {name}…")
+        arguments = self._document.study, choices
+        self._worker.submit(Job(KIND, f"Reading {name}", import_jobs.read_mapped, arguments, done, failed))
 
-    def _take(self, label: str, join: Callable[[Study, Delivery], Study], delivery: Delivery, message: str) -> None:
+    def _take(
+        self,
+        label: str,
+        join: Callable[[Study, Delivery], Study],
+        delivery: Delivery,
+        message: str,
+        *,
+        always_shown: bool = False,
+    ) -> None:
         """Into the study as it is now, since it stays editable while the file is read."""
         before = self._document.study
         after = join(before, delivery)
-        self._document.edit(label, lambda _: after)
+
+        def load(decisions: Decisions) -> None:
+            self._document.edit(label, lambda _: decided(before, after, decisions))
+            self._notice.say(message)
+
         if after == before:  # no edit is made, so the study will not list the file's warnings
             warnings = [str(fault) for fault in after.import_warnings if fault not in before.import_warnings]
-            message = "\n".join(["The file holds the same data as the study; nothing has changed.", *warnings])
-        self._notice.say(message)
+            self._notice.say("\n".join(["The file holds the same data as the study; nothing has changed.", *warnings]))
+        elif (found := changes(before, after)).asks or always_shown:
+            self.changes = dialog = ChangesDialog(self._window, label, before, after, found)
+            dialog.accepted.connect(lambda: load(dialog.decisions))
+            dialog.finished.connect(self._forget_changes)
+            dialog.open()
+        else:
+            load(Decisions())
+
+    def _forget_changes(self) -> None:
+        if self.changes:
+            self.changes.deleteLater()
+        self.changes = None
 
     def _remember(self, new: ColumnMapping) -> None:
         others = [old for old in self.remembered if not new.supersedes(old)]
@@ -168,12 +200,12 @@ class Importing(QObject):
         self._worker.withdraw(KIND)  # its data was meant for the study before
         self.actions[1].setEnabled(self._document.is_open)
 
-    def _not_read(self, path: Path, error: Exception) -> None:
-        self._notice.warn(f"{path.name} was not loaded; the study is unchanged.\n{readings.reasons(error)}")
+    def _not_read(self, name: str, error: Exception) -> None:
+        self._notice.warn(f"{name} was not loaded; the study is unchanged.\n{readings.reasons(error)}")
 
-    def _ask_file(self, title: str) -> Path | None:
-        folder = self._preferences.value("import/folder", str(self._study_folder()))
-        if not (name := QFileDialog.getOpenFileName(self._window, title, str(folder), READABLE)[0]):
-            return None
-        self._preferences.setValue("import/folder", str(Path(name).parent))
-        return Path(name).absolute()
+    def _ask_files(self, title: str, *, several: bool = False) -> list[Path]:
+        asked = self._window, title, str(self._preferences.value("import/folder", str(self._study_folder()))), READABLE
+        names = QFileDialog.getOpenFileNames(*asked)[0] if several else [QFileDialog.getOpenFileName(*asked)[0]]
+        if paths := [Path(name).absolute() for name in names if name]:
+            self._preferences.setValue("import/folder", str(paths[0].parent))
+        return paths

@@ -21,7 +21,7 @@ class WelcomePage(QWidget):
         self._files = files
         starts = {
             "Open a study or workbook": ("Or drop it on this window. A workbook is never changed.", files.open),
-            "Import a table": ("From a file in your own layout: the hierarchy first, then its data.", import_table),
+            "Import tables": ("From your own workbook or files, as they are laid out.", import_table),
             "New study": ("Type a hierarchy and its figures here.", files.new),
             "Save an empty template": ("A workbook that explains every table, to fill in Excel.", files.save_template),
             "Read the manual": ("A first limit sheet in ten minutes. F1 opens it from any page.", open_manual),

@@ -3,16 +3,20 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from limitdesk.cli.call import Call, check_target
+from limitdesk.cli.call import Call, check_target, warn
 from limitdesk.cli.command import Output
 from limitdesk.faults import Fault, InputError, listed
 from limitdesk.files.importing import mapped_import, mapping_file, refresh
-from limitdesk.files.importing.mapped_import import Preview
-from limitdesk.files.importing.mapping import TOP_ROWS, ColumnMapping, headings, roles_with
+from limitdesk.files.importing.guessing import suggested_roles, typed_roles
+from limitdesk.files.importing.mapped_import import Choice
+from limitdesk.files.importing.mapping import SIGNS, TOP_ROWS, ColumnMapping, headings
+from limitdesk.files.importing.previews import Preview, previews, recognised
 from limitdesk.files.importing.refresh import IMPORTABLE
-from limitdesk.files.schema import table_named
+from limitdesk.files.schema import GUIDE_SHEET, table_named
 
+from .books import add_book_options, pairs, settled
 from .writing import add_target, written
 
 _LAYOUT_OPTIONS = ("table", "header_row", "column")
@@ -24,17 +28,20 @@ def add_refresh_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--mapping", type=Path, action="append", default=[], metavar="JSON", help="a file of column mappings"
     )
+    add_book_options(parser)
 
 
 def add_import_options(parser: ArgumentParser) -> None:
     add_refresh_options(parser)
-    parser.add_argument("--sheet", metavar="NAME", help="where the file has several")
+    parser.add_argument("--sheet", metavar="NAME", help="default: every sheet that is recognised")
     parser.add_argument("--table", metavar="NAME", help="the study's table to replace, such as pnl")
     parser.add_argument("--header-row", type=int, metavar="N", help="default: the first row with the most words")
     parser.add_argument(
         "--column", action="append", default=[], metavar="HEADING=ROLE", help="what a column is; no role leaves it out"
     )
     parser.add_argument("--only", action="append", default=[], metavar="HEADING=VALUE", help="keep these rows")
+    parser.add_argument("--positive", choices=SIGNS, help="what a positive P&L is, unless the file says")
+    parser.add_argument("--add", action="store_true", help="join the study's table instead of replacing it")
     parser.add_argument("--save-mapping", type=Path, metavar="JSON", help="add the mapping to this file")
 
 
@@ -42,7 +49,8 @@ def run_refresh(call: Call) -> Output:
     mappings, data = _mappings(call), call.arguments.data
     delivery = mapped_import.read_fresh(call.study, data, mappings, **call.reading_options)
     done = f"Loaded {listed(delivery.tables, 20)} from {data.name}. Limits and settings are kept."
-    return written(refresh.refreshed(call.study, delivery), call.arguments.file, done)
+    study, changed = settled(call.study, refresh.refreshed(call.study, delivery), call.arguments)
+    return written(study, call.arguments.file, "\n".join([done, *changed]))
 
 
 def run_import(call: Call) -> Output:
@@ -51,14 +59,17 @@ def run_import(call: Call) -> Output:
     study, data = call.study, arguments.data
     if mappings and any(getattr(arguments, name) not in (None, []) for name in _LAYOUT_OPTIONS):
         raise InputError([Fault("replaces --table, --header-row and --column; give one or the others", "--mapping")])
-    preview = _sheet(mapped_import.previews(study, data, mappings, options["encoding"]), arguments)
-    mapping, header = (preview.mapping, preview.header) if preview.mapping else _described(preview, arguments)
-    mapping = replace(mapping, sheet=preview.name, **{name: value for name, value in options.items() if value})
-    delivery = mapped_import.read_mapped(study, data, mapping, header)
-    if arguments.save_mapping:
-        mapping_file.add_mapping(mapping, arguments.save_mapping)
-    done = f"Imported {mapping.table} from {preview.top.source}: {_roles(mapping)}."
-    return written(refresh.imported(study, delivery), arguments.file, done)
+    found = _sheets(previews(study, [data], mappings, options["encoding"]), arguments)
+    choices = [_choice(preview, arguments, options) for preview in found]
+    delivery = mapped_import.read_mapped(study, choices)
+    after, _ = settled(study, refresh.imported(study, delivery), arguments)
+    for choice in choices if arguments.save_mapping else ():
+        mapping_file.add_mapping(choice.mapping, arguments.save_mapping)
+    done = (
+        f"Imported {choice.mapping.table} from {preview.top.source}: {_roles(choice.mapping)}."
+        for preview, choice in zip(found, choices, strict=True)
+    )
+    return written(after, arguments.file, "\n".join(done))
 
 
 def _mappings(call: Call) -> list[ColumnMapping]:
@@ -71,32 +82,53 @@ def _mappings(call: Call) -> list[ColumnMapping]:
     return [mapping for path in arguments.mapping for mapping in mapping_file.read_mappings(path)]
 
 
-def _sheet(previews: list[Preview], arguments: Namespace) -> Preview:
-    names = listed([repr(preview.name) for preview in previews])
-    chosen = [preview for preview in previews if arguments.sheet in (None, preview.name)]
+def _sheets(found: list[Preview], arguments: Namespace) -> list[Preview]:
+    names = listed([repr(preview.name) for preview in found])
+    chosen = [preview for preview in found if arguments.sheet in (None, preview.name)]
     if not chosen:
-        raise InputError([Fault(f"{arguments.data.name} has no sheet '{arguments.sheet}', only {names}", "--sheet")])
+        missing = Fault(f"{arguments.data.name} has no sheet '{arguments.sheet}', only {names}", "--sheet")
+        raise InputError([missing, *found[0].top.warnings])
     if arguments.mapping and not (chosen := [preview for preview in chosen if preview.mapping]):
         raise InputError([Fault(f"nothing in {arguments.data.name} has the headings of a mapping", "--mapping")])
-    if len(chosen) > 1:
+    if len(chosen) == 1:
+        return chosen
+    wanted = [
+        each for each in chosen if each.table and (not arguments.table or each.table == table_named(arguments.table))
+    ]
+    is_described = arguments.column or arguments.header_row
+    if not wanted or len(recognised(wanted)) < len(wanted) or (is_described and not arguments.table):
         raise InputError([Fault(f"is needed, since {arguments.data.name} has {names}", "--sheet")])
-    return chosen[0]
+    if not (arguments.table or arguments.mapping):
+        others = (each for each in chosen if not each.table and each.name != GUIDE_SHEET)
+        warn(
+            [Fault(f"{each.top.source} is not recognised and is left out; see --sheet and --table") for each in others]
+        )
+    return wanted
+
+
+def _choice(preview: Preview, arguments: Namespace, options: dict[str, Any]) -> Choice:
+    mapping, header = (preview.mapping, preview.header) if preview.mapping else _described(preview, arguments)
+    only: dict[str, list[str]] = {}
+    for heading, value in pairs(arguments, "only"):
+        only.setdefault(heading, []).append(value)
+    given = options | {"only": only, "positive": arguments.positive, "add": arguments.add}
+    if options["unit"]:
+        mapping = replace(mapping, stated_unit=None)
+    return preview.choice(replace(mapping, **{name: value for name, value in given.items() if value}), header)
 
 
 def _described(preview: Preview, arguments: Namespace) -> tuple[ColumnMapping, int]:
-    if (table := table_named(arguments.table or preview.name)) not in IMPORTABLE or table is None:
+    table = table_named(arguments.table) if arguments.table else preview.table
+    if table is None or table not in IMPORTABLE:
         raise InputError([Fault(f"must be one of {listed(IMPORTABLE, 20)}", "--table")])
     header = preview.header if arguments.header_row is None else arguments.header_row - 1
     if not 0 <= header < (most := min(TOP_ROWS, preview.rows)):
         raise InputError([Fault(f"must be from 1 to {most}", "--header-row")])
-    if wrong := [text for text in arguments.column if "=" not in text]:
-        raise InputError([Fault("write HEADING=ROLE", "--column", wrong[0])])
-    chosen = {heading.strip(): role for heading, _, role in (text.rpartition("=") for text in arguments.column)}
-    only: dict[str, list[str]] = {}
-    for heading, _, value in (text.partition("=") for text in arguments.only):
-        only.setdefault(heading.strip(), []).append(value.strip())
-    roles = roles_with(table, headings(preview.top, header), chosen)
-    return ColumnMapping(table, preview.name, roles, only=only), header
+    typed = typed_roles(table, headings(preview.top, header), dict(pairs(arguments, "column", last=True)))
+    # A script that says what it wants gets no further columns by a guess.
+    bold = not (typed or arguments.table or table_named(preview.name))
+    roles = suggested_roles(table, preview.top, header, preview.known, typed, bold=bold)
+    return ColumnMapping(table, preview.name, roles), header
 
 
 def _roles(mapping: ColumnMapping) -> str:

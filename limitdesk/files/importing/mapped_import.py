@@ -1,6 +1,6 @@
 """Reading some tables of a file, through column mappings, for a study that is already open."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,50 +13,42 @@ from limitdesk.files.schema import GUIDE_SHEET, TABLES, table_named
 from limitdesk.files.sheets.decoding import Decoder
 from limitdesk.files.sheets.sheet import Sheet
 from limitdesk.files.sources import Candidate, Source, cannot_read, sheets_in
+from limitdesk.files.tables.readers import likely_names
+from limitdesk.files.tables.shapes.stacked import stack_of
+from limitdesk.files.text.names import Names
 from limitdesk.study import Study
 from limitdesk.study.portfolio import COLUMNS
+from limitdesk.study.study import Axis
 
 from .engine.condensing import condensed
-from .mapping import TOP_ROWS, ColumnMapping, likely_header
+from .mapping import ColumnMapping
 from .refresh import DATA_TABLES, Delivery
-
-_PREVIEW_ROWS = TOP_ROWS + 40
 
 
 @dataclass(frozen=True)
-class Preview:
-    """A preview shows the top of one sheet of a foreign file, with the mapping that fits it, if any does."""
+class Choice:
+    """A choice is one sheet to import, with its mapping and its header row."""
 
-    name: str
-    top: Sheet  # its first rows
-    rows: int
+    path: Path
+    mapping: ColumnMapping
     header: int
-    mapping: ColumnMapping | None  # a remembered one that fits
 
 
-def previews(
-    study: Study, path: Path, remembered: Sequence[ColumnMapping], encoding: str | None = None
-) -> list[Preview]:
-    found = []
-    for name, _, read in _candidates(study, path, encoding, remembered):
-        if (sheet := read("")).rows:
-            mapping, header = next(iter(fitting(name, sheet, remembered)), (None, None))
-            top = replace(sheet, rows=sheet.rows[:_PREVIEW_ROWS], lengths=sheet.lengths[:_PREVIEW_ROWS])
-            top.merged = [span for span in sheet.merged if span[0][0] < _PREVIEW_ROWS]
-            found.append(Preview(name, top, len(sheet.rows), likely_header(top) if header is None else header, mapping))
-    if not found:
-        raise InputError([Fault(f"{path.name} is empty")])
-    return found
-
-
-def read_mapped(study: Study, path: Path, mapping: ColumnMapping, header: int) -> Delivery:
-    read = next((read for name, _, read in _candidates(study, path, mapping.encoding) if name == mapping.sheet), None)
-    sheet = read(mapping.table) if read else None
-    if sheet is None or header >= len(sheet.rows):
-        raise InputError([Fault(f"{path.name} has changed since its preview; choose it again")])
-    source = Source([_mapped(sheet, mapping, header)])
-    delivery = _delivery(study, source, mapping.decimal_mark, mapping.date_order)
-    return replace(delivery, columns=tuple(role for role in mapping.roles.values() if role in COLUMNS))
+def read_mapped(study: Study, choices: Sequence[Choice]) -> Delivery:
+    source, files = Source(), dict[tuple[Path, str | None], list[Candidate]]()
+    for choice in choices:
+        mapping, file = choice.mapping, (choice.path, choice.mapping.encoding)
+        files[file] = files.get(file) or list(candidates(study, *file))
+        read = next((read for name, _, read in files[file] if name == mapping.sheet), None)
+        sheet = read(mapping.table) if read else None
+        if sheet is None or choice.header >= len(sheet.rows):
+            raise InputError([Fault(f"{choice.path.name} has changed since its preview; choose it again")])
+        source.sheets.append(sheet)
+    stack(source.sheets, likely_names(study, source.sheets))
+    source.sheets = [_mapped(sheet, c.mapping, c.header) for sheet, c in zip(source.sheets, choices, strict=True)]
+    mappings = [choice.mapping for choice in choices]
+    roles = [role for mapping in mappings if mapping.table == "portfolios" for role in mapping.roles.values()]
+    return replace(_delivery(study, source, mappings), columns=tuple(role for role in roles if role in COLUMNS))
 
 
 def read_fresh(
@@ -66,52 +58,33 @@ def read_fresh(
     decimal_mark: str | None = None,
     date_order: str | None = None,
     encoding: str | None = None,
+    unit: str | None = None,
 ) -> Delivery:
     """The data in every sheet that fits a remembered mapping or is named after a table."""
-    source = Source()
-    for name, label, read in _candidates(study, path, encoding, remembered):
+    source, used, known = Source(), [], likely_names(study, [])
+    for name, label, read in candidates(study, path, encoding, remembered):
         table = table_named(name)
         if name == GUIDE_SHEET or table not in (None, "portfolios", *DATA_TABLES):
             continue
         possible = [mapping for mapping in remembered if table in (None, mapping.table)]
         sheet = read(table or "") if table or possible else None
+        stack([sheet] if sheet else [], known)
         fits = fitting(name, sheet, possible) if sheet else []
         if len(tables := list(dict.fromkeys(mapping.table for mapping, _ in fits))) > 1:
             source.errors.append(
                 Fault(f"{label} fits the mappings of {listed(tables)}; import it and choose the table")
             )
         elif sheet and fits:
-            mapping, header = fits[0]
-            source.sheets.append(_mapped(sheet, mapping, header))
-            decimal_mark, date_order = decimal_mark or mapping.decimal_mark, date_order or mapping.date_order
+            source.sheets.append(_mapped(sheet, *fits[0]))
+            used.append(fits[0][0])
         elif sheet and table:
             source.sheets.append(sheet)
         else:
             source.warnings.append(Fault(f"{label} is not a known table, fits no mapping and is left out"))
-    for table in dict.fromkeys(sheet.table for sheet in source.sheets):
-        if len(labels := [sheet.source for sheet in source.sheets if sheet.table == table]) > 1:
-            source.errors.append(Fault(f"could come from {listed(labels)}; import the one that you mean", table))
     if not source.sheets and not source.errors:
         message = f"nothing in {path.name} is named after a table of data or fits a remembered mapping; import it first"
         source.errors.append(Fault(message))
-    source.sheets.sort(key=lambda sheet: TABLES.index(sheet.table))
-    return _delivery(study, source, decimal_mark, date_order)
-
-
-def _mapped(sheet: Sheet, mapping: ColumnMapping, header: int) -> Sheet:
-    mapping.check()
-    sheet, mapping = condensed(sheet, mapping, header)
-    return mapping.applied(sheet, header)
-
-
-def _delivery(study: Study, source: Source, mark: str | None, order: str | None) -> Delivery:
-    read = read_beside(study, source, mark, order)
-    tables = tuple(sheet.table for sheet in source.sheets if getattr(read, sheet.table))
-    if not tables:
-        raise InputError(
-            [Fault(f"{sheet.source} has no figures below its header", sheet.table) for sheet in source.sheets]
-        )
-    return Delivery(read, tables)
+    return _delivery(study, source, used, decimal_mark, date_order, unit)
 
 
 def fitting(name: str, sheet: Sheet, mappings: Sequence[ColumnMapping]) -> list[tuple[ColumnMapping, int]]:
@@ -120,7 +93,41 @@ def fitting(name: str, sheet: Sheet, mappings: Sequence[ColumnMapping]) -> list[
     return [fit for fit in fits if fit[0].sheet == name] or fits
 
 
-def _candidates(
+def stack(sheets: Sequence[Sheet], known: Mapping[Axis, Names]) -> None:
+    """Find the headers of several rows, so that a mapping sees one heading for each column."""
+    names = Names()
+    names.add(name for each in known.values() for name in each)
+    for sheet in sheets:
+        sheet.stack = stack_of(sheet, names)
+
+
+def _mapped(sheet: Sheet, mapping: ColumnMapping, header: int) -> Sheet:
+    mapping.check()
+    sheet, mapping = condensed(sheet, mapping, header)
+    return mapping.applied(sheet, header)
+
+
+def _delivery(
+    study: Study,
+    source: Source,
+    mappings: Sequence[ColumnMapping],
+    mark: str | None = None,
+    order: str | None = None,
+    unit: str | None = None,
+) -> Delivery:
+    for mapping in mappings:
+        mark, order = mark or mapping.decimal_mark, order or mapping.date_order
+    source.sheets.sort(key=lambda sheet: TABLES.index(sheet.table))
+    read = read_beside(study, source, mark, order, unit, compares=True)
+    tables = tuple(dict.fromkeys(sheet.table for sheet in source.sheets if getattr(read, sheet.table)))
+    if not tables:
+        raise InputError(
+            [Fault(f"{sheet.source} has no figures below its header", sheet.table) for sheet in source.sheets]
+        )
+    return Delivery(read, tables, added=frozenset(mapping.table for mapping in mappings if mapping.add))
+
+
+def candidates(
     study: Study, path: Path, encoding: str | None, remembered: Sequence[ColumnMapping] = ()
 ) -> Iterator[Candidate]:
     """An open code page is settled by the study's names, or else by a mapping that fits the file."""

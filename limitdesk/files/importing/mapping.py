@@ -2,33 +2,35 @@
 
 import json
 from collections import Counter
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
-from limitdesk.faults import Fault, InputError, listed, refuse
-from limitdesk.files.schema import ROW_TABLES, SCENARIO, by_key
+from limitdesk.faults import Fault, InputError, listed
+from limitdesk.files.schema import ROW_TABLES
 from limitdesk.files.sheets.decoding import encoding_named
-from limitdesk.files.sheets.sheet import Cell, Sheet, address, text_of
-from limitdesk.files.tables.headings import heading_key
-from limitdesk.files.tables.layout import filled_rows
-from limitdesk.files.tables.levels import LEVEL_HEADINGS
-from limitdesk.files.tables.long_form import LONG_FORMS, long_headings
-from limitdesk.files.tables.notation import number_readings
+from limitdesk.files.sheets.sheet import Cell, Sheet, Stack, address, text_of
+from limitdesk.files.tables.layout import check_lengths
+from limitdesk.files.tables.long_form import LONG_FORMS
+from limitdesk.files.tables.titles import Stated, titles_of
+from limitdesk.files.tables.totals import is_summary
 from limitdesk.files.text.dates import ORDERS
-from limitdesk.files.text.names import key
 from limitdesk.files.text.numbers import MARKS
+from limitdesk.files.text.units import AMOUNT_UNITS, RATE_UNITS, UNITS, Unit, unit_name, without_unit
+from limitdesk.files.units.parts import AMOUNT_TABLES, AMOUNTS, RATE_TABLES
 from limitdesk.study.study import GRIDS, INSTRUMENT_FIGURES, Axis
 
 from .refresh import IMPORTABLE
 
 LEFT_OUT, SERIES = "", "series"  # a series is a column of figures that keeps its own heading
 TRADE, VECTOR = "trade", "vector"  # rows of one book are summed over trades; a vector is a cell with a whole P&L
+SIGNS = ("gains", "losses")
 TOP_ROWS = 60
 
-_LEVELS = tuple(f"level {number}" for number in range(1, 9))
+_NAMING = ("date", "scenario", "portfolio", "instrument")
+LEVELS = tuple(f"level {number}" for number in range(1, 9))
 
 
 @dataclass(frozen=True)
@@ -45,18 +47,27 @@ class ColumnMapping:
     date_order: str | None = None
     encoding: str | None = None
     only: dict[str, list[str]] = field(default_factory=dict)  # by heading, the values of the rows to keep
+    unit: str | None = None  # one of UNITS; None leaves it to the file
+    stated_unit: str | None = None  # what the file said when `unit` was chosen; a later file that differs is believed
+    positive: str | None = None  # one of SIGNS
+    add: bool = False  # to the study's table, instead of replacing it
 
     @property
     def needed(self) -> list[str]:
         return [heading for heading, role in self.roles.items() if role not in (LEFT_OUT, SERIES)]
 
+    @property
+    def is_turned(self) -> bool:
+        """Whether its series are dates or scenarios, with the books or instruments down the rows."""
+        return self.table in LONG_FORMS and {LONG_FORMS[self.table][1], SERIES} <= set(self.roles.values())
+
     def role_of(self, heading: str) -> str | None:
         """None for a new heading, unless it can be one more series."""
-        return self._by_folded.get(_folded(heading), SERIES if SERIES in self.roles.values() else None)
+        return self._by_folded.get(folded(heading), SERIES if SERIES in self.roles.values() else None)
 
     @cached_property
     def _by_folded(self) -> dict[str, str]:
-        return {_folded(heading): role for heading, role in self.roles.items()}
+        return {folded(heading): role for heading, role in self.roles.items()}
 
     def supersedes(self, other: "ColumnMapping") -> bool:
         same_headings = self._by_folded.keys() == other._by_folded.keys()
@@ -64,35 +75,78 @@ class ColumnMapping:
 
     def header_in(self, sheet: Sheet) -> int | None:
         """The first row with every needed heading and at least half of all the headings."""
-        needed, known = set(map(_folded, self.needed)), set(map(_folded, self.roles))
+        needed, known = set(map(folded, self.needed)), set(map(folded, self.roles))
+        known = needed | {SERIES} if self.is_turned else known  # the dates across move on with every file
         for row in range(min(TOP_ROWS, len(sheet.rows))):
-            found = set(map(_folded, headings(sheet, row)))
-            if needed <= found and 2 * len(found & known) >= len(known) and any(sheet.rows[row]):
+            found = set(map(folded, headings(sheet, row)))
+            if (
+                needed <= found
+                and 2 * len(found & known) >= len(known)
+                and sum(map(bool, sheet.rows[row])) > self.is_turned
+            ):
                 return row
         return None
 
     def applied(self, sheet: Sheet, header: int) -> Sheet:
         """The sheet under the table's own headings. Cells keep their addresses, for messages."""
         self.check()
-        rows: list[list[Cell]] = [
+        given, names, stack = _header_cells(sheet, header), headings(sheet, header), sheet.stack_at(header)
+        warnings = [replace(fault, table=self.table) for fault in sheet.warnings]
+        result = replace(sheet, table=self.table, errors=[], warnings=warnings, grave=[], stack=None)
+        result.titles, now = self._stated(result, header, stack).titles, self.unit_in(sheet, header)
+        if self.unit and now in (None, self.stated_unit, self.unit):
+            result.unit = UNITS[self.unit]
+        elif self.unit:
+            result.warn(f"states {now}, unlike the file that the mapping was made for", (header, 0))
+        result.losses_positive = None if self.positive is None else self.positive == "losses"
+        header = result.header = stack.rows[-1] if stack else header
+        if stack and sheet.lengths:
+            result.lengths = [len(given) if row == header else length for row, length in enumerate(sheet.lengths)]
+        check_lengths(result, header)
+        rows = result.rows = [
             list(cells) if row > header else [""] * len(cells) for row, cells in enumerate(sheet.rows)
         ]
-        merged = [span for span in sheet.merged if span[0][0] > header]
-        warnings = [replace(fault, table=self.table) for fault in sheet.warnings]
-        result = replace(
-            sheet, table=self.table, rows=rows, merged=merged, errors=[], warnings=warnings, grave=[], header=header
-        )
-        given = _header_cells(sheet, header)
-        for column, heading in enumerate(headings(sheet, header)):
+        result.merged = [span for span in sheet.merged if span[0][0] > header]
+        naming = [column for column, heading in enumerate(names) if self.role_of(heading) in _NAMING]
+        for column, heading in enumerate(names):
             if role := self.role_of(heading):
-                # The reader must still see that a heading is in percent.
-                rows[header][column] = given[column] if role == SERIES else role + " %" * ("%" in heading)
+                rows[header][column] = given[column] if role == SERIES else _with_unit(role, heading)
                 continue
             if role is None and given[column] != "":
                 result.warn("is not in the mapping and is left out", (header, column), column=heading)
             for cells in rows:
+                # A subtotal's label must outlive its column, or the row would have no name.
+                if naming and cells[naming[0]] == "" and cells[column] and is_summary(text_of(cells[column])):
+                    cells[naming[0]] = cells[column]
                 cells[column] = ""
         return result
+
+    def unit_in(self, sheet: Sheet, header: int) -> str | None:
+        """The unit that the sheet states for all its figures, if it does."""
+        powers = self.units_in(sheet, header) if units_of(self.table) else []
+        return unit_name(powers[0].power, self.table in RATE_TABLES) if len({u.power for u in powers}) == 1 else None
+
+    def units_in(self, sheet: Sheet, header: int) -> list[Unit]:
+        """All that the sheet states, in its titles and in the headings of the chosen columns."""
+        stated, of_rates = (
+            self._stated(replace(sheet, errors=[]), header, sheet.stack_at(header)),
+            self.table in RATE_TABLES,
+        )
+        whole = stated.units(of_rates=of_rates)
+        units = [stated.unit_of(name, next(iter(whole), None), of_rates=of_rates) for name in stated.columns]
+        return list({unit.power: unit for unit in (*units, *whole[1:]) if unit}.values())
+
+    def loss_words_in(self, sheet: Sheet, header: int) -> str:
+        return self._stated(replace(sheet, errors=[]), header, sheet.stack_at(header)).loss_words
+
+    def _stated(self, sheet: Sheet, header: int, stack: Stack | None) -> Stated:
+        roles = {heading: (column, self.role_of(heading)) for column, heading in enumerate(headings(sheet, header))}
+        amounts = AMOUNTS.get(self.table) or (SERIES, VECTOR, *LONG_FORMS.get(self.table, ())[2:], "volatility", "mean")
+        figures = {heading: column for heading, (column, role) in roles.items() if role in amounts}
+        # The heading of the row names, or of the one column of figures, speaks for the table.
+        speaking = [column for column, role in roles.values() if role and role != SERIES and self.table in GRIDS]
+        titles = titles_of(sheet, stack.rows[0], []) + stack.titles if stack else titles_of(sheet, header, speaking)
+        return Stated(titles, {heading: (column, without_unit(heading)[1]) for heading, column in figures.items()})
 
     def check(self) -> None:
         """Raises InputError unless the roles make a table."""
@@ -100,18 +154,25 @@ class ColumnMapping:
         problems = [
             f"'{labels[r]}' is chosen for {n} columns"
             for r, n in chosen.items()
-            if n > 1 and r not in (LEFT_OUT, SERIES)
+            if n > 1 and r not in (LEFT_OUT, SERIES) and not (r == "date" and self._has_blocks())
         ]
         forms = _forms(self.table)
+        if self.unit not in (None, *units_of(self.table)):
+            problems.append(f"its unit cannot be {self.unit}")
         if not any(set(form) <= set(chosen) for form in forms):
-            options = ", or else for ".join(listed([f"'{labels[role]}'" for role in form]) for form in forms)
+            options = ", or else for ".join(listed([f"'{labels[role]}'" for role in form]) for form in forms[:2])
             problems.append(f"choose columns for {options}")
         elif SERIES in chosen and len(set(chosen) - {LEFT_OUT, SERIES, TRADE}) > 1:
             problems.append(f"beside '{labels[SERIES]}', only the column that names the rows can be chosen")
-        elif "parent" in chosen and set(chosen) & {"path", *_LEVELS}:
+        elif "parent" in chosen and set(chosen) & {"path", *LEVELS}:
             problems.append("choose either a column of parents, or levels or a path")
         if problems:
             raise InputError(Fault(problem, self.table) for problem in problems)
+
+    def _has_blocks(self) -> bool:
+        """Whether every column of dates has series of its own."""
+        used = [role for role in self.roles.values() if role]
+        return all(after == SERIES for role, after in pairwise([*used, ""]) if role == "date")
 
 
 def roles_of(table: str) -> dict[str, str]:
@@ -119,56 +180,19 @@ def roles_of(table: str) -> dict[str, str]:
     if table in ROW_TABLES:
         roles = {heading: each.label for heading, each in ROW_TABLES[table].columns.items()}
         if table == "portfolios":
-            roles = {role: role for role in ("portfolio", "parent", "path", *_LEVELS)} | roles
+            roles = {role: role for role in ("portfolio", "parent", "path", *LEVELS)} | roles
     elif GRIDS[table].columns is Axis.FIGURE:
         roles = {role: role for role in ("instrument", *INSTRUMENT_FIGURES)}
     else:
         roles = {role: role for form in _forms(table) for role in form} | {SERIES: "Figures under this name"}
-        roles |= {"scenario": "scenario"} if table in ("pnl", "returns") else {}
         roles |= {TRADE: "Trade, to be summed"} if table in ("pnl", "positions") else {}
+        roles |= {VECTOR: "Vector of scenarios"} if table == "pnl" else {}
     return {LEFT_OUT: "Leave out"} | {role: label[0].upper() + label[1:] for role, label in roles.items()}
 
 
-def suggested_roles(table: str, given: list[str]) -> dict[str, str]:
-    """Only headings that the reader would know anyway; the user sees and confirms them."""
-    offered = roles_of(table)
-    known = {key(role): role for role in offered if role not in (LEFT_OUT, SERIES)}
-    if table in LONG_FORMS:
-        known |= long_headings(table, LONG_FORMS[table]) | dict.fromkeys(
-            SCENARIO if "scenario" in offered else (), "scenario"
-        )
-    if table in ROW_TABLES:
-        known |= by_key(ROW_TABLES[table].columns)
-    roles = {heading: known.get(heading_key(heading), LEFT_OUT) for heading in given}
-    levels = [heading for heading in given if key(heading) in LEVEL_HEADINGS]
-    if table == "portfolios" and len(levels) > 1 and not {"parent", "path"} & set(roles.values()):
-        ranks = list(LEVEL_HEADINGS)
-        roles |= dict(zip(sorted(levels, key=lambda heading: ranks.index(key(heading))), _LEVELS, strict=False))
-    if SERIES in offered and set(roles.values()) <= {LEFT_OUT, GRIDS[table].rows.value, "scenario"}:
-        return {heading: role or SERIES for heading, role in roles.items()}
-    return roles
-
-
-def roles_with(table: str, given: list[str], chosen: Mapping[str, str]) -> dict[str, str]:
-    """The suggested roles, changed by those typed for some headings. Raises InputError."""
-    offered = {key(role): role for role in roles_of(table)}
-    spelled = {_folded(heading): heading for heading in given}
-    faults = [
-        Fault(f"is not a heading; the header row has {listed([repr(h) for h in given])}", table, column=heading)
-        for heading in chosen
-        if _folded(heading) not in spelled
-    ]
-    roles = listed(list(filter(None, offered.values())), 40).replace(" and ", " or ")
-    faults += [
-        Fault(f"must be {roles}, not '{r}'", table, column=h) for h, r in chosen.items() if key(r) not in offered
-    ]
-    refuse(faults)
-    typed = {spelled[_folded(heading)]: offered[key(role)] for heading, role in chosen.items()}
-    taken = set(typed.values()) - {LEFT_OUT, SERIES}
-    # A column's own choice ends the suggestion for another, and a list has no series.
-    stale = taken | {SERIES} if len(taken - {TRADE}) > 1 or SERIES in typed.values() else taken
-    suggested = suggested_roles(table, [heading for heading in given if heading not in typed])
-    return {h: typed.get(h, LEFT_OUT if suggested.get(h) in stale else suggested.get(h, LEFT_OUT)) for h in given}
+def units_of(table: str) -> list[str]:
+    """Those that the table can be in."""
+    return list(RATE_UNITS if table in RATE_TABLES else AMOUNT_UNITS if table in AMOUNT_TABLES else ())
 
 
 def headings(sheet: Sheet, row: int) -> list[str]:
@@ -177,18 +201,9 @@ def headings(sheet: Sheet, row: int) -> list[str]:
     names = []
     for column, cell in enumerate(_header_cells(sheet, row)):
         name = text_of(cell) or f"Column {address((0, column))[:-1]}"
-        seen[_folded(name)] += 1
-        names.append(name if seen[_folded(name)] == 1 else f"{name} ({seen[_folded(name)]})")
+        seen[folded(name)] += 1
+        names.append(name if seen[folded(name)] == 1 else f"{name} ({seen[folded(name)]})")
     return names
-
-
-def likely_header(sheet: Sheet) -> int:
-    """The first of the top rows with the most words."""
-
-    def words(row: int) -> int:
-        return sum(isinstance(cell, str) and cell != "" and not number_readings(cell) for cell in sheet.rows[row][:50])
-
-    return max(filled_rows(sheet)[:TOP_ROWS], key=words, default=0)
 
 
 def to_json(mappings: list[ColumnMapping]) -> str:
@@ -217,24 +232,33 @@ def from_entry(entry: Any) -> ColumnMapping:
         raise ValueError(f"{mapping.table} has no role {listed(wrong)}")
     if mapping.decimal_mark not in (None, *MARKS) or mapping.date_order not in (None, *ORDERS):
         raise ValueError("decimal_mark is '.' or ',', and date_order is 'dmy' or 'mdy'")
+    if {mapping.unit, mapping.stated_unit} - {None, *UNITS} or mapping.positive not in (None, *SIGNS):
+        raise ValueError(f"unit is one of {', '.join(UNITS)}, and positive is 'gains' or 'losses'")
+    if not isinstance(mapping.only, dict) or not all(isinstance(values, list) for values in mapping.only.values()):
+        raise ValueError("only has a list of values for each heading")
     return replace(mapping, encoding=mapping.encoding and encoding_named(mapping.encoding))
 
 
 def _forms(table: str) -> list[tuple[str, ...]]:
     """The sets of roles, one of which a mapping must have."""
     if table == "portfolios":
-        return [("portfolio",), ("path",), _LEVELS[:2]]
+        return [("portfolio",), ("path",), LEVELS[:2]]
     if table in ROW_TABLES:
         return [ROW_TABLES[table].needed]
     if GRIDS[table].columns is Axis.FIGURE:
         return [("instrument",)]
     forms: list[tuple[str, ...]] = [LONG_FORMS[table]] if table in LONG_FORMS else []
     forms.append((GRIDS[table].rows.value, SERIES))
-    forms += [("portfolio", SERIES), ("portfolio", VECTOR)] if table == "pnl" else []
-    return forms + [("scenario", *form[1:]) for form in forms[:2] if table in ("pnl", "returns")]
+    forms += [("scenario", *form[1:]) for form in forms if table in ("pnl", "returns")]
+    if table in LONG_FORMS:
+        down, across, figure = LONG_FORMS[table]
+        forms += [(across, SERIES), *[(down, figure)] * (down == "date")]  # turned, and one series named by its file
+    return forms + [("portfolio", VECTOR)] * (table == "pnl")
 
 
 def _header_cells(sheet: Sheet, row: int) -> list[Cell]:
+    if stack := sheet.stack_at(row):
+        return list(stack.headings)
     cells = sheet.rows[row][: sheet.lengths[row] if sheet.lengths else None]
     for (top, column), (bottom, _) in sheet.merged:
         if top < row <= bottom:
@@ -242,5 +266,13 @@ def _header_cells(sheet: Sheet, row: int) -> list[Cell]:
     return cells
 
 
-def _folded(heading: str) -> str:
+def _with_unit(role: str, heading: str) -> str:
+    """The reader must still see the unit that a heading states."""
+    unit = without_unit(heading)[1]
+    if unit and not unit.is_rate:
+        return f"{role} ({unit.label})"
+    return role + (" (bps)" if unit and unit.power == -4 else " %" * ("%" in heading or unit is not None))
+
+
+def folded(heading: str) -> str:
     return "".join(heading.casefold().split())

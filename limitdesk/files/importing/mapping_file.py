@@ -9,11 +9,13 @@ from limitdesk.files.atomic import write_atomically
 from limitdesk.files.size_limits import file_bytes
 from limitdesk.files.sources import cannot_read
 
-from .mapping import ColumnMapping, from_entry
+from .mapping import TRADE, VECTOR, ColumnMapping, from_entry
 
 SUFFIX = ".json"
 FORMAT = "limitdesk mappings"
-VERSION = 1
+VERSION = 2
+
+_KEYS_OF_VERSION_1 = {"table", "sheet", "roles", "decimal_mark", "date_order", "encoding"}
 
 
 def read_mappings(path: Path) -> list[ColumnMapping]:
@@ -39,6 +41,12 @@ def add_mapping(new: ColumnMapping, path: Path) -> None:
     """The file keeps its mappings for other layouts; a file that holds anything else is refused."""
     new.check()
     others = [old for old in (read_mappings(path) if path.exists() else ()) if not new.supersedes(old)]
-    entries = [{name: value for name, value in asdict(each).items() if value} for each in (new, *others)]
-    text = json.dumps({"format": FORMAT, "version": VERSION, "mappings": entries}, indent=2, ensure_ascii=False)
+    entries = [
+        {name: value for name, value in asdict(each).items() if value or name == "sheet"} for each in (new, *others)
+    ]
+    is_plain = all(
+        entry.keys() <= _KEYS_OF_VERSION_1 and not {TRADE, VECTOR} & {*entry["roles"].values()} for entry in entries
+    )
+    version = 1 if is_plain else VERSION  # so that a colleague's older version reads what it can
+    text = json.dumps({"format": FORMAT, "version": version, "mappings": entries}, indent=2, ensure_ascii=False)
     write_atomically(path, f"{text}\n".encode("utf-8", "backslashreplace"))

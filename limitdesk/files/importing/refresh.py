@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 from limitdesk.faults import Fault, listed
 from limitdesk.files.sheets.sheet import capped
-from limitdesk.study import Portfolio, Study
+from limitdesk.files.tables.joining import joined
+from limitdesk.study import Grid, Portfolio, Study
 
 # What is observed. The other tables hold decisions and assumptions.
 DATA_TABLES = (
@@ -21,6 +22,7 @@ class Delivery:
     read: Study
     tables: tuple[str, ...]  # those that it fills
     columns: tuple[str, ...] = ()  # of `portfolios`, chosen by the user
+    added: frozenset[str] = frozenset()  # the tables that it joins, instead of replacing them
 
 
 def imported(study: Study, delivery: Delivery) -> Study:
@@ -33,6 +35,9 @@ def imported(study: Study, delivery: Delivery) -> Study:
 
     if "portfolios" not in delivery.tables:
         return _joined(study, delivery, study.portfolios, [])
+    if "portfolios" in delivery.added:
+        rows = known | {row.name: kept(row) for row in delivery.read.portfolios}
+        return _joined(study, delivery, tuple(rows.values()), [])
     gone = [name for name in known if name not in delivery.read.hierarchy.portfolios]
     notes = [Fault(f"removed, since the file lacks them: {listed(gone)}", "portfolios")] if gone else []
     return _joined(study, delivery, tuple(map(kept, delivery.read.portfolios)), notes)
@@ -53,7 +58,16 @@ def refreshed(study: Study, delivery: Delivery) -> Study:
 
 
 def _joined(study: Study, delivery: Delivery, portfolios: tuple[Portfolio, ...], notes: list[Fault]) -> Study:
-    tables = {table: getattr(delivery.read, table) for table in delivery.tables} | {"portfolios": portfolios}
+    tables = {table: getattr(delivery.read, table) for table in delivery.tables}
+    for table in delivery.added & tables.keys():
+        old, new = getattr(study, table), tables[table]
+        if not isinstance(old, Grid):
+            tables[table] = tuple({row.name: row for row in (*old, *new)}.values())
+        elif old:
+            tables[table], changed = joined([old, new])
+            message = f"has a new figure in place of the one before, {len(changed):,} in all"
+            notes += [Fault(message, table, *cell) for cell in changed[:1]]
+    settings = replace(study.settings, currency=delivery.read.settings.currency or study.settings.currency)
     older = (fault for fault in study.import_warnings if fault.table not in delivery.tables)
     warnings = dict.fromkeys([*older, *delivery.read.import_warnings, *capped(notes)])
-    return replace(study, **tables, import_warnings=tuple(warnings))
+    return replace(study, **tables | {"portfolios": portfolios, "settings": settings}, import_warnings=tuple(warnings))

@@ -7,7 +7,7 @@ from limitdesk.faults import Fault
 from limitdesk.files.text.dates import readings
 
 MOST_PER_TABLE = 12
-GAP_WORDS = ("na", "n/a", "n.a.", "nan", "null", "none", "#n/a n/a")
+GAP_WORDS = ("na", "n/a", "n.a.", "nan", "null", "none", "#n/a n/a", ".", "..", "nd", "#na")
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,15 @@ class Unreadable:
 
 Cell = str | float | date | Unreadable  # text is trimmed; "" is blank
 Span = tuple[tuple[int, int], tuple[int, int]]  # the first and the last cell
+
+
+@dataclass(frozen=True)
+class Stack:
+    """A stack is a header of several rows, with the one heading that each column has in the end."""
+
+    rows: range
+    headings: list[Cell]
+    titles: list[str]  # what else it says, over the dates or in rows of remarks
 
 
 @dataclass
@@ -35,12 +44,30 @@ class Sheet:
     header: int | None = None  # the row that the user has named, with nothing above it
     indents: dict[tuple[int, int], int] = field(default_factory=dict)  # of the text cells that have one; more is deeper
     shown_in: dict[int, int] = field(default_factory=dict)  # by column, the power of ten that its format divides by
+    titles: list[str] = field(default_factory=list)  # what stood around the table, once it is cleared away
+    stack: Stack | None = None
+    unit: int | None = None  # the power of ten that the user has chosen
+    losses_positive: bool | None = None  # as the user has said
+    turned: bool = False  # rows and columns have changed places since it was read
+    left: int = 0  # the file's column at which this part of a sheet starts
     errors: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
     grave: list[Fault] = field(default_factory=list)  # warnings that may stop a calculation, so are listed with errors
 
+    @property
+    def name(self) -> str:
+        """Of the worksheet, or of the file without its suffix."""
+        return self.source[7:-1] if self.source.startswith("sheet '") else self.source.rpartition(".")[0]
+
+    def stack_at(self, row: int) -> Stack | None:
+        return self.stack if self.stack and row in self.stack.rows else None
+
+    def address(self, at: tuple[int, int]) -> str:
+        """In the file."""
+        return address(at[::-1] if self.turned else (at[0], at[1] + self.left))
+
     def place(self, at: tuple[int, int]) -> str:
-        return f"{self.source}, cell {address(at)}"
+        return f"{self.source}, cell {self.address(at)}"
 
     def error(self, message: str, at: tuple[int, int], row: str = "", column: str = "") -> None:
         self.errors.append(Fault(f"{message} ({self.place(at)})", self.table, row, column))
@@ -66,7 +93,7 @@ class Sheet:
         for at, name in names.items():
             if name and first.setdefault(name, at) != at:
                 place = ("", name) if column is None else (name, column)
-                self.error(f"appears twice, first in {address(first[name])}", at, *place)
+                self.error(f"appears twice, first in {self.address(first[name])}", at, *place)
 
 
 def address(at: tuple[int, int]) -> str:

@@ -8,12 +8,13 @@ from itertools import chain
 import numpy as np
 
 from limitdesk.arrays import Floats
-from limitdesk.faults import Fault, InputError
-from limitdesk.files.schema import NAME_HEADINGS, SCENARIO
+from limitdesk.faults import Fault, InputError, listed
+from limitdesk.files.schema import NAME_HEADINGS, ROW_LABELS, SCENARIO
 from limitdesk.files.sheets.plain_rows import is_all_real, plain_numbers
 from limitdesk.files.sheets.sheet import GAP_WORDS, MOST_PER_TABLE, Cell, Sheet, is_date, text_of
 from limitdesk.files.text import dates
 from limitdesk.files.text.names import Names, key
+from limitdesk.files.text.units import without_unit
 from limitdesk.formats import Kind
 from limitdesk.study import Grid
 from limitdesk.study.fields import Field
@@ -22,6 +23,9 @@ from limitdesk.study.study import GRIDS, INSTRUMENT_FIGURES, Axis
 
 from .layout import grid_layout, record_layout
 from .notation import Notation, Votes, figure, number_readings
+from .series import name_of_sheet, series_names
+from .shapes.pivots import drop_periods
+from .titles import Stated, titles_of
 from .trimming import Trimmer
 
 _NUMBER, _DATE = Field("", Kind.NUMBER, ""), Field("", Kind.DATE, "")
@@ -44,8 +48,12 @@ class GridReader:
         else:
             layout, self._name_column = grid_layout(sheet, self._table.rows)
         self._layout = layout
+        self.stated = Stated(titles_of(sheet, layout.header, [self._name_column]), {})
         self._trimmer = Trimmer(sheet, layout, self._name_column)
         self._trimmer.drop_notes()
+        if self._table.rows is Axis.DATE:
+            self._trimmer.drop_outer_periods()
+            drop_periods(sheet, layout.body, self._name_column, list(layout.headings))
         self._dated = self._table.rows is Axis.DATE and self._has_dates()
         if self._dated:
             self._trimmer.drop_named_summaries()
@@ -68,13 +76,20 @@ class GridReader:
         sheet, layout = self.sheet, self._layout
         if self._table.columns in names:
             self._drop_remarks(names[self._table.columns])
+        units = {column: without_unit(heading)[1] for column, heading in layout.headings.items()} | layout.units
+        if self._table.columns in (Axis.BOOK, Axis.INSTRUMENT) and not self._table.symmetric:
+            given = dict(layout.headings)
+            self._name_series(names[self._table.columns])
+            units = {column: units[column] for column, name in layout.headings.items() if name != given[column]}
+        elif self._table.columns is not Axis.FIGURE:
+            units = {}
         figures, known = partial(self._trial, notation), names.get(self._table.rows, Names())
         protected = known if self._table.rows is Axis.BOOK else Names()
         if self._table.symmetric:
             (protected := Names()).add(layout.headings.values())
         self._trimmer.drop_summaries(figures, protected, known)
         if self._table.columns is Axis.BOOK:
-            self._trimmer.drop_total_column(figures, names[Axis.BOOK])
+            self._trimmer.drop_total_columns(figures, names[Axis.BOOK])
         rows = self._row_names(notation, names.get(self._table.rows))
         columns = _matched(list(layout.headings.values()), names.get(self._table.columns))
         sheet.refuse_repeats({(r, self._name_column): n for r, n in zip(layout.body, rows, strict=True)}, self._corner)
@@ -88,7 +103,23 @@ class GridReader:
         self._check_row_lengths(rows)
         grid = Grid(rows, columns, values)
         self._check_prices(grid)
+        self.stated.columns.update(
+            {name: (at, units.get(at)) for at, name in zip(layout.headings, columns, strict=True)}
+        )
         return grid
+
+    def _name_series(self, known: Names) -> None:
+        sheet, headings, header = self.sheet, self._layout.headings, self._layout.header
+        names = series_names(headings, sheet.table, known)
+        for column in [column for column, name in names.items() if not name]:
+            names[column] = name_of_sheet(self.stated.titles, known) or headings[column]
+            self.stated.titles.append(headings[column])
+        if len(names) < len(headings):
+            used = max(names, key=lambda column: names[column] != headings[column])
+            others = listed([f"'{heading}'" for column, heading in headings.items() if column not in names], 4)
+            sheet.warn(f"is taken for '{names[used]}'; {others} left out", (header, used), column=headings[used])
+        headings.clear()
+        headings.update(names)
 
     def _trial(self, notation: Notation) -> Floats:
         """The figures, with a blank for each fault; those are noted when the table is read."""
@@ -133,7 +164,7 @@ class GridReader:
         serials = sum(dates.from_serial(cell) is not None for cell in cells)
         if self.sheet.table in _NEEDS_DATES or any(text_of(cell) == "1" for cell in cells):
             return self.sheet.table in _NEEDS_DATES
-        if 2 * (written + serials) < len(cells) and key(text_of(corner)) in _DATE_HEADINGS:
+        if 2 * (written + serials) < len(cells) and key(text_of(corner)) in (*_DATE_HEADINGS, *ROW_LABELS):
             message = "the rows are not dates and count as scenarios, in the order of the file"
             self.sheet.warn(message, (body[0], self._name_column), column=self._corner)
         return 2 * (written + serials) >= len(cells) and (bool(cells) or not self._layout.body)

@@ -7,15 +7,19 @@ from functools import lru_cache
 
 from limitdesk.files.sheets.sheet import Sheet, text_of
 from limitdesk.files.text.names import key
-from limitdesk.files.text.numbers import CURRENCY
+from limitdesk.files.text.units import without_unit
 
-_IN_CURRENCY = re.compile(rf"(?:[(\[] *(?:in +)?(?:{CURRENCY}) *[)\]]| (?:in +)?(?:{CURRENCY})) *$", re.IGNORECASE)
+_SUM_OF = re.compile(r"^(?:sum of|summe von|somme de) +", re.IGNORECASE)
 
 
 @lru_cache(maxsize=1 << 14)
 def heading_key(heading: str) -> str:
-    """Without a currency, which changes no figure. A scale such as 'EUR m' stays, so that the heading is unknown."""
-    return key(heading if heading[-1:].isdigit() else _IN_CURRENCY.sub("", heading).replace("in %", "%"))
+    """Without its unit, and without the 'Sum of' of a pivot table."""
+    return key(without_sum(without_unit(heading)[0]))
+
+
+def without_sum(heading: str) -> str:
+    return _SUM_OF.sub("", heading)
 
 
 def apply_percent(sheet: Sheet, heading: str, cells: Sequence[tuple[int, int]]) -> None:

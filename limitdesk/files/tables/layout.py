@@ -2,20 +2,23 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import islice, pairwise
 from statistics import median_high
 
 from limitdesk.faults import Fault, InputError, listed
-from limitdesk.files.schema import AXIS_HEADINGS
+from limitdesk.files.schema import AXIS_HEADINGS, ROW_TABLES
 from limitdesk.files.sheets.sheet import Cell, Sheet, Unreadable, text_of
-from limitdesk.files.text.names import did_you_mean, key
+from limitdesk.files.text.names import did_you_mean
+from limitdesk.files.text.units import Unit, without_unit
 from limitdesk.study.study import Axis
 
 from .headings import apply_percent, heading_key
 from .notation import number_readings
 
-_SEARCHED_ROWS = 60
+SEARCHED_ROWS = 60
 _BARE_NUMBER = re.compile(r"-?[0-9]{1,30}(?:[.,][0-9]+)?")
+_SPLIT_NUMBER = re.compile(r"[-(]?[1-9][0-9]{0,2},[0-9]{3}(?:\.[0-9]+)?\)?|-?[0-9]+,[0-9]{1,2}")
 
 
 @dataclass(frozen=True)
@@ -25,15 +28,16 @@ class Layout:
     header: int
     headings: dict[int, str]  # by column; those without a heading are absent
     body: list[int]  # the rows below the header that are not blank
+    units: dict[int, Unit] = field(default_factory=dict)  # by column, where a heading states one
 
 
-def filled_rows(sheet: Sheet) -> list[int]:
-    return [index for index, row in enumerate(sheet.rows) if any(row) or row.count("") < len(row)]
+def filled_rows(sheet: Sheet, most: int | None = None) -> list[int]:
+    return list(islice((index for index, row in enumerate(sheet.rows) if any(row) or row.count("") < len(row)), most))
 
 
 def best_header(sheet: Sheet, known: Collection[str]) -> tuple[int, set[str]]:
     """The first of the top rows that has the most of these heading keys, and the keys that it has."""
-    top = filled_rows(sheet)[:_SEARCHED_ROWS]
+    top = filled_rows(sheet, SEARCHED_ROWS)
     found = {row: {heading_key(cell) for cell in sheet.rows[row] if isinstance(cell, str)} & set(known) for row in top}
     return max(found.items(), key=lambda item: len(item[1]))
 
@@ -50,10 +54,16 @@ def record_layout(sheet: Sheet, known: Mapping[str, str], needed: Sequence[str],
     layout = _layout(sheet, header)
     for column, heading in list(layout.headings.items()):
         meant = known.get(heading_key(heading))
-        if meant and ("%" not in heading or meant in rates):
+        unit = without_unit(heading)[1]
+        is_rate = "%" in heading or (unit is not None and unit.is_rate)
+        in_points = unit is not None and unit.power == -4 and sheet.table in ROW_TABLES  # only a grid is scaled so
+        if meant and (not is_rate or meant in rates) and not in_points:
             layout.headings[column] = meant
-            if "%" in heading:
+            if unit and unit.power != -2:
+                layout.units[column] = unit
+            elif is_rate:
                 apply_percent(sheet, meant, [(row, column) for row in layout.body])
+                layout.units[column] = Unit(0)
         elif meant and (sheet.header is not None or (meant in needed and _is_only(heading, layout))):
             raise InputError(
                 [Fault(f"cannot be in percent ({sheet.place((header, column))})", sheet.table, column=heading)]
@@ -66,7 +76,7 @@ def record_layout(sheet: Sheet, known: Mapping[str, str], needed: Sequence[str],
     for at in _unheaded(sheet, layout):
         sheet.warn("a column without a heading is left out", at)
     rows = [row for row in layout.body if any(sheet.rows[row][column] != "" for column in layout.headings)]
-    return Layout(header, layout.headings, rows)
+    return Layout(header, layout.headings, rows, layout.units)
 
 
 def _is_only(heading: str, layout: Layout) -> bool:
@@ -89,8 +99,8 @@ def grid_layout(sheet: Sheet, axis: Axis) -> tuple[Layout, int]:
 def _corner(sheet: Sheet, axis: Axis) -> tuple[int, int]:
     """The header row and the column of row names: at a heading such as 'date', or else top left."""
     if sheet.header is not None:
-        return sheet.header, next(c for c, cell in enumerate(sheet.rows[sheet.header]) if _heads(cell, axis))
-    top = filled_rows(sheet)[:_SEARCHED_ROWS]
+        return sheet.header, next(c for c, cell in enumerate(sheet.rows[sheet.header]) if heads(cell, axis))
+    top = filled_rows(sheet, SEARCHED_ROWS)
     filled = {row: [column for column, cell in enumerate(sheet.rows[row]) if cell != ""] for row in top}
     # A title stops short of the table's right edge.
     edge = median_high(columns[-1] for columns in filled.values())
@@ -100,7 +110,7 @@ def _corner(sheet: Sheet, axis: Axis) -> tuple[int, int]:
         likely = [row for row in top if row <= wide[0] and len(filled[row]) > 1]
     else:
         likely = [row for row in wide if not _has_numbers(sheet, row, filled[row][1:])]
-    corners = [(row, column) for row in likely for column in filled[row] if _heads(sheet.rows[row][column], axis)]
+    corners = [(row, column) for row in likely for column in filled[row] if heads(sheet.rows[row][column], axis)]
 
     def rank(at: tuple[int, int]) -> tuple[int, bool]:
         """Of two rows as wide, the header has figures below it."""
@@ -117,16 +127,18 @@ def _corner(sheet: Sheet, axis: Axis) -> tuple[int, int]:
 
 
 def _has_numbers(sheet: Sheet, row: int, columns: Sequence[int]) -> bool:
-    cells = (sheet.rows[row][column] for column in columns)
-    return bool(columns) and all(isinstance(cell, float) or _is_number(text_of(cell)) for cell in cells)
+    return bool(columns) and all(is_figure(sheet.rows[row][column]) for column in columns)
 
 
-def _is_number(text: str) -> bool:
-    return bool(_BARE_NUMBER.fullmatch(text) or number_readings(text))
+def is_figure(cell: Cell) -> bool:
+    """With either decimal mark."""
+    return isinstance(cell, float) or (
+        isinstance(cell, str) and cell != "" and bool(_BARE_NUMBER.fullmatch(cell) or number_readings(cell))
+    )
 
 
-def _heads(cell: Cell, axis: Axis) -> bool:
-    return isinstance(cell, str) and key(cell) in (axis.value, *AXIS_HEADINGS.get(axis, ()))
+def heads(cell: Cell, axis: Axis) -> bool:
+    return isinstance(cell, str) and heading_key(cell) in (axis.value, *AXIS_HEADINGS.get(axis, ()))
 
 
 def _layout(sheet: Sheet, header: int) -> Layout:
@@ -137,13 +149,25 @@ def _layout(sheet: Sheet, header: int) -> Layout:
         elif cell != "":
             headings[column] = text_of(cell)
     body = [row for row in filled_rows(sheet) if row > header]
-    for row in body if sheet.lengths else ():
-        if any(sheet.rows[row][sheet.lengths[header] :]):
-            message = (
-                f"the row has more cells than the header; put quotes around a value with '{sheet.separator}' in it"
-            )
-            sheet.error(message, (row, sheet.lengths[header]), text_of(sheet.rows[row][0]))
+    if sheet.header is None:  # a mapping has done this, before it left columns out
+        check_lengths(sheet, header)
     return Layout(header, headings, body)
+
+
+def check_lengths(sheet: Sheet, header: int) -> None:
+    """A comma in an unquoted number moves the cells after it, even if only a blank one is pushed past the header."""
+    if not sheet.lengths:
+        return
+    width, lengths = sheet.lengths[header], sheet.lengths[header + 1 :]
+    usual = max(width, min((length for length in lengths if length >= width), default=0))  # with a closing separator
+    for row in (row for row, length in enumerate(lengths, header + 1) if length > width):
+        cells = sheet.rows[row]
+        at = (row, width), text_of(cells[0])
+        message = f"the row has more cells than the header; put quotes around a value with '{sheet.separator}' in it"
+        if any(cells[width:]):
+            sheet.error(message, *at)
+        elif sheet.separator == "," and any(_SPLIT_NUMBER.fullmatch(f"{a},{b}") for a, b in pairwise(cells[:width])):
+            (sheet.error if sheet.lengths[row] > usual else sheet.warn)(message, *at)
 
 
 def _unheaded(sheet: Sheet, layout: Layout) -> list[tuple[int, int]]:

@@ -1,9 +1,9 @@
-"""A hierarchy given as level columns (Division, Desk, Book) or as paths, in place of a column of parents."""
+"""A hierarchy given as level columns (Division, Desk, Book), as paths or by indents, not by a column of parents."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from limitdesk.files.schema import by_key
+from limitdesk.files.schema import ROW_LABELS, by_key
 from limitdesk.files.sheets.sheet import Sheet, address, text_of
 from limitdesk.files.size_limits import MOST_LEVELS
 from limitdesk.files.text.names import Names, key
@@ -15,9 +15,10 @@ from limitdesk.study.portfolio import COLUMNS
 from limitdesk.study.study import Axis
 
 from . import totals
-from .layout import best_header
+from .layout import best_header, filled_rows
 from .notation import Notation
 from .record_reader import RowReader
+from .shapes.pivots import depths
 
 _LEVELS = {  # from the top down, each with its other headings
     "path": ("hierarchy", "pfad", "chemin"),
@@ -27,7 +28,7 @@ _LEVELS = {  # from the top down, each with its other headings
     "business line": ("businessunit", "businessarea"),
     "department": ("abteilung",),
     "desk": (),
-    "portfolio": ("portefeuille",),
+    "portfolio": ("portefeuille", *ROW_LABELS),
     "book": ("buch",),
 }
 LEVEL_HEADINGS = {word: level for level, others in _LEVELS.items() for word in (key(level), *others)}
@@ -38,26 +39,34 @@ _Chain = tuple[str, ...]
 
 
 def levels_reader(sheet: Sheet) -> "LevelsReader | None":
-    """None for a table with a column of parents, or with neither levels nor paths."""
+    """None for a table with a column of parents, or with no levels, paths or indents."""
     if sheet.table != "portfolios":
         return None
-    found = best_header(sheet, {*LEVEL_HEADINGS, *by_key(COLUMNS), "parent"})[1]
+    header, found = best_header(sheet, {*LEVEL_HEADINGS, *by_key(COLUMNS), "parent"})
     levels = [level for level in _LEVELS if any(LEVEL_HEADINGS.get(word) == level for word in found)]
-    return LevelsReader(sheet, levels) if "parent" not in found and (len(levels) > 1 or "path" in levels) else None
+    if "parent" in found:
+        return None
+    if len(levels) > 1 or "path" in levels:
+        return LevelsReader(sheet, levels)
+    names = (at for at, cell in enumerate(sheet.rows[header]) if LEVEL_HEADINGS.get(key(text_of(cell))))
+    body = [row for row in filled_rows(sheet) if row > header]
+    outline = next((depths(sheet, body, column) for column in names), None)
+    return LevelsReader(sheet, levels, outline) if outline else None
 
 
 class LevelsReader(RowReader):
     """This reader takes a hierarchy from level columns or paths. A row's figures belong to the last name in it."""
 
-    def __init__(self, sheet: Sheet, levels: list[str]) -> None:
-        self._levels = levels
+    def __init__(self, sheet: Sheet, levels: list[str], outline: Mapping[int, int] | None = None) -> None:
+        """An outline gives the depth of each row, where one column holds all levels."""
+        self._levels, self._outline = levels, outline
         fields = {level: Field(level, Kind.TEXT, "", name=level) for level in reversed(levels)} | COLUMNS
         super().__init__(sheet, fields, (), by_key(COLUMNS) | LEVEL_HEADINGS)
 
     def read(self, notation: Notation, names: Mapping[Axis, Names]) -> tuple[Portfolio, ...]:
         figures = dict(self._rows(notation, Names()))
         levels = {row: [values.pop(level, "") for level in self._levels] for row, values in figures.items()}
-        chains = dict(self._chains(levels, names[Axis.BOOK]))
+        chains = dict(self._chains(_nested(levels, self._outline) if self._outline else levels, names[Axis.BOOK]))
         parents = {name for chain in chains.values() for name in _collapsed(chain)[:-1]}
         found: dict[str, Portfolio] = {}
         described: dict[str, int] = {}
@@ -80,9 +89,11 @@ class LevelsReader(RowReader):
 
     def _chains(self, rows: dict[int, list[str]], spellings: Names) -> Iterator[tuple[int, _Chain]]:
         has_paths = self._levels[0] == "path"
-        separator = next((mark for mark in _SEPARATORS if any(mark in cells[0] for cells in rows.values())), "/")
+        separator = next(
+            (mark for mark in _SEPARATORS if has_paths and any(mark in cells[0] for cells in rows.values())), "/"
+        )
         warned = False
-        above = [""] * len(self._levels)
+        above: list[str] = []
         for row, cells in rows.items():
             start = next((place for place, cell in enumerate(cells) if cell), None)
             if start is not None and any(above[:start]):
@@ -122,6 +133,17 @@ class LevelsReader(RowReader):
         """The cell of the row's last name."""
         columns = [self._columns[level] for level in reversed(self._levels)]
         return row, next((column for column in columns if text_of(self.sheet.rows[row][column])), columns[0])
+
+
+def _nested(rows: dict[int, list[str]], outline: Mapping[int, int]) -> dict[int, list[str]]:
+    """Each name after those of the less deep rows above it."""
+    nested, open_levels = {}, dict[int, str]()
+    for row, (name,) in rows.items():
+        open_levels = {depth: each for depth, each in open_levels.items() if depth < outline[row]} | {
+            outline[row]: name
+        }
+        nested[row] = list(open_levels.values()) if name else []
+    return nested
 
 
 def _collapsed(chain: _Chain) -> _Chain:

@@ -7,7 +7,7 @@ import numpy as np
 from limitdesk.arrays import Floats, Indices
 from limitdesk.files.schema import SCENARIO
 from limitdesk.files.sheets.plain_rows import plain_numbers
-from limitdesk.files.sheets.sheet import GAP_WORDS, Cell, Sheet, address, text_of
+from limitdesk.files.sheets.sheet import GAP_WORDS, Cell, Sheet, text_of
 from limitdesk.files.size_limits import check_cells
 from limitdesk.files.text.names import Names, one_spelling
 from limitdesk.formats import Kind
@@ -15,9 +15,11 @@ from limitdesk.study import Grid
 from limitdesk.study.fields import Field
 from limitdesk.study.study import GRIDS, Axis
 
+from .headings import without_sum
 from .layout import best_header
 from .notation import Notation
 from .record_reader import RowReader
+from .shapes.pivots import fill_labels
 
 LONG_FORMS = {  # the headings of a cell's row, column and value
     "positions": ("instrument", "portfolio", "quantity"),
@@ -31,25 +33,25 @@ _OTHER_HEADINGS = {
     "date": ("datum", "cob", "cobdate", "stichtag"),
     "scenario": SCENARIO,
     "portfolio": ("book", "buch", "portefeuille", "desk"),
+    "instrument": ("ticker", "symbol"),
     "amount": ("value", "betrag", "montant"),
 }
 _VALUE_HEADINGS = {
-    "pnl": ("pnl", "pl", "gain", "ergebnis", "guv", "résultat"),
+    "pnl": ("pnl", "pl", "gain", "ergebnis", "guv", "résultat", "loss", "verlust", "perte"),
     "usage": ("var", "usage"),
     "prices": ("close", "kurs", "cours"),
 }
 
 
-def long_reader(sheet: Sheet) -> "LongReader | None":
-    """None unless the sheet has all three headings."""
-    if sheet.table not in LONG_FORMS:
-        return None
+def long_reader(sheet: Sheet, names: Names) -> "LongReader | None":
+    """None unless the sheet has all three headings. Books called Book and Value make no list."""
     forms = [LONG_FORMS[sheet.table]]
     if sheet.table in ("pnl", "returns"):
         forms.append(("scenario", *forms[0][1:]))
     for form in forms:
         known = long_headings(sheet.table, form)
-        if {known[word] for word in best_header(sheet, known)[1]} == set(form):
+        found = best_header(sheet, known)[1]
+        if {known[word] for word in found} == set(form) and sum(word in names for word in found) < 2:
             return LongReader(sheet, form, known)
     return None
 
@@ -71,6 +73,8 @@ class LongReader(RowReader):
         # In a history a blank is a gap; among positions it would become 0.
         self._takes_gaps = self._table.rows is Axis.DATE
         super().__init__(sheet, fields, form, known, may_be_blank=form[2:] if self._takes_gaps else ())
+        self.stated.titles.append(without_sum(text_of(sheet.rows[self._header][self._columns[form[2]]])))
+        fill_labels(sheet, self._body, [self._columns[heading] for heading in form[:2]])
 
     def read(self, notation: Notation, names: Mapping[Axis, Names]) -> Grid:
         down, across, figure = self._form
@@ -91,7 +95,7 @@ class LongReader(RowReader):
         _, first, cell = np.unique(downs * len(columns) + acrosses, return_index=True, return_inverse=True)
         for place in np.flatnonzero(first[cell] != np.arange(len(cell))):
             at, earlier = ((named[each][0], self._columns[down]) for each in (place, first[cell[place]]))
-            message = f"appears twice for '{columns[acrosses[place]]}', first in {address(earlier)}"
+            message = f"appears twice for '{columns[acrosses[place]]}', first in {self.sheet.address(earlier)}"
             self.sheet.error(message, at, rows[downs[place]], down)
         for place in np.flatnonzero(values <= 0) if figure == "price" else ():
             at = named[place][0], self._columns[figure]
@@ -100,6 +104,7 @@ class LongReader(RowReader):
         table[downs, acrosses] = values
         if Axis.INSTRUMENT in (self._table.rows, self._table.columns):
             names[Axis.INSTRUMENT].add(columns if self._takes_gaps else rows)
+        self.stated.columns.update(dict.fromkeys(columns, self.stated.columns[figure]))
         return Grid(rows, columns, table)
 
     def _names(self, heading: str, notation: Notation) -> list[str]:

@@ -5,18 +5,18 @@ from collections.abc import Collection
 from limitdesk.files.sheets.sheet import Sheet, text_of
 from limitdesk.files.text.names import key
 
-_SEARCHED_ROWS = 60
+from .layout import SEARCHED_ROWS
 
 
 def flatten_header(sheet: Sheet, known: Collection[str]) -> None:
     """Bring a header with merged cells down to its last row. `known` holds the keys of the table's headings."""
-    for top, cells in enumerate(sheet.rows[:_SEARCHED_ROWS] if sheet.merged else ()):
+    for top, cells in enumerate(sheet.rows[:SEARCHED_ROWS] if sheet.merged else ()):
         heads = [column for column, cell in enumerate(cells) if key(text_of(cell)) in known]
         spans = [(first, last) for first, last in sheet.merged if first[0] == top]
         bottom = max((last[0] for first, last in spans if first[1] in heads), default=top)
         if bottom == top and _has_subheadings(sheet, top, heads):
             bottom += 1
-        if top < bottom < min(len(sheet.rows), _SEARCHED_ROWS):
+        if top < bottom < min(len(sheet.rows), SEARCHED_ROWS):
             _flatten(sheet, top, bottom, known)
         if top < bottom or len(heads) > 1 or (heads and sum(cell != "" for cell in cells) > 2):
             return

@@ -19,6 +19,7 @@ from . import totals
 from .layout import record_layout
 from .merged import fill_down
 from .notation import NUMERIC, Notation, Votes, figure
+from .titles import Stated, titles_of
 
 
 class RowReader:
@@ -36,10 +37,12 @@ class RowReader:
         self._needed = [heading for heading in needed if heading not in may_be_blank]
         rates = [heading for heading, field in fields.items() if field.kind in (Kind.RATE, Kind.NUMBER)]
         layout = record_layout(sheet, known or by_key(fields), needed, rates)
-        self._body = layout.body
+        self._header, self._body = layout.header, layout.body
         self._columns = {heading: column for column, heading in layout.headings.items()}
         naming = [column for heading, column in self._columns.items() if fields[heading].kind not in NUMERIC]
         fill_down(sheet, naming, layout.header)
+        columns = {fields[heading].name: (at, layout.units.get(at)) for heading, at in self._columns.items()}
+        self.stated = Stated(titles_of(sheet, layout.header), columns)
         if len(naming) > 1:
             self._drop_footer(naming)
 

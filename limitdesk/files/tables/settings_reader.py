@@ -6,6 +6,7 @@ from typing import Any
 from limitdesk.files.schema import SETTINGS_HEADINGS, by_key
 from limitdesk.files.sheets.sheet import Cell, Sheet, text_of
 from limitdesk.files.text.names import Names, did_you_mean, key
+from limitdesk.files.text.units import without_unit
 from limitdesk.formats import Kind
 from limitdesk.study import Settings
 from limitdesk.study.fields import Field
@@ -15,6 +16,7 @@ from limitdesk.study.study import Axis
 from .headings import apply_percent, heading_key
 from .layout import record_layout
 from .notation import NUMERIC, Notation, Votes
+from .titles import Stated, titles_of
 
 # Settings of the input format that this version does not apply. An entry in SETTINGS takes precedence.
 _REFUSED_UNLESS_DEFAULT = {
@@ -40,6 +42,13 @@ class SettingsReader:
             if "%" in typed[row] and name in _FIELDS and _FIELDS[name].kind in NUMERIC:
                 apply_percent(sheet, "value", [(row, self._value_column)])
         sheet.refuse_repeats({(row, self._name_column): name for row, name in self._names.items()}, "setting")
+        units = {
+            name: without_unit(typed[row])[1] or layout.units.get(self._value_column)
+            for row, name in self._names.items()
+        }
+        self.stated = Stated(
+            titles_of(sheet, layout.header), {name: (self._value_column, u) for name, u in units.items()}
+        )
 
     def votes(self) -> Votes:
         return Votes.count(self._cells(NUMERIC), self._cells([Kind.DATE]))

@@ -1,10 +1,9 @@
 """Leaving out what surrounds a table of numbers: totals, statistics and notes."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
-
-import numpy as np
 
 from limitdesk.arrays import Floats
 from limitdesk.files.sheets.sheet import Sheet, is_date, text_of
@@ -12,6 +11,10 @@ from limitdesk.files.text.names import Names
 
 from . import totals
 from .layout import Layout
+
+_PERIODS = re.compile(
+    r"(?:years?|quarters?|months?|jahre?|quartale?|monate?|années?|trimestres?|mois)(?: \(.*\))?$", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -58,14 +61,24 @@ class Trimmer:
                 message = "is read like any other row, since it is not their sum; delete it if it is a total"
                 self.sheet.warn(message, (row, self.name_column), self.label(row))
 
-    def drop_total_column(self, figures: Callable[[], Floats], portfolios: Names) -> None:
+    def drop_total_columns(self, figures: Callable[[], Floats], portfolios: Names) -> None:
         headings = self.layout.headings
-        column, heading = next(reversed(headings.items()), (0, ""))
-        if len(headings) > 2 and totals.is_total(heading) and heading not in portfolios:
-            *others, last = figures().T
-            if totals.adds_up(last, np.array(others)):
-                self.sheet.warn("adds up the other columns and is left out", (self.layout.header, column), "", heading)
-                del headings[column]
+        doubtful = [at for at, heading in headings.items() if totals.is_summary(heading) and heading not in portfolios]
+        if not doubtful:
+            return
+        names = [heading if at in doubtful else "book" for at, heading in headings.items()]
+        for column in [list(headings)[place] for place in totals.summaries(names, figures().T)]:
+            message = "adds up the other columns and is left out"
+            self.sheet.warn(message, (self.layout.header, column), "", headings.pop(column))
+
+    def drop_outer_periods(self) -> None:
+        """A pivot table in tabular form has columns for years and months before its dates, and totals in them."""
+        rows, headings = self.sheet.rows, self.layout.headings
+        outer = [at for at, heading in headings.items() if at < self.name_column and _PERIODS.match(heading)]
+        for column in outer:
+            self.sheet.warn("groups the dates and is left out", (self.layout.header, column), "", headings.pop(column))
+            sums = {r for r in self.layout.body if not self.label(r) and totals.is_summary(text_of(rows[r][column]))}
+            self.layout.body[:] = [row for row in self.layout.body if row not in sums]
 
     def _is_text_alone(self, row: int) -> bool:
         cells = self.sheet.rows[row]

@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 
 
@@ -28,6 +28,9 @@ class Names:
 
     def __contains__(self, name: str) -> bool:
         return _folded(name) in self._spellings
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for spellings in self._spellings.values() for name in spellings)
 
     def add(self, names: Iterable[str]) -> None:
         for name in names:

@@ -4,7 +4,7 @@ import pytest
 
 from limitdesk.faults import InputError
 from limitdesk.files.importing import mapping
-from limitdesk.files.importing.mapped_import import read_fresh, read_mapped
+from limitdesk.files.importing.mapped_import import Choice, read_fresh, read_mapped
 from limitdesk.files.importing.mapping import ColumnMapping
 from limitdesk.files.importing.mapping_file import add_mapping, read_mappings
 from limitdesk.files.importing.refresh import imported, refreshed
@@ -47,7 +47,9 @@ def test_a_refresh_keeps_decisions_and_reports_what_differs(folder):
 
 def test_an_imported_hierarchy_keeps_the_columns_not_chosen(tmp_path):
     chosen = ColumnMapping("portfolios", "may", {"Unit": "level 2", "Area": "level 1", "Cap": "max_limit", "Limit": ""})
-    study = imported(STUDY, read_mapped(STUDY, written(tmp_path, "Unit,Area,Cap,Limit\nA,Top,8,1\n"), chosen, 0))
+    study = imported(
+        STUDY, read_mapped(STUDY, [Choice(written(tmp_path, "Unit,Area,Cap,Limit\nA,Top,8,1\n"), chosen, 0)])
+    )
     assert study.portfolios == (Portfolio("Top"), Portfolio("A", "Top", limit=5, owner="Desk head", max_limit=8))
     assert "Total and B" in study.import_warnings[0].message
 
@@ -75,7 +77,7 @@ def test_a_file_of_mappings_grows_and_refuses_what_it_cannot_apply(tmp_path):
         add_mapping(each, path)
     assert read_mappings(path) == [WIDE, other]
     text = path.read_text(encoding="utf-8")
-    for old, new, words in (('"date"', '"day"', "no role 'day'"), (": 1", ": 2", "newer"), ("cp1250", "x", "encoding")):
+    for old, new, words in (('"date"', '"day"', "no role 'day'"), (": 1", ": 3", "newer"), ("cp1250", "x", "encoding")):
         path.write_text(text.replace(old, new), encoding="utf-8")
         with pytest.raises(InputError, match=words):
             add_mapping(WIDE, path)

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from limitdesk.faults import InputError
-from limitdesk.files.importing.mapped_import import read_mapped
+from limitdesk.files.importing.mapped_import import Choice, read_mapped
 from limitdesk.files.importing.mapping import ColumnMapping
 from limitdesk.files.reader import read_study
 from limitdesk.study import Grid, Portfolio, Study
@@ -87,8 +87,8 @@ def test_units_in_headings(folder):
             instruments="instrument,price,volatility %\nX,5,1.5\n",
         )
     )
-    assert study.portfolios == (Portfolio("A", limit=5, hurdle_rate=0.005),)
-    assert [warning.column for warning in study.import_warnings] == ["Limit %", "Max. limit (EUR m)"]
+    assert study.portfolios == (Portfolio("A", limit=5, max_limit=7e6, hurdle_rate=0.005),)
+    assert [warning.column for warning in study.import_warnings] == ["Limit %", ""]
     assert (study.settings.confidence, study.settings.capital, study.settings.borrowing) == (0.975, 9, "yes")
     assert study.instruments.cell("X", "volatility") == 0.015
 
@@ -110,9 +110,9 @@ def test_a_mapping_keeps_the_percent_of_a_heading(tmp_path):
     rate, amount = (
         ColumnMapping("portfolios", "a", {"Unit": "portfolio", "Cost %": role}) for role in ("hurdle_rate", "limit")
     )
-    assert read_mapped(Study(), path, rate, 0).read.portfolios == (Portfolio("A", hurdle_rate=0.12),)
+    assert read_mapped(Study(), [Choice(path, rate, 0)]).read.portfolios == (Portfolio("A", hurdle_rate=0.12),)
     with pytest.raises(InputError, match="cannot be in percent"):
-        read_mapped(Study(), path, amount, 0)
+        read_mapped(Study(), [Choice(path, amount, 0)])
 
 
 def test_error_values_and_bad_prices_in_csv_files_are_reported_together(folder):

@@ -9,7 +9,7 @@ from window_support import PATIENCE_MS
 
 def test_a_foreign_file_is_mapped_once_and_refreshed_in_one_step(shared_window, qtbot, answers, tmp_path):
     window, importing, document = shared_window, shared_window.importing, shared_window.document
-    document.load(before := Study(settings=Settings(capital=9), portfolios=(Portfolio("A", limit=5),)))
+    document.load(before := Study(settings=Settings(capital=9), portfolios=(Portfolio("A", limit=5000),)))
     may, june = tmp_path / "may.csv", tmp_path / "june.csv"
     may.write_text("<b>Export</b>\nCOB;Unit;Clean;Dirty\n31.05.2027;A;1.234;7\n", encoding="utf-8")
     june.write_text("Dirty;Clean;Unit;COB\n7;2.500;a;30.06.2027\n", encoding="utf-8")
@@ -17,9 +17,9 @@ def test_a_foreign_file_is_mapped_once_and_refreshed_in_one_step(shared_window, 
     importing.actions[0].trigger()
     qtbot.waitUntil(lambda: importing.dialog is not None, timeout=PATIENCE_MS)
     dialog = importing.dialog
-    assert (dialog.header.value(), dialog.cells.item(1, 0).text()) == (2, "<b>Export</b>")
+    assert (dialog.header.value(), dialog.cells.item(2, 0).text()) == (2, "<b>Export</b>")
     for heading, role in {"COB": "Date", "Unit": "Portfolio", "Clean": "Amount", "Dirty": "Leave out"}.items():
-        dialog.boxes[heading].setCurrentText(role)
+        dialog.cells.boxes[heading].setCurrentText(role)
     dialog.confirm.click()
     qtbot.waitUntil(lambda: "under Numbers" in dialog.notice.text.text(), timeout=PATIENCE_MS)
     assert "cell C3" in dialog.notice.text.text()
@@ -32,7 +32,9 @@ def test_a_foreign_file_is_mapped_once_and_refreshed_in_one_step(shared_window, 
 
     answers.append(june)
     importing.actions[1].trigger()
-    qtbot.waitUntil(lambda: document.study != first, timeout=PATIENCE_MS)
+    qtbot.waitUntil(lambda: importing.changes is not None, timeout=PATIENCE_MS)
+    assert document.study == first
+    importing.changes.confirm.click()
     assert document.study == replace(before, pnl=Grid(["2027-06-30"], ["A"], [[2500]]))
     document.history.undo()
     assert document.study == first
@@ -52,8 +54,8 @@ def test_a_mapping_travels_as_a_file_with_its_code_page(shared_window, qtbot, an
     importing.import_table(data)
     qtbot.waitUntil(lambda: importing.dialog is not None, timeout=PATIENCE_MS)
     dialog = importing.dialog
-    dialog.boxes["Case"].setCurrentText("Scenario")
-    dialog.boxes["Noise"].setCurrentText("Leave out")
+    dialog.cells.boxes["Case"].setCurrentText("Scenario")
+    dialog.cells.boxes["Noise"].setCurrentText("Leave out")
     answers += [tmp_path / "ours", tmp_path / "ours.json"]
     dialog.save.click()
     roles = {"Case": "scenario", "A": "series", "Noise": ""}

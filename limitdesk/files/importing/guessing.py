@@ -1,0 +1,223 @@
+"""Suggestions for a foreign sheet: which table it is and what each column is. The user sees them before they count."""
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from limitdesk.faults import Fault, InputError, listed, refuse
+from limitdesk.files.schema import ROW_LABELS, ROW_TABLES, SCENARIO, by_key, table_named
+from limitdesk.files.sheets.sheet import Sheet, is_date
+from limitdesk.files.tables.layout import heads
+from limitdesk.files.tables.levels import LEVEL_HEADINGS
+from limitdesk.files.tables.long_form import LONG_FORMS, long_headings
+from limitdesk.files.tables.notation import figure
+from limitdesk.files.tables.series import name_of_sheet, series_names
+from limitdesk.files.tables.titles import titles_of
+from limitdesk.files.tables.totals import adds_up, is_total
+from limitdesk.files.text.fields import rank
+from limitdesk.files.text.names import Names, key
+from limitdesk.files.text.numbers import MARKS
+from limitdesk.study.study import GRIDS, Axis
+
+from .columns import Column, columns_of
+from .mapping import LEFT_OUT, LEVELS, SERIES, TRADE, VECTOR, ColumnMapping, folded, roles_of
+from .refresh import IMPORTABLE
+
+Known = Mapping[Axis, Names]
+
+_TRADES = ("trade", "tradeid", "traderef", "tradenumber", "deal", "dealid", "geschäft")
+_TABLE_WORDS = {  # in a sheet's name or titles
+    "usage": r"usage|utili[sz]ation|auslastung",
+    "pnl": r"p ?& ?l|pnl|profit and loss|results?|ergebnis|guv|résultat",
+    "returns": r"returns?|renditen?|rendements?",
+    "prices": r"prices?|kurse?|cours",
+    "positions": r"positions?|positionen|holdings|bestand",
+}
+_COLUMN_WORDS = {  # in a heading of the hierarchy
+    "owner": r"head|owner|manager|trader|responsible|leiter|verantwortlich|responsable",
+    "limit": r"^(?!.*(?:max|min|us[ae]|utili|new|propos|stop|%)).*limit",
+    "expected_profit": r"budget|profit|target|\bplan\b|ertrag",
+}
+
+
+def likely_table(sheet: Sheet, header: int, known: Known) -> str | None:
+    """By the sheet's name, or else by the study's names in it; None unless its columns then make that table."""
+    if (named := table_named(sheet.name)) is not None:
+        return named if named in IMPORTABLE else None
+    columns, titles = columns_of(sheet, header), titles_of(sheet, header)
+    words = [*titles, *(column.heading for column in columns[:12])]
+    said = [table for text in words for table, pattern in _TABLE_WORDS.items() if _has(pattern, text)]
+    figures = [figure(cell, ".") for column in columns[:50] if column.holds == "figures" for cell in column.cells]
+    has_losses = any(value < 0 for value in figures)
+    is_history = any(c.holds in ("dates", "vectors") or c.key in SCENARIO or is_date(c.heading) for c in columns)
+    books, instruments = (_has_names(columns, titles, known[axis]) for axis in (Axis.BOOK, Axis.INSTRUMENT))
+    if books and (instruments or not is_history):
+        across = sum(column.heading in known[Axis.BOOK] for column in columns)
+        possible = ["positions"] * (instruments or (across > 0 and "pnl" not in said))
+    elif instruments:
+        possible = (["returns"] if has_losses else ["prices", "returns"]) * is_history
+    elif is_history and books:
+        possible = ["pnl", "usage"] if has_losses or "pnl" in said else ["usage"] * ("usage" in said)
+    else:
+        possible = []
+    possible = sorted(possible, key=lambda table: table not in said)
+    for table in (*possible, "portfolios", *(table for table in said if is_history or books or table == "positions")):
+        roles = suggested_roles(table, sheet, header, known)
+        chosen = set(roles.values())
+        if table != "portfolios" or (chosen & {"parent", "path", LEVELS[1]} and _lists_books(columns, roles)):
+            with suppress(InputError):
+                ColumnMapping(table, "", roles).check()
+                return table
+    return None
+
+
+def suggested_roles(
+    table: str, sheet: Sheet, header: int, known: Known, typed: Mapping[str, str] | None = None, *, bold: bool = True
+) -> dict[str, str]:
+    """Around those that the user has typed. Only `bold` guesses give a hierarchy's figures by a word in the heading."""
+    columns, roles = columns_of(sheet, header), dict(typed or {})
+    if table in LONG_FORMS:
+        _of_series(table, columns, known[GRIDS[table].columns], roles)
+    else:
+        offered = roles_of(table)
+        words = {key(role): role for role in offered if role not in (LEFT_OUT, SERIES)}
+        words |= by_key(ROW_TABLES[table].columns) if table in ROW_TABLES else {}
+        if table == "portfolios":
+            _levels(columns, roles)
+            words |= dict.fromkeys((*ROW_LABELS, "book"), "portfolio")
+        for column in columns:
+            if (role := words.get(column.key)) and role not in roles.values():
+                roles.setdefault(column.heading, role)
+        if table == "portfolios" and bold:
+            _of_hierarchy(columns, known[Axis.BOOK], roles)
+        if SERIES in offered and SERIES not in roles.values():
+            _pick(roles, GRIDS[table].rows.value, [c for c in columns[:1] if c.holds in ("words", "dates")])
+            roles = {column.heading: SERIES for column in columns} | roles
+    return {column.heading: roles.get(column.heading, LEFT_OUT) for column in columns}
+
+
+def typed_roles(table: str, given: Sequence[str], chosen: Mapping[str, str]) -> dict[str, str]:
+    """Headings and roles as the sheet and the table spell them. Raises InputError."""
+    offered = {key(role): role for role in roles_of(table)}
+    spelled = {folded(heading): heading for heading in given}
+    faults = [
+        Fault(f"is not a heading; the header row has {listed([repr(h) for h in given])}", table, column=heading)
+        for heading in chosen
+        if folded(heading) not in spelled
+    ]
+    roles = listed(list(filter(None, offered.values())), 40).replace(" and ", " or ")
+    faults += [
+        Fault(f"must be {roles}, not '{r}'", table, column=h) for h, r in chosen.items() if key(r) not in offered
+    ]
+    refuse(faults)
+    return {spelled[folded(heading)]: offered[key(role)] for heading, role in chosen.items()}
+
+
+def _of_series(table: str, columns: list[Column], known: Names, roles: dict[str, str]) -> None:
+    """A list, a column for each name, a row for each name, or one series."""
+    down, across, value = LONG_FORMS[table]
+    words, offered = long_headings(table, LONG_FORMS[table]), roles_of(table)
+    all_typed = SERIES in roles.values()
+
+    def headed(role: str) -> list[Column]:
+        return [column for column in columns if words.get(column.key) == role and column.heading not in known]
+
+    labels = [column for column in columns if column.holds == "words" or (column.cells and column.share_in(known) == 1)]
+    # Beside its desk, the book is the later column.
+    by_names = sorted((c for c in labels[::-1] if c.share_in(known) >= 0.5), key=lambda c: -len(set(c.cells)))
+    if not sum(column.heading in known for column in columns if column.holds == "figures"):
+        by_heading = sorted(headed(across), key=lambda column: column.key == "desk")
+        _pick(roles, across, [*(c for c in by_heading if c.key != "desk"), *by_names, *by_heading])
+    if TRADE in offered and across in roles.values():
+        _pick(roles, TRADE, [column for column in columns if column.key in _TRADES])
+        _pick(roles, VECTOR, [column for column in columns if column.holds == "vectors" and VECTOR in offered])
+    figures = [c for c in columns if c.heading not in roles and c.holds in ("figures", "nothing")]
+    is_wide = sum(c.holds == "figures" and c.key not in SCENARIO for c in figures) > 8 and value not in roles.values()
+    if VECTOR in roles.values():
+        return
+    if not {down, "scenario"} & set(roles.values()):
+        dated = [c for c in columns if down == "date" and c.holds == "dates"]
+        named = [c for c in columns if c.key in SCENARIO and "scenario" in offered]
+        candidates = [
+            *headed(down),
+            *(c for c in columns if heads(c.heading, GRIDS[table].rows) and c not in named),
+            *dated,
+        ]
+        candidates = [c for c in candidates if c.varies or not (named or (is_wide and across in roles.values()))]
+        if not _pick(roles, down, candidates) and not _pick(roles, "scenario", named) and across not in roles.values():
+            first = [c for c in columns[:1] if c.holds == "words" or (c.cells and c.heading not in known)]
+            _pick(roles, "scenario" if "scenario" in offered and columns[0].key not in ROW_LABELS else down, first)
+    figures = [column for column in figures if column.heading not in roles]
+    if across in roles.values() and {down, "scenario"} & set(roles.values()):
+        ranked = sorted((c for c in figures if rank(table, c.key) is not None), key=lambda c: rank(table, c.key) or 0)
+        filled = [column for column in figures if column.cells]
+        _pick(roles, value, [*headed(value), *ranked, *filled * (len(filled) == 1)])
+    elif value not in roles.values() and not all_typed:
+        names = series_names(dict(enumerate(column.heading for column in figures)), table, known)
+        for place, name in names.items():
+            if not (across == "portfolio" and is_total(name) and _is_sum(figures[place], figures)):
+                roles[figures[place].heading] = SERIES if name else value
+        for column in columns if across not in roles.values() else ():
+            if column.heading in known:
+                roles.setdefault(column.heading, SERIES)
+            elif column.holds == "dates" and re.fullmatch(r"(?:date|datum)s?\d*", column.key):
+                roles.setdefault(column.heading, down)
+
+
+def _levels(columns: list[Column], roles: dict[str, str]) -> None:
+    levels = [column for column in columns if column.key in LEVEL_HEADINGS and column.heading not in roles]
+    others = {*roles.values(), *(column.key for column in columns)} & {"parent", "path"}
+    if len(levels) > 1 and not others:
+        ranks = list(LEVEL_HEADINGS)
+        for column, level in zip(sorted(levels, key=lambda column: ranks.index(column.key)), LEVELS, strict=False):
+            _pick(roles, level, [column])
+
+
+def _of_hierarchy(columns: list[Column], known: Names, roles: dict[str, str]) -> None:
+    for role, pattern in _COLUMN_WORDS.items():
+        holds = "words" if role == "owner" else "figures"
+        _pick(roles, role, [c for c in columns if c.holds == holds and re.search(pattern, c.heading.casefold())])
+    if {"parent", "path", *LEVELS} & set(roles.values()):
+        return
+    labels = [c for c in columns if c.holds == "words" and roles.get(c.heading, "portfolio") == "portfolio"]
+    names = [c for c in labels if c.share_in(known) >= 0.5 or c.heading in roles] or labels
+    books = max(names, key=lambda column: len(set(column.cells)), default=None)
+    if books and (above := labels[: labels.index(books)]):
+        roles |= {column.heading: level for column, level in zip([*above, books], LEVELS, strict=False)}
+    elif books:
+        _pick(roles, "portfolio", [books])
+
+
+def _pick(roles: dict[str, str], role: str, candidates: Sequence[Column]) -> bool:
+    """Give the role to the first candidate that has none, unless a column has it already."""
+    if role not in roles.values() and (free := [column for column in candidates if column.heading not in roles]):
+        roles[free[0].heading] = role
+    return role in roles.values()
+
+
+def _is_sum(total: Column, columns: list[Column]) -> bool:
+    for mark in MARKS:
+        rows = np.array([[figure(cell, mark) for cell in column.all_cells] for column in (total, *columns)])
+        if adds_up(rows[0], np.delete(rows[1:], columns.index(total), axis=0)):
+            return True
+    return False
+
+
+def _has_names(columns: list[Column], titles: list[str], known: Names) -> bool:
+    headings = dict(enumerate(column.heading for column in columns if column.holds == "figures"))
+    across = series_names(headings, "prices", known).values()
+    alone = list(across) == [""] and name_of_sheet(titles, known) in known
+    return alone or any(name in known for name in across) or any(column.share_in(known) >= 0.5 for column in columns)
+
+
+def _lists_books(columns: list[Column], roles: Mapping[str, str]) -> bool:
+    """Levels that only their place suggests need a limit beside them, and no book comes twice."""
+    levels = [column for column in columns if roles[column.heading] in ("portfolio", "path", *LEVELS)]
+    is_plain = all(column.key in LEVEL_HEADINGS for column in levels) or "limit" in roles.values()
+    return is_plain and 2 * len(set(levels[-1].cells)) > len(levels[-1].cells)
+
+
+def _has(pattern: str, text: str) -> bool:
+    return re.search(rf"(?<![^\W_])(?:{pattern})(?![^\W_])", text.casefold()) is not None

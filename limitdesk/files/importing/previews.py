@@ -1,0 +1,115 @@
+"""A first look at every sheet of some foreign files, with the mapping that is remembered or suggested for it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from limitdesk.faults import Fault, InputError, listed
+from limitdesk.files.ambiguity import AmbiguousInputError
+from limitdesk.files.sheets.sheet import Sheet
+from limitdesk.files.tables.readers import likely_names
+from limitdesk.study import Study
+from limitdesk.study.study import Axis
+
+from .columns import columns_of, likely_header
+from .guessing import Known, likely_table, suggested_roles
+from .mapped_import import Choice, candidates, fitting, stack
+from .mapping import LEVELS, SERIES, TOP_ROWS, ColumnMapping
+
+_PREVIEW_ROWS = TOP_ROWS + 40
+_LAST_ROWS = 12  # that may hold notes
+
+
+@dataclass(frozen=True)
+class Preview:
+    """A preview shows the top of one sheet of a foreign file, with the mapping that fits it, if any does."""
+
+    path: Path
+    name: str
+    top: Sheet  # its first rows
+    rows: int
+    header: int
+    known: Known  # the names of the study, and of a hierarchy in the same files
+    mapping: ColumnMapping | None = None  # a remembered one that fits
+    table: str | None = None  # the one that it is recognised as
+    labels: dict[int, list[str]] = field(default_factory=dict)  # by column, the values that rows may be kept by
+
+    def suggestion(self, table: str, header: int) -> ColumnMapping:
+        if self.mapping and (self.mapping.table, self.header) == (table, header):
+            return replace(self.mapping, sheet=self.name)
+        return ColumnMapping(table, self.name, suggested_roles(table, self.top, header, self.known))
+
+    def choice(self, mapping: ColumnMapping, header: int) -> Choice:
+        """The mapping keeps the unit and the sign that the sheet states, for a later file that omits them."""
+        stated = mapping.unit_in(self.top, header)
+        unit = mapping.unit if stated in (None, mapping.stated_unit) or not mapping.stated_unit else None
+        positive = mapping.positive or ("losses" if mapping.loss_words_in(self.top, header) else None)
+        kept = replace(mapping, sheet=self.name, unit=unit or stated, stated_unit=stated, positive=positive)
+        return Choice(self.path, kept, header)
+
+
+def previews(
+    study: Study, paths: Sequence[Path], remembered: Sequence[ColumnMapping], encoding: str | None = None
+) -> list[Preview]:
+    found, known, faults = [], likely_names(study, []), list[Fault]()
+    for path in paths:
+        for name, _, read in candidates(study, path, encoding, remembered):
+            try:
+                sheet = read("")
+            except AmbiguousInputError:
+                raise
+            except InputError as error:  # the other sheets may be all that is wanted
+                faults += error.faults
+            else:
+                found += [Preview(path, name, _top(sheet), len(sheet.rows), 0, known)] if sheet.rows else []
+    if not found:
+        raise InputError(faults or [Fault(f"{listed([path.name for path in paths])} is empty")])
+    found[0].top.warnings += faults
+    # Twice, since a hierarchy or positions on one sheet give the names by which the others are recognised.
+    for _ in range(2):
+        found = [_recognised(preview, remembered) for preview in found]
+    return found
+
+
+def recognised(previews: Sequence[Preview]) -> list[Preview]:
+    """Those to import together: one for each table, and further ones only if they bring other series."""
+    chosen, taken = [], dict[str, set[str]]()
+    for preview in sorted(previews, key=lambda preview: preview.mapping is None):
+        if preview.table:
+            roles = preview.suggestion(preview.table, preview.header).roles
+            series = {heading for heading, role in roles.items() if role == SERIES}
+            is_list = {"portfolio", "instrument", *LEVELS} & set(roles.values())
+            own = {""} if is_list else series or {preview.name}
+            if not (others := taken.setdefault(preview.table, set())) or (not own & others and "" not in own | others):
+                others |= own
+                chosen.append(preview)
+    return [preview for preview in previews if any(preview is each for each in chosen)]
+
+
+def _recognised(preview: Preview, remembered: Sequence[ColumnMapping]) -> Preview:
+    sheet, known = preview.top, preview.known
+    stack([sheet], known)
+    mapping, header = next(iter(fitting(preview.name, sheet, remembered)), (None, likely_header(sheet)))
+    table = mapping.table if mapping else likely_table(sheet, header, known)
+    preview = replace(preview, header=header, mapping=mapping, table=table)
+    if table in ("portfolios", "positions"):
+        roles = preview.suggestion(table, header).roles
+        axis, naming = (
+            (Axis.BOOK, ("portfolio", *LEVELS)) if table == "portfolios" else (Axis.INSTRUMENT, ("instrument",))
+        )
+        places = [
+            place for place, column in enumerate(columns_of(sheet, header)) if roles.get(column.heading) in naming
+        ]
+        known[axis].add(
+            name for cells in sheet.rows[header + 1 :] for at in places if isinstance(name := cells[at], str) and name
+        )
+    return preview
+
+
+def _top(sheet: Sheet) -> Sheet:
+    last = (cells for cells in sheet.rows[_PREVIEW_ROWS:][-_LAST_ROWS:] if len(cells) - cells.count("") == 1)
+    notes = [cell for cells in last for cell in cells if isinstance(cell, str) and cell]
+    merged = [span for span in sheet.merged if span[0][0] < _PREVIEW_ROWS]
+    return replace(
+        sheet, rows=sheet.rows[:_PREVIEW_ROWS], lengths=sheet.lengths[:_PREVIEW_ROWS], merged=merged, titles=notes
+    )

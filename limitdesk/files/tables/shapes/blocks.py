@@ -1,0 +1,28 @@
+"""Histories side by side, each with its own column of dates."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+from limitdesk.files.sheets.sheet import Cell, Sheet, text_of
+from limitdesk.files.tables.layout import SEARCHED_ROWS, heads
+from limitdesk.study.study import Axis
+
+
+def blocks_of(sheet: Sheet) -> list[Sheet]:
+    """The sheet itself, unless a row has several headings of dates with other headings between them."""
+    for header in range(min(SEARCHED_ROWS, len(sheet.rows))):
+        cells = sheet.rows[header]
+        starts = [column for column, cell in enumerate(cells) if heads(cell, Axis.DATE)]
+        spans = list(pairwise([*starts, len(cells)]))
+        if len(spans) > 1 and all(any(cells[start + 1 : end]) for start, end in spans):
+            titles = [*sheet.titles, *(text_of(cell) for row in sheet.rows[:header] for cell in row if cell != "")]
+            whole = replace(sheet, header=header, titles=titles, lengths=[], merged=[])
+            return [_block(whole, header, start, end) for start, end in spans]
+    return [sheet]
+
+
+def _block(sheet: Sheet, header: int, start: int, end: int) -> Sheet:
+    """It shares the sheet's lists of faults."""
+    blank: list[Cell] = [""]
+    rows = [cells[start:end] if row >= header else blank * (end - start) for row, cells in enumerate(sheet.rows)]
+    return replace(sheet, rows=rows, left=start, shown_in={at - start: power for at, power in sheet.shown_in.items()})

@@ -1,0 +1,61 @@
+"""What a sheet says about its table in words: the unit, and whether losses are positive."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from limitdesk.files.sheets.sheet import Sheet, text_of
+from limitdesk.files.text.units import Unit, says_losses_are_positive, unit_alone, units_in
+
+from .headings import without_sum
+from .layout import is_figure
+
+_LAST_ROWS = 12  # that may hold notes
+_LABEL_COLUMNS = 30
+
+
+@dataclass(frozen=True)
+class Stated:
+    """This is what stands around one table, and which of the sheet's columns each of its figures came from."""
+
+    titles: list[str]
+    columns: dict[str, tuple[int, Unit | None]]  # by the figure's name, with the unit in its heading
+
+    def units(self, *, of_rates: bool) -> list[Unit]:
+        """Of the whole table; several if the titles disagree. A scale outranks a bare currency."""
+        found = [unit for title in self.titles for unit in units_in(title) if unit.is_rate == of_rates]
+        scales = {unit.power: unit for unit in sorted(found, key=lambda unit: bool(unit.currency)) if unit.power}
+        return list(scales.values()) or found[:1]
+
+    def unit_of(self, name: str, whole: Unit | None, *, of_rates: bool) -> Unit | None:
+        """A heading outranks the titles, but 'EUR' under 'in thousands' only names the currency."""
+        own = self.columns[name][1]
+        if own is None or (
+            own.is_rate != of_rates and own != Unit(0)
+        ):  # which marks a column that is converted already
+            return whole
+        names_currency = whole and own.currency and not (own.power or whole.currency)
+        return Unit(whole.power, own.currency, whole.words) if whole and names_currency else own
+
+    @property
+    def loss_words(self) -> str:
+        """Those that say that losses are positive; blank if none do."""
+        return next(filter(says_losses_are_positive, self.titles), "")
+
+
+def titles_of(sheet: Sheet, header: int, of_headings: Iterable[int] = ()) -> list[str]:
+    """The sheet's name, the rows above the header and the notes below, a column of units, and these headings."""
+    body = sheet.rows[header + 1 :]
+    last = (cells for cells in body[-_LAST_ROWS:] if len(cells) - cells.count("") == 1)
+    around = [cell for cells in (*sheet.rows[:header], *last) for cell in cells if isinstance(cell, str) and cell]
+    titles = [sheet.name, *sheet.titles, *(text for text in around if not is_figure(text))]
+    titles += [without_sum(text_of(sheet.rows[header][column])) for column in of_headings]
+    for column, cell in enumerate(next((cells for cells in body if any(cells)), [])[:_LABEL_COLUMNS]):
+        if isinstance(cell, str) and unit_alone(cell):
+            units = {text: unit_alone(text) for text in {text_of(cells[column]) for cells in body} if text}
+            powers = {unit.power: text for text, unit in units.items() if unit}
+            if all(units.values()) and any(powers):
+                titles += powers.values()
+                if len(powers) > 1:
+                    message = f"the rows are in different units, {' and '.join(powers.values())}; give all in one"
+                    sheet.error(message, (header, column), column=text_of(sheet.rows[header][column]))
+    return list(dict.fromkeys(filter(None, titles)))

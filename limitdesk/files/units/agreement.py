@@ -1,0 +1,135 @@
+"""Bringing the tables of a study, or new tables for one, into one unit."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from limitdesk.faults import Fault, listed
+from limitdesk.files.text.units import Unit, unit_name, units_in
+from limitdesk.study import Study
+
+from .parts import AMOUNT_TABLES, RATE_TABLES, Part, scaled
+from .sizes import WITNESSES, size_of
+
+ASK = "say which with --unit UNIT"
+_CLEAR = 1.2  # powers of ten within which two tables' sizes agree
+_FAR = 2.0  # and from which they cannot both be right
+
+
+class UnitInDoubt(Fault):
+    """A table states no unit, and its size does not fit the study. A script is warned; the window asks."""
+
+
+def unit_of(study: Study) -> Unit:
+    """A study is kept in the unit that its currency names, such as kEUR."""
+    currency = study.settings.currency
+    return next((unit for unit in units_in(currency) if not unit.is_rate), Unit(0, currency))
+
+
+def agree(parts: Sequence[Part], answer: int | None) -> tuple[Unit | None, list[Fault]]:
+    """For a whole study: the unit that its currency should name instead, if any, and open questions.
+
+    Tables that all have one unit stay in it, whether they state it or only show it by their size.
+    """
+    if questions := _prepared(parts, answer):
+        return None, questions
+    amounts = [part for part in parts if part.table in AMOUNT_TABLES and part.units]
+    named = unit_of(_study(parts))
+    stated = [unit for part in amounts for unit in part.units.values() if unit]
+    silent = [part for part in amounts if not any(part.units.values())]
+    powers, power = {unit.power for unit in stated}, named.power
+    if not power and any(powers):
+        if not silent:
+            power = max(powers) if len(powers) == 1 and len(amounts) > 1 else 0
+        elif answer is not None:
+            power = answer
+        else:
+            told = _sizes([part for part in amounts if any(part.units.values())], _study(parts))
+            votes = {_nearest(told, size, {0, *powers}) for size in _sizes(silent, _study(parts))} if told else set()
+            if len(votes) > 1 or None in votes:
+                words = max(stated, key=lambda unit: unit.power).words
+                message = f"no unit is stated for {listed([part.sheet.source for part in silent])}, while another"
+                return None, [Fault(f"{message} table says '{words}'; {ASK}", silent[0].table)]
+            power = (votes.pop() or 0) if votes else max(powers) * (len(powers) == 1)
+    for part in amounts:
+        part.scale(power, default=power)
+    return _relabelled(named, power, stated, amounts), []
+
+
+def agree_with(
+    study: Study, parts: Sequence[Part], answer: int | None, *, compares: bool
+) -> tuple[Unit | None, list[Fault]]:
+    """The same for tables that will join a study. If it `compares`, a size far from the study's gets a warning."""
+    if questions := _prepared(parts, answer):
+        return None, questions
+    amounts = [part for part in parts if part.table in AMOUNT_TABLES and part.units]
+    named, new = unit_of(study), {part.table for part in parts}
+    stated = [unit for part in amounts for unit in part.units.values() if unit]
+    telling = [part for part in amounts if any(part.units.values())]
+    # What is replaced counts last, since it may be the table that was read in the wrong unit.
+    there = _known(size_of(study, table) for table in WITNESSES if table not in new)
+    there = there or _known(size_of(study, table) for table in WITNESSES)
+    told, power = _sizes(telling, study), named.power
+    if not power and told and there:
+        votes = {_nearest(told, size, {0, *(unit.power for unit in stated)}) for size in there}
+        power = votes.pop() or 0 if len(votes) == 1 else 0
+    for part in amounts:
+        part.scale(power, default=power if answer is None else answer)
+    usual = there or [size - power for size in told]
+    for part in amounts if compares and usual else ():
+        size = size_of(replace(study, **{part.table: part.content}), part.table)
+        if size is not None and abs(gap := min((size - each for each in usual), key=abs)) >= _FAR:
+            times = f"{float(f'{10 ** abs(gap):.0e}'):,.0f} times {'larger' if gap > 0 else 'smaller'}"
+            message = f"the figures of {part.sheet.source} are some {times} than the study's other amounts suggest"
+            if part not in telling and answer is None:
+                part.sheet.warnings.append(UnitInDoubt(f"{message}, and it states no unit; {ASK}", part.table))
+            else:
+                advice = "if the study is kept in thousands, set its currency to say so, as in kEUR, and import again"
+                part.sheet.warnings.append(Fault(f"{message}; {advice if gap > 0 else 'check its unit'}", part.table))
+    return _relabelled(named, power, stated, amounts), []
+
+
+def _prepared(parts: Sequence[Part], answer: int | None) -> list[Fault]:
+    questions = [question for part in parts if (question := part.find_units(answer))]
+    for part in () if questions else parts:
+        part.take_sign()
+        if part.table in RATE_TABLES:
+            part.scale(0, default=0)
+    return questions
+
+
+def _study(parts: Sequence[Part]) -> Study:
+    return Study(**{part.table: part.content for part in parts})
+
+
+def _sizes(parts: Sequence[Part], study: Study) -> list[float]:
+    """In ones, as far as a unit is stated."""
+    whole = {p.table: scaled(p.content, {name: unit.power for name, unit in p.units.items() if unit}) for p in parts}
+    return _known(size_of(replace(study, **whole), table) for table in WITNESSES if table in whole)
+
+
+def _known(sizes: Iterable[float | None]) -> list[float]:
+    return [size for size in sizes if size is not None]
+
+
+def _nearest(told: list[float], size: float, powers: set[int]) -> int | None:
+    """The power that gives a figure of this size the size of those whose unit is stated; None if none clearly does."""
+    gap = told[0] - size
+    if gap <= 0 or gap >= max(powers):
+        return 0 if gap <= 0 else max(powers)
+    return next((power for power in powers if abs(gap - power) <= _CLEAR), None)
+
+
+def _relabelled(named: Unit, power: int, stated: list[Unit], parts: Sequence[Part]) -> Unit | None:
+    currencies = list(dict.fromkeys(code for code in (named.currency, *(u.currency for u in stated)) if code.isupper()))
+    if len(currencies) > 1 and any(unit.currency for unit in stated):
+        message = f"amounts are stated in {listed(currencies)}; no currency is converted"
+        parts[-1].sheet.warnings.append(Fault(message, parts[-1].table))
+    unit = Unit(power, named.currency or next((unit.currency for unit in stated if unit.currency), ""))
+    if power != named.power:
+        message = f"all amounts are in {unit_name(power)} and stay so; the currency now reads '{unit.label}'"
+        parts[0].sheet.warnings.append(Fault(message, "settings", "currency", "value"))
+    return (
+        unit
+        if power != named.power or (unit != Unit(0, named.currency) and not power and any(u.power for u in stated))
+        else None
+    )

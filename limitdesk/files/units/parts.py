@@ -1,0 +1,160 @@
+"""One table as it was read, with the unit of each of its columns."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from limitdesk.arrays import Floats
+from limitdesk.faults import Fault, listed
+from limitdesk.files.schema import ROW_TABLES
+from limitdesk.files.sheets.sheet import Sheet
+from limitdesk.files.tables.titles import Stated
+from limitdesk.files.text.units import Unit, unit_name
+from limitdesk.formats import Kind
+from limitdesk.study import Grid, Settings
+from limitdesk.study.settings import SETTINGS
+from limitdesk.study.strategy import AMOUNT_RULES
+from limitdesk.study.study import AMOUNT_GRIDS
+
+RATE_TABLES = (
+    *("returns", "peer_returns", "peer_mix", "migration", "forward_curves", "instruments"),
+    *("correlations", "book_correlations", "stress_correlations"),
+)
+AMOUNTS = {  # by table, the columns or settings that hold amounts
+    "settings": [name for name, each in SETTINGS.items() if each.kind is Kind.AMOUNT],
+    **{table: [c.name for c in rows.columns.values() if c.kind is Kind.AMOUNT] for table, rows in ROW_TABLES.items()},
+    "constraints": ["min", "max"],
+}
+AMOUNT_TABLES = (
+    *AMOUNT_GRIDS,
+    "positions",
+    "min_positions",
+    "max_positions",
+    "loan_values",
+    *filter(AMOUNTS.get, AMOUNTS),
+)
+
+_OWN_SCALE = re.compile(r"[0-9][.,]? *(?:k(?![rč])|m|tsd|bn)", re.IGNORECASE)
+
+
+@dataclass
+class Part:
+    """A part is the table that one sheet gave, in the sheet's own units until it is scaled."""
+
+    sheet: Sheet
+    content: Any
+    stated: Stated
+    units: dict[str, Unit | None] = field(default_factory=dict)  # of the columns that hold figures with a unit
+
+    @property
+    def table(self) -> str:
+        return self.sheet.table
+
+    def find_units(self, default: int | None) -> Fault | None:
+        """Fill `units`, or say why the user must choose. `default` is for amounts that state no unit."""
+        sheet, of_rates = self.sheet, self.table in RATE_TABLES
+        found = self.stated.units(of_rates=of_rates)
+        if self.table not in (*RATE_TABLES, *AMOUNT_TABLES):
+            own = [unit for _, unit in self.stated.columns.values() if unit]
+            for scale in [unit for unit in (*found, *own, *self.stated.units(of_rates=True)) if unit.power][:1]:
+                self._note(f"says '{scale.words}', but {self.table} are read as they stand")
+            return None
+        if len(found) > 1 and sheet.unit is None:
+            words = listed([f"'{unit.words}'" for unit in found])
+            if not (found := [unit for unit in found if unit.power == default]):
+                return Fault(f"{sheet.source} states several units, in {words}; say which with --unit UNIT", self.table)
+        for rate in self.stated.units(of_rates=True)[:1] if self.table in AMOUNT_GRIDS and not found else ():
+            self._note(f"says '{rate.words}', but this table holds amounts; nothing is converted")
+        for name in self._filled():
+            unit = self.stated.unit_of(name, found[0] if found else None, of_rates=of_rates)
+            if sheet.unit is not None and (unit is None or unit.power != sheet.unit):
+                unit = Unit(sheet.unit, unit.currency if unit else "")
+            if unit and unit.power and sheet.shown_in.get(self.stated.columns[name][0]) == unit.power:
+                unit = Unit(0, unit.currency)  # the format does the dividing, so the cells hold whole amounts
+            self.units[name] = unit
+        return None
+
+    def scale(self, power: int, *, default: int) -> None:
+        """To this power of ten, with a note."""
+        shifts = {name: (unit.power if unit else default) - power for name, unit in self.units.items()}
+        shifts = {name: shift for name, shift in shifts.items() if shift and self._may_scale(name)}
+        for shift, name in {shift: name for name, shift in shifts.items()}.items():
+            unit = self.units[name] or Unit(default)
+            why = f"says '{unit.words}'" if unit.words else f"is read in {unit_name(unit.power).replace('_', ' ')}"
+            self._note(f"{why}, so its figures are {_in_words(shift, unit)}")
+        self.content = scaled(self.content, shifts)
+
+    def take_sign(self) -> None:
+        words, chosen = self.stated.loss_words, self.sheet.losses_positive
+        if self.table in ("pnl", "returns") and (chosen or (words and chosen is None)):
+            self.content = Grid.around(self.content.rows, self.content.columns, 0.0 - self.content.values)
+            self._note(f"{f'says {words!r}' if words else 'has positive losses'}, so every sign is reversed")
+
+    def _filled(self) -> list[str]:
+        if isinstance(self.content, Grid):
+            return [name for name in self.content.columns if (self.table, name) != ("instruments", "price")]
+        records = [self.content] if isinstance(self.content, Settings) else self.content
+        given = (name for name in AMOUNTS[self.table] if name in self.stated.columns)
+        return [name for name in given if any(_amount(record, name) for record in records)]
+
+    def _may_scale(self, name: str) -> bool:
+        """A cell such as 12% or 750k has its own unit, and must not get another."""
+        sheet, column = self.sheet, self.stated.columns[name][0]
+        texts = ((row, cell) for row, cells in enumerate(sheet.rows) if isinstance(cell := cells[column], str))
+        figures = [(row, text) for row, text in texts if text[:1] and not text[0].isalpha()]
+        if self.table not in RATE_TABLES:
+            for row, text in figures if any(map(_OWN_SCALE.search, (text for _, text in figures))) else ():
+                if _OWN_SCALE.search(text) and len(text) < 20 and row > (sheet.header or 0):
+                    sheet.error(
+                        f"'{text}' has its own unit, and so has the table; write it without", (row, column), "", name
+                    )
+                    break
+            return True
+        if any(
+            text.rstrip(")").endswith("%") and text[-2:] != "(%" and any(map(str.isdigit, text)) for _, text in figures
+        ):
+            return False
+        sizes = np.abs(self.content.values[~np.isnan(self.content.values)])
+        bounded = self.table not in ("returns", "peer_returns", "instruments", "forward_curves")
+        in_workbook = not sheet.separator and sheet.unit is None and sizes.size and np.median(sizes) < 0.1
+        if sizes.size and sizes.max() <= 1 and (bounded or in_workbook):
+            self._note("says that it is in percent, but no figure is above 1, so they are read as fractions")
+            return False
+        return True
+
+    def _note(self, message: str) -> None:
+        if (fault := Fault(f"{self.sheet.source} {message}", self.table)) not in self.sheet.warnings:
+            self.sheet.warnings.append(fault)
+
+
+def scaled(content: Any, shifts: Mapping[str, int]) -> Any:
+    """A table with these columns, or settings, multiplied by powers of ten."""
+    if not shifts:
+        return content
+    if isinstance(content, Grid):
+        powers = np.array([shifts.get(name, 0) for name in content.columns])
+        return Grid.around(content.rows, content.columns, _shifted(content.values, powers))
+    if isinstance(content, tuple):
+        return tuple(scaled(record, shifts) for record in content)
+    values = {name: value for name in shifts if (value := _amount(content, name))}
+    return replace(content, **{name: float(_shifted(np.array(v), shifts[name])) for name, v in values.items()})
+
+
+def _amount(record: Any, name: str) -> float | None:
+    return getattr(record, name) if getattr(record, "rule", AMOUNT_RULES[0]) in AMOUNT_RULES else None
+
+
+def _shifted(values: Floats, powers: Any) -> Floats:
+    """Rounded to 15 digits, so that 81.63676 thousands are 81,636.76 and not a hair more."""
+    moved = values * 10.0**powers
+    with np.errstate(all="ignore"):
+        grain = 10.0 ** np.clip(14 - np.floor(np.log10(np.abs(moved))), 0, 22)
+        return np.where(powers == 0, values, np.where(grain < 1e22, np.round(moved * grain) / grain, moved))
+
+
+def _in_words(shift: int, unit: Unit) -> str:
+    action = f"{'multiplied' if shift > 0 else 'divided'} by {10 ** abs(shift):,}"
+    return f"taken as {unit_name(unit.power).replace('_', ' ')} and {action}" if unit.words else action
