@@ -100,7 +100,6 @@ def choice(name: str, values: Mapping[str, object]) -> QComboBox:
     """A box of these values, by their texts."""
     box = QComboBox()
     box.setAccessibleName(name)
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
     for text, value in values.items():
         box.addItem(text, value)
     return box

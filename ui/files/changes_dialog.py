@@ -13,7 +13,7 @@ from limitdesk.study.portfolio import COLUMNS
 from .. import numerals
 from ..bars import Notice
 from ..pages.frame.page import scrolling
-from ..widgets import button, choice, column, heading, label, prose, row
+from ..widgets import button, choice, column, heading, label, panel, prose, row
 from . import readings
 from .import_dialog import TABLES
 
@@ -51,7 +51,7 @@ class ChangesDialog(QDialog):
             button("Cancel", self.reject),
         )
         self.setLayout(column(body, self.notice, foot, margin=12, grow=body))
-        self.resize(900, min(620, 230 + 20 * len(notes) + 42 * self._grid.rowCount()))
+        self.resize(860, min(620, 170 + 20 * (len(notes) + len(lines)) + 32 * self._grid.rowCount()))
         self._follow()
 
     def _ask(self) -> None:
@@ -100,11 +100,13 @@ class ChangesDialog(QDialog):
         return box
 
     def _amounts(self, book: str, *columns: str) -> None:
-        for place, name in enumerate(columns, 2):
-            edit = self.amounts[book, name] = QLineEdit(placeholderText=COLUMNS[name].label)
+        parts: list[QWidget] = []
+        for name in columns:
+            edit = self.amounts[book, name] = QLineEdit()
             edit.setAccessibleName(f"{COLUMNS[name].label} of {book}")
-            edit.setFixedWidth(self.fontMetrics().horizontalAdvance("n" * 18))
-            self._grid.addWidget(edit, self._grid.rowCount() - 1, place)
+            edit.setFixedWidth(self.fontMetrics().horizontalAdvance("n" * 14))
+            parts += label(COLUMNS[name].label, wrap=False), edit
+        self._grid.addWidget(panel(row(*parts, None)), self._grid.rowCount(), 1)
 
     def _follow(self) -> None:
         """A question falls away with an answer to another."""
@@ -117,7 +119,9 @@ class ChangesDialog(QDialog):
         histories = _answers(self.histories)
         for (book, name), edit in self.amounts.items():
             answers, needs = (histories, ASSUME) if name == "proxy_risk" else (places, DESK)
-            edit.setEnabled(answers.get(book, ("",))[0] == needs)
+            edit.setEnabled(is_needed := answers.get(book, ("",))[0] == needs)
+            if line := edit.parentWidget():
+                line.setVisible(is_needed)
         boxes = *self.places.values(), *self.histories.values()
         self.confirm.setEnabled(all(box.currentIndex() >= 0 or not box.isEnabled() for box in boxes))
 

@@ -28,7 +28,7 @@ class ColumnTable(QTableWidget):
         self._mapping = ColumnMapping("", "", {})
         self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.setTabKeyNavigation(False)
-        self.horizontalHeader().setDefaultSectionSize(self.fontMetrics().horizontalAdvance("n" * 24))
+        self.setWordWrap(False)
 
     @property
     def roles(self) -> dict[str, str]:
@@ -44,6 +44,7 @@ class ColumnTable(QTableWidget):
         self._mapping = ColumnMapping("", "", {name: mapping.role_of(name) or "" for name in names}, only=mapping.only)
         width = min(len(rows[0]), MOST_COLUMNS)
         self.setRowCount(0)
+        self.clearSpans()
         self.setRowCount(len(_BOX_ROWS) + len(rows))
         self.setColumnCount(width)
         self.setHorizontalHeaderLabels([address((0, place))[:-1] for place in range(width)])
@@ -61,11 +62,16 @@ class ColumnTable(QTableWidget):
                 self.filters[name] = choice(f"Rows by {name}", options)
                 self.filters[name].setCurrentIndex(bool(kept))
                 self._put(1, place, self.filters[name])
+            self.setColumnWidth(
+                place, max(box.sizeHint().width(), self.fontMetrics().horizontalAdvance(f"{name[:30]}nnnnn"))
+            )
         self.setRowHidden(1, not self.filters)
         stack, bold = preview.top.stack_at(header), self.font()
         heads = stack.rows if stack else range(header, header + 1)
         bold.setBold(True)
         for down, cells in enumerate(rows):
+            if down < header and width > 1 and cells[0] != "" and not any(cells[1:]):  # a title
+                self.setSpan(down + len(_BOX_ROWS), 0, 1, width)
             for across, cell in enumerate(cells[:width]):
                 text = cell.reason if isinstance(cell, Unreadable) else text_of(cell)[:_LONGEST]
                 item = QTableWidgetItem("    " * bool(preview.top.indents.get((down, across))) + text)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QDialog, QListWidget, QListWidgetItem, QSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QListWidget, QListWidgetItem, QSpinBox, QWidget
 
 from limitdesk.faults import Fault, listed
 from limitdesk.files.ambiguity import ANSWERS
@@ -36,17 +36,18 @@ class ImportDialog(QDialog):
         """`needed` is the table to suggest for a sheet that says nothing of itself."""
         super().__init__(parent)
         self.setWindowTitle(f"Import {title}")
-        self.resize(1120, 620)
+        self.resize(1280, 620)
         self._previews, self._encoding, self._needed = previews, encoding, needed
         self._said: dict[int, tuple[ColumnMapping, int]] = {}  # by sheet, with the header row
         self._place, self._filling = 0, False
         self.sheets = QListWidget()
-        self.sheets.setMaximumWidth(self.fontMetrics().horizontalAdvance("n" * 28))
+        self.sheets.setMaximumWidth(self.fontMetrics().horizontalAdvance("n" * 24))
         self.sheets.setAccessibleName("Sheets")
         self.table = choice("Import as", {text: table for table, text in TABLES.items()})
         self.header = QSpinBox(minimum=1)
         self.header.setAccessibleName("Header row")
         self.readings = {key: choice(name, {"From the file": None, **ANSWERS[key]}) for key, name in READINGS.items()}
+        self.readings["unit"].setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.positive, self.add = choice("Positive figures are", _SIGNS), QCheckBox("Add to the study's table")
         self.cells, self.notice, self.unit_hint, self._extent = ColumnTable(), Notice(), label(name="hint"), label()
         self.confirm = button("Import", self.asked.emit, "primary")

@@ -32,7 +32,7 @@ _TABLE_WORDS = {  # in a sheet's name or titles
     "usage": r"usage|utili[sz]ation|auslastung",
     "pnl": r"p ?& ?l|pnl|profit and loss|results?|ergebnis|guv|résultat",
     "returns": r"returns?|renditen?|rendements?",
-    "prices": r"prices?|kurse?|cours",
+    "prices": r"prices?|close|px_last|kurse?|cours",
     "positions": r"positions?|positionen|holdings|bestand",
 }
 _COLUMN_WORDS = {  # in a heading of the hierarchy
@@ -157,8 +157,8 @@ def _of_series(table: str, columns: list[Column], known: Names, roles: dict[str,
     elif value not in roles.values() and not all_typed:
         names = series_names(dict(enumerate(column.heading for column in figures)), table, known)
         for place, name in names.items():
-            if not (across == "portfolio" and is_total(name) and _is_sum(figures[place], figures)):
-                roles[figures[place].heading] = SERIES if name else value
+            is_sum = across == "portfolio" and is_total(name) and _is_sum(figures[place], figures)
+            roles[figures[place].heading] = LEFT_OUT if is_sum else SERIES if name else value
         for column in columns if across not in roles.values() else ():
             if column.heading in known:
                 roles.setdefault(column.heading, SERIES)
@@ -182,8 +182,7 @@ def _of_hierarchy(columns: list[Column], known: Names, roles: dict[str, str]) ->
     if {"parent", "path", *LEVELS} & set(roles.values()):
         return
     labels = [c for c in columns if c.holds == "words" and roles.get(c.heading, "portfolio") == "portfolio"]
-    names = [c for c in labels if c.share_in(known) >= 0.5 or c.heading in roles] or labels
-    books = max(names, key=lambda column: len(set(column.cells)), default=None)
+    books = max(labels, key=lambda c: (c.heading in roles, len(set(c.cells)), c.share_in(known)), default=None)
     if books and (above := labels[: labels.index(books)]):
         roles |= {column.heading: level for column, level in zip([*above, books], LEVELS, strict=False)}
     elif books:

@@ -270,7 +270,7 @@ def _with_unit(role: str, heading: str) -> str:
     """The reader must still see the unit that a heading states."""
     unit = without_unit(heading)[1]
     if unit and not unit.is_rate:
-        return f"{role} ({unit.label})"
+        return f"{role} ({unit.words})"
     return role + (" (bps)" if unit and unit.power == -4 else " %" * ("%" in heading or unit is not None))
 
 

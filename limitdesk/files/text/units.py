@@ -96,12 +96,14 @@ def without_unit(heading: str) -> tuple[str, Unit | None]:
         and match[1]
         and (unit := unit_alone(match[2]) or unit_alone(f"in {match[2]}"))
     ):
-        return match[1], replace(unit, words=heading)
+        return match[1], unit
     for cut in re.finditer(r"[\s_,]+(?:/ )?|(?=%)", heading[:80]):
         name, rest = heading[: cut.start()], heading[cut.end() :].replace("_", " ")
         if name and (unit := unit_alone(rest)) and not (unit.is_rate and _FIGURE_BEFORE.search(name)):
-            return name, replace(unit, words=heading)
-    return heading, next((unit for unit in units_in(heading) if unit.power > 0), None)  # as in 'kEUR limit'
+            return name, unit
+    return heading, next(
+        (replace(u, words=u.label) for u in units_in(heading) if u.power > 0), None
+    )  # as in 'kEUR limit'
 
 
 def says_losses_are_positive(text: str) -> bool:
