@@ -64,6 +64,8 @@ THOUSANDS = {
     "currency under a scale": "in thousands\n" + PNL.replace("Alpha,Beta", "Alpha (EUR),Beta (EUR)"),
     "list": LIST.format("P&L (EUR thousands)"),
     "column of units": LIST.format("PnL").replace("\n", ",kEUR\n").replace("kEUR", "Unit", 1),
+    "split title": f"Daily P&L (x 1,000)\n{PNL}",
+    "turned, with a column of units": "Book,Unit,2024-01-30,2024-01-31\nAlpha,kEUR,81.63676,-30\nBeta,kEUR,-60,50\n",
     "turned": "in kEUR\nBook,2024-01-30,2024-01-31\nAlpha,81.63676,-30\nBeta,-60,50\n",
 }
 

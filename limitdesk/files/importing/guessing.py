@@ -8,7 +8,7 @@ import numpy as np
 
 from limitdesk.faults import Fault, InputError, listed, refuse
 from limitdesk.files.schema import ROW_LABELS, ROW_TABLES, SCENARIO, by_key, table_named
-from limitdesk.files.sheets.sheet import Sheet, is_date
+from limitdesk.files.sheets.sheet import Sheet, is_date, text_of
 from limitdesk.files.tables.layout import heads
 from limitdesk.files.tables.levels import LEVEL_HEADINGS
 from limitdesk.files.tables.long_form import LONG_FORMS, long_headings
@@ -28,6 +28,7 @@ from .refresh import IMPORTABLE
 Known = Mapping[Axis, Names]
 
 _TRADES = ("trade", "tradeid", "traderef", "tradenumber", "deal", "dealid", "geschäft")
+_ROW_NUMBERS = (["0", "1", "2"], ["1", "2", "3"])
 _TABLE_WORDS = {  # in a sheet's name or titles
     "usage": r"usage|utili[sz]ation|auslastung",
     "pnl": r"p ?& ?l|pnl|profit and loss|results?|ergebnis|guv|résultat",
@@ -153,12 +154,18 @@ def _of_series(table: str, columns: list[Column], known: Names, roles: dict[str,
     if across in roles.values() and {down, "scenario"} & set(roles.values()):
         ranked = sorted((c for c in figures if rank(table, c.key) is not None), key=lambda c: rank(table, c.key) or 0)
         filled = [column for column in figures if column.cells]
-        _pick(roles, value, [*headed(value), *ranked, *filled * (len(filled) == 1)])
+        _pick(roles, value, [*ranked, *headed(value), *filled * (len(filled) == 1)])
     elif value not in roles.values() and not all_typed:
         names = series_names(dict(enumerate(column.heading for column in figures)), table, known)
         for place, name in names.items():
-            is_sum = across == "portfolio" and is_total(name) and _is_sum(figures[place], figures)
-            roles[figures[place].heading] = LEFT_OUT if is_sum else SERIES if name else value
+            column = figures[place]
+            is_sum = across == "portfolio" and is_total(name) and _is_sum(column, figures)
+            counts_rows = (
+                column is columns[0]
+                and name not in known
+                and [text_of(cell) for cell in column.cells[:3]] in _ROW_NUMBERS
+            )
+            roles[column.heading] = LEFT_OUT if is_sum or counts_rows else SERIES if name else value
         for column in columns if across not in roles.values() else ():
             if column.heading in known:
                 roles.setdefault(column.heading, SERIES)

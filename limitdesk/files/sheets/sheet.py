@@ -122,5 +122,10 @@ def capped(faults: list[Fault]) -> list[Fault]:
     return [*shown, Fault(f"and {len(faults) - len(shown):,} more", faults[0].table)]
 
 
+def gap_words(table: str) -> tuple[str, ...]:
+    """A dash may mean 0, but not as a price."""
+    return (*GAP_WORDS, "-", "--") if table == "prices" else GAP_WORDS
+
+
 def is_date(cell: object) -> bool:
     return isinstance(cell, date) or (isinstance(cell, str | float) and bool(readings(text_of(cell))))

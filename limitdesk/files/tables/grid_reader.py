@@ -11,7 +11,7 @@ from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError, listed
 from limitdesk.files.schema import NAME_HEADINGS, ROW_LABELS, SCENARIO
 from limitdesk.files.sheets.plain_rows import is_all_real, plain_numbers
-from limitdesk.files.sheets.sheet import GAP_WORDS, MOST_PER_TABLE, Cell, Sheet, is_date, text_of
+from limitdesk.files.sheets.sheet import GAP_WORDS, MOST_PER_TABLE, Cell, Sheet, gap_words, is_date, text_of
 from limitdesk.files.text import dates
 from limitdesk.files.text.names import Names, key
 from limitdesk.files.text.units import without_unit
@@ -51,6 +51,9 @@ class GridReader:
         self.stated = Stated(titles_of(sheet, layout.header, [self._name_column]), {})
         self._trimmer = Trimmer(sheet, layout, self._name_column)
         self._trimmer.drop_notes()
+        self._trimmer.drop_pivot_blanks()
+        if self._table.columns in (Axis.BOOK, Axis.INSTRUMENT) and not self._table.symmetric:
+            self._trimmer.drop_unit_row()
         if self._table.rows is Axis.DATE:
             self._trimmer.drop_outer_periods()
             drop_periods(sheet, layout.body, self._name_column, list(layout.headings))
@@ -193,7 +196,7 @@ class GridReader:
         # Elsewhere a blank stands for 0 or another default, which a missing figure must not become.
         takes_gaps = self._table.rows is Axis.DATE or self._table.symmetric
         for index, (column, heading) in enumerate(self._layout.headings.items()):
-            if takes_gaps and text_of(cells[index]).lower() in GAP_WORDS:
+            if takes_gaps and text_of(cells[index]).lower() in gap_words(self.sheet.table):
                 self._gaps.append((row, column))
             elif isinstance(value := notation.value(_NUMBER, (row, column), name, heading), float):
                 values[index] = value

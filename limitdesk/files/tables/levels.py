@@ -33,7 +33,6 @@ _LEVELS = {  # from the top down, each with its other headings
 }
 LEVEL_HEADINGS = {word: level for level, others in _LEVELS.items() for word in (key(level), *others)}
 _SEPARATORS = ("->", ">", "\\", "|", "::", "/")  # the slash comes last, since it also occurs in names
-_PIVOT_BLANKS = ("(blank)", "(leer)", "(vide)")
 
 _Chain = tuple[str, ...]
 
@@ -104,7 +103,7 @@ class LevelsReader(RowReader):
                     warned = True
             above = cells
             parts = [*cells[0].split(separator), *cells[1:]] if has_paths else cells
-            chain = [name for part in parts if (name := part.strip()) and name.lower() not in _PIVOT_BLANKS]
+            chain = [name for part in parts if (name := part.strip()) and name.lower() not in totals.PIVOT_BLANKS]
             for place, name in enumerate(chain):
                 chain[place] = spellings.match(name)
                 spellings.add(chain[place : place + 1])

@@ -7,8 +7,9 @@ import numpy as np
 from limitdesk.arrays import Floats, Indices
 from limitdesk.files.schema import SCENARIO
 from limitdesk.files.sheets.plain_rows import plain_numbers
-from limitdesk.files.sheets.sheet import GAP_WORDS, Cell, Sheet, text_of
+from limitdesk.files.sheets.sheet import Cell, Sheet, gap_words, text_of
 from limitdesk.files.size_limits import check_cells
+from limitdesk.files.text.fields import WANTED
 from limitdesk.files.text.names import Names, one_spelling
 from limitdesk.formats import Kind
 from limitdesk.study import Grid
@@ -34,12 +35,6 @@ _OTHER_HEADINGS = {
     "scenario": SCENARIO,
     "portfolio": ("book", "buch", "portefeuille", "desk"),
     "instrument": ("ticker", "symbol"),
-    "amount": ("value", "betrag", "montant"),
-}
-_VALUE_HEADINGS = {
-    "pnl": ("pnl", "pl", "gain", "ergebnis", "guv", "résultat", "loss", "verlust", "perte"),
-    "usage": ("var", "usage"),
-    "prices": ("close", "kurs", "cours"),
 }
 
 
@@ -52,14 +47,15 @@ def long_reader(sheet: Sheet, names: Names) -> "LongReader | None":
         known = long_headings(sheet.table, form)
         found = best_header(sheet, known)[1]
         if {known[word] for word in found} == set(form) and sum(word in names for word in found) < 2:
-            return LongReader(sheet, form, known)
+            best = {known[word]: word for word in reversed(known) if word in found}  # the book, not its desk
+            return LongReader(sheet, form, {word: heading for heading, word in best.items()})
     return None
 
 
 def long_headings(table: str, form: tuple[str, str, str]) -> dict[str, str]:
-    """The form's headings by the keys of their spellings."""
-    known = {word: heading for heading in form for word in (heading, *_OTHER_HEADINGS.get(heading, ()))}
-    return known | dict.fromkeys(_VALUE_HEADINGS.get(table, ()), form[2])
+    """The form's headings by the keys of their spellings, the best first."""
+    known = {word: heading for heading in form[:2] for word in (heading, *_OTHER_HEADINGS.get(heading, ()))}
+    return known | dict.fromkeys(WANTED.get(table, form[2:]), form[2])
 
 
 class LongReader(RowReader):
@@ -134,10 +130,8 @@ class LongReader(RowReader):
         return [self.sheet.rows[row][column] for row in self._body]
 
     def _blank_gaps(self) -> None:
-        column, rows = self._columns[self._form[2]], self.sheet.rows
-        if gaps := [
-            row for row in self._body if isinstance(cell := rows[row][column], str) and cell.lower() in GAP_WORDS
-        ]:
+        column, rows, words = self._columns[self._form[2]], self.sheet.rows, gap_words(self.sheet.table)
+        if gaps := [row for row in self._body if isinstance(cell := rows[row][column], str) and cell.lower() in words]:
             message = f"'{rows[gaps[0]][column]}' is read as a gap, {len(gaps):,} in all"
             self.sheet.warn(message, (gaps[0], column), text_of(rows[gaps[0]][self._columns[self._form[0]]]))
         for row in gaps:

@@ -1,13 +1,12 @@
 """What a sheet says about its table in words: the unit, and whether losses are positive."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from limitdesk.files.sheets.sheet import Sheet, text_of
+from limitdesk.files.sheets.sheet import Cell, Sheet, text_of
 from limitdesk.files.text.units import Unit, says_losses_are_positive, unit_alone, units_in
 
 from .headings import without_sum
-from .layout import is_figure
 
 _LAST_ROWS = 12  # that may hold notes
 _LABEL_COLUMNS = 30
@@ -46,8 +45,7 @@ def titles_of(sheet: Sheet, header: int, of_headings: Iterable[int] = ()) -> lis
     """The sheet's name, the rows above the header and the notes below, a column of units, and these headings."""
     body = sheet.rows[header + 1 :]
     last = (cells for cells in body[-_LAST_ROWS:] if len(cells) - cells.count("") == 1)
-    around = [cell for cells in (*sheet.rows[:header], *last) for cell in cells if isinstance(cell, str) and cell]
-    titles = [sheet.name, *sheet.titles, *(text for text in around if not is_figure(text))]
+    titles = [sheet.name, *sheet.titles, *(line_of(sheet, cells) for cells in (*sheet.rows[:header], *last))]
     titles += [without_sum(text_of(sheet.rows[header][column])) for column in of_headings]
     for column, cell in enumerate(next((cells for cells in body if any(cells)), [])[:_LABEL_COLUMNS]):
         if isinstance(cell, str) and unit_alone(cell):
@@ -59,3 +57,8 @@ def titles_of(sheet: Sheet, header: int, of_headings: Iterable[int] = ()) -> lis
                     message = f"the rows are in different units, {' and '.join(powers.values())}; give all in one"
                     sheet.error(message, (header, column), column=text_of(sheet.rows[header][column]))
     return list(dict.fromkeys(filter(None, titles)))
+
+
+def line_of(sheet: Sheet, cells: Sequence[Cell]) -> str:
+    """A title's cells as one text, since 'x 1,000' may be split and '2500', 'kEUR' is an amount."""
+    return ("," if sheet.separator == "," else " ").join(filter(None, map(text_of, cells[:_LABEL_COLUMNS])))

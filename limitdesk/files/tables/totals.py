@@ -12,6 +12,8 @@ from limitdesk.files.text.names import key
 LEFT_OUT = "is a totals row and is left out"
 NOTE_LEFT_OUT = "is a note below the table and is left out"
 
+PIVOT_BLANKS = ("(blank)", "(leer)", "(vide)")
+
 _TOTALS = (
     *("total", "totals", "grandtotal", "subtotal", "sum"),
     *("summe", "gesamt", "gesamtsumme", "gesamtergebnis", "ergebnis", "insgesamt", "zwischensumme"),
@@ -27,6 +29,11 @@ _ROUNDING = 1e-3  # a file may hold its figures as displayed
 
 def is_total(name: str) -> bool:
     return key(name) in _TOTALS
+
+
+def is_grand_total(name: str) -> bool:
+    """A pivot table's own word, which needs no proof by the figures."""
+    return key(name) in ("grandtotal", "gesamtergebnis", "totalgénéral")
 
 
 def is_summary(name: str) -> bool:

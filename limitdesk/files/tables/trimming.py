@@ -8,6 +8,7 @@ from itertools import takewhile
 from limitdesk.arrays import Floats
 from limitdesk.files.sheets.sheet import Sheet, is_date, text_of
 from limitdesk.files.text.names import Names
+from limitdesk.files.text.units import unit_alone
 
 from . import totals
 from .layout import Layout
@@ -48,6 +49,11 @@ class Trimmer:
         """Among dates, the name is enough."""
         self._drop(list(filter(self.is_summary, self.layout.body)), totals.LEFT_OUT)
 
+    def drop_pivot_blanks(self) -> None:
+        for row in self.layout.body[-2:]:
+            if self.label(row).lower() in totals.PIVOT_BLANKS and self._is_text_alone(row):
+                self.layout.body.remove(row)
+
     def drop_summaries(self, figures: Callable[[], Floats], protected: Names, known: Names) -> None:
         """Among names, only the figures show that a row is a total. A protected name never is."""
         body = self.layout.body
@@ -67,9 +73,19 @@ class Trimmer:
         if not doubtful:
             return
         names = [heading if at in doubtful else "book" for at, heading in headings.items()]
-        for column in [list(headings)[place] for place in totals.summaries(names, figures().T)]:
+        found = {list(headings)[place] for place in totals.summaries(names, figures().T)}
+        for column in sorted(found | {at for at in doubtful if totals.is_grand_total(headings[at])}):
             message = "adds up the other columns and is left out"
             self.sheet.warn(message, (self.layout.header, column), "", headings.pop(column))
+
+    def drop_unit_row(self) -> None:
+        """Its units go to the columns that they stand over."""
+        layout = self.layout
+        for row in layout.body[:1]:
+            texts = {column: text for column in layout.headings if (text := text_of(self.sheet.rows[row][column]))}
+            if texts and all(map(unit_alone, texts.values())):
+                layout.headings.update({at: f"{layout.headings[at]} ({text})" for at, text in texts.items()})
+                del layout.body[0]
 
     def drop_outer_periods(self) -> None:
         """A pivot table in tabular form has columns for years and months before its dates, and totals in them."""

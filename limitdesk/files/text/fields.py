@@ -7,8 +7,8 @@ from .names import key
 
 WANTED = {  # by table, the best first: adjusted prices carry splits and dividends
     "prices": (
-        *("adjclose", "adjustedclose", "adjusted", "closeadj", "close", "closelast", "closeprice"),
-        *("closingprice", "pxlast", "lastprice", "last", "price", "settle", "pxsettle", "trdprc1", "schlusskurs"),
+        *("adjclose", "adjustedclose", "adjusted", "closeadj", "price", "close", "closelast", "closeprice"),
+        *("closingprice", "pxlast", "lastprice", "last", "settle", "pxsettle", "trdprc1", "schlusskurs"),
         *("schluss", "zuletzt", "kurs", "clôture", "dernier", "cours", "nav", "mid", "pxmid", "value"),
     ),
     "returns": ("return", "returns", "ret", "rendite", "rendement"),

@@ -30,9 +30,10 @@ _SCALES = {
 _ANY = "|".join(f"(?P<p{power + 4}>{pattern})" for power, pattern in _SCALES.items())
 _ALONE = re.compile(rf"(?:(?:in|en) )?(?:{_ANY})")
 _WITHIN = re.compile(rf"(?<![^\W_])(?:{_ANY})(?![^\W_]|&)")
-_FIGURE_BEFORE = re.compile(r"(?:^|\D)(?!(?:19|20)\d\d ?$)\d[\d.,']* ?$")  # 99% or 2,500 kEUR, but not 2027 kEUR
-_FIGURE_AFTER = re.compile(r" ?(?!(?:19|20)\d\d\b|\d\d?[./-]\d\d?[./-])\d")
-_LEADS_TO_CURRENCY = re.compile(r"(?:\b(?:in|en) |[(\[:] ?)$")
+_FIGURE_BEFORE = re.compile(r"(?:^|\D)(?!(?:19|20)\d\d[, ]*$)\d[\d.,']* ?$")  # 99% or 2,500 kEUR, but not 2027 kEUR
+_FIGURE_AFTER = re.compile(r" ?(?!(?:19|20)\d\d\b)\d")
+_DATE = re.compile(r"\b(?:\d\d?[./-]\d\d?[./-]\d{2,4}|\d{4}-\d\d-\d\d)\b")
+_LEADS_TO_CURRENCY = re.compile(r"(?:\b(?:in|en) |[(\[:][, ]?)$")
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _CODES = {"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "pounds": "GBP", "us$": "USD", "franken": "CHF"}
 _CODES |= {"dollar": "$", "dollars": "$", "¥": "JPY", "kč": "CZK", "zł": "PLN"}
@@ -79,7 +80,7 @@ def units_in(title: str) -> list[Unit]:
     """Those that a title states for the table. An amount or a confidence in it states none."""
     if alone := unit_alone(title):
         return [alone]
-    plain, found = _plain(title[:300]), []
+    plain, found = _DATE.sub("", _plain(title[:300])), []
     for match in _WITHIN.finditer(plain):
         before, unit = plain[: match.start()], _unit(match, title.strip()[:80])
         in_figure = _FIGURE_BEFORE.search(before) or (unit.currency and _FIGURE_AFTER.match(plain, match.end()))

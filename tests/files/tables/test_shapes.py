@@ -36,6 +36,8 @@ PRICE_LAYOUTS = {
     "dates for each": "Date,NORD,,Date,SUED\n" + lines("{day},{a},,{day},{b}"),
     "dates without headings": ",NORD,,SUED\n" + lines("{day},{a},{day},{b}"),
     "tickers over their dates": "NORD,,,SUED,\nDate,PX_LAST,,Date,PX_LAST\n" + lines("{day},{a},,{day},{b}"),
+    "remarks above": "Series,Nord AG,Sued SA\nMultiplier:,1,1\nTime Period,NORD,SUED\n" + lines("{day},{a},{b}"),
+    "adjusted prices in a list": "Symbol,Date,Close,Adj Close\n" + lines("NORD,{day},1,{a}\nSUED,{day},1,{b}"),
     "tickers down the rows": f"Ticker,{','.join(DAYS)}\nNORD,10,11,12\nSUED,20,21,22\n",
     "a list of tickers": "Date,Ticker,Open,Close\n" + lines("{day},NORD,1,{a}\n{day},SUED,1,{b}"),
 }
@@ -59,6 +61,9 @@ PNL_LAYOUTS = {
     "2024-02-01,7,-11\nFeb 2024,7,-11\n",
     "a column of months": "Months,Date,Alpha,Beta\nJan,2024-01-30,1,-2\n,2024-01-31,-3,5\nJan Total,,-2,3\n"
     "Feb,2024-02-01,7,-11\n",
+    "days by number": "Row Labels,Alpha,Beta\n2024,5,-8\nJan,-2,3\n30,1,-2\n31,-3,5\nFeb,7,-11\n1,7,-11\n(blank),,\n",
+    "desks, books and dates": "Desk,Book,Date,PnL\nRates,Alpha,2024-01-30,1\n,,2024-01-31,-3\n,,2024-02-01,7\n"
+    ",Alpha Total,,5\n,Beta,2024-01-30,-2\n,,2024-01-31,5\n,,2024-02-01,-11\nRates Total,,,-3\n",
     "sums of books": "Row Labels,Sum of Alpha,Sum of Beta\n" + lines("{day},{a},{b}", PNL),
 }
 
@@ -112,6 +117,18 @@ def test_scenarios_may_run_across(tmp_path, header):
 def test_positions_may_have_their_books_down_the_rows(tmp_path):
     study = read_study(folder_of(tmp_path, positions="Book,NORD,SUED,WEST\nAlpha,1,2,3\nBeta,4,5,6\n"))
     assert study.positions == Grid(["NORD", "SUED", "WEST"], ["Alpha", "Beta"], [[1, 4], [2, 5], [3, 6]])
+
+
+def test_positions_may_be_a_pivot_table_in_compact_form(tmp_path):
+    text = "Row Labels,Sum of Quantity\nAlpha,3\nNORD,1\nSUED,2\nBeta,4\nSUED,4\nGrand Total,7\n"
+    expected = Grid(["NORD", "SUED"], ["Alpha", "Beta"], [[1, None], [2, 4]])
+    assert read_study(folder_of(tmp_path / "whole", positions=text)).positions == expected
+    assert imported(tmp_path, text, "--table", "positions").positions == expected
+
+
+def test_subtotals_are_found_among_days_without_a_year(tmp_path):
+    text = "Row Labels,Alpha,Beta\nJan,-2,3\n30/01,1,-2\n31/01,-3,5\nFeb,7,-11\n01/02,7,-11\n"
+    assert read_study(folder_of(tmp_path, pnl=text)).pnl == Grid(["30/01", "31/01", "01/02"], PNL.columns, PNL.values)
 
 
 def test_a_file_for_each_ticker(tmp_path):

@@ -3,8 +3,9 @@
 from dataclasses import replace
 from itertools import pairwise
 
-from limitdesk.files.sheets.sheet import Cell, Sheet, text_of
+from limitdesk.files.sheets.sheet import Cell, Sheet
 from limitdesk.files.tables.layout import SEARCHED_ROWS, heads
+from limitdesk.files.tables.titles import titles_of
 from limitdesk.study.study import Axis
 
 
@@ -15,8 +16,7 @@ def blocks_of(sheet: Sheet) -> list[Sheet]:
         starts = [column for column, cell in enumerate(cells) if heads(cell, Axis.DATE)]
         spans = list(pairwise([*starts, len(cells)]))
         if len(spans) > 1 and all(any(cells[start + 1 : end]) for start, end in spans):
-            titles = [*sheet.titles, *(text_of(cell) for row in sheet.rows[:header] for cell in row if cell != "")]
-            whole = replace(sheet, header=header, titles=titles, lengths=[], merged=[])
+            whole = replace(sheet, header=header, titles=titles_of(sheet, header), lengths=[], merged=[])
             return [_block(whole, header, start, end) for start, end in spans]
     return [sheet]
 

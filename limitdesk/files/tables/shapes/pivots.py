@@ -10,6 +10,7 @@ import numpy as np
 from limitdesk.arrays import Floats
 from limitdesk.files.sheets.sheet import Cell, Sheet, is_date, text_of
 from limitdesk.files.tables import totals
+from limitdesk.files.tables.headings import heading_key
 from limitdesk.files.tables.layout import filled_rows, is_figure
 from limitdesk.files.tables.notation import figure
 from limitdesk.files.text import dates
@@ -24,26 +25,34 @@ _YEAR, _QUARTER, _MONTH, _WEEK, _DAY = range(5)
 def drop_periods(sheet: Sheet, body: list[int], names: int, columns: Sequence[int]) -> None:
     """Take the rows for years, quarters and months out of the body, where they sum up the shorter periods.
 
-    A year's row gives its year to the days or months below it.
+    A day that lacks its month or year gets them from those rows.
     """
     if not any(_period(sheet.rows[row][names]) in (_YEAR, _QUARTER, _MONTH, _WEEK) for row in body[:40]):
         return
     rows = [row for row in body if not totals.is_summary(text_of(sheet.rows[row][names]))]
-    periods = [period for row in rows if (period := _period(sheet.rows[row][names])) is not None]
-    if len(periods) < len(rows) or len(set(periods)) < 2 or (shortest := max(periods)) not in (_MONTH, _DAY):
+    found = [_period(sheet.rows[row][names]) for row in rows]
+    periods = [_DAY if period is None else period for period in found]
+    if len(set(periods)) < 2 or (shortest := max(periods)) not in (_MONTH, _DAY):
         return
     tables = [np.array([[figure(sheet.rows[r][c], mark) for c in columns] for r in rows]) for mark in MARKS]
     groups = [place for place, period in enumerate(periods) if period < shortest]
-    for place in groups:
-        step = 1 if groups[0] == 0 else -1
-        members = list(_members(periods, place, step, shortest))
-        if not any(np.isnan(t[place]).all() or totals.adds_up(t[place], t[members]) for t in tables):
-            label = text_of(sheet.rows[rows[place]][names])
-            sheet.error("stands for a longer period than other rows, but is not their sum", (rows[place], names), label)
-        for member in members if periods[place] == _YEAR else ():
-            cells = sheet.rows[rows[member]]
-            whole = f"{text_of(cells[names])} {text_of(sheet.rows[rows[place]][names])}"
-            cells[names] = cells[names] if is_date(cells[names]) else whole
+    members = {place: list(_members(periods, place, 1 if groups[0] == 0 else -1, shortest)) for place in groups}
+    wrong = [
+        at for at in groups if not any(np.isnan(t[at]).all() or totals.adds_up(t[at], t[members[at]]) for t in tables)
+    ]
+    if None in found and (wrong or max(map(len, members.values())) < 2):  # they may all name scenarios
+        return
+    for row in (rows[place] for place in wrong):
+        sheet.error(
+            "stands for a longer period than other rows, but is not their sum",
+            (row, names),
+            text_of(sheet.rows[row][names]),
+        )
+    for place in sorted(groups, key=lambda place: -periods[place]):
+        for cells in (sheet.rows[rows[member]] for member in members[place]):
+            needs_it = periods[place] == _YEAR or (periods[place] == _MONTH and text_of(cells[names]).isdigit())
+            if needs_it and not is_date(cells[names]):
+                cells[names] = f"{text_of(cells[names])} {text_of(sheet.rows[rows[place]][names])}"
     first, dropped = rows[groups[0]], {rows[place] for place in groups}
     message = f"is a subtotal and is left out, {len(dropped):,} in all"
     sheet.warn(message, (first, names), text_of(sheet.rows[first][names]))
@@ -54,7 +63,7 @@ def fill_labels(sheet: Sheet, body: list[int], labels: Sequence[int]) -> None:
     """In a list, take out the subtotals and repeat each outer label. Where labels do repeat, a blank is a slip."""
     rows, (outer, inner) = sheet.rows, sorted(labels)
     blank = [row for row in body if rows[row][outer] == "" or rows[row][inner] == ""]
-    sums = {row for row in blank if totals.is_summary(text_of(rows[row][outer]) or text_of(rows[row][inner]))}
+    sums = {row for row in blank if any(totals.is_summary(text_of(cell)) for cell in rows[row][: inner + 1])}
     given = [rows[row][outer] for row in body if row not in sums]
     is_pivot = given[:1] != [""] and "" in given and not any(a == b != "" for a, b in pairwise(given))
     if is_pivot:
@@ -70,7 +79,7 @@ def fill_labels(sheet: Sheet, body: list[int], labels: Sequence[int]) -> None:
 
 
 def unfold(sheet: Sheet, known: Names, headings: Sequence[str]) -> None:
-    """Make a list of a pivot table in compact form, whose one column of labels holds both dates and names."""
+    """Make a list of a pivot table in compact form, whose one column of labels holds two kinds of them."""
     filled = [row for row in filled_rows(sheet, 60) if sum(cell != "" for cell in sheet.rows[row]) > 1]
     header = next((row for row in filled if not any(map(is_figure, sheet.rows[row]))), None)
     columns = {column for row in filled for column, cell in enumerate(sheet.rows[row]) if cell != ""}
@@ -78,22 +87,26 @@ def unfold(sheet: Sheet, known: Names, headings: Sequence[str]) -> None:
         return
     label, amount = sorted(columns)
     body = [row for row in filled_rows(sheet) if row > header]
-    days = {row for row in body if is_date(sheet.rows[row][label])}
-    if not days or not any(text_of(sheet.rows[row][label]) in known for row in body):
+    named = {row for row in body if text_of(sheet.rows[row][label]) in known}
+    if headings[0] == "date":
+        down_rows = {row for row in body if is_date(sheet.rows[row][label])}
+    else:
+        down_rows = set(body) - named if heading_key(text_of(sheet.rows[header][amount])) == headings[2] else set()
+    if not (down_rows and named):
         return
-    day_outside, outer = body[0] in days, sheet.rows[body[0]][label]
+    rows_outside, outer = body[0] in down_rows, sheet.rows[body[0]][label]
     sheet.titles.append(text_of(sheet.rows[header][amount]))
     for cells in sheet.rows:
         cells.append("")
     for row in body:
         cells = sheet.rows[row]
-        if (row in days) == day_outside or totals.is_total(text_of(cells[label])):
+        if (row in down_rows) == rows_outside or totals.is_total(text_of(cells[label])):
             outer, cells[label], cells[amount] = cells[label], "", ""
         else:
             cells[-1] = outer
     down, across, value = headings
     cells = sheet.rows[header]
-    cells[label], cells[-1], cells[amount] = *((across, down) if day_outside else (down, across)), value
+    cells[label], cells[-1], cells[amount] = *((across, down) if rows_outside else (down, across)), value
     sheet.lengths = []
     sheet.warn("is read as a pivot table, without its subtotals", (body[0], label))
 

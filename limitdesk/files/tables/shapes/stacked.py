@@ -55,7 +55,8 @@ def stack_of(sheet: Sheet, known: Names) -> Stack | None:
         reversed(labels), key=lambda row: (named(row), len(set(filled[row])), heads(top[row][dated[0]], Axis.DATE))
     )
     alone = per_name > 1 and len(set(filled[names])) == 1  # it may be a title above one ticker's fields
-    if (alone and not named(names)) or (names == rows[-1] and not fields and len(blocks) < 2):
+    is_plain = names == rows[-1] and (len(labels) == 1 or heads(top[names][dated[0]], Axis.DATE))
+    if (alone and not named(names)) or (is_plain and not fields and len(blocks) < 2):
         return None
     headings: list[Cell] = list(texts[names])
     if per_name > 1:

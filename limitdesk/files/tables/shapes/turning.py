@@ -3,6 +3,7 @@
 from limitdesk.files.schema import SCENARIO
 from limitdesk.files.sheets.sheet import Sheet, is_date, text_of
 from limitdesk.files.tables.layout import SEARCHED_ROWS, filled_rows, heads, is_figure
+from limitdesk.files.tables.titles import titles_of
 from limitdesk.files.tables.totals import is_summary
 from limitdesk.files.text.names import Names
 from limitdesk.files.text.units import without_unit
@@ -54,8 +55,7 @@ def turn(sheet: Sheet, header: int, names: int) -> None:
     notes = [row for row in body if sum(cell != "" for cell in rows[row]) == 1 and row > body[0]]
     notes = [row for row in notes if all(later in notes for later in body if later > row) and not any(rows[row - 1])]
     around = [*range(header), *(row for row in body if notes and row >= notes[0])]
-    sheet.titles += [text_of(cell) for row in around for cell in rows[row] if cell != ""]
-    sheet.titles.append(text_of(rows[header][names]))
+    sheet.titles = titles_of(sheet, header, [names])
     for row in around:
         rows[row] = [""] * len(rows[row])
     for column in range(min(len(rows[0]), names + _LABEL_COLUMNS)):
