@@ -2,8 +2,9 @@
 
 import copy
 import io
+import zlib
 from pathlib import Path
-from zipfile import ZipFile
+from zipfile import BadZipFile, ZipFile
 
 from limitdesk.faults import Fault, InputError, refuse
 from limitdesk.study import Study
@@ -25,18 +26,23 @@ def file_bytes(path: Path) -> bytes:
     return path.read_bytes()
 
 
-def unpacked(package: ZipFile, packed: int, name: str) -> dict[str, bytes]:
+def unpacked(package: ZipFile, packed: int, name: str, *, damaged_as_empty: bool = False) -> dict[str, bytes]:
     """Every member by its name."""
     allowed = min(MOST_BYTES, max(FREE_BYTES, MOST_SWELLING * packed))
     message = f"{name} unpacks to more than {allowed / 1e6:,.0f} MB, the limit for a file of its size"
     parts = {}
     for member in map(copy.copy, package.infolist()):
         member.file_size = allowed + 2 * _CHUNK  # the stated size may be false, so the bytes are counted
-        with package.open(member) as stream, io.BytesIO() as part:
-            while chunk := stream.read(_CHUNK):
-                if (allowed := allowed - part.write(chunk)) < 0:
-                    raise InputError([Fault(message)])
-            parts[member.filename] = part.getvalue()
+        try:
+            with package.open(member) as stream, io.BytesIO() as part:
+                while chunk := stream.read(_CHUNK):
+                    if (allowed := allowed - part.write(chunk)) < 0:
+                        raise InputError([Fault(message)])
+                parts[member.filename] = part.getvalue()
+        except (BadZipFile, EOFError, zlib.error):
+            if not damaged_as_empty:
+                raise
+            parts[member.filename] = b""
     return parts
 
 

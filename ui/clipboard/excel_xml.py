@@ -4,8 +4,10 @@ import html
 import re
 from dataclasses import dataclass, field
 from datetime import date
-from functools import lru_cache
-from xml.etree.ElementTree import Element, ParseError, XMLPullParser
+from xml.etree.ElementTree import ParseError
+
+from limitdesk.files.sheets.markup.xml_rows import SPACE, XmlRow, XmlRows
+from limitdesk.files.sheets.number_formats import scaling
 
 from ..digits import every_digit
 from .blocks import SEP, Block, Place, Steps
@@ -15,14 +17,11 @@ SHOWN_ONLY = (
     "The figures were pasted as Excel shows them, perhaps rounded, since its exact ones did not match the block. "
     "Copy one unbroken range to get every digit."
 )
-_SPACE = "urn:schemas-microsoft-com:office:spreadsheet"
-_SS = f"{{{_SPACE}}}"
 _BYTES_AT_A_TIME = 100_000
-_MOST_ROWS, _MOST_COLUMNS = 1 << 20, 1 << 14  # of a sheet
 
 HEAD = (
     '<?xml version="1.0" encoding="UTF-8"?>\n<?mso-application progid="Excel.Sheet"?>\n'
-    f'<Workbook xmlns="{_SPACE}" xmlns:ss="{_SPACE}"><Styles>'
+    f'<Workbook xmlns="{SPACE}" xmlns:ss="{SPACE}"><Styles>'
     '<Style ss:ID="text"><NumberFormat ss:Format="@"/></Style>'
     '<Style ss:ID="rate"><NumberFormat ss:Format="Percent"/></Style>'
     '<Style ss:ID="date"><NumberFormat ss:Format="Short Date"/></Style>'
@@ -50,17 +49,14 @@ def text_cell(text: str) -> str:
 
 def complete(block: Block, data: bytes) -> Steps[None]:
     """Gives a block of Excel's text its exact figures, dates, errors and merged cells, or else a remark."""
-    sheet, parser = _Sheet(), XMLPullParser(("start", "end"))  # type: ignore[var-annotated]
+    sheet = _Sheet()
     end = data.rfind(b">") + 1  # Windows pads the data
     try:
         for start in range(0, end, _BYTES_AT_A_TIME):
             if start:
                 yield
-            parser.feed(data[start : min(end, start + _BYTES_AT_A_TIME)])
-            for event, element in parser.read_events():  # type: ignore[misc]
-                if (event, element.tag) in sheet.takers:  # type: ignore[union-attr]
-                    sheet.takers[event, element.tag](element)  # type: ignore[union-attr,arg-type]
-        parser.close()
+            sheet.take(data[start : min(end, start + _BYTES_AT_A_TIME)])
+        sheet.parser.close()
     except (ParseError, ValueError, ArithmeticError):
         block.remark = SHOWN_ONLY
         return
@@ -80,26 +76,19 @@ class _Row:
 
 class _Sheet:
     def __init__(self) -> None:
-        self.takers = {
-            ("end", f"{_SS}Style"): self._style,
-            ("start", f"{_SS}Table"): self._table,
-            ("end", f"{_SS}Column"): self._column,
-            ("end", f"{_SS}Row"): self._row,
-        }
-        self._formats: dict[str | None, str] = {}
-        self._table_style = "Default"
-        self._column_styles: dict[int, str | None] = {}
-        self._hidden_rows: set[int] = set()
-        self._hidden_columns: set[int] = set()
+        self.parser = XmlRows()
         self._rows: dict[int, _Row] = {}
         self._merged: list[tuple[Place, Place]] = []
-        self._height = self._width = 0
+
+    def take(self, data: bytes) -> None:
+        for row in self.parser.feed(data):
+            self._row(row)
 
     def give(self, block: Block, extent: Place) -> Steps[None]:
         """The text may leave out hidden rows and columns; whichever reading has its extent is the right one."""
-        rows, columns = range(self._height), range(max((row.width for row in self._rows.values()), default=0))
-        seen_rows = [row for row in rows if row not in self._hidden_rows]
-        seen_columns = [column for column in columns if column not in self._hidden_columns]
+        rows, columns = range(self.parser.height), range(max((row.width for row in self._rows.values()), default=0))
+        seen_rows = [row for row in rows if row not in self.parser.hidden_rows]
+        seen_columns = [column for column in columns if column not in self.parser.hidden_columns]
         for down, across in ((rows, columns), (seen_rows, columns), (rows, seen_columns), (seen_rows, seen_columns)):
             lines = {row: line for line, row in enumerate(down) if row in self._rows}
             places = {column: place for place, column in enumerate(across)}
@@ -124,69 +113,30 @@ class _Sheet:
                 first = lines[top], places[left]
                 block.merged.append((first, (first[0] + bottom - top, first[1] + right - left)))
 
-    def _style(self, element: Element) -> None:
-        own = element.find(f"{_SS}NumberFormat")
-        inherited = self._formats.get(element.get(f"{_SS}Parent", "Default"), "")
-        self._formats[element.get(f"{_SS}ID")] = inherited if own is None else own.get(f"{_SS}Format", "")
-
-    def _table(self, element: Element) -> None:
-        self._table_style = element.get(f"{_SS}StyleID", "Default")
-
-    def _column(self, element: Element) -> None:
-        columns = _span(element, self._width, _MOST_COLUMNS)
-        self._width = columns.stop
-        self._column_styles |= dict.fromkeys(columns, element.get(f"{_SS}StyleID"))
-        self._hidden_columns.update(columns if element.get(f"{_SS}Hidden") == "1" else ())
-
-    def _row(self, element: Element) -> None:
-        numbers = _span(element, self._height, _MOST_ROWS)
-        self._height, row, exact = numbers.stop, _Row(""), list[str]()
-        self._hidden_rows.update(numbers if element.get(f"{_SS}Hidden") == "1" else ())
-        for cell in element.findall(f"{_SS}Cell"):
-            columns = _span(cell, len(exact), _MOST_COLUMNS, "MergeAcross")
-            exact += [""] * (columns.stop - len(exact))
-            data, column = cell.find(f"{_SS}Data"), columns.start  # not that of its comment
-            if data is None or not (text := "".join(data.itertext())).strip():
+    def _row(self, found: XmlRow) -> None:
+        row, exact = _Row(""), list[str]()
+        for cell in found.cells:
+            if not cell.text.strip():
                 continue
-            kind, row.width = data.get(f"{_SS}Type"), column + 1
-            if kind == "Number":
-                style = cell.get(f"{_SS}StyleID") or element.get(f"{_SS}StyleID") or self._column_styles.get(column)
-                power, unit = _scaling(self._formats.get(style or self._table_style, ""))
-                exact[column] = every_digit(float(text), power) + unit
-            elif kind == "DateTime":
-                exact[column] = date.fromisoformat(text[:10]).isoformat()
-            elif kind == "Error":
-                row.errors[column] = text
-            elif kind == "String" and '"' in text:
-                row.texts[column] = text
-            below = int(cell.get(f"{_SS}MergeDown", 0))
-            if below or len(columns) > 1:
-                self._merged.append(((numbers.start, column), (numbers.start + below, columns[-1])))
+            column, row.width = cell.column, cell.column + 1
+            exact += [""] * (row.width - len(exact))
+            if cell.kind == "Number":
+                exact[column] = _as_typed(float(cell.text), cell.number_format)
+            elif cell.kind == "DateTime":
+                exact[column] = date.fromisoformat(cell.text[:10]).isoformat()
+            elif cell.kind == "Error":
+                row.errors[column] = cell.text
+            elif cell.kind == "String" and '"' in cell.text:
+                row.texts[column] = cell.text
+            if cell.last != (found.number, column):
+                self._merged.append(((found.number, column), cell.last))
         if row.width:
-            row.exact, self._rows[numbers.start] = SEP.join(exact), row
-        element.clear()
+            row.exact, self._rows[found.number] = SEP.join(exact), row
 
 
-def _span(element: Element, following: int, most: int, further: str = "Span") -> range:
-    """An element follows the one before, unless it names its index."""
-    first = int(element.get(f"{_SS}Index", following + 1)) - 1
-    places = range(first, first + 1 + int(element.get(_SS + further, 0)))
-    if not following <= first < places.stop <= most:
-        raise ValueError("not a sheet")
-    return places
-
-
-@lru_cache
-def _scaling(number_format: str) -> tuple[int, str]:
-    """The power of ten and the sign with which the number would be typed: 12.5%, or 2.5m if it is shown in millions."""
-    section = re.match(r'(?:"[^"]*"|\\.|[^;])*', re.sub(r"\[[^\]]*\]|[_*].", "", number_format))
-    literal = r'"[^"]*"|\\.'
-    first = section[0] if section else ""
-    code = re.sub(literal, "", first)
-    if code == "Percent" or "%" in code:
-        return 2, "%"
-    commas = len(found[1]) if (found := re.search(r"[0#?](,+)(?!,*[0#?])", code)) else 0
-    after = re.sub(r'["\\]', "", re.split(r"[0#?]", first)[-1]) if re.search(r"[0#?]", code) else ""
-    if unit := re.match(r"[, ]*(%|(?:k|tsd|mio|mrd|mn|md|m|bn)(?![a-z]))", after.lower()):
-        return -3 * commas, unit[1]
-    return (-3, "k") if commas else (0, "")
+def _as_typed(value: float, number_format: str) -> str:
+    """12.5%, or 2.5m if it is shown in millions. A format that divides says that the cell holds ones."""
+    power, unit = scaling(number_format)
+    if power and not unit:
+        power, unit = 3, "k"
+    return every_digit(value, -power) + unit

@@ -1,8 +1,10 @@
 """A whole table from a copied block with its headings. It imports no Qt, so that the worker can read a large one."""
 
+import math
 import re
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from limitdesk.faults import Fault, InputError
 from limitdesk.files.ambiguity import AmbiguousInputError, without_option
 from limitdesk.files.reader import read_beside
 from limitdesk.files.sheets.csv_file import read_text
+from limitdesk.files.sheets.scan import LABEL_COLUMNS, SAMPLE_ROWS, label_indents, leading_spaces, shown_in
 from limitdesk.files.sheets.sheet import Cell, Sheet, Unreadable
 from limitdesk.files.sources import Source
 from limitdesk.files.tables.notation import number_readings
@@ -20,7 +23,7 @@ from limitdesk.study import Grid, Study
 from limitdesk.study.study import AMOUNT_GRIDS, RECORDS
 
 from ..digits import has_own_unit, scaled
-from .blocks import SEP, Block
+from .blocks import SEP, Block, Place
 
 SOURCE = "the clipboard"
 
@@ -77,7 +80,20 @@ def _sheet(block: Block, table: str) -> Sheet:
         row += [""] * (block.width - len(row))
     for (line, place), error in block.errors.items():
         rows[line][place] = Unreadable(f"holds the error {error}")
+    sheet.indents = label_indents(rows, leading_spaces([line.split(SEP, LABEL_COLUMNS) for line in block.shown]))
+    sheet.shown_in = shown_in(rows, _powers(block))
     return sheet
+
+
+def _powers(block: Block) -> dict[Place, int]:
+    """Of the first figures that came with a unit, and so are not in that of a title."""
+    power = cache(lambda unit: round(math.log10(number_readings(f"1{unit}")["."])))
+    return {
+        (line, place): power(unit)
+        for line in range(min(len(block.shown), SAMPLE_ROWS))
+        for place, exact in enumerate(block.cells(line)[1])
+        if (unit := exact.lstrip("-.0123456789"))
+    }
 
 
 def _cell(shown: str, exact: str) -> Cell:

@@ -3,29 +3,40 @@
 import csv
 import io
 import re
-from itertools import islice
+from itertools import groupby, islice
 from pathlib import Path
 
 from limitdesk.faults import Fault, InputError
 from limitdesk.files.schema import NAME_HEADINGS
-from limitdesk.files.size_limits import MOST_CELLS, check_cells, file_bytes
+from limitdesk.files.size_limits import MOST_BYTES, MOST_CELLS, check_cells, file_bytes
 from limitdesk.files.text.names import key
 
 from .decoding import Decoder
-from .scan import error_shown
+from .scan import ERROR_TEXT, LABEL_COLUMNS, At, error_shown, label_indents
 from .sheet import Cell, Sheet
+from .signatures import Container, container_of
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 
-_ERRORS = re.compile(  # in English, German and French
-    r"#(?:N/A|NV|(?:DIV/0|VALUE|WERT|VALEUR|REF|BEZUG|NUM|ZAHL|NOMBRE|NULL?|SPILL|CALC)!|(?:NAME|NOM)\?)"
-)
 _SEPARATORS = "\t;|,"  # the comma comes last, since it also occurs inside numbers
+_FIRST_LINES = re.compile(r"(?:[^\r\n]*+[\r\n]*+){,200}")
+_SPACES = " \xa0\u2002\u2003\u3000"
+
+csv.field_size_limit(max(csv.field_size_limit(), MOST_BYTES))  # a cell may hold a whole P&L vector
 
 
 def read_csv(path: Path, decoder: Decoder, table: str) -> Sheet:
-    sheet = Sheet(table, path.name, [])
-    return _filled(sheet, _visible(decoder.text(file_bytes(path), sheet)))
+    data = file_bytes(path)
+    if (found := container_of(data)) not in (Container.TEXT, Container.UNKNOWN):
+        suffix = ".xlsx" if found is Container.PACKAGE else ".xls"
+        message = f"{path.name} is {found.value}, not CSV text; save it as CSV, or rename it to {path.stem}{suffix}"
+        raise InputError([Fault(f"{message} and import that", table)])
+    return read_bytes(data, decoder, table, path.name)
+
+
+def read_bytes(data: bytes, decoder: Decoder, table: str, source: str) -> Sheet:
+    sheet = Sheet(table, source, [])
+    return _filled(sheet, _visible(decoder.text(data, sheet)))
 
 
 def read_text(text: str, table: str, source: str) -> Sheet:
@@ -36,7 +47,7 @@ def _filled(sheet: Sheet, text: str, *, unwrap: bool = True) -> Sheet:
     if declared := re.match(r'"?sep=(.)"?[,;\t]*[\r\n]+', text, re.IGNORECASE):
         sheet.separator, text = declared[1], text[declared.end() :]
     else:
-        sheet.separator = max(_SEPARATORS, key=lambda separator: _fitness(text, separator))
+        sheet.separator = separator_of(text)
     if text.count(sheet.separator) + text.count("\n") > 2 * MOST_CELLS:  # before the cells take memory
         raise InputError([Fault(f"{sheet.source} has more than the limit of {MOST_CELLS:,} cells", sheet.table)])
     try:
@@ -48,8 +59,8 @@ def _filled(sheet: Sheet, text: str, *, unwrap: bool = True) -> Sheet:
             raise InputError([Fault(f"{sheet.source}, {error}", sheet.table)]) from None
     if unwrap and (inner := _quoted_lines(rows)):
         return _filled(sheet, inner, unwrap=False)
-    if _ERRORS.search(text):
-        rows = [[error_shown(str(cell)) if _ERRORS.fullmatch(str(cell)) else cell for cell in row] for row in rows]
+    if ERROR_TEXT.search(text):
+        rows = [[error_shown(str(cell)) if ERROR_TEXT.fullmatch(str(cell)) else cell for cell in row] for row in rows]
     if '="' in text:  # how other programs stop Excel from turning 001 into 1
         rows = [[re.sub(r'^="(.*)"$', r"\1", cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
     sheet.lengths = [len(row) for row in rows]
@@ -57,7 +68,7 @@ def _filled(sheet: Sheet, text: str, *, unwrap: bool = True) -> Sheet:
     check_cells(len(rows), width, sheet.source, sheet.table)
     for row in rows:
         row += [""] * (width - len(row))
-    sheet.rows = rows
+    sheet.rows, sheet.indents = rows, label_indents(rows, _leading_spaces(text, sheet.separator))
     return sheet
 
 
@@ -70,15 +81,59 @@ def _quoted_lines(rows: list[list[Cell]]) -> str:
     if any(any(row[1:]) for row in rows):
         return ""
     text = "\n".join(str(row[0]) if row else "" for row in rows)
-    return text if any(all(_fitness(text, separator)) for separator in _SEPARATORS) else ""
+    return text if any(all(_fitness(_first_rows(text, separator))) for separator in _SEPARATORS) else ""
 
 
-def _fitness(text: str, separator: str) -> tuple[bool, bool]:
+def separator_of(text: str) -> str:
+    """Judged by the first rows, so the start of a file will do."""
+    rows = {separator: _first_rows(text, separator) for separator in _SEPARATORS}
+    best = max(rows, key=lambda separator: _fitness(rows[separator]))
+    return next((other for other in rows if _lies_within_cells(rows[best], rows[other])), best)
+
+
+def _first_rows(text: str, separator: str) -> list[list[str]]:
+    start = found[0] if (found := _FIRST_LINES.match(text, 0, 1_000_000)) else ""
+    reader = csv.reader(io.StringIO(start, newline=""), delimiter=separator, skipinitialspace=True)
+    return list(islice(filter(None, reader), 60))
+
+
+def _lies_within_cells(rows: list[list[str]], others: list[list[str]]) -> bool:
+    """Whether the one separator leaves a header whole, while the other divides it and the rows below alike."""
+    runs = (list(run) for divided, run in groupby(range(len(rows)), lambda n: len(rows[n]) > 1) if divided)
+    body = max(runs, key=len, default=[0])
+    if not body[0] or rows[body[0]][1][:1].isalpha():  # it divides the header too
+        return False
+    widths = [len(row) for row in others[body[0] - 1 : body[-1] + 1]]
+    return len(widths) > 1 and widths[0] == widths[1] > 1 and 2 * widths.count(widths[0]) > len(widths)
+
+
+def _fitness(rows: list[list[str]]) -> tuple[bool, bool]:
     """Whether the separator sets a known heading apart, and whether it divides most rows."""
-    reader = csv.reader(io.StringIO(text[:100_000], newline=""), delimiter=separator, skipinitialspace=True)
-    rows = list(islice(filter(None, reader), 60))
     divided = [row for row in rows if len(row) > 1]
     return any(key(cell) in NAME_HEADINGS for row in divided for cell in row[:30]), 2 * len(divided) >= len(rows)
+
+
+def _leading_spaces(text: str, separator: str) -> dict[At, int]:
+    """The csv module drops them, so the start of each row is read again. A space after every separator is none."""
+    mark, spaces = re.escape(separator), [space for space in _SPACES if space in text and space != separator]
+    gap = "" if re.search(rf"{mark}[^\s{mark}]", re.sub('"[^"]*"', "x", text[:100_000])) else " "
+    starts = [quote + space for space in spaces for quote in ("", '"')]
+    befores = ("\n", "\r", separator + gap)
+    if not text.startswith(tuple(starts)) and not any(before + start in text for before in befores for start in starts):
+        return {}
+    space = f"[{''.join(spaces)}]"
+    cell = re.compile(rf'( *+)(?:"({space}*+)(?:[^"]++|"")*+"|({space}*+))[^{mark}\r\n]*+(?:({mark})(?:{gap})?)?')
+    rest = re.compile(rf'(?: *+(?:"(?:[^"]++|"")*+")?[^{mark}\r\n]*+{mark}?+)*+(?:\r\n?|\n)?')
+    found, row, column, at = {}, 0, 0, 0
+    while at < len(text) and (part := (cell if column < LABEL_COLUMNS else rest).match(text, at)):
+        at = part.end()
+        if part.re is rest:
+            row, column = row + 1, 0
+            continue
+        if depth := len(part[1] + (part[2] or part[3] or "")):
+            found[row, column] = depth
+        column = column + 1 if part[4] else LABEL_COLUMNS
+    return found
 
 
 def _split(text: str, separator: str) -> list[list[Cell]]:

@@ -32,6 +32,7 @@ _BYTE_ORDER_MARKS = {
 # These bytes end a cell in every code page; the bar can be half of a double-byte character.
 _CELL_ENDS = bytes.maketrans(b'\r\t;,"', b"\n" * 5)
 _DIGITS_ALIKE = bytes.maketrans(b"123456789", b"0" * 9)
+_DECLARED = re.compile(rb"""<(?:meta[^>]*charset|\?xml[^>]*encoding)\s*=\s*["']?([\w-]+)""", re.IGNORECASE)
 _MOST_CELLS = 20_000  # distinct ones that are judged
 
 
@@ -78,6 +79,16 @@ class Decoder:
             message = f"{sheet.source} is not text in a known encoding; save it as CSV UTF-8"
             raise InputError([Fault(message, sheet.table)])
         return text
+
+    def markup(self, sheet: Sheet, data: bytes, declared: str | None = None) -> str:
+        """HTML and XML may name their encoding. The user's comes first."""
+        found = _DECLARED.search(data, 0, 10_000)
+        with suppress(ValueError):
+            encoding = encoding_named(declared or (found[1].decode() if found else "unknown"))
+            encoding = WESTERN if encoding == "iso8859-1" else encoding  # as browsers take it
+            if self.encoding is None and not encoding.startswith(("utf-16", "utf-32")) and decoded(data, encoding):
+                return replace(self, encoding=encoding).text(data, sheet).lstrip("\ufeff")
+        return self.text(data, sheet).lstrip("\ufeff")
 
     def _from_code_page(self, data: bytes, sheet: Sheet) -> str | None:
         # With digits alike, amounts such as €1.25 do not crowd out the names.

@@ -14,6 +14,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from limitdesk.faults import InputError
 from limitdesk.files.reader import read_study
+from limitdesk.files.sheets.workbook_file import WorkbookFile
 from limitdesk.study import Grid
 
 RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
@@ -81,6 +82,26 @@ def write_xlsb(path, sheets, calculate_on_opening=False):
         package.writestr("xl/_rels/workbook.bin.rels", relations(parts))
         for (_, _, part), (name, rows) in zip(parts, sheets.items(), strict=True):
             package.writestr(f"xl/{part}", xlsb_sheet(name, rows))
+
+
+def test_an_xlsb_gives_its_styles_and_skips_its_chart(tmp_path):
+    def style(number_format, indent):
+        return record(47, struct.pack("<2H7xB4x", 0, number_format, indent))
+
+    write_xlsb(path := tmp_path / "a.xlsb", {"Chart": [[]], "a": [["Rates", 1.0, 2.0, 3.0]]})
+    with zipfile.ZipFile(path) as package:
+        parts = {name: package.read(name).replace(b'/worksheet"', b'/chartsheet"', 1) for name in package.namelist()}
+    for column, start in enumerate((record(6, bytes(22))[:2], b"\x05\x10", b"\x05\x10")):
+        old, new = (start + struct.pack("<II", column, number) for number in (0, column + 1))
+        parts["xl/worksheets/sheet1.bin"] = parts["xl/worksheets/sheet1.bin"].replace(old, new)
+    formats = record(615, struct.pack("<I", 1)) + record(44, struct.pack("<H", 164) + wide("#,##0,")) + record(616)
+    styles = record(617, struct.pack("<I", 4)) + style(0, 0) + style(0, 2) + style(164, 0) + style(10, 0) + record(618)
+    with zipfile.ZipFile(path, "w") as package:
+        for name, content in (parts | {"xl/styles.bin": formats + styles}).items():
+            package.writestr(name, content)
+    sheet = (book := WorkbookFile(path)).sheet("a", "")
+    assert (book.sheet_names, sheet.rows) == (["a"], [["Rates", 1, 2, 3]])
+    assert (sheet.indents, sheet.shown_in) == ({(0, 0): 6}, {1: 3, 2: -2})
 
 
 @pytest.fixture(scope="module")

@@ -8,8 +8,8 @@ import openpyxl
 import pytest
 
 from limitdesk.files.sheets.plain_rows import plain_numbers
-from limitdesk.files.sheets.scan_xlsx import _at_most, scan_xlsx
 from limitdesk.files.sheets.sheet import address
+from limitdesk.files.sheets.workbooks.scan_xlsx import XlsxBook, _at_most
 from limitdesk.files.text.numbers import parse_number
 from limitdesk.files.writer import write_study
 from limitdesk.study import Grid, Study
@@ -42,12 +42,7 @@ def test_every_cell_without_a_value_is_found(prefixed):
     if prefixed:
         xml = re.sub("(</?)", r"\1x:", xml).replace("xmlns", "xmlns:x")
     book = '<sheets xmlns:r="r"><sheet name="a" r:id="1"/></sheets><calcPr fullCalcOnLoad="1"/>'
-    parts = {
-        "xl/workbook.xml": f"<workbook {MAIN}>{book}</workbook>".encode(),
-        "xl/_rels/workbook.xml.rels": b'<all><one Id="1" Target="a.xml"/></all>',
-        "xl/a.xml": xml.encode(),
-    }
-    found = scan_xlsx(parts, "a").unreadable
+    found = XlsxBook(f"<workbook {MAIN}>{book}</workbook>".encode(), None).scan(xml.encode()).unreadable
     assert found.keys() == {at for at, cell in cells.items() if CELLS[cell]}
     assert all(CELLS[cells[at]] in fault.reason for at, fault in found.items())
 

@@ -17,7 +17,7 @@ from limitdesk.ui import numerals
 from limitdesk.ui.clipboard import block_reading, clipboard, excel_xml
 from limitdesk.ui.clipboard.blocks import at_once, from_text
 from limitdesk.ui.clipboard.clipboard import Figure
-from limitdesk.ui.clipboard.pasted_table import Habits, read_table
+from limitdesk.ui.clipboard.pasted_table import Habits, _sheet, read_table
 from limitdesk.ui.models.base import AMOUNT, NUMBER
 
 
@@ -50,6 +50,9 @@ def amounts(field=AMOUNT):
         ('0.0\\ "Mio €"', "2.54", "2,5 Mio €", 2_540_000),
         ('0,\\ "m"', "2540", "3 m", 2_540_000),
         ('[>=1000000]0.0,,"m";0.0,"k"', "750000", "750,0k", 750_000),
+        ('#,##0\\ "Kč"', "5000", "5.000 Kč", 5_000_000),  # bare, like any other currency
+        ('#,##0,\\ "Kč"', "5000", "5 Kč", 5000),
+        ('[<1000]0;0,"k"', "750000", "750k", 750_000),
         ('0\\ "months"', "3", "3 months", 3000),
         ('_-* #,##0\\ _€_-;\\-* #,##0\\ _€_-;_-* "-"\\ _€_-', "0", " - ", 0),
     ],
@@ -58,6 +61,19 @@ def test_excels_real_number_counts_in_the_unit_unless_its_format_names_one(numbe
     use_locale("de_DE", 3)
     excel_copies(f"{shown}\r\n", f"<Row>{number(real, 's')}</Row>", s=number_format)
     assert amounts() == [[expected]]
+
+
+@pytest.mark.parametrize("currency", ['"Kč"', r"\K\č", "[$Kč-405]", "[$K-455]", '"kr"', '"MDL"', '"m²"', "_%"])
+def test_a_currency_is_no_unit(currency):
+    excel_copies("5,000\r\n", f"<Row>{number('5000', 's')}</Row>", s=f"#,##0 {currency}")
+    assert amounts() == [[5000]]
+
+
+def test_a_pasted_table_tells_its_indents_and_which_columns_are_scaled():
+    block = at_once(from_text("book\ta\tb\tc\n  Rates\t5\t12%\t7\n"))
+    block.exact[1] = "\x005.4k\x0012.3%\x007"
+    sheet = _sheet(block, "portfolios")
+    assert (sheet.rows[1], sheet.indents, sheet.shown_in) == (["Rates", 5400, 0.123, 7], {(1, 0): 2}, {1: 3, 2: -2})
 
 
 def test_a_percentage_or_a_date_is_no_amount():
