@@ -12,7 +12,7 @@ from limitdesk.files.size_limits import MOST_BYTES, MOST_CELLS, check_cells, fil
 from limitdesk.files.text.names import key
 
 from .decoding import Decoder
-from .scan import ERROR_TEXT, LABEL_COLUMNS, At, error_shown, label_indents
+from .scan import ERROR_TEXT, LABEL_COLUMNS, WORD, At, error_shown, label_indents
 from .sheet import Cell, Sheet
 from .signatures import Container, container_of
 
@@ -115,13 +115,12 @@ def _fitness(rows: list[list[str]]) -> tuple[bool, bool]:
 
 def _leading_spaces(text: str, separator: str) -> dict[At, int]:
     """The csv module drops them, so the start of each row is read again. A space after every separator is none."""
-    mark, spaces = re.escape(separator), [space for space in _SPACES if space in text and space != separator]
+    mark, space = re.escape(separator), f"[{_SPACES.replace(separator, '')}]"
     gap = "" if re.search(rf"{mark}[^\s{mark}]", re.sub('"[^"]*"', "x", text[:100_000])) else " "
-    starts = [quote + space for space in spaces for quote in ("", '"')]
-    befores = ("\n", "\r", separator + gap)
-    if not text.startswith(tuple(starts)) and not any(before + start in text for before in befores for start in starts):
+    word = rf'"?{space}[^{mark}\r\n]*?{WORD}'
+    befores = [re.escape(before) for before in ("\n", "\r", separator + gap) if any(s in text for s in _SPACES)]
+    if not re.match(word, text) and not any(re.search(before + word, text) for before in befores):
         return {}
-    space = f"[{''.join(spaces)}]"
     cell = re.compile(rf'( *+)(?:"({space}*+)(?:[^"]++|"")*+"|({space}*+))[^{mark}\r\n]*+(?:({mark})(?:{gap})?)?')
     rest = re.compile(rf'(?: *+(?:"(?:[^"]++|"")*+")?[^{mark}\r\n]*+{mark}?+)*+(?:\r\n?|\n)?')
     found, row, column, at = {}, 0, 0, 0

@@ -14,6 +14,7 @@ ERROR_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME
 ERROR_TEXT = re.compile(  # in English, German and French
     r"#(?:N/A|NV|(?:DIV/0|VALUE|WERT|VALEUR|REF|BEZUG|NUM|ZAHL|NOMBRE|NULL?|SPILL|CALC)!|(?:NAME|NOM)\?)"
 )
+WORD = r"(?<![0-9.])[^\W\d]"  # a letter that is no exponent or unit
 LABEL_COLUMNS = 8  # those whose indents are kept
 SAMPLE_ROWS = 200  # those whose number formats are looked at
 SPACES_PER_LEVEL = 3  # the width of one step of Excel's indent
@@ -109,6 +110,6 @@ def label_indents(rows: Sequence[Sequence[Cell]], *indents: Mapping[At, int]) ->
     for (row, column), depth in (entry for source in indents for entry in source.items()):
         if row < len(rows) and column < len(rows[row]) and (cell := rows[row][column]) != "":
             total[row, column] += depth
-            if column not in labelled and isinstance(cell, str) and re.search(r"(?<![0-9.])[^\W\d]", cell):
+            if column not in labelled and isinstance(cell, str) and re.search(WORD, cell):
                 labelled.add(column)
     return {at: depth for at, depth in total.items() if at[1] in labelled}

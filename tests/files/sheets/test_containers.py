@@ -111,6 +111,17 @@ WAYS = {
     "no content types": without("[Content_Types].xml"),
     "no root relations": without("_rels/.rels"),
     "empty merges": edited(b"</sheetData>", b'</sheetData><mergeCells count="0"/>'),
+    "merges with dollars": edited(
+        b"</sheetData>", b'</sheetData><mergeCells><mergeCell ref="$C$1:$D$1"/></mergeCells>'
+    ),
+    "dimension with dollars": edited(b'<dimension ref="[^"]*"', b'<dimension ref="$A$1:$B$3"'),
+    "empty shared text": edited(b"<si>", b"<si/><si>", b't="s"><v>0', b't="s"><v>1'),
+    "empty values": edited(b'</row><row r="3"', b'<c r="C2" t="s"><v/></c><c r="D2"><v/></c></row><row r="3"'),
+    "small letters": edited(b'r="B', b'r="b'),
+    "format without a code": edited(b"</numFmts>", b'<numFmt numFmtId="199"/></numFmts>'),
+    "line before the declaration": lambda parts: packed(
+        {n: b'\n<?xml version="1.0"?>' + c for n, c in parts.items() if b"<?xml" not in c}
+    ),
     "utf-16": lambda parts: packed({name: content.decode().encode("utf-16") for name, content in parts.items()}),
     "byte order marks": lambda parts: packed({name: b"\xef\xbb\xbf" + content for name, content in parts.items()}),
     "bytes before": lambda parts: b"\xef\xbb\xbf\r\n<b>Notice</b>" + packed(parts),

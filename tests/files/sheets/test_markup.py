@@ -42,6 +42,7 @@ def test_tables_that_pandas_writes_make_a_study(tmp_path):
     ("page", "encoding"),
     [
         (TABLE, "utf-8-sig"),
+        (FRAME.format("sheet1.htm").partition("<frameset")[0] + TABLE, "utf-8"),
         (TABLE.upper().replace("BOOK", "book").replace("LIMIT", "limit").replace("Č", "č"), "utf-16"),
         (f'<meta http-equiv=Content-Type content="text/html; charset=windows-1250">{TABLE}', "cp1250"),
         (f'<?xml version="1.0"?><html><title>x</title><script>"<table>"</script>{TABLE}Page 1</html>', "utf-8"),

@@ -43,13 +43,12 @@ def open_web_archive(data: bytes, path: Path, decode: Callable[[bytes, str | Non
 
 def _tabs(page: str, path: Path, linked: Callable[[PurePosixPath], str]) -> dict[str, Tab]:
     is_1904 = "<x:Date1904" in page
-    sheets = _SHEET.findall(page) or [("", link) for link in _FRAME.findall(page)]
-    tables = [] if sheets else html_tables(page, path.name, is_1904)
-    for name, link in sheets:
+    tables = html_tables(page, path.name, is_1904)
+    if len(tables) == 1:
+        return {path.stem: tables[0][1]}
+    for name, link in [] if tables else _SHEET.findall(page) or [("", link) for link in _FRAME.findall(page)]:
         found = html_tables(linked(_link(link)), path.name, is_1904)
         tables += [(html.unescape(name) or heading, tab) for heading, tab in found]
-    if len(tables) == 1 and not sheets:
-        return {path.stem: tables[0][1]}
     tabs: dict[str, Tab] = {}
     for number, (name, tab) in enumerate(tables, 1):
         name = name or f"Table {number}"

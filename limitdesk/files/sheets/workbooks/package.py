@@ -115,9 +115,11 @@ def _listed(kind: str, targets: list[str]) -> str:
 
 
 def _for_calamine(xml: bytes) -> bytes:
-    """It gives up at an error that it does not know, such as #SPILL!, and at a faulty statement of the extent."""
+    """It gives up at an error that it does not know, such as #SPILL!, and at loosely written ranges."""
     if extent := _EXTENT.search(xml, 0, 10_000):
         xml = xml.replace(extent[0], b'dimension ref="A1"', 1)
+    if xml.find(b'ref="$', end := xml.rfind(b"sheetData>")) >= 0:
+        xml = xml[:end] + xml[end:].replace(b"$", b"")
     return _ERROR_TYPE.sub(b't="str"', xml) if b'"e"' in xml else xml
 
 
