@@ -1,8 +1,11 @@
-"""Whether limits designed on real prices held in the year after: `python -m benchmarks.track_record`.
+"""Whether limits designed on real prices held in the year after: `python -m benchmarks.track_record [DAYS]`.
+
+With DAYS, each row of the P&L is the sum of so many days, and overlaps its neighbours.
 
 The judge is plain numpy, and tries every combination of full and idle books. docs/methods/assurance.md has the results.
 """
 
+import sys
 from collections.abc import Iterator
 from importlib.util import find_spec
 from itertools import product
@@ -53,29 +56,29 @@ def risk(gains: Floats, measure: str) -> Floats:
     return figures[measure]
 
 
-def trials(gains: pd.DataFrame, measure: str, assurance: float | None) -> Iterator[tuple[float, float]]:
+def trials(gains: pd.DataFrame, measure: str, assurance: float | None, days: int = 1) -> Iterator[tuple[float, float]]:
     """Year by year: the worst use over the capital, and the profit over that of the best limits that add up."""
     profits, uses = np.linspace(0.6, 1.4, gains.shape[1]), np.array(list(product((0, 1), repeat=gains.shape[1])))
     books = [
         Portfolio(b, "Top", limit=1, expected_profit=p, elasticity=0.5) for b, p in zip(gains, profits, strict=True)
     ]
-    for start in range(HISTORY, len(gains) - YEAR, YEAR):
+    gains = gains.rolling(days).sum().dropna() if days > 1 else gains
+    for start in range(HISTORY, len(gains) - YEAR - days + 1, YEAR):
         study = Study(
-            settings=Settings(capital=1.0, assurance=assurance, **MEASURES[measure]),
+            settings=Settings(capital=1.0, assurance=assurance, horizon=days, pnl_horizon=days, **MEASURES[measure]),
             portfolios=(Portfolio("Top"), *books),
             pnl=Grid.from_frame(gains[start - HISTORY : start]),
         )
-        result, after = design_limits(study), gains[start : start + YEAR].to_numpy()
+        result, after = design_limits(study), gains[start + days - 1 :][:YEAR].to_numpy()
         reached = risk(after * result.book_limits / risk(after, measure) @ uses.T, measure).max()
         yield float(reached), result.objective / float(np.linalg.norm(profits))
 
 
-def main() -> None:
+def main(days: int) -> None:
     print("| Books | Assurance | Designs | Broken | " + " | ".join(MEASURES) + " | Worst | Profit |")
     for (name, gains), assurance in product(markets(), (None, 0.5, 0.9)):
-        reached, profits = np.array([list(trials(gains, measure, assurance)) for measure in MEASURES]).transpose(
-            2, 0, 1
-        )
+        found = [list(trials(gains, measure, assurance, days)) for measure in MEASURES]
+        reached, profits = np.array(found).transpose(2, 0, 1)
         broken = reached > 1 + 1e-9
         shares = " | ".join(f"{share:.0%}" for share in (broken.mean(), *broken.mean(axis=1)))
         level = f"{assurance:.0%}" if assurance else "None"
@@ -85,4 +88,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(int(sys.argv[1]) if sys.argv[1:] else 1)

@@ -134,7 +134,7 @@ def assess_assurance(result: LimitResult, *, progress: Progress = silently) -> A
 def _dates_tried(past: BookHistory, trials: Sequence[Trial]) -> int:
     tried: set[int] = set()
     for trial in trials:
-        first = past.history.rows.index(trial.date) + 1
+        first = past.history.rows.index(trial.date) + 1 + past.cover.neighbours
         tried.update(range(first, first + trial.dates_after))
     return len(tried)
 
@@ -161,7 +161,7 @@ def _levels(
 
 def _design_dates(past: BookHistory) -> list[int]:
     """How many dates each design sees: at least a year, with half a year left, and a quarter apart or more."""
-    first, last = math.ceil(SHORTEST * past.half_year), len(past.history.rows) - past.half_year
+    first, last = math.ceil(SHORTEST * past.half_year), len(past.history.rows) - past.half_year - past.cover.neighbours
     if last - first >= 4 * past.half_year:  # a long history can give each a whole year
         last -= past.half_year
     count = min(MOST_DATES, 1 + 2 * (last - first) // past.half_year) if last >= first else 0
@@ -182,7 +182,8 @@ def _trials(
         except StudyError as error:
             failed[rows[end - 1]] = error.faults[0]
             continue
-        after = past.stretch(end, end + 2 * past.half_year)
+        unseen = end + past.cover.neighbours  # the rows before it share days with those of the design
+        after = past.stretch(unseen, unseen + 2 * past.half_year)
         yield Trial(
             rows[end - 1],
             after.losses.shape[1],

@@ -17,7 +17,7 @@ def run(call: Call) -> Output:
     study = call.study
     result, found = assess_risk(study), None if study.settings.model == "normal" else loss_distributions(study)
     table = risk_table(result)
-    blocks = [paragraph(table.note), table_text(table)]
+    blocks = [paragraph(table.note), table_text(table), paragraph(f"Basis: {result.basis}.")]
     if found:
         worst = worst_table(found, [study.hierarchy.top])
         blocks.append(table_text(replace(worst, rows=worst.rows[:5])))

@@ -193,11 +193,14 @@ def realised_in_words(found: PerformanceResult) -> str:
     if (realised := found.realised) is None:
         return f"There are no realised figures: {'; '.join(map(str, found.missing[:3]))}."
     view, dates = realised.view, realised.dates
-    said = [f"From {len(dates):,} {realised.period}s of P&L, {dates[0]} to {dates[-1]}, as yearly figures."]
+    cover = realised.cover
+    rows = f"{'overlapping ' * (cover.overlap > 1)}rows of {cover}" if cover.periods > 1 else f"{realised.period}s"
+    said = [f"From {len(dates):,} {rows} of P&L, {dates[0]} to {dates[-1]}, as yearly figures."]
     if view.funding_price:
         said.append(f"Funding is charged at the optimum's price, {_rate(view.funding_price)}.")
     if realised.left_out:
-        said.append(f"No figure counts {listed(list(realised.left_out), 4)}, for which there is no P&L.")
+        lack = "too little" if found.limits.risk.stand_ins else "no"
+        said.append(f"No figure counts {listed(list(realised.left_out), 4)}, for which there is {lack} P&L.")
     books = [view.portfolios[book] for book in found.limits.problem.books if book not in realised.left_out]
     unsure = sum(abs(row.profit) < 2 * (row.profit_error or 0) for row in books)
     if unsure:

@@ -91,6 +91,8 @@ def backtest_table(found: ReviewResult) -> Table:
     if found.pnl is None:
         return Table("Backtest", BACKTEST_COLUMNS, (), note="The backtest needs P&L on the dates of the usage.")
     note = f"Each date's {percent(found.study.settings.level)} VaR against {ORIGINS[found.pnl]}."
+    if found.overlapping:
+        note += " Its rows overlap, so exceptions come in runs; the zones and Kupiec's test allow for that."
     return _table("Backtest", found, BACKTEST_COLUMNS, note)
 
 

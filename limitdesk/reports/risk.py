@@ -85,6 +85,7 @@ def worst_table(result: DistributionResult, names: Sequence[str]) -> Table:
 def risk_payload(risk: RiskResult, found: DistributionResult | None = None) -> Payload:
     return {
         **header(risk.study),
+        "basis": risk.basis,
         "portfolios": {name: asdict(row) for name, row in risk.portfolios.items()},
         "warnings": [str(warning) for warning in risk.warnings],
     } | ({"worst": list(map(asdict, found.portfolios[risk.study.hierarchy.top].worst))} if found else {})

@@ -16,11 +16,10 @@ from limitdesk.progress import Progress, silently
 from limitdesk.study import Study
 from limitdesk.study.checks import table_faults, unused_cells
 
-from .losses import Losses, NormalLosses, ScenarioLosses
+from .losses import Losses, ScenarioLosses
 from .matrices import split
 from .measure import Measure
 from .model import RiskModel, risk_model
-from .normal import tail_factor
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,6 +53,7 @@ class RiskResult:
     period: str
     warnings: tuple[Fault, ...]
     from_history: bool = False  # and not from typed market data or limits alone
+    stand_ins: tuple[str, ...] = ()  # in words, for each book that rests on a proxy or an assumed risk
 
     @property
     def measure(self) -> Measure:
@@ -97,6 +97,7 @@ def risk_of(model: RiskModel) -> RiskResult:
             figures[name], of_top = model.books.total(ranges[name], settings.measure)
             starts = [ranges[child].start - ranges[name].start for child in children]
             in_parent |= zip(children, np.add.reduceat(of_top, starts).tolist(), strict=True)
+    stand_ins = model.market.stand_ins if model.market else ()
     portfolios, components, risks = {}, of_top.tolist(), stand_alone.tolist()
     for name in hierarchy.names:
         limit, alone = hierarchy.portfolios[name].limit, risks[ranges[name]]
@@ -118,23 +119,15 @@ def risk_of(model: RiskModel) -> RiskResult:
     return RiskResult(
         study=study,
         portfolios=portfolios,
-        book_risks=_book_risks(model, stand_alone),
+        book_risks=model.book_risks(),
         losses=model.books,
         source=model.source,
-        basis=model.basis,
+        basis="; ".join([model.basis, *stand_ins]),
+        stand_ins=stand_ins,
         period=period,
         from_history=bool(model.market and model.market.history),
         warnings=(*study.import_warnings, *unused_cells(study), *model.warnings, *_warnings(study, portfolios, period)),
     )
-
-
-def _book_risks(model: RiskModel, stand_alone: Floats) -> Floats:
-    """Each book's risk as limits count it."""
-    settings = model.study.settings
-    if isinstance(model.books, NormalLosses):
-        risks: Floats = tail_factor(settings.measure, settings.level) * np.sqrt(np.diag(model.books.covariance))
-        return risks
-    return np.maximum(stand_alone, 0)
 
 
 def _warnings(study: Study, portfolios: Mapping[str, PortfolioRisk], period: str) -> Iterator[Fault]:

@@ -30,3 +30,4 @@ class ScenarioSet:
     period: str
     names: Sequence[str] = ()  # of the scenarios, such as their dates
     warnings: tuple[Fault, ...] = ()
+    overlap: float = 1.0  # how many scenarios share each period

@@ -36,6 +36,9 @@ class NormalLosses:
     def take(self, parts: Indices) -> NormalLosses:
         return replace(self, mean=self.mean[parts], covariance=self.covariance[np.ix_(parts, parts)])
 
+    def scaled(self, sizes: Floats) -> NormalLosses:
+        return replace(self, mean=self.mean * sizes, covariance=self.covariance * np.outer(sizes, sizes))
+
     def combined(self, weights: Any) -> NormalLosses:
         """New parts, one for each row of `weights`, which may be sparse."""
         covariance = weights @ (weights @ self.covariance).T
@@ -113,6 +116,9 @@ class ScenarioLosses:
 
     def take(self, parts: Indices) -> ScenarioLosses:
         return replace(self, losses=self.losses[parts])
+
+    def scaled(self, sizes: Floats) -> ScenarioLosses:
+        return replace(self, losses=self.losses * sizes[:, None])
 
     def combined(self, weights: Any) -> ScenarioLosses:
         return replace(self, losses=weights @ self.losses)

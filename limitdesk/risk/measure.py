@@ -19,6 +19,7 @@ class Measure:
     horizon: float
     window: tuple[date | None, date | None]  # the first and the last date of the history that count
     quantile: str
+    es_tail: str = "fractional"
     includes_mean: bool
     guarantee: str
 
@@ -32,6 +33,7 @@ class Measure:
             horizon=settings.horizon,
             window=(settings.window_from, settings.window_until),
             quantile=settings.quantile,
+            es_tail=settings.es_tail or "fractional",
             includes_mean=settings.includes_mean,
             guarantee=settings.guarantee,
         )
@@ -52,6 +54,7 @@ class Measure:
             window_from=self.window[0],
             window_until=self.window[1],
             quantile=self.quantile,
+            es_tail=self.es_tail,
             mean="include" if self.includes_mean else "exclude",
             guarantee=self.guarantee,
         )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from limitdesk.arrays import Floats, Indices
-from limitdesk.faults import Fault
+from limitdesk.faults import Fault, refuse
 from limitdesk.progress import Progress, silently
 from limitdesk.study import Study
 from limitdesk.study.settings import SETTINGS
@@ -17,6 +17,8 @@ from limitdesk.threads import MOST_THREADS, by_pieces
 from .factors import Factor, ScenarioSet
 from .losses import Losses, NormalLosses, ScenarioLosses
 from .matrices import is_identity
+from .normal import tail_factor
+from .pnl.stand_ins import refuse_without_pnl, resting_books
 from .simulation.monte_carlo import simulate, simulates_market, unused_simulation_tables
 from .sources import Market, market_of
 from .tails import Tail
@@ -60,6 +62,15 @@ class RiskModel:
         """Every portfolio's losses, in the order of `hierarchy.names`."""
         return self.books.combined(self.study.hierarchy.aggregation.T)
 
+    def book_risks(self) -> Floats:
+        """Each book's stand-alone risk as limits count it."""
+        settings = self.study.settings
+        if isinstance(self.books, NormalLosses):
+            risks: Floats = tail_factor(settings.measure, settings.level) * np.sqrt(np.diag(self.books.covariance))
+            return risks
+        risks = np.maximum(self.books.figures[int(settings.measure == "es")], 0)
+        return risks
+
     def losses_of(self, weights: Any, progress: Progress) -> tuple[Losses, Floats]:
         """For each row of factor weights, which may be sparse: its losses, and its mean loss whether counted or not."""
         if self.scenarios:
@@ -72,7 +83,22 @@ class RiskModel:
 _simulated: list[tuple[object, RiskModel]] = []  # the last two, since most edits change no scenario
 
 
-def risk_model(study: Study, progress: Progress = silently) -> RiskModel:
+def risk_model(study: Study, progress: Progress = silently, stated: Study | None = None) -> RiskModel:
+    """`stated` is the study in whose measure the assumed risks are typed, if this one has another."""
+    model = _as_held(study, progress)
+    refuse_without_pnl(study, model.source)
+    assumed = {row.name: row.proxy_risk for row in resting_books(study) if row.proxy_risk}
+    if not assumed:
+        return model
+    books = study.hierarchy.books
+    risks = dict(zip(books, (_as_held(stated, progress) if stated else model).book_risks().tolist(), strict=True))
+    message = "what the book moves with shows no risk, so it cannot be given this one; name another proxy"
+    refuse(Fault(message, "portfolios", book, "proxy") for book in assumed if not risks[book] > 0)
+    sizes = np.array([assumed[book] / risks[book] if book in assumed else 1.0 for book in books])
+    return replace(model, holdings=model.holdings * sizes, books=model.books.scaled(sizes))
+
+
+def _as_held(study: Study, progress: Progress) -> RiskModel:
     settings = study.settings
     if settings.model == "monte_carlo":
         inputs = _simulation_inputs(study)
@@ -105,7 +131,10 @@ def _simulation_inputs(study: Study) -> object:
     limits_matter = (
         not (study.positions or study.pnl or study.assets or study.loans) or study.settings.source == "limits"
     )
-    rows = [(row.name, row.parent, row.asset_correlation, limits_matter and row.limit) for row in study.portfolios]
+    rows = [
+        (row.name, row.parent, row.asset_correlation, row.proxy, row.proxy_risk, limits_matter and row.limit)
+        for row in study.portfolios
+    ]
     blank = Study()
     tables = replace(study, **{name: getattr(blank, name) for name in TABLES_BESIDE_LOSSES})
     return settings, rows, tables, limits_matter and study.settings.measure
@@ -120,7 +149,8 @@ def _normal_losses(study: Study, market: Market, holdings: Floats) -> NormalLoss
 def _replay(study: Study, market: Market, warnings: tuple[Fault, ...]) -> ScenarioSet:
     """Each date is a scenario. Deviations grow with the root of the horizon, the mean with the horizon itself."""
     assert market.history
-    values, mean, horizon = market.history.values, market.history.mean, study.settings.horizon
+    values, mean = market.history.values, market.history.mean
+    horizon = study.settings.horizon / market.cover.periods  # in rows
 
     def chunks(_: Progress) -> Iterator[Floats]:
         yield values if horizon == 1 else horizon**0.5 * values + (horizon - horizon**0.5) * mean
@@ -135,14 +165,17 @@ def _replay(study: Study, market: Market, warnings: tuple[Fault, ...]) -> Scenar
         market.period,
         rows,
         market.warnings + warnings,
+        market.cover.overlap,
     )
 
 
 def _from_scenarios(study: Study, market: Market | None, scenarios: ScenarioSet, progress: Progress) -> RiskModel:
     books, _ = _scenario_losses(study, scenarios, scenarios.holdings.T, progress)
     warnings = scenarios.warnings
-    if (in_tail := float(books.tail.size(scenarios.count))) < FEW_IN_TAIL:
-        message = f"only {in_tail:.3g} of the {scenarios.count:,} scenarios lie beyond it, so VaR and ES are rough"
+    if (worth := books.tail.independent(scenarios.count)) < FEW_IN_TAIL:
+        in_tail = f"{float(books.tail.beyond(scenarios.count)):.3g} of the {scenarios.count:,} scenarios lie beyond it"
+        overlapping = f" and, as they overlap, are worth about {worth:.2g} independent ones" * (scenarios.overlap > 1)
+        message = f"only {in_tail}{overlapping}, so VaR and ES are rough"
         warnings += (
             Fault(message, "settings", "target_rating" if study.settings.target_rating else "confidence", "value"),
         )
@@ -175,7 +208,7 @@ def _scenario_losses(
     mean = losses.mean(axis=1)
     if not study.settings.includes_mean:
         losses -= mean[:, None]
-    return ScenarioLosses(losses, Tail(study.settings.level, study.settings.quantile)), mean
+    return ScenarioLosses(losses, Tail.of(study.settings, scenarios.overlap)), mean
 
 
 def _turn(gains: Floats, losses: Floats) -> None:

@@ -116,7 +116,8 @@ class ScenarioRisk:
     def as_es(self, sizes: Floats | None = None, shares: Floats | None = None) -> ScenarioRisk:
         """ES at the same confidence; or at the level where it equals the VaR of this use (Theiler's 19.18)."""
         if sizes is None or shares is None:
-            return replace(self, kind="es")
+            tail = self.tail if self.is_convex else replace(self.tail, es_tail="fractional")  # no part of a VaR
+            return replace(self, kind="es", tail=tail)
         totals = self.at(shares).totals(sizes)
         excess = np.cumsum(np.sort(totals)[::-1] - self.tail.var(totals))  # over the worst 1, 2, ... scenarios
         whole = int(np.clip((excess >= 0).sum(), 1, len(totals) - 1))

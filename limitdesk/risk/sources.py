@@ -1,7 +1,7 @@
 """The three sources of market risk, each resolved to what the books hold and how that moves."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -16,13 +16,16 @@ from .factors import Factor
 from .history import History, last_prices, picked, read_history
 from .matrices import is_identity, typed_matrix
 from .normal import tail_factor
+from .pnl.overlap import Cover, cover_warnings, pnl_cover
+from .pnl.stand_ins import Completed, completed, resting_books
 
 
 @dataclass(frozen=True, eq=False)
 class Market:
     """A market says what the books hold and how that moves.
 
-    Figures are per period of the data. The factors are instruments, held in money, or else the books themselves.
+    Figures are per period, though a row of the history may cover several. The factors are instruments, held in money,
+    or else the books themselves. A book with an assumed risk has its shape here, and gets its size in `risk_model`.
     """
 
     source: str
@@ -34,10 +37,12 @@ class Market:
     basis: str  # where the figures come from, in words
     history: History | None = None
     warnings: tuple[Fault, ...] = ()
+    cover: Cover = field(default_factory=Cover)
+    stand_ins: tuple[str, ...] = ()  # in words, for each book that rests on a proxy or an assumed risk
 
     @property
     def period(self) -> str:
-        return (self.history and self.history.period) or "day"
+        return self.cover.period or (self.history and self.history.period) or "day"
 
     def covariance(self, holdings: Floats) -> Floats:
         """Of the gains of these columns of holdings; the identity gives that of the factors.
@@ -99,18 +104,33 @@ def _from_pnl(study: Study) -> Market:
     traded = [
         place for place, book in enumerate(books) if blank.all() or not (blank[place] and book in study.loan_books)
     ]
-    history = read_history(study, "pnl", [books[place] for place in traded])
+    pnl, cover = completed(study, [books[place] for place in traded]), pnl_cover(study)
+    history = pnl.history
     return Market(
         "pnl",
         [Factor(books[place], "") for place in traded],
         np.eye(len(books))[traded],
-        history.mean,
+        history.mean / cover.periods,
         history.moves,
-        partial(history.covariance, settings=study.settings),
-        f"P&L of {_estimate_in_words(study, history)}",
+        partial(_per_period, pnl, study, cover),
+        f"P&L of {_estimate_in_words(study, history)}{_cover_in_words(study, cover)}",
         history,
-        warnings + history.warnings,
+        (*warnings, *history.warnings, *cover_warnings(study, cover)),
+        cover,
+        pnl.stand_ins,
     )
+
+
+def _per_period(pnl: Completed, study: Study, cover: Cover, holdings: Floats) -> Floats:
+    return pnl.covariance(holdings, study.settings) / cover.periods
+
+
+def _cover_in_words(study: Study, cover: Cover) -> str:
+    if cover.periods == 1:
+        return ""
+    rows = "do not overlap" if cover.overlap == 1 else "overlap" if study.pnl.dates else "are taken to overlap"
+    scaled = " and are scaled to the horizon" * (study.settings.horizon != cover.periods)
+    return f", in rows of {cover} that {rows}{scaled}"
 
 
 def _from_positions(study: Study) -> Market:
@@ -197,8 +217,11 @@ def _subtotal_columns(study: Study, table: str) -> Iterator[Fault]:
         if name not in hierarchy.portfolios:
             faults.append(Fault("is not a book of the portfolios table", table, column=name))
             continue
-        books = np.nan_to_num(grid.take(grid.rows, [hierarchy.books[index] for index in hierarchy.members[name]]))
+        members = [hierarchy.books[index] for index in hierarchy.members[name]]
+        books = np.nan_to_num(grid.take(grid.rows, members))
         differs = np.abs(column - books.sum(axis=1)) > 1e-4 * np.abs(books).sum(axis=1).max()
+        # Where a new book has no figure of its own, its parent's may count it all the same.
+        differs &= books[:, np.isin(members, [row.name for row in resting_books(study)])].all(axis=1)
         if differs.any():
             message = "only books hold risk, and this parent's figure is not the sum of its books"
             faults.append(Fault(message, table, grid.rows[int(differs.argmax())], name))

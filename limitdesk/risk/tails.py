@@ -8,6 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from limitdesk.arrays import Floats
+from limitdesk.study import Settings
+
+from .pnl.overlap import clustering
 
 TIE = 1e-12  # of the largest loss: sums that differ by less are the same loss
 SAMPLED = 32  # one scenario in so many tells roughly where a long row's tail begins
@@ -19,18 +22,37 @@ class Tail:
 
     confidence: float
     quantile: str = "lower"
+    es_tail: str = "fractional"
+    overlap: float = 1.0  # how many scenarios share each period; it widens the standard errors
+
+    @classmethod
+    def of(cls, settings: Settings, overlap: float = 1.0) -> "Tail":
+        return cls(settings.level, settings.quantile, settings.es_tail or "fractional", overlap)
 
     @cached_property
     def _exact(self) -> Fraction:
         return Fraction(repr(self.confidence))
 
-    def size(self, count: int) -> Fraction:
+    def beyond(self, count: int) -> Fraction:
         """How many scenarios lie beyond the confidence. Exact, as 0.99 * 500 must not depend on rounding."""
         return count * (1 - self._exact)
 
+    def size(self, count: int) -> Fraction:
+        """How many scenarios ES averages. The whole ones are the lower VaR's own and all that are worse, as in ORE."""
+        beyond = self.beyond(count)
+        return Fraction(math.floor(beyond) + 1) if self.es_tail == "whole" else beyond
+
+    def independent(self, count: int) -> float:
+        """How many independent scenarios those beyond the confidence are worth."""
+        return float(self.beyond(count)) / self._clustering
+
+    @cached_property
+    def _clustering(self) -> float:
+        return clustering(self.overlap, self.confidence)
+
     def place(self, count: int) -> Fraction:
         """Of the VaR among the sorted losses, from 0."""
-        within = count - self.size(count)
+        within = count - self.beyond(count)
         places: dict[str, Fraction | int] = {
             "lower": math.ceil(within) - 1,
             "upper": math.floor(within),
@@ -59,13 +81,14 @@ class Tail:
         return es
 
     def figures(self, losses: Floats) -> Floats:
-        """VaR, ES and their standard errors, if the scenarios were drawn independently; on a new first axis.
+        """VaR, ES and their standard errors, on a new first axis.
 
-        Only the worst losses are sorted, once for all four.
+        Only the worst losses are sorted, once for all four. The error of ES counts the whole overlap, since one very
+        bad day is in every scenario that covers it.
         """
         count = losses.shape[-1]
         place, size = float(self.place(count)), float(self.size(count))
-        spread = math.sqrt(count * self.confidence * (1 - self.confidence))
+        spread = math.sqrt(count * self.confidence * (1 - self.confidence) * self._clustering)
         ends = np.clip([place - spread, place + spread], 0, count - 1)
         boundary = count - 1 - math.floor(self.size(count))
         first = max(0, min(boundary - 1, int(ends[0])))
@@ -79,7 +102,7 @@ class Tail:
         beyond = np.maximum(worst - at(max(0, boundary - 1))[..., None], 0)
         variance = np.maximum((beyond**2).sum(axis=-1) / count - (beyond.sum(axis=-1) / count) ** 2, 0)
         var_error = (at(ends[1]) - at(ends[0])) / (ends[1] - ends[0]) * spread
-        return np.stack([at(place), es, var_error, np.sqrt(variance / count) / (1 - self.confidence)])
+        return np.stack([at(place), es, var_error, np.sqrt(variance * count * self.overlap) / size])
 
     def weights(self, losses: Floats, measure: str) -> Floats:
         """Scenario weights that turn these losses into their risk, and any part of them into its Euler share."""
@@ -101,7 +124,7 @@ class Tail:
         One scenario's row would be mostly noise. A line reproduces the total exactly, so the parts add up unscaled.
         """
         count, ordered, var = len(losses), np.sort(losses), float(self.var(losses))
-        noise, reach = TIE * np.abs(losses).max(), max(8.0, 0.9 * float(self.size(count)) ** 0.85)
+        noise, reach = TIE * np.abs(losses).max(), max(8.0, 0.9 * float(self.beyond(count)) ** 0.85)
         tied = np.abs(losses - var) <= noise
         if tied.sum() >= reach:  # enough scenarios hit the VaR itself
             return np.where(tied, 1 / int(tied.sum()), 0.0)

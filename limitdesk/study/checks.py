@@ -44,7 +44,9 @@ def table_faults(study: Study) -> Iterator[Fault]:
 
 
 def unused_cells(study: Study) -> Iterator[Fault]:
-    """Warnings for book figures typed on a parent, where they have no effect."""
+    """Warnings for cells that have no effect, such as book figures typed on a parent."""
+    if (study.settings.pnl_horizon or 1) > 1 and not study.pnl:
+        yield Fault("is not used: it describes the rows of pnl, which is empty", "settings", "pnl_horizon", "value")
     for portfolio in study.portfolios:
         if not study.hierarchy.is_book(portfolio.name):
             for column in BOOK_COLUMNS:

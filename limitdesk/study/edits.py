@@ -112,10 +112,11 @@ def rename_portfolio(study: Study, old: str, new: str) -> Study:
     if new == old:
         return study
     _check_name(new, study.hierarchy.portfolios, "portfolios", "portfolio")
-    rows = tuple(
-        replace(row, name=new if row.name == old else row.name, parent=new if row.parent == old else row.parent)
+    changes: list[dict[str, Any]] = [
+        {column: new for column in ("name", "parent", "proxy") if getattr(row, column) == old}
         for row in study.portfolios
-    )
+    ]
+    rows = tuple(replace(row, **cells) for row, cells in zip(study.portfolios, changes, strict=True))
     for table in _OF_BOOKS:
         records = [replace(r, portfolio=new) if r.portfolio == old else r for r in getattr(study, table)]
         study = set_records(study, table, records)
@@ -136,7 +137,8 @@ def rename_portfolio(study: Study, old: str, new: str) -> Study:
 def delete_portfolios(study: Study, names: Collection[str]) -> Study:
     """Remove these portfolios and all below them, from every table."""
     gone = {below for name in names for below in study.hierarchy.subtree(name)}
-    rows = tuple(row for row in study.portfolios if row.name not in gone)
+    kept = (row for row in study.portfolios if row.name not in gone)
+    rows = tuple(replace(row, proxy=None) if row.proxy in gone else row for row in kept)
     if not rows:
         _refuse("the top portfolio cannot be deleted", "portfolios", study.hierarchy.top)
     study = _without(study, Axis.LOAN, {loan.name for loan in study.loans if loan.portfolio in gone})

@@ -105,12 +105,14 @@ class Portfolio:
         rule=UNIT,
     )
     proxy: str | None = described(
-        "Proxy", Kind.TEXT, "The portfolio whose P&L stands in for this book's on the dates that it lacks."
+        "Proxy",
+        Kind.TEXT,
+        "The book or parent whose P&L stands in on the dates that this book lacks, scaled to this book's size.",
     )
     proxy_risk: float | None = described(
         "Assumed risk",
         Kind.AMOUNT,
-        "Today's risk of a book whose own P&L is too short. It moves with its proxy, or else with the whole bank.",
+        "Today's risk of a book with too little P&L. It moves with its proxy, or else with the rest of the bank.",
         rule=POSITIVE,
     )
 

@@ -94,7 +94,8 @@ class Settings:
     pnl_horizon: float | None = described(
         "P&L horizon",
         Kind.NUMBER,
-        "The periods that each row of the P&L covers: 10 for ten-day P&L, whose rows overlap. Unless set: 1.",
+        "The periods that each row of the P&L covers, such as 10 for ten-day P&L. Above 1 they are days, unless the "
+        "period is set. Rows that lie closer together overlap. Unless set: 1.",
         rule=whole(1, 260),
     )
     period: str | None = described(
@@ -153,6 +154,13 @@ class Settings:
         "and interpolated is Excel's PERCENTILE.INC.",
         default="lower",
         choices={"lower": "Lower", "upper": "Upper", "interpolated": "Interpolated"},
+    )
+    es_tail: str | None = described(
+        "ES tail",
+        Kind.CHOICE,
+        "Which scenarios ES averages. Of 715 at 99%: fractional is the worst 7.15, and whole the worst 8, as in ORE. "
+        "Of 500 they are 5 and 6. Unless set: fractional.",
+        choices={"fractional": "Fractional", "whole": "Whole"},
     )
     window_from: date | None = described("Window from", Kind.DATE, "The first date of the history that counts.")
     window_until: date | None = described(

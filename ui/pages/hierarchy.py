@@ -24,6 +24,7 @@ SPECIALIST = {
     "Hurdles": (("index_correlation",), ("hurdle_rule",)),
     "Exposure": (("tags", "exposure", "min_exposure", "max_exposure"), ("funding",)),
     "Regulatory": (("regulatory_book", "capital_charge", "op_risk", "asset_correlation"), ("regulation",)),
+    "New books": (("proxy", "proxy_risk"), ()),
 }
 
 

@@ -32,7 +32,7 @@ GROUPS = {
     "Risk": ("model", "measure", "confidence", "horizon"),
     "Limit sheet": ("title", "currency", "warning_level", "valid_from", "valid_until"),
     "Risk in detail": ("target_rating", "period", "mean", "source"),
-    "History": ("window_from", "window_until", "pnl_horizon", "quantile", "estimator", "ewma_decay"),
+    "History": ("window_from", "window_until", "pnl_horizon", "quantile", "es_tail", "estimator", "ewma_decay"),
     "Simulation": (
         "scenarios",
         "seed",

@@ -7,9 +7,12 @@ AMBER, RED = 0.95, 0.9999  # of the binomial distribution function
 MULTIPLIERS = (3.0, 3.0, 3.0, 3.0, 3.0, 3.4, 3.5, 3.65, 3.75, 3.85, 4.0)  # by exceptions in 250 days at 99%
 
 
-def zone(exceptions: int, days: int, level: float) -> str:
-    """No exception is always green, though in a few days the distribution function starts above 95%."""
-    chance = _at_most(exceptions, days, 1 - level)
+def zone(exceptions: int, days: int, level: float, clustering: float = 1.0) -> str:
+    """No exception is always green, though in a few days the distribution function starts above 95%.
+
+    `clustering` is the count's variance over that on independent days.
+    """
+    chance = _at_most(exceptions, days, 1 - level, clustering)
     return "green" if exceptions == 0 or chance < AMBER else "amber" if chance < RED else "red"
 
 
@@ -17,14 +20,20 @@ def multiplier(exceptions: int) -> float:
     return MULTIPLIERS[min(exceptions, len(MULTIPLIERS) - 1)]
 
 
-def kupiec(exceptions: int, days: int, level: float) -> tuple[float, float]:
+def kupiec(exceptions: int, days: int, level: float, clustering: float = 1.0) -> tuple[float, float]:
     """The likelihood ratio of the proportion of failures, and its p-value under chi-squared with one degree."""
     counts = (exceptions, days * (1 - level)), (days - exceptions, days * level)
-    ratio = max(0.0, 2 * sum(seen * math.log(seen / expected) for seen, expected in counts if seen))
+    ratio = max(0.0, 2 * sum(seen * math.log(seen / expected) for seen, expected in counts if seen)) / clustering
     return ratio, math.erfc(math.sqrt(ratio / 2))
 
 
-def _at_most(exceptions: int, days: int, chance: float) -> float:
+def _at_most(exceptions: int, days: int, chance: float, clustering: float) -> float:
+    if clustering > 1 and days > 1:
+        from scipy.stats import betabinom
+
+        weight = (days - 1) / (min(clustering, (days + 1) / 2) - 1) - 1  # gives the beta-binomial that variance
+        return float(betabinom.cdf(exceptions, days, weight * chance, weight * (1 - chance)))
+
     def log_term(count: int) -> float:
         ways = math.lgamma(days + 1) - math.lgamma(count + 1) - math.lgamma(days - count + 1)
         return ways + count * math.log(chance) + (days - count) * math.log1p(-chance)

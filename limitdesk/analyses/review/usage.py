@@ -13,6 +13,7 @@ from limitdesk.frames import frame_of
 from limitdesk.limits.problem.problem import TOLERANCE
 from limitdesk.progress import Progress, silently
 from limitdesk.risk.history import dates_of
+from limitdesk.risk.pnl.overlap import Cover, clustering, pnl_cover
 from limitdesk.risk.sources import market_of
 from limitdesk.study import Grid, Study
 from limitdesk.study.checks import table_faults
@@ -92,6 +93,11 @@ class ReviewResult:
     pnl: str | None  # reported or hypothetical; None without a backtest
     warnings: tuple[Fault, ...]
 
+    @property
+    def overlapping(self) -> bool:
+        """Whether the rows of the P&L share days, so that exceptions come in runs."""
+        return self.pnl == "reported" and pnl_cover(self.study).overlap > 1
+
     @cached_property
     def events(self) -> list[Event]:
         """Every breach and exception, by date."""
@@ -124,12 +130,14 @@ def review_usage(study: Study, *, progress: Progress = silently) -> ReviewResult
     columns = zip(hierarchy.names, grid.take(dates, hierarchy.names).T, strict=True)
     usage = {name: values for name, values in columns if not np.isnan(values).all()}
     pnl, origin, warnings = _daily_pnl(study)
+    cover = pnl_cover(study) if study.pnl else Cover()
+    pnl = _at_horizon(pnl, cover, study.settings.horizon)
     by_book, portfolios = pnl.take(dates, hierarchy.books), {}
     for name, values in usage.items():
         summed = by_book[:, hierarchy.members[name]].sum(axis=1)  # a gap in any book is a gap in its parents
         losses = -np.where(np.isnan(summed), pnl.take(dates, [name])[:, 0], summed)
         use = _limit_use(dates, values, hierarchy.portfolios[name].limit, study.settings.warning_level)
-        portfolios[name] = PortfolioReview(values, losses, use, _backtest(values, losses, study.settings.level))
+        portfolios[name] = PortfolioReview(values, losses, use, _backtest(values, losses, study.settings.level, cover))
     if origin:
         warnings += _unmatched(portfolios)
     tested = any(each.backtest for each in portfolios.values())
@@ -175,6 +183,15 @@ def _daily_pnl(study: Study) -> tuple[Grid, str | None, list[Fault]]:
     return Grid(market.history.rows, books, gains), "hypothetical", []
 
 
+def _at_horizon(pnl: Grid, cover: Cover, horizon: float) -> Grid:
+    """P&L of single periods stays as it is, since that is what a reported VaR is tested on."""
+    if cover.periods in (1, horizon) or not pnl:
+        return pnl
+    rows = horizon / cover.periods
+    mean = np.nansum(pnl.values, axis=0) / np.maximum((~np.isnan(pnl.values)).sum(axis=0), 1)
+    return Grid(pnl.rows, pnl.columns, rows**0.5 * (pnl.values - mean) + rows * mean)
+
+
 def _limit_use(dates: Sequence[str], usage: Floats, limit: float | None, warning_level: float) -> LimitUse:
     given = usage[~np.isnan(usage)]
     mean, peak, excess = float(given.mean()), float(given.max()), _above(given, np.inf if limit is None else limit)
@@ -193,18 +210,18 @@ def _limit_use(dates: Sequence[str], usage: Floats, limit: float | None, warning
     )
 
 
-def _backtest(usage: Floats, losses: Floats, level: float) -> Backtest | None:
+def _backtest(usage: Floats, losses: Floats, level: float, cover: Cover) -> Backtest | None:
     exceeded = (losses > usage)[~np.isnan(usage + losses)]
     if not (days := len(exceeded)):
         return None
-    count = int(exceeded.sum())
-    prescribed = days >= backtest.BASEL_DAYS and abs(level - backtest.BASEL_LEVEL) < 1e-12
-    ratio, p_value = backtest.kupiec(count, days, level)
+    count, clustered = int(exceeded.sum()), clustering(cover.overlap, level)
+    prescribed = cover.periods == 1 and days >= backtest.BASEL_DAYS and abs(level - backtest.BASEL_LEVEL) < 1e-12
+    ratio, p_value = backtest.kupiec(count, days, level, clustered)
     return Backtest(
         backtest_days=days,
         exceptions=count,
         expected_exceptions=days * (1 - level),
-        zone=backtest.zone(count, days, level),
+        zone=backtest.zone(count, days, level, clustered),
         multiplier=backtest.multiplier(int(exceeded[-backtest.BASEL_DAYS :].sum())) if prescribed else None,
         kupiec=ratio,
         p_value=p_value,
@@ -237,6 +254,10 @@ def _doubts(study: Study, portfolios: Mapping[str, PortfolioReview]) -> Iterator
         yield Fault(message, "usage", column=odd[0])
     if settings.measure == "es":
         yield Fault("limits are in ES and usage is VaR, so use is understated", "settings", "measure", "value")
-    if settings.horizon != 1:
+    if study.pnl and (cover := pnl_cover(study)).periods > 1:
+        if settings.horizon != cover.periods:
+            message = f"the P&L covers {cover} and is scaled to the horizon, so its exceptions are only a guide"
+            yield Fault(message, "settings", "horizon", "value")
+    elif settings.horizon != 1:
         message = f"limits are for {settings.horizon:g} periods and P&L is for one; usage meets both without scaling"
         yield Fault(message, "settings", "horizon", "value")

@@ -20,6 +20,7 @@ def assumptions_table(risk: RiskResult) -> Table:
         ("Risk model", SETTINGS["model"].choices[settings.model]),
         ("Basis", risk.basis),
         *([("Quantile", SETTINGS["quantile"].choices[settings.quantile])] if settings.model != "normal" else []),
+        *([("ES tail", "Whole scenarios")] if settings.model != "normal" and settings.es_tail == "whole" else []),
         ("Expected gain", included if settings.includes_mean else "Excluded"),
         *([("Correlations between books", correlations)] if settings.model == "normal" else []),
         ("Correlation stress", percent(settings.correlation_stress)),

@@ -141,5 +141,6 @@ def _assumed(result: LimitResult) -> str:
         assumed += [f"{book} uses at least {percent(use)} of its limit" for book, use in promise.standing.items()]
         turning = listed([f"{book} (to {percent(use)})" for book, use in promise.turning.items()], 8)
         assumed.append(f"none turns from long to short{f' but {turning}' if turning else ''}")
+        assumed += result.risk.stand_ins
     uncounted = result.risk.scenarios is None and result.study.settings.includes_mean
     return f"Assumed: {'; '.join(assumed)}.{' Risk is counted without the expected gain or loss.' * uncounted}"

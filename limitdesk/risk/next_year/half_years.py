@@ -97,7 +97,9 @@ class HalfYears(Outlook):
 
     @property
     def _independent(self) -> float:
-        return min(len(self.past.history.rows) / self.past.half_year, MOST_SPANS)
+        """Half-years. Where rows overlap, each reaches into the next."""
+        shared = self.past.cover.neighbours
+        return min((len(self.past.history.rows) + shared) / (self.past.half_year + shared), MOST_SPANS)
 
     def _fitted(self, worst: Floats, full: Floats) -> tuple[Floats, Floats]:
         """The logarithm's centre and spread, from risks that have the half-years on their last axis."""

@@ -21,9 +21,10 @@ NOISE = 1e-7  # of a book's largest figure: less risk than this is none
 class Stretch:
     """A stretch is some dates or scenarios, measured as the study measures risk, without stress."""
 
-    losses: Floats  # books by dates, oldest first, over one period each
+    losses: Floats  # books by dates, oldest first
     settings: Settings
     least: Floats  # each book's least use
+    periods: int = 1  # that each date's losses cover
 
     @cached_property
     def _measured(self) -> Floats:
@@ -34,7 +35,7 @@ class Stretch:
         if settings.model == "monte_carlo":  # drawn for the horizon, and centred if that is wanted
             return self.losses
         counted = settings.model == "historical" and settings.includes_mean
-        centred: Floats = self.losses + (settings.horizon**0.5 * counted - 1) * mean
+        centred: Floats = self.losses + ((settings.horizon / self.periods) ** 0.5 * counted - 1) * mean
         return centred
 
     @cached_property
@@ -52,7 +53,7 @@ class Stretch:
 
     @property
     def _tail(self) -> Tail:
-        return Tail(self.settings.level, self.settings.quantile)
+        return Tail.of(self.settings)
 
     @property
     def silent(self) -> Flags:

@@ -22,8 +22,8 @@ class _SameTail(Tail):
 
     whole: int = 1
 
-    def size(self, count: int) -> Fraction:
-        return super().size(self.whole)
+    def beyond(self, count: int) -> Fraction:
+        return super().beyond(self.whole)
 
     def place(self, count: int) -> Fraction:
         return super().place(self.whole) - (self.whole - count)
@@ -31,7 +31,7 @@ class _SameTail(Tail):
 
 def same_tail(tail: Tail, count: int) -> Tail:
     """The tail of so many scenarios, for measuring the worst of them alone."""
-    return tail if isinstance(tail, _SameTail) else _SameTail(tail.confidence, tail.quantile, count)
+    return tail if isinstance(tail, _SameTail) else _SameTail(tail.confidence, tail.quantile, tail.es_tail, whole=count)
 
 
 def rises(
