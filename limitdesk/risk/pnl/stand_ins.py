@@ -15,6 +15,7 @@ from limitdesk.study.short_history import short_books
 from .overlap import pnl_cover
 
 FEWEST_SHARED = 10  # independent rows, from which a book's size is known to within about a quarter
+HEDGING = -0.2  # a correlation with the other books
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,7 @@ def completed(study: Study, books: Sequence[str]) -> Completed:
     values = drivers.values @ mix
     assumed = [book not in series for book in books]
     values[:, assumed] -= values[:, assumed].mean(axis=0)
-    warnings = (*base.warnings, *_warnings(study, said, short))
+    warnings = (*base.warnings, *_forgotten(study, said, short), *_hedges(study, series, full))
     history = replace(_with_values(base, values), warnings=warnings)
     return Completed(history, drivers, mix, tuple(said[book] for book in resting if said[book]))
 
@@ -98,7 +99,7 @@ def _filled(study: Study, row: Portfolio, followed: Sequence[str], rows: Sequenc
     gains, proxy = own[used], proxy[used]
     if not (lacking := np.isnan(gains)).any():
         return gains, ""
-    if lacking.all() and not np.ptp(proxy):
+    if not np.ptp(proxy):
         raise InputError([_fault(f"'{row.proxy}' shows no gain or loss, so it cannot stand in", row)])
     gains[lacking] = scale * (proxy[lacking] - proxy[lacking].mean())
     noun = "date" if dated else "scenario"
@@ -129,7 +130,17 @@ def _faults(study: Study, row: Portfolio, full: set[str], short: dict[str, int])
         yield _fault(f"'{proxy}' does not rest on P&L of its own alone; name one that does", row)
 
 
-def _warnings(study: Study, said: dict[str, str], short: dict[str, int]) -> Iterator[Fault]:
+def _hedges(study: Study, series: dict[str, Floats], full: set[str]) -> Iterator[Fault]:
+    """The one kind of proxy that can multiply a limit."""
+    for row in resting_books(study):
+        if row.proxy and (others := full.difference(followed := _followed(study, row, full))):
+            proxy, rest = (np.sum([series[book] for book in sorted(books)], axis=0) for books in (followed, others))
+            if np.cov(proxy, rest)[0, 1] < HEDGING * proxy.std(ddof=1) * rest.std(ddof=1):
+                message = f"'{row.proxy}' hedges the other books, so this one counts as a hedge too; check its limit"
+                yield _fault(message, row)
+
+
+def _forgotten(study: Study, said: dict[str, str], short: dict[str, int]) -> Iterator[Fault]:
     """A stand-in is for a while, and easily forgotten."""
     for row in resting_books(study):
         has_own = row.name not in short and np.nan_to_num(study.pnl.take(study.pnl.rows, [row.name])).any()

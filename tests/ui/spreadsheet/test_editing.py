@@ -272,4 +272,4 @@ def test_specialist_tabs_are_folded_until_used_asked_for_or_at_fault(window, qtb
     window.document.load(flat_study(0.0, [book | {"exposure": 5000.0}, book], capital=1000.0))
     assert tabs() == [*everyday, "Exposure"]
     page.more.trigger()
-    assert tabs() == [*everyday, "Hurdles", "Exposure", "Regulatory"]
+    assert tabs() == [*everyday, "Hurdles", "Exposure", "Regulatory", "New books"]
