@@ -52,7 +52,7 @@ VIEWS = {
         "proposed_exposure",
     ),
     "Regulatory": ("exposure", "regulatory_book", "capital_charge", "op_risk", "asset_correlation"),
-    "New books": ("proxy", "proxy_risk", "risk", "limit", PROPOSAL),
+    "New books": ("risk", "limit", PROPOSAL, "proxy", "proxy_risk"),
 }
 KEYS = ("portfolio", *dict.fromkeys(key for view in VIEWS.values() for key in view))
 

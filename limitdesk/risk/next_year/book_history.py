@@ -18,7 +18,7 @@ from limitdesk.study import Study
 from .stretch import Stretch
 
 HALF_YEAR = {"day": 125, "week": 26}
-FEWEST_ROWS, FEWEST_APART = 25, 12  # in a half-year: rows, and rows that do not overlap
+FEWEST_ROWS, FEWEST_APART = 25, 2  # in a half-year: rows, and rows that do not overlap
 SHORTEST = 1.92  # half-years: a year, less some holidays
 
 

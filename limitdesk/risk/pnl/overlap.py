@@ -38,10 +38,10 @@ class Cover:
 
 def pnl_cover(study: Study) -> Cover:
     """Several periods are days unless the study says otherwise: rows two weeks apart may well hold ten days."""
-    settings, dates = study.settings, study.pnl.dates
+    settings = study.settings
     if (periods := int(settings.pnl_horizon or 1)) == 1:
         return Cover()
-    period = settings.period or "day"
+    period, dates = settings.period or "day", study.pnl.dates
     if not dates or len(dates) < 2:  # nothing says that scenarios are independent
         return Cover(periods, 1.0, period)
     days = np.sort(np.array(dates, dtype="datetime64[D]"))
