@@ -65,10 +65,11 @@ class RiskModel:
     def book_risks(self) -> Floats:
         """Each book's stand-alone risk as limits count it."""
         settings = self.study.settings
-        if isinstance(self.books, NormalLosses):
-            risks: Floats = tail_factor(settings.measure, settings.level) * np.sqrt(np.diag(self.books.covariance))
-            return risks
-        risks = np.maximum(self.books.figures[int(settings.measure == "es")], 0)
+        risks: Floats = (
+            tail_factor(settings.measure, settings.level) * np.sqrt(np.diag(self.books.covariance))
+            if isinstance(self.books, NormalLosses)
+            else np.maximum(self.books.figures[int(settings.measure == "es")], 0)
+        )
         return risks
 
     def losses_of(self, weights: Any, progress: Progress) -> tuple[Losses, Floats]:
