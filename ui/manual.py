@@ -38,6 +38,7 @@ CHAPTERS = (  # the user's pages in the order of need, as in the README; the oth
     "peers.md",
     "input.md",
     "importing.md",
+    "data-check.md",
     "tables.md",
     "saving.md",
     "commands.md",

@@ -10,13 +10,13 @@ from . import (
     performance,
     plans,
     reallocation,
-    repair,
     review,
     risk,
     stress,
     tradeoff,
 )
 from .command import Command
+from .data import check, repair
 from .files import importing, tracing, writing
 
 # fmt: off
@@ -49,6 +49,8 @@ COMMANDS = (
             plans.run, plans.add_options, workbook="the plans and their differences"),
     Command("factors", "correlations between business lines from a panel of peers",
             peers.run, peers.add_options, workbook="the estimate and its charts"),
+    Command("check", "every series with its span and gaps, and doubts about the data with their remedies",
+            check.run, check.add_options, workbook="the findings and the series"),
     Command("repair", "the nearest valid matrix to impossible correlations",
             repair.run, workbook="the study with that matrix"),
     Command("import", "write a study with one table replaced from a file in any layout",

@@ -16,6 +16,7 @@ from limitdesk.progress import Progress, silently
 from limitdesk.study import Study
 from limitdesk.study.checks import table_faults, unused_cells
 
+from .data_check.sizes import doubts_of_size
 from .losses import Losses, NormalLosses, ScenarioLosses
 from .matrices import split
 from .measure import Measure
@@ -115,6 +116,8 @@ def risk_of(model: RiskModel) -> RiskResult:
             use=risk / limit if limit else None,
         )
     period = settings.period or model.period
+    doubts = doubts_of_size(study, model.source, {name: row.risk for name, row in portfolios.items()}, model.warnings)
+    warnings = (*model.warnings, *doubts, *_warnings(study, portfolios, period))
     return RiskResult(
         study=study,
         portfolios=portfolios,
@@ -124,7 +127,7 @@ def risk_of(model: RiskModel) -> RiskResult:
         basis=model.basis,
         period=period,
         from_history=bool(model.market and model.market.history),
-        warnings=(*study.import_warnings, *unused_cells(study), *model.warnings, *_warnings(study, portfolios, period)),
+        warnings=(*study.import_warnings, *unused_cells(study), *warnings),
     )
 
 

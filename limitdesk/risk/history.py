@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 
@@ -11,6 +10,8 @@ from limitdesk.faults import Fault, InputError, listed, refuse
 from limitdesk.study import Grid, Settings, Study
 
 from . import estimators
+from .data_check.finding import Finding
+from .data_check.tables import data_warnings
 
 FEW_DATES = 30
 PERIODS = {"day": 4, "week": 10, "month": 45, "quarter": 135, "year": 550}  # the longest usual gap, in days
@@ -48,26 +49,24 @@ class History:
         return f"{len(self.rows):,} dates from {self.rows[0]} to {self.rows[-1]}"
 
 
-def dates_of(grid: Grid) -> list[date] | None:
-    try:
-        return [date.fromisoformat(row) for row in grid.rows] if all(len(row) == 10 for row in grid.rows) else None
-    except ValueError:
-        return None
-
-
 def read_history(study: Study, table: str, series: Sequence[str]) -> History:
-    """The rows that all these series share. A gap drops its row; it is never filled."""
+    """The rows that all these series share. A gap drops its row; it is never filled.
+
+    A row that is blank for all of them is a holiday: no date, and so no gap.
+    """
     grid = study.grid(table)
     refuse(Fault("is missing", table, column=name) for name in series if name not in grid.column_index)
-    dates = dates_of(grid)
+    dates, doubts = grid.dates, list(data_warnings(study, table, series))
     rows = list(grid.rows) if dates is None else sorted(grid.rows)
-    values = picked(grid, series, rows)
+    rows, values = _without_holidays(rows, picked(grid, series, rows))
+    period = _period(rows) if dates else None
     if table == "prices":
         if dates is None:
             raise InputError([Fault("the first column must hold dates", table, column="date")])
         if (worthless := values <= 0).any():
-            bad = np.argwhere(worthless)[:10]
-            refuse(Fault("a price must be above 0", table, rows[row], series[column]) for row, column in bad)
+            refuse(each for each in doubts if isinstance(each, Finding) and each.kind == "returns")
+            message = "a price must be above 0; where there is none, leave the cell blank"
+            refuse(Fault(message, table, rows[row], series[column]) for row, column in np.argwhere(worthless)[:10])
         rows, values = rows[1:], values[1:] / values[:-1] - 1
     rows, values = _in_window(study, table, rows, values, dated=dates is not None)
     complete, counts = np.ones(len(rows), dtype=bool), np.zeros(len(series), dtype=int)
@@ -83,14 +82,23 @@ def read_history(study: Study, table: str, series: Sequence[str]) -> History:
     noun = "rows" if table == "pnl" else "returns"
     if shared < 2:
         message = f"an estimate needs at least 2 {noun} that all series share, and there are {shared}"
-        raise InputError([Fault(message + (f"; short series: {short}" if short else ""), table)])
-    warnings = []
+        raise InputError([Fault(message + (f"; short series: {short}" if short else ""), table), *doubts])
+    warnings = doubts
     if short:
         message = f"only the {shared:,} of {len(rows):,} {noun} that all series share are used; short series: {short}"
         warnings.append(Fault(message, table, column=series[int(counts.argmax())]))
     if shared < FEW_DATES:
         warnings.append(Fault(f"{shared} {noun} give a rough estimate at best", table))
-    return History(table, tuple(rows_kept), values, sums / shared, _period(dates) if dates else None, tuple(warnings))
+    return History(table, tuple(rows_kept), values, sums / shared, period, tuple(warnings))
+
+
+def _without_holidays(rows: list[str], values: Floats) -> tuple[list[str], Floats]:
+    unsure = np.flatnonzero(np.isnan(values[:, :1]))
+    holidays = unsure[np.isnan(values[unsure]).all(axis=1)]
+    if len(holidays) in (0, len(rows)):  # with no figure at all, the error should name the series
+        return rows, values
+    kept = np.delete(np.arange(len(rows)), holidays)
+    return [rows[row] for row in kept], values[kept]
 
 
 def picked(grid: Grid, columns: Sequence[str], rows: Sequence[str] | None = None) -> Floats:
@@ -125,6 +133,6 @@ def last_prices(prices: Grid, instruments: Sequence[str]) -> Floats:
     return latest
 
 
-def _period(dates: Sequence[date]) -> str:
-    usual_gap = np.median(np.diff(sorted(day.toordinal() for day in dates)))
+def _period(dates: Sequence[str]) -> str:
+    usual_gap = np.median(np.diff(np.array(dates, dtype="datetime64[D]")).astype(int)) if len(dates) > 1 else 1
     return next((name for name, longest in PERIODS.items() if usual_gap <= longest), "period")

@@ -12,6 +12,7 @@ from limitdesk.study import Study
 from limitdesk.study.settings import SETTINGS
 from limitdesk.study.study import INSTRUMENT_FIGURES
 
+from .data_check.books import empty_pnl
 from .factors import Factor
 from .history import History, last_prices, picked, read_history
 from .matrices import is_identity, typed_matrix
@@ -59,6 +60,7 @@ def risk_source(study: Study) -> str:
         return "positions" if study.positions else "pnl"
     if study.book_correlations or len(study.hierarchy.books) == 1:
         return "limits"
+    refuse(empty_pnl(study))
     message = "risk needs a source: positions with market data, a pnl table, or limits with book_correlations"
     raise InputError([Fault(message, "positions")])
 

@@ -54,7 +54,7 @@ class Grid:
         index = pd.DatetimeIndex(list(self.rows)) if self.dates else pd.Index(self.rows, dtype=str)
         return pd.DataFrame(self.values.copy(), index, list(self.columns))
 
-    @property
+    @cached_property
     def dates(self) -> list[date] | None:
         """The rows as dates, if each is named by one exactly as YYYY-MM-DD."""
         with suppress(ValueError):

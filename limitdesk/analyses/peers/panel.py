@@ -9,7 +9,7 @@ import numpy as np
 from limitdesk.arrays import Floats, Indices
 from limitdesk.faults import Fault, InputError, refuse
 from limitdesk.formats import percent
-from limitdesk.risk.history import dates_of
+from limitdesk.risk.data_check.tables import data_warnings
 from limitdesk.study import Grid, Study
 from limitdesk.study.checks import table_faults
 from limitdesk.study.peer_mix import PEER_TABLES, bank_and_start, rows_by_bank
@@ -40,7 +40,7 @@ def read_panel(study: Study) -> Panel:
     refuse(Fault(f"is empty, and needs {words}", table) for table, words in needs.items() if not study.grid(table))
     shares = np.nan_to_num(mix.values)
     refuse([*_mix_faults(mix, shares), *_few(_prices(history))])
-    dates = sorted(history.rows) if dates_of(history) else list(history.rows)
+    dates = sorted(history.rows) if history.dates else list(history.rows)
     returns = history.take(dates, history.columns)
     in_force, warnings = _rows_in_force(history, mix, dates, returns)
     used = (in_force >= 0).any(axis=0)
@@ -53,6 +53,7 @@ def read_panel(study: Study) -> Panel:
     in_force = np.where(in_force >= 0, np.searchsorted(rows, in_force), -1)
     kept = Grid([dates[day] for day in days], banks, returns[days])
     warnings += [*_few(_wrong_sums(mix, shares, ROUNDING, "; they are used as they are")), *_doubts(kept)]
+    warnings += data_warnings(study, "peer_returns", banks, but=["impossible"])  # which `_doubts` has told
     return Panel(mix.columns, banks, kept.rows, kept.values, shares[rows], in_force[days], tuple(warnings))
 
 
@@ -79,10 +80,10 @@ def _prices(history: Grid) -> Iterator[Fault]:
 def _rows_in_force(history: Grid, mix: Grid, dates: list[str], returns: Floats) -> tuple[Indices, list[Fault]]:
     """Dates by banks, -1 where a return is missing or cannot be used; and why not."""
     by_bank = rows_by_bank(mix)
-    if not dates_of(history) and any(bank_and_start(row)[1] for row in mix.rows):
+    if not history.dates and any(bank_and_start(row)[1] for row in mix.rows):
         raise InputError([Fault("must hold dates, since peer_mix has dated rows", "peer_returns", column="date")])
     in_force = np.full(returns.shape, -1, dtype=np.intp)
-    days = np.array(dates if dates_of(history) else ["9999"] * len(dates))
+    days = np.array(dates if history.dates else ["9999"] * len(dates))
     unmatched, early, useless = [], [], []
     for place, bank in enumerate(history.columns):
         if not (rows := by_bank.get(bank)):

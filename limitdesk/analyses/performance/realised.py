@@ -8,7 +8,7 @@ from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.faults import Fault, InputError
 from limitdesk.limits.problem.decision import forgone_interest, horizon_in_years
 from limitdesk.risk.assessment import assess_risk
-from limitdesk.risk.history import dates_of, read_history
+from limitdesk.risk.history import read_history
 from limitdesk.risk.simulation.monte_carlo import PERIODS_A_YEAR
 from limitdesk.study import Study
 
@@ -31,7 +31,7 @@ def realised_performance(result: LimitResult, funding_price: float) -> Realised:
     study, hierarchy = result.study, result.study.hierarchy
     if not study.pnl:
         raise InputError([Fault("they need a pnl table with a row for each date and a column for each book")])
-    if dates_of(study.pnl) is None:
+    if study.pnl.dates is None:
         raise InputError([Fault("they need a date on every row of the pnl table, and its rows are scenarios")])
     left_out = _without_pnl(study)
     counted = np.array([book not in left_out for book in hierarchy.books])

@@ -12,7 +12,8 @@ from limitdesk.faults import Fault, InputError, listed, refuse
 from limitdesk.frames import frame_of
 from limitdesk.limits.problem.problem import TOLERANCE
 from limitdesk.progress import Progress, silently
-from limitdesk.risk.history import dates_of
+from limitdesk.risk.data_check.finding import Finding
+from limitdesk.risk.data_check.tables import data_warnings
 from limitdesk.risk.sources import market_of
 from limitdesk.study import Grid, Study
 from limitdesk.study.checks import table_faults
@@ -130,6 +131,7 @@ def review_usage(study: Study, *, progress: Progress = silently) -> ReviewResult
         losses = -np.where(np.isnan(summed), pnl.take(dates, [name])[:, 0], summed)
         use = _limit_use(dates, values, hierarchy.portfolios[name].limit, study.settings.warning_level)
         portfolios[name] = PortfolioReview(values, losses, use, _backtest(values, losses, study.settings.level))
+    warnings += data_warnings(study, "usage", list(usage))
     if origin:
         warnings += _unmatched(portfolios)
     tested = any(each.backtest for each in portfolios.values())
@@ -147,8 +149,8 @@ def _usage_faults(study: Study) -> Iterator[Fault]:
     if not grid:
         yield Fault("is needed for the review: a column of dates, then the reported VaR of each portfolio", "usage")
         return
-    if dates_of(grid) is None:
-        row = next(row for row in grid.rows if dates_of(Grid([row])) is None)
+    if grid.dates is None:
+        row = next(row for row in grid.rows if Grid([row]).dates is None)
         yield Fault("is not a date", "usage", row, "date")
     for name, values in zip(grid.columns, grid.values.T, strict=True):
         if name not in study.hierarchy.portfolios and not np.isnan(values).all():
@@ -159,9 +161,10 @@ def _usage_faults(study: Study) -> Iterator[Fault]:
 
 def _daily_pnl(study: Study) -> tuple[Grid, str | None, list[Fault]]:
     if study.pnl:
-        if dates_of(study.pnl) is None:
+        if study.pnl.dates is None:
             return Grid(), None, [Fault("its rows are scenarios, not dates, so there is no backtest", "pnl")]
-        return study.pnl, "reported", []
+        unbounded = replace(study, settings=replace(study.settings, window_from=None, window_until=None))
+        return study.pnl, "reported", list(data_warnings(unbounded, "pnl", study.pnl.columns, but=["short"]))
     if not (study.positions and (study.prices or study.returns)):
         return Grid(), None, [Fault("is needed for the backtest: each book's gain by date", "pnl")]
     whole = replace(study.settings, source="positions", model="historical", window_from=None, window_until=None)
@@ -172,7 +175,11 @@ def _daily_pnl(study: Study) -> tuple[Grid, str | None, list[Fault]]:
     assert market.history
     books, gains = study.hierarchy.books, market.history.values @ market.holdings
     gains[:, [book in study.loan_books for book in books]] = np.nan  # their positions are only part of their P&L
-    return Grid(market.history.rows, books, gains), "hypothetical", []
+    return (
+        Grid(market.history.rows, books, gains),
+        "hypothetical",
+        [each for each in market.warnings if isinstance(each, Finding)],
+    )
 
 
 def _limit_use(dates: Sequence[str], usage: Floats, limit: float | None, warning_level: float) -> LimitUse:

@@ -16,6 +16,7 @@ from limitdesk.reports.common.assumptions import assumptions_table
 from limitdesk.reports.common.columns import VERDICTS
 from limitdesk.reports.common.phrases import risk_in_words
 from limitdesk.reports.common.table import Chart, Column, Table
+from limitdesk.reports.data_check import in_one_line
 from limitdesk.reports.excel.table_sheet import OVER, column_widths, write_legend, write_table
 from limitdesk.reports.excel.workbook import in_currency, saved_report
 from limitdesk.reports.limits.promise import guarantee, promise_in_short, promise_terms
@@ -61,7 +62,9 @@ def write_sheet(figures: SheetFigures, path: str | PathLike[str]) -> None:
         _add_board_sheet(report.workbook, result, _flag_closed(limits.only(*BOARD_COLUMNS)), _review_words(figures))
         report.add_chart(_limit_chart(result, limits))
         if reviewed:
-            report.add_table(review.beside_proposal(reviewed, result)).section("Warnings", reviewed.warnings)
+            report.add_table(review.beside_proposal(reviewed, result)).section(
+                "Warnings", in_one_line(reviewed.warnings)
+            )
             if reviewed.pnl:
                 report.add_table(review.backtest_table(reviewed))
         report.add_table(capital.targets_table(result), capital.regulation_table(result))
@@ -114,7 +117,7 @@ def _add_board_sheet(workbook: Workbook, result: LimitResult, table: Table, revi
     sheet.section("Guarantee", guarantee(result))
     sheet.section("Remarks", [*[gain_in_words(result)] * (not has_room), *remarks(result), *unmet])
     sheet.section("Review of usage", review_words)
-    sheet.section("Warnings", result.warnings)
+    sheet.section("Warnings", in_one_line(result.warnings))
     _write_approval(sheet, len(table.columns))
     sheet.avoid_short_last_page()
 

@@ -6,6 +6,7 @@ from limitdesk.formats import abbreviated, amount, chance_in_words
 from limitdesk.limits.problem.demands import FULLY
 from limitdesk.limits.problem.problem import TOLERANCE
 from limitdesk.reports.common.phrases import money
+from limitdesk.risk.data_check.finding import Finding
 
 from .promise import promise_in_short
 
@@ -36,6 +37,8 @@ def headline(result: LimitResult) -> str:
 
 
 def gain_in_words(result: LimitResult) -> str:
+    if slips := [each for each in result.warnings if isinstance(each, Finding) and each.kind == "size"]:
+        return f"Check the units before you compare the proposal with today: {slips[0].message}."
     study, today, split = result.study, result.today_objective, result.split
     more = result.objective - today
     if abs(more) <= 1e-9 * abs(today):

@@ -11,7 +11,6 @@ from limitdesk.analyses.repair import apply_repair
 from limitdesk.faults import Fault, listed
 from limitdesk.files.text.dates import parse_date
 from limitdesk.reports.repair import repair_table
-from limitdesk.risk.history import dates_of
 from limitdesk.risk.matrices import ImpossibleCorrelations, Repair
 from limitdesk.study import Grid, edits
 from limitdesk.study.peer_mix import PEER_TABLES
@@ -129,7 +128,7 @@ class GridEditor(QWidget):
         try:
             return parse_date(name).isoformat()
         except ValueError as error:
-            if self.table == "pnl" and not dates_of(self.model.grid):
+            if self.table == "pnl" and not self.model.grid.dates:
                 return name
             self.document.refused.emit(str(Fault(str(error), self.table, column="date")))
             return None

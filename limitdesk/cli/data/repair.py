@@ -1,12 +1,11 @@
 """`limitdesk repair`"""
 
 from limitdesk.analyses.repair import repair_correlations
+from limitdesk.cli.call import Call
+from limitdesk.cli.command import Output
 from limitdesk.files.writer import write_study
 from limitdesk.reports.common.text import table_text
 from limitdesk.reports.repair import repair_payload, repair_table
-
-from .call import Call
-from .command import Output
 
 
 def run(call: Call) -> Output:

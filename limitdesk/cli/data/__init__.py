@@ -1,0 +1,1 @@
+"""The commands that look for faults in a study's data, and mend them on request."""

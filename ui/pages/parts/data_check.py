@@ -1,0 +1,126 @@
+"""The check of the data: the findings with their remedies, above every series with its span and gaps."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtWidgets import QFrame, QSplitter, QWidget
+
+from limitdesk.analyses.data_check import DataCheck, check_data
+from limitdesk.faults import Fault
+from limitdesk.reports import data_check
+from limitdesk.reports.excel.data_check import write_data_check
+from limitdesk.risk.data_check.finding import Finding
+
+from ... import theme
+from ...document.figures import Figures
+from ...fault_text import fault_text
+from ...files.actions import Files
+from ...models.base import Cell, Index
+from ...models.table import TableModel
+from ...spreadsheet.views import ResultView
+from ...widgets import button, caption, column, panel, prose, row, styled
+from ..frame.page_job import PageJob
+
+MOST_REMEDIES = 2
+
+
+class _SeriesModel(TableModel):
+    def describe(self, index: Index) -> Cell:
+        cell = super().describe(index)
+        if self.table.columns[index.column()].key == "findings" and cell.value:
+            cell.colour, cell.bold = theme.AMBER, True
+        return cell
+
+
+class DataCheckPanel(QWidget):
+    """This panel lists the findings and the series, and applies the remedy that the user picks."""
+
+    def __init__(self, figures: Figures, files: Files, changed: Callable[[], None]) -> None:
+        super().__init__()
+        self.document = figures.document
+        self.job: PageJob[DataCheck] = PageJob(figures, "data_check", "Checking the data", changed)
+        self._shown: DataCheck | None = None
+        self._wanted: Fault | None = None
+        self.summary, self.detail = prose(), prose()
+        self.export = self.job.export_button(lambda check: files.export("data check", write_data_check, check))
+        self.findings, self.series = TableModel(self), _SeriesModel(self)
+        self.findings_view, self.series_view = ResultView(self.findings), ResultView(self.series)
+        self.findings_view.selectionModel().currentChanged.connect(self._describe)
+        self.findings_view.doubleClicked.connect(self._lead)
+        self.series_view.selectionModel().currentChanged.connect(self._select_finding_of)
+        self.lead = button("Show the cell", self._lead)
+        self.remedies = [button("", partial(self._apply, place)) for place in range(MOST_REMEDIES)]
+        offer = styled(QFrame(), "offer")
+        offer.setLayout(column(self.detail, row(*self.remedies, self.lead, None), margin=8))
+        self._upper = panel(column(self.findings_view, offer, grow=self.findings_view))
+        both = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        both.addWidget(self._upper)
+        both.addWidget(self.series_view)
+        both.setSizes([260, 180])
+        self._upper.hide()
+        top = row(self.summary, self.job.retry_button(), self.export, grow=self.summary)
+        self.setLayout(column(top, both, margin=6, grow=both))
+
+    @property
+    def title(self) -> str:
+        count = len(self._shown.open) if self._shown else 0
+        return f"Data check ({count:,})" if count else "Data check"
+
+    @property
+    def chosen(self) -> Finding | None:
+        place = self.findings_view.currentIndex().row()
+        return self._shown.findings[place] if self._shown and 0 <= place < len(self._shown.findings) else None
+
+    def refresh(self) -> None:
+        job = self.job
+        job.ask(check_data, self.document.study)
+        if (check := job.result) is not self._shown:
+            self._shown, place = check, self.findings_view.currentIndex().row()
+            shown = ("number", "table", "series", "date", "kind", "remedies")
+            self.findings.show(data_check.findings_table(check).only(*shown) if check else None)
+            self.series.show(data_check.series_table(check) if check else None)
+            self.findings_view.stretch(len(shown) - 1)
+            self._select(min(max(place, 0), self.findings.rowCount() - 1))
+        if self._wanted:
+            self.select(self._wanted)
+        for model in (self.findings, self.series):
+            model.show(model.table, outdated=not job.current)
+        self._upper.setVisible(bool(check and check.findings))
+        self.summary.setText(data_check.headline(job.current) if job.current else job.trouble or "Checking…")
+        self._describe()
+
+    def select(self, finding: Fault) -> None:
+        """Now, or once the check has ended."""
+        self._wanted = None if self.job.current else finding
+        if self._shown and finding in self._shown.findings:
+            self._select(self._shown.findings.index(finding))
+
+    def _select(self, place: int) -> None:
+        self.findings_view.setCurrentIndex(self.findings.index(place, 0))
+
+    def _select_finding_of(self, index: QModelIndex) -> None:
+        if self._shown and index.isValid():
+            table, name = list(self._shown.series)[index.row()]
+            for place, each in enumerate(self._shown.findings):
+                if each.table == table and name in (each.series or [name]):
+                    self._select(place)
+                    return
+
+    def _describe(self) -> None:
+        finding = self.chosen
+        self.detail.setText(fault_text(finding) if finding else "")
+        offers = finding.remedies if finding else ()
+        for place, each in enumerate(self.remedies):
+            each.setText(caption(offers[place].label) if place < len(offers) else "")
+            each.setVisible(place < len(offers))
+            each.setEnabled(self.job.current is not None)  # a remedy fits only the study that it was found in
+
+    def _apply(self, place: int) -> None:
+        if self.job.current and (finding := self.chosen):
+            self.document.edit(finding.remedies[place].label, finding.remedies[place].edit)
+
+    def _lead(self) -> None:
+        """As a plain fault, since a finding would lead back to this list."""
+        if each := self.chosen:
+            self.window().lead_to(Fault("", each.table, each.row, each.column))  # type: ignore[attr-defined]
