@@ -1,6 +1,5 @@
 """The check of the data: every series with its span and gaps, every finding, and applying chosen remedies."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -24,13 +23,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class SeriesSpan:
-    """A span says where one series has figures, and how many open findings touch it."""
+    """A span says where one series has figures, and what is doubted in it."""
 
     first: str | None  # dates; None for scenarios, or without a figure
     last: str | None
     figures: int
     gaps: int  # rows between its first and last figure that only other series fill
-    findings: int
+    findings: tuple[str, ...]  # the kinds of the open ones that touch it, or its whole table
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,9 +91,12 @@ def _spans(study: Study, table: str, findings: Sequence[Finding]) -> Iterator[tu
     kept = np.flatnonzero(filled.any(axis=1))
     filled, rows = filled[kept], [line.rows[row] for row in kept.tolist()]
     firsts, lasts = filled.argmax(axis=0).tolist(), (len(rows) - 1 - filled[::-1].argmax(axis=0)).tolist()
-    counts = Counter(name for each in findings for name in each.series or line.columns)
+    kinds: dict[str, tuple[str, ...]] = dict.fromkeys(line.columns, ())
+    for each in findings:
+        for name in each.series or line.columns:
+            kinds[name] += (each.kind,) * (each.kind not in kinds[name])
     for name, first, last, count in zip(line.columns, firsts, lasts, filled.sum(axis=0).tolist(), strict=True):
         if count and line.days is not None:
-            yield (table, name), SeriesSpan(rows[first], rows[last], count, last - first + 1 - count, counts[name])
+            yield (table, name), SeriesSpan(rows[first], rows[last], count, last - first + 1 - count, kinds[name])
         else:
-            yield (table, name), SeriesSpan(None, None, count, len(rows) - count, counts[name])
+            yield (table, name), SeriesSpan(None, None, count, len(rows) - count, kinds[name])

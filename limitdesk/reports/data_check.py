@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from string import ascii_lowercase
 
-from limitdesk.analyses.data_check import DataCheck
+from limitdesk.analyses.data_check import DataCheck, SeriesSpan
 from limitdesk.faults import Fault
 from limitdesk.formats import Kind
 from limitdesk.risk.data_check.finding import KINDS, Finding, FurtherFindings
@@ -81,13 +81,17 @@ def series_table(check: DataCheck) -> Table:
         Column("last", "Until", Kind.DATE),
         Column("figures", "Figures", Kind.NUMBER, decimals=0),
         Column("gaps", "Gaps", Kind.NUMBER, "Rows within its span that only other series fill.", decimals=0),
-        Column("findings", "Findings", Kind.NUMBER, "Open ones, with those about its whole table.", decimals=0),
+        Column("findings", "Open findings", Kind.TEXT),
     )
     rows = tuple(
-        (TABLES[table], name, _day(span.first), _day(span.last), span.figures, span.gaps, span.findings)
+        (TABLES[table], name, _day(span.first), _day(span.last), span.figures, span.gaps, _doubts(span))
         for (table, name), span in check.series.items()
     )
     return Table("Series", columns, rows)
+
+
+def _doubts(span: SeriesSpan) -> str:
+    return "; ".join(KINDS[kind] for kind in span.findings)
 
 
 def _day(row: str | None) -> date | None:

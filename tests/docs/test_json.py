@@ -34,6 +34,7 @@ RUNS = {  # between them, a command's runs print every key that it has
     "review": ["trading"],
     "plans": ["small"],
     "factors": ["lines"],
+    "check": ["small --set capital=5000"],
     "repair": ["impossible"],
     "fingerprint": ["small"],
     "trace": ["sheet.xlsx small"],

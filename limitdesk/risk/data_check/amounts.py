@@ -10,7 +10,7 @@ from limitdesk.formats import amount
 
 from .nature import IN_PERCENT
 from .oddity import Oddity
-from .timeline import LEAST_ROWS, Timeline, is_code, nearest
+from .timeline import LEAST_ROWS, Timeline, is_code, largest, nearest
 
 UNITS = (1e3, 1e6, 1e9)
 LEAST_STRETCH = 5  # rows; fewer small figures in a row are chance
@@ -112,7 +112,7 @@ def _highest_stretch(values: Floats) -> tuple[int, int]:
 def _spikes(line: Timeline, column: int) -> Iterator[Oddity]:
     rows, values = line.filled(column)
     sizes = np.abs(values)
-    for k in np.flatnonzero(sizes > FAR * line.usual[column]).tolist():
+    for k in largest(sizes, FAR * line.usual[column]):
         undone = k + 1 < len(values) and abs(values[k] + values[k + 1]) < 0.2 * sizes[k]
         near = np.r_[sizes[max(0, k - AROUND) : k], sizes[k + 1 + undone : k + 1 + undone + AROUND]]
         if (near > 0).sum() >= AROUND / 2 and sizes[k] > (IN_A_PAIR if undone else ALONE) * near.max():

@@ -12,7 +12,7 @@ from limitdesk.arrays import Flags, Floats, Indices
 from limitdesk.formats import amount
 
 from .oddity import Oddity
-from .timeline import LEAST_ROWS, Timeline, nearest, usual_size
+from .timeline import LEAST_ROWS, Timeline, largest, nearest, usual_size
 
 SPLITS = (1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50)
 UNITS = (100, 1e3, 1e4, 1e6)
@@ -62,13 +62,14 @@ class _Moves:
         self.first_row = int(rows[0])
         self.rows: Indices = rows[1:] if self.is_prices else rows
         self.moves: Floats = np.diff(np.log(self.values)) if self.is_prices else np.log(np.fmax(1 + self.values, 1e-9))
+        self.moves = np.clip(self.moves, -100, 100)  # so that their ratios stay finite
         self.sizes = np.abs(self.moves)
         self.usual = float(np.median(self.sizes[self.sizes > 0])) if self.sizes.any() else 0.0
 
     def oddities(self) -> Iterator[Oddity]:
         if len(self.moves) < LEAST_ROWS - 1:
             return
-        large = np.flatnonzero(self.sizes >= min(max(LEAST_SPIKE, STANDS_OUT * self.usual), LEAST_SPLIT)).tolist()
+        large = largest(self.sizes, min(max(LEAST_SPIKE, STANDS_OUT * self.usual), LEAST_SPLIT))
         while large:
             out = large.pop(0)
             if (back := next((k for k in large[:AROUND] if self._undoes(out, k)), None)) is not None:
@@ -112,7 +113,9 @@ class _Moves:
         return self._oddity("spike", out, self.rows[back - self.is_prices], None, f"{words}, which may be a bad price")
 
     def _step(self, k: int) -> Oddity | None:
-        factor, size, words = self._round_factor(k), self.sizes[k], self._in_words(k)
+        if (size := self.sizes[k]) < LEAST_SPLIT:
+            return None
+        factor, words = self._round_factor(k), self._in_words(k)
         if not (factor or size >= ABSURD or size >= max(LEAST_JUMP, 2 * STANDS_OUT * self._around(k, k))):
             return None
         if size < ABSURD and self._spans_a_hole(k):
@@ -120,9 +123,9 @@ class _Moves:
         if self.is_prices and k == 0:
             words = f"the first price, {amount(self.values[0])}, is far from the next, {amount(self.values[1])}"
             return Oddity("spike", self.first_row, self.first_row, None, self.column, words)
-        if not factor:
+        is_last = self.is_prices and k == len(self.moves) - 1  # nothing shows yet whether it will last
+        if not factor or (is_last and size < log(UNITS[0] / 2)):
             words += ", far beyond its other moves; check the figure"
-            is_last = k == len(self.moves) - 1
             if self.is_prices and not is_last:
                 return self._oddity("jump", k, len(self.line.rows) - 1, float(f"{exp(self.moves[k]):.4g}"), words)
             return self._oddity("jump", k, self.rows[k], None, words)

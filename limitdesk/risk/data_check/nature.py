@@ -44,7 +44,7 @@ def _returns_as_prices(line: Timeline) -> Iterator[Finding]:
 
 
 def _not_returns(line: Timeline, told: Flags) -> Iterator[Finding]:
-    if not (line.usual > IN_PERCENT / 2).any():
+    if len(line.rows) < LEAST_FIGURES or not (line.usual > IN_PERCENT / 2).any():
         return
     table, (sample, counts) = line.table, _uncoded(line)
     sample[:, told] = counts[told] = np.nan

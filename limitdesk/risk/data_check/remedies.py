@@ -38,6 +38,8 @@ def take_changes(study: Study, table: str, series: Sequence[str]) -> Study:
     grid = study.grid(table)
     values, order = grid.values.copy(), np.argsort(grid.rows)
     for column in (grid.column_index[name] for name in series):
+        if table != "pnl":  # a price of 0 is no price
+            values[values[:, column] <= 0, column] = np.nan
         rows = order[~np.isnan(values[order, column])]
         levels = values[rows, column]
         values[rows, column] = np.r_[np.nan, np.diff(levels) / (1 if table == "pnl" else levels[:-1])]

@@ -13,7 +13,7 @@ from .books import empty_pnl
 from .finding import Finding, Remedy, likewise, remedy
 from .timeline import nearest, scaling
 
-FAR = 200  # times; a thousand, less the room that a capital or a limit usually leaves
+FAR_ABOVE, FAR_BELOW = 200, 1 / 50  # not alike, since a capital or a limit usually leaves room above the risk
 UNITS = (1e3, 1e6, 1e9)
 INFLATING = ("prices", "growth", "percent", "cumulative", "code", "impossible", "unit", "jump", "spike")
 
@@ -27,15 +27,16 @@ def doubts_of_size(
     explained = any(isinstance(each, Finding) and each.kind in INFLATING for each in earlier)
 
     def way(ratio: float) -> int:
-        return 1 if ratio >= FAR else -1 if ratio <= 1 / FAR and not explained else 0
+        return 1 if ratio >= FAR_ABOVE else -1 if ratio <= FAR_BELOW and not explained else 0
 
     limits = {book: hierarchy.portfolios[book].limit for book in hierarchy.books}
     ratios = {book: limit / risks[book] for book, limit in limits.items() if limit and risks[book] > 0}
     usual = float(np.median(list(ratios.values()))) if ratios else 1.0
     all_limits = way(usual) if all(way(each * 10 ** way(usual)) == way(usual) for each in ratios.values()) else 0
-    # Books that hedge each other leave the total no measure of the bank's size.
-    top = max(risks[hierarchy.top], max(risks[book] for book in hierarchy.books) / 5)
+    top, largest = risks[hierarchy.top], max(risks[book] for book in hierarchy.books)
     of_capital = way(capital / top) if capital and top > 0 else 0
+    if capital and of_capital > 0 and capital < FAR_ABOVE / 5 * largest:  # books that hedge each other
+        of_capital = 0
     if capital and of_capital:
         both = of_capital == all_limits
         message = (

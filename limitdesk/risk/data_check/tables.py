@@ -69,7 +69,7 @@ def bears_on(finding: Finding, study: Study, series: Collection[str]) -> bool:
 
 def data_warnings(study: Study, table: str, series: Sequence[str], but: Collection[str] = ()) -> Iterator[Fault]:
     """The first few findings that bear on these series, `but` for kinds that the caller does not mind."""
-    used = set(series)
+    used = {*series, *(row.name for row in study.portfolios if row.proxy and table == "pnl")}  # their own rows count
     found = [f for f in table_findings(study, table, series) if f.kind not in but and bears_on(f, study, used)]
     yield from found[:MOST_WARNINGS]
     if rest := len(found[MOST_WARNINGS:]):

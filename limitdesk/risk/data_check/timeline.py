@@ -11,6 +11,7 @@ from limitdesk.study import Grid
 
 SAMPLE_CELLS, SAMPLE_ROWS = 30_000, 40  # a larger table is judged by this many cells, or at least this many rows
 LEAST_ROWS = 10  # fewer show nothing to be usual
+MOST_LOOKED_AT = 40  # large figures in one series, so that a wild table takes no longer than that
 _NINES = [99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.99, 999999, 9999999, 99999999, 999999999]
 CODES = np.sort([-99, -0.9999, *_NINES, *(-code for code in _NINES)])  # -0.9999 is -99.99%
 
@@ -93,6 +94,12 @@ def usual_size(values: Floats) -> Floats:
     sizes = np.sort(np.where(values == 0, np.nan, np.abs(values)), axis=0)
     middle: Floats = sizes[(~np.isnan(sizes)).sum(axis=0) // 2, np.arange(sizes.shape[1])]
     return middle
+
+
+def largest(sizes: Floats, least: float) -> list[int]:
+    """The places, in order, of the largest few that reach `least`."""
+    places = np.flatnonzero(sizes >= least)
+    return sorted(places[np.argsort(sizes[places])[-MOST_LOOKED_AT:]].tolist())
 
 
 def nearest(ratio: float, factors: Sequence[float]) -> float:

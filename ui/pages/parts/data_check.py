@@ -12,25 +12,15 @@ from limitdesk.reports import data_check
 from limitdesk.reports.excel.data_check import write_data_check
 from limitdesk.risk.data_check.finding import Finding
 
-from ... import theme
 from ...document.figures import Figures
 from ...fault_text import fault_text
 from ...files.actions import Files
-from ...models.base import Cell, Index
 from ...models.table import TableModel
 from ...spreadsheet.views import ResultView
 from ...widgets import button, caption, column, panel, prose, row, styled
 from ..frame.page_job import PageJob
 
 MOST_REMEDIES = 2
-
-
-class _SeriesModel(TableModel):
-    def describe(self, index: Index) -> Cell:
-        cell = super().describe(index)
-        if self.table.columns[index.column()].key == "findings" and cell.value:
-            cell.colour, cell.bold = theme.AMBER, True
-        return cell
 
 
 class DataCheckPanel(QWidget):
@@ -44,7 +34,7 @@ class DataCheckPanel(QWidget):
         self._wanted: Fault | None = None
         self.summary, self.detail = prose(), prose()
         self.export = self.job.export_button(lambda check: files.export("data check", write_data_check, check))
-        self.findings, self.series = TableModel(self), _SeriesModel(self)
+        self.findings, self.series = TableModel(self), TableModel(self)
         self.findings_view, self.series_view = ResultView(self.findings), ResultView(self.series)
         self.findings_view.selectionModel().currentChanged.connect(self._describe)
         self.findings_view.doubleClicked.connect(self._lead)
@@ -81,6 +71,7 @@ class DataCheckPanel(QWidget):
             self.findings.show(data_check.findings_table(check).only(*shown) if check else None)
             self.series.show(data_check.series_table(check) if check else None)
             self.findings_view.stretch(len(shown) - 1)
+            self.series_view.horizontalHeader().setStretchLastSection(True)
             self._select(min(max(place, 0), self.findings.rowCount() - 1))
         if self._wanted:
             self.select(self._wanted)

@@ -1,0 +1,38 @@
+from openpyxl import load_workbook
+
+from limitdesk.study.edits import set_cells
+from window_support import settle
+
+
+def test_from_a_warning_to_its_cell_its_remedy_and_back(qtbot, window, answers, tmp_path):
+    prices = window.document.study.prices
+    cells = [(prices.rows[40], prices.columns[0]), (prices.rows[90], prices.columns[2])]
+    window.document.edit("Type", lambda study: set_cells(study, "prices", {at: 10 * prices.cell(*at) for at in cells}))
+    spoilt = window.document.study
+    settle(qtbot, window)
+    window.lead_to(next(each for each in window.figures.warnings if each.row == cells[1][0]))
+    settle(qtbot, window)
+    page = window.pages["Market data"]
+    check, editor = page.check, page.editors["prices"]
+    assert page.tabs.tabText(page.tabs.currentIndex()) == "Data check (2)"
+    assert check.detail.text().startswith(f"Prices, {cells[1][0]}, {cells[1][1]}: ")
+    assert [row[-1] for row in check.series.table.rows[:3]] == ["Spike", "", "Spike"]
+
+    answers.append(tmp_path / "check.xlsx")
+    check.export.click()
+    settle(qtbot, window)
+    assert load_workbook(tmp_path / "check.xlsx").sheetnames == ["Findings", "Series"]
+
+    check.lead.click()
+    at = editor.view.currentIndex()
+    assert page.tabs.currentWidget() is editor
+    assert (editor.model.rows[at.row()], editor.model.columns[at.column()]) == cells[1]
+
+    page.tabs.setCurrentWidget(check)
+    check.remedies[0].click()
+    assert not check.remedies[0].isEnabled()  # until the changed study is checked
+    settle(qtbot, window)
+    assert window.document.study.prices == spoilt.prices.with_cells({cells[1]: None})
+    assert page.tabs.tabText(page.tabs.currentIndex()) == "Data check (1)"
+    window.document.history.undo()
+    assert window.document.study == spoilt
