@@ -104,7 +104,9 @@ def test_a_window_in_the_past_promises_nothing_of_next_year():
 def test_a_book_with_months_of_zeros_is_named():
     gains = drifting_books(1)
     gains.loc[gains.index[:400], "B"] = 0.0
-    assert "some half-years show no risk for B" in str(design_limits(dated_study(gains)).warnings[0])
+    short, idle = design_limits(dated_study(gains)).warnings[:2]
+    assert "only 100 of 500 rows" in str(short)
+    assert "some half-years show no risk for B" in str(idle)
 
 
 def test_lowered_correlations_guarantee_nothing_until_an_assurance_is_set():

@@ -34,8 +34,8 @@ KINDS = {
 
 
 @dataclass(frozen=True)
-class Remedy:
-    """A remedy is an edit that would settle a finding. Only the user applies it."""
+class Correction:
+    """A correction is the remedy for a finding: an edit that would settle it. Only the user applies it."""
 
     label: str
     edit: Callable[[Study], Study] = field(compare=False, repr=False)
@@ -48,7 +48,7 @@ class Finding(Fault):
     kind: str  # a key of KINDS
     series: tuple[str, ...] = ()  # none: the whole table
     span: tuple[str, str] | None = None  # the first and last date that it touches; None: all
-    remedies: tuple[Remedy, ...] = ()
+    remedies: tuple[Correction, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,9 +58,9 @@ class FurtherFindings(Fault):
     count: int
 
 
-def remedy(label: str, edit: Callable[..., Study], **arguments: object) -> Remedy:
+def remedy(label: str, edit: Callable[..., Study], **arguments: object) -> Correction:
     """`edit` is a module's function, so that the remedy can pass between processes."""
-    return Remedy(label, partial(edit, **arguments))
+    return Correction(label, partial(edit, **arguments))
 
 
 def likewise(series: Iterable[str]) -> str:

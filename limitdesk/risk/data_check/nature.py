@@ -10,7 +10,7 @@ from limitdesk.faults import listed
 from limitdesk.formats import amount
 
 from . import remedies
-from .finding import Finding, Remedy, likewise, remedy
+from .finding import Correction, Finding, likewise, remedy
 from .timeline import Timeline, is_code, usual_size
 
 RETURN_TABLES = ("returns", "peer_returns")
@@ -77,7 +77,7 @@ def _not_returns(line: Timeline, told: Flags) -> Iterator[Finding]:
         yield _finding(line, "percent", names, "may be in percent", reason, offer)
 
 
-def _finding(line: Timeline, kind: str, names: tuple[str, ...], doubt: str, reason: str, offer: Remedy) -> Finding:
+def _finding(line: Timeline, kind: str, names: tuple[str, ...], doubt: str, reason: str, offer: Correction) -> Finding:
     message = f"{doubt}{likewise(names)}: {reason}"
     return Finding(message, line.table, "", names[0], kind=kind, series=names, remedies=(offer,))
 

@@ -5,7 +5,7 @@ from math import nan
 from typing import NamedTuple
 
 from . import remedies
-from .finding import Finding, Remedy, likewise, remedy
+from .finding import Correction, Finding, likewise, remedy
 from .timeline import Timeline, scaling
 
 
@@ -37,8 +37,8 @@ def as_findings(line: Timeline, oddities: Iterable[Oddity]) -> Iterator[Finding]
         yield Finding(message, line.table, row, names[0], kind=odd.kind, series=names, span=span, remedies=offers)
 
 
-def _remedies(line: Timeline, odd: Oddity, names: tuple[str, ...]) -> Iterator[Remedy]:
-    def scaled(label: str, factor: float, first: int, last: int) -> Remedy:
+def _remedies(line: Timeline, odd: Oddity, names: tuple[str, ...]) -> Iterator[Correction]:
+    def scaled(label: str, factor: float, first: int, last: int) -> Correction:
         span = line.rows[first], line.rows[last]
         return remedy(label, remedies.rescale, table=line.table, series=names, factor=factor, span=span)
 

@@ -10,7 +10,7 @@ from limitdesk.study import Study
 
 from . import remedies
 from .books import empty_pnl
-from .finding import Finding, Remedy, likewise, remedy
+from .finding import Correction, Finding, likewise, remedy
 from .timeline import nearest, scaling
 
 FAR_ABOVE, FAR_BELOW = 200, 1 / 50  # not alike, since a capital or a limit usually leaves room above the risk
@@ -65,7 +65,7 @@ def _times(ratio: float) -> str:
 
 def _offers(
     study: Study, source: str, names: Sequence[str], ratio: float, *, capital: bool = False
-) -> tuple[Remedy, ...]:
+) -> tuple[Correction, ...]:
     """Either side may be the wrong one. `names` are the portfolios whose limits are off."""
     factor = nearest(ratio, UNITS)
     typed = " and ".join(["the capital"] * capital + [f"the limit{'s' * (len(names) > 1)}"] * bool(names))

@@ -59,8 +59,8 @@ def test_hypothetical_losses_are_todays_holdings_under_each_days_return():
     prices = Grid(DAYS, ["X"], [[100], [80], [NAN], [100], [50]])
     found = review_usage(small(positions=Grid(["X"], ["A", "B"], [[10, -4]]), prices=prices))
     assert found.pnl == "hypothetical"
-    np.testing.assert_allclose(found.portfolios["A"].losses, [NAN, 100, NAN, NAN, 250])
-    assert (found.portfolios["Total"].backtest.backtest_days, found.portfolios["Total"].backtest.exceptions) == (2, 1)
+    np.testing.assert_allclose(found.portfolios["A"].losses, [NAN, 100, NAN, -125, 250])  # across the holiday
+    assert (found.portfolios["Total"].backtest.backtest_days, found.portfolios["Total"].backtest.exceptions) == (3, 1)
 
 
 @pytest.mark.parametrize(
