@@ -98,7 +98,7 @@ def _encoded(record: Any) -> dict[str, Any]:
 def _decoded(record: type[Any], values: Any) -> Any:
     _check_keys(values, [field.name for field in dataclasses.fields(record)])
     for name in values.keys() & {"name", *PORTFOLIO_NAMES}:
-        if values[name] is not None or name != "parent":
+        if values[name] is not None or name not in ("parent", "proxy"):
             _typed(values[name], str)
     return record(**{name: _from_json(value) for name, value in values.items()})
 

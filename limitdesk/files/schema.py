@@ -13,7 +13,7 @@ from limitdesk.study.study import GRIDS, Axis
 
 from .text.names import key
 
-PORTFOLIO_NAMES = ("portfolio", "parent")  # in any row table, the columns that name a portfolio
+PORTFOLIO_NAMES = ("portfolio", "parent", "proxy")  # in any row table, the columns that name a portfolio
 
 _PLAIN_HELP = {
     ("portfolios", "portfolio"): "The portfolio's name, used once. A portfolio without children is a book.",

@@ -45,10 +45,12 @@ class PastedTable:
     table: str
     content: Any
     warnings: tuple[Fault, ...]
+    currency: str = ""  # where its unit changes the study's
 
     def put_into(self, study: Study) -> Study:
         warnings = *(fault for fault in study.import_warnings if fault.table != self.table), *self.warnings
-        return replace(study, **{self.table: self.content}, import_warnings=warnings)
+        settings = replace(study.settings, currency=self.currency or study.settings.currency)
+        return replace(study, **{self.table: self.content}, settings=settings, import_warnings=warnings)
 
 
 def read_table(study: Study, table: str, block: Block, habits: Habits, *, progress: Progress = silently) -> PastedTable:
@@ -66,9 +68,9 @@ def read_table(study: Study, table: str, block: Block, habits: Habits, *, progre
     content = getattr(pasted, table)
     if not content:
         raise InputError([Fault("the clipboard holds no table; copy it with its headings", table)])
-    if habits.power and not block.in_ones and (table in AMOUNT_GRIDS or table in RECORDS):
+    if habits.power and not (block.in_ones or sheet.has_unit) and (table in AMOUNT_GRIDS or table in RECORDS):
         content = _in_ones(content, table, habits.power, _with_own_unit(block, table))
-    return PastedTable(table, content, pasted.import_warnings)
+    return PastedTable(table, content, pasted.import_warnings, pasted.settings.currency)
 
 
 def _sheet(block: Block, table: str) -> Sheet:

@@ -48,6 +48,7 @@ class Sheet:
     stack: Stack | None = None
     unit: int | None = None  # the power of ten that the user has chosen
     losses_positive: bool | None = None  # as the user has said
+    has_unit: bool = False  # as stated or chosen; known once it is read
     turned: bool = False  # rows and columns have changed places since it was read
     left: int = 0  # the file's column at which this part of a sheet starts
     errors: list[Fault] = field(default_factory=list)

@@ -75,6 +75,7 @@ class Part:
             if unit and unit.power and sheet.shown_in.get(self.stated.columns[name][0]) == unit.power:
                 unit = Unit(0, unit.currency)  # the format does the dividing, so the cells hold whole amounts
             self.units[name] = unit
+        sheet.has_unit = any(self.units.values())
         return None
 
     def scale(self, power: int, *, default: int) -> None:

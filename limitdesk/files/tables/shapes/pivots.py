@@ -114,7 +114,7 @@ def unfold(sheet: Sheet, known: Names, headings: Sequence[str]) -> None:
 def depths(sheet: Sheet, body: Sequence[int], names: int) -> dict[int, int] | None:
     """How deep each row of a hierarchy lies: by its indent, or else by which rows add up to which. None if flat."""
     rows = [row for row in body if not totals.is_total(text_of(sheet.rows[row][names]))]
-    indents = {row: sheet.indents.get((row, names), 0) for row in body}
+    indents = {row: sheet.indents.get((row, names), 0) // 2 for row in body}  # one space is a slip of the hand
     if len({indents[row] for row in rows}) > 1:
         return indents
     for column in range(names + 1, len(sheet.rows[0])) if rows and list(body) == [*rows, body[-1]] else ():
