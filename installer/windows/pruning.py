@@ -18,12 +18,17 @@ QT_PLUGINS = (
     "imageformats/qsvg.dll",
 )
 QT_PYTHON = ("__init__.py", "_config.py", "_git_pyside_version.py", "support/__init__.py", "support/deprecated.py")
+# Servers, cloud storage, the query engine and other formats. pyarrow loads each only on request or if it is there.
+ARROW_PARTS = ("acero", "azurefs", "cpp_tests", "dataset", "flight", "gcsfs", "hdfs", "orc", "s3", "substrait")
 UNUSED_FILES = (
     *(f"**/*.{suffix}" for suffix in ("pyi", "pyx", "pxd", "pxi", "c", "cpp", "h", "hpp", "a", "lib", "whl", "pth")),
     "**/tests",
     "*.dist-info/RECORD",
     "cvxpy/cvxcore/include",
     "numpy/f2py/src",
+    *(f"pyarrow/*{part}*" for part in ARROW_PARTS),
+    "pyarrow/include",
+    "pyarrow/src",
     "pyqtgraph/examples",
     "setup",  # cvxpy's build scripts
     "shiboken6/concrt*.dll",
@@ -34,7 +39,8 @@ UNUSED_FILES = (
 SYSTEM_LIBRARIES = """
     advapi32 authz bcrypt bcryptprimitives cabinet comctl32 comdlg32 crypt32 d3d9 d3d11 d3d12 dbghelp dwmapi dwrite
     dxgi gdi32 icuuc imm32 iphlpapi kernel32 mpr mscms msi msvcrt netapi32 ntdll ole32 oleaut32 propsys psapi rpcrt4
-    setupapi shell32 shlwapi ucrtbase uiautomationcore user32 userenv uxtheme version winmm ws2_32 wtsapi32
+    secur32 setupapi shell32 shlwapi ucrtbase uiautomationcore user32 userenv uxtheme version webservices winhttp winmm
+    ws2_32 wtsapi32
 """
 
 
