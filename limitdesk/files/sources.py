@@ -15,9 +15,11 @@ from .sheets import csv_file, workbook_file
 from .sheets.decoding import Decoder
 from .sheets.sheet import Sheet
 from .size_limits import file_bytes
+from .streams.table_file import PACKED, PARQUET, name_and_suffix, read_top, read_whole
 from .text.names import did_you_mean, key
 
 Candidate = tuple[str, str, Callable[[str], Sheet]]  # its name, how messages call it, and how to read it as a table
+_Read = Callable[[Path, Decoder, str], Sheet]
 
 
 @dataclass
@@ -32,12 +34,13 @@ class Source:
 
 def open_source(path: Path, decoder: Decoder) -> Source:
     if path.is_dir():
-        return _collect(_csv_files(path, decoder), f"the folder {path} has no file portfolios.csv")
-    if path.suffix.lower() in csv_file.SUFFIXES:
+        return _collect(_table_files(path, decoder), f"the folder {path} has no file portfolios.csv")
+    name, suffix = name_and_suffix(path)
+    if suffix:
         alone = f"{path.name} is one table, and no portfolios.csv lies beside it"
-        source = _collect(_csv_files(path.parent, decoder), alone)
-        if table_named(path.stem) is None:
-            message = f"{path.name} is not named after a table{did_you_mean(path.stem, TABLES)}"
+        source = _collect(_table_files(path.parent, decoder), alone)
+        if table_named(name) is None:
+            message = f"{path.name} is not named after a table{did_you_mean(name, TABLES)}"
             source.errors.append(Fault(message))
         return source
     if path.suffix.lower() in workbook_file.SUFFIXES:
@@ -48,14 +51,19 @@ def open_source(path: Path, decoder: Decoder) -> Source:
     raise InputError([Fault(f"{path.name} is not a .limitdesk file, an Excel workbook or a folder of CSV files")])
 
 
-def sheets_in(path: Path, decoder: Decoder) -> Iterator[Candidate]:
-    """Of a folder, a workbook or one CSV file, whatever their names."""
+def sheets_in(path: Path, decoder: Decoder, *, tops: bool = False) -> Iterator[Candidate]:
+    """Of a folder, a workbook, or one CSV or Parquet file, whatever their names.
+
+    With `tops`, a large file gives only its first rows, and must pass through `whole` or be read as a stream.
+    """
+    read = read_top if tops else read_whole
     if path.is_dir():
-        return _csv_files(path, decoder)
-    if path.suffix.lower() in csv_file.SUFFIXES:
-        return iter([(path.stem, path.name, partial(csv_file.read_csv, path, decoder))])
+        return _table_files(path, decoder, read)
+    name, suffix = name_and_suffix(path)
+    if suffix:
+        return iter([(name, path.name, partial(read, path, decoder))])
     if path.suffix.lower() not in workbook_file.SUFFIXES:
-        raise InputError([Fault(f"{path.name} is not a workbook or a CSV file")])
+        raise InputError([Fault(f"{path.name} is not a workbook, a CSV file or a Parquet file")])
     return _sheets(workbook_file.WorkbookFile(path))
 
 
@@ -68,24 +76,34 @@ def cannot_read(path: Path | str, error: OSError) -> Fault:
     return Fault(f"cannot read {path}: {error.strerror or error}{hint}")
 
 
-def _csv_files(folder: Path, decoder: Decoder) -> Iterator[Candidate]:
+def _table_files(folder: Path, decoder: Decoder, read: _Read = read_whole) -> Iterator[Candidate]:
     files = list(_named_files(folder))
 
     def others(own: Path) -> Iterator[bytes]:
         for name, path in files:
             with suppress(OSError, InputError):  # reported when that file is read
-                yield file_bytes(path) if table_named(name) and path != own else b""
+                is_text = path.suffix.lower() in csv_file.SUFFIXES
+                yield file_bytes(path) if table_named(name) and is_text and path != own else b""
 
     for name, path in files:
-        yield name, path.name, partial(csv_file.read_csv, path, decoder.beside(partial(others, path)))
+        yield name, path.name, partial(read, path, decoder.beside(partial(others, path)))
 
 
 def _named_files(folder: Path) -> Iterator[tuple[str, Path]]:
+    files = []
     for path in sorted(folder.iterdir()):
-        if path.name.startswith((".", "~$")) or not path.is_file():
-            continue
-        name = Path(path.stem).stem if path.stem.lower().endswith(".csv") else path.stem  # Explorer hides suffixes
-        if path.suffix.lower() == ".csv" or (table_named(name) and path.suffix.lower() in csv_file.SUFFIXES):
+        if not path.name.startswith((".", "~$")) and path.is_file():
+            name, suffix = name_and_suffix(path)
+            files.append(
+                (name[:-4] if name.lower().endswith(".csv") else name, suffix, path)
+            )  # Explorer hides suffixes
+    as_text = {table_named(name) or name for name, suffix, _ in files if suffix in csv_file.SUFFIXES}
+    for name, suffix, path in files:
+        if suffix in (*PARQUET, *PACKED):  # beside a CSV file of its name, it is taken for a copy
+            is_read = (table_named(name) or name) not in as_text
+        else:
+            is_read = suffix == ".csv" or bool(suffix and table_named(name))
+        if is_read:
             yield name, path
         elif table_named(name):
             yield path.name, path  # no table's name, so it gets a warning
