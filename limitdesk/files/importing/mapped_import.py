@@ -13,6 +13,7 @@ from limitdesk.files.schema import GUIDE_SHEET, TABLES, table_named
 from limitdesk.files.sheets.decoding import Decoder
 from limitdesk.files.sheets.sheet import Sheet
 from limitdesk.files.sources import Candidate, Source, cannot_read, sheets_in
+from limitdesk.files.streams.large_sheet import row_count, whole
 from limitdesk.study import Study
 from limitdesk.study.portfolio import COLUMNS
 
@@ -32,6 +33,7 @@ class Preview:
     rows: int
     header: int
     mapping: ColumnMapping | None  # a remembered one that fits
+    counted: bool = True  # or else the file has more than `rows`, and nobody knows how many
 
 
 def previews(
@@ -43,7 +45,8 @@ def previews(
             mapping, header = next(iter(fitting(name, sheet, remembered)), (None, None))
             top = replace(sheet, rows=sheet.rows[:_PREVIEW_ROWS], lengths=sheet.lengths[:_PREVIEW_ROWS])
             top.merged = [span for span in sheet.merged if span[0][0] < _PREVIEW_ROWS]
-            found.append(Preview(name, top, len(sheet.rows), likely_header(top) if header is None else header, mapping))
+            header, rows = likely_header(top) if header is None else header, row_count(sheet)
+            found.append(Preview(name, top, rows or len(sheet.rows), header, mapping, rows is not None))
     if not found:
         raise InputError([Fault(f"{path.name} is empty")])
     return found
@@ -85,7 +88,7 @@ def read_fresh(
             source.sheets.append(_mapped(sheet, mapping, header))
             decimal_mark, date_order = decimal_mark or mapping.decimal_mark, date_order or mapping.date_order
         elif sheet and table:
-            source.sheets.append(sheet)
+            source.sheets.append(whole(sheet))
         else:
             source.warnings.append(Fault(f"{label} is not a known table, fits no mapping and is left out"))
     for table in dict.fromkeys(sheet.table for sheet in source.sheets):
@@ -130,7 +133,8 @@ def _candidates(
             return attempt(table)
         except AmbiguousInputError:
             for mapping in (mapping for mapping in remembered if mapping.encoding):
-                again = next(read for other, _, read in sheets_in(path, Decoder(mapping.encoding)) if other == name)
+                others = sheets_in(path, Decoder(mapping.encoding), tops=True)
+                again = next(read for other, _, read in others if other == name)
                 with suppress(InputError):
                     if mapping.header_in(sheet := again(table)) is not None:
                         return sheet
@@ -139,7 +143,8 @@ def _candidates(
             raise InputError([cannot_read(path, error)]) from error
 
     try:
-        found = list(sheets_in(path, Decoder(encoding, lambda: (*study.hierarchy.names, *study.instrument_names))))
+        decoder = Decoder(encoding, lambda: (*study.hierarchy.names, *study.instrument_names))
+        found = list(sheets_in(path, decoder, tops=True))
     except OSError as error:
         raise InputError([cannot_read(path, error)]) from error
     return ((name, label, partial(read, name, attempt)) for name, label, attempt in found)
