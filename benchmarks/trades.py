@@ -97,7 +97,7 @@ def _import(path: Path, form: str) -> Any:
 
 def _bare_read(path: Path) -> int:
     if path.suffix == ".csv":
-        batches = csv.open_csv(path, csv.ReadOptions(use_threads=False))
+        batches = csv.open_csv(path, csv.ReadOptions(use_threads=False, block_size=1 << 23))
     else:
         file = pq.ParquetFile(path, pre_buffer=False, buffer_size=1 << 16)
         is_list = file.metadata.num_rows > 10**6

@@ -63,3 +63,17 @@ def whole_study() -> Study:
             [[0.25, 0.75], [np.nan, 1.0], [1 / 3, 2 / 3]],
         ),
     )
+
+
+@pytest.fixture
+def small_pieces(monkeypatch):
+    """Streams give a few rows at a time, so that a short file crosses many borders."""
+    from limitdesk.files.streams import blocks, csv_stream, parquet_file
+
+    for module in (blocks, parquet_file):
+        monkeypatch.setattr(module, "CELLS_AT_ONCE", 24)
+    for module in (csv_stream, parquet_file):
+        monkeypatch.setattr(module, "ROWS_ON_TOP", 3)
+    monkeypatch.setattr(csv_stream, "PIECE", 60)
+    monkeypatch.setattr(parquet_file, "_BAND", 3)
+    monkeypatch.setattr(parquet_file, "_BLOCKS_HELD", 2)

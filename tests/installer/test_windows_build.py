@@ -113,6 +113,8 @@ def test_qt_keeps_what_its_used_modules_need_and_no_more(tmp_path):
     kept |= {"PySide6/Qt6Gui.dll": program("QT6CORE.dll"), "PySide6/Qt6Core.dll": program()}
     kept |= {"PySide6/__init__.py": b"", "numpy/testing/__init__.py": b"", "limitdesk/docs/install.md": b""}
     unused = ["PySide6/Qt6Lottie.dll", "PySide6/designer.exe", "PySide6/qml/a.qml", "numpy/tests/a.py", "numpy/a.pyi"]
+    kept |= {f"pyarrow/{name}": b"" for name in ("arrow.dll", "arrow_compute.dll", "parquet/core.py", "_csv.pyd")}
+    unused += ["pyarrow/arrow_flight.dll", "pyarrow/_s3fs.pyd", "pyarrow/include/a.inc"]
     pruning.prune(write(tmp_path, kept | dict.fromkeys(unused, b"")))
     assert names(tmp_path) == set(kept)
     assert not (tmp_path / "PySide6" / "qml").exists()
@@ -122,6 +124,7 @@ def test_limitdesk_uses_nothing_that_the_build_leaves_out():
     text = sources()
     assert set(re.findall(r"PySide6(?:\.| import )(Qt\w+)", text)) <= set(pruning.QT_MODULES)
     assert not set(re.findall(r"^\s*(?:import|from) (\w+)", text, re.MULTILINE)) & pruning.UNUSED_PACKAGES
+    assert not set(re.findall(r"pyarrow(?:\.| import )(\w+)", text)) - {"compute", "csv", "parquet"}
     assert not re.search(r"\b(SCS|OSQP)\b", text)
 
 

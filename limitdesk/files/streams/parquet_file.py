@@ -1,8 +1,9 @@
 """One Parquet file to cells. Its headings count as row 1."""
 
+import math
 from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from .blocks import CELLS_AT_ONCE, Block, blocks_in_memory, cells_of
 from .large_sheet import ROWS_ON_TOP, LargeSheet
 
 _BUFFER = 1 << 16  # for each column; without one, a whole row group is read at once
+_BAND, _BLOCKS_HELD = 40, 16
 
 
 class ParquetStream:
@@ -29,7 +31,8 @@ class ParquetStream:
     def top(self, table: str) -> Sheet:
         with self._opened(table) as file:
             layout = _layout(file)
-            rows = _rows(layout, next(_batches(file, layout, range(len(layout)), ROWS_ON_TOP), None))
+            blocks = _batches(file, layout, range(len(layout)), ROWS_ON_TOP)
+            rows = list(islice(chain.from_iterable(_rows(layout, block) for block in blocks), ROWS_ON_TOP))
             total = file.metadata.num_rows + 1
         return LargeSheet(table, self._path.name, [_headings(layout), *rows], stream=self, total=total)
 
@@ -50,10 +53,7 @@ class ParquetStream:
     def _opened(self, table: str) -> Iterator[Any]:
         with self._path.open("rb") as source:  # so that pyarrow never takes the name for an address
             try:
-                found = pq.read_metadata(source)
-                labels = [each.path for each in found.schema if each.path == each.name]
-                options = {"pre_buffer": False, "buffer_size": _BUFFER, "read_dictionary": labels}
-                with closing(pq.ParquetFile(source, metadata=found, **options)) as file:
+                with closing(pq.ParquetFile(source, pre_buffer=False, buffer_size=_BUFFER)) as file:
                     yield file
             except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
                 message = f"{self._path.name} is damaged, encrypted or not a Parquet file"
@@ -88,8 +88,8 @@ def _headings(layout: _Layout) -> list[Cell]:
     return [heading.strip() for heading, _ in layout]
 
 
-def _rows(layout: _Layout, block: Block | None) -> list[list[Cell]]:
-    columns = [cells_of(block[column]) for column in range(len(layout))] if block else []
+def _rows(layout: _Layout, block: Block) -> list[list[Cell]]:
+    columns = [cells_of(block[column]) for column in range(len(layout))]
     return list(map(list, zip(*columns, strict=True)))
 
 
@@ -102,12 +102,27 @@ def _values_in_row(file: Any) -> int:
 
 
 def _batches(file: Any, layout: _Layout, columns: Collection[int], size: int = 0) -> Iterator[Block]:
+    """A size is given for the top alone."""
     wanted = {column: layout[column][1] for column in columns if column < len(layout)}
     names = [name for name in wanted.values() if isinstance(name, str)]
-    size = size or max(1, CELLS_AT_ONCE // (1 + len(names) + _values_in_row(file)))
+    step = size or max(1, CELLS_AT_ONCE // (1 + len(names) + _values_in_row(file)))
     start = 0
-    for batch in file.iter_batches(size, columns=names, use_threads=False):
-        end = start + batch.num_rows
-        found = {c: batch[name] if isinstance(name, str) else pa.array(name[start:end]) for c, name in wanted.items()}
+    for batch in _in_bands(file, names, step, 1 if size else _BLOCKS_HELD):
+        end = start + batch[0].num_rows
+        arrays = {name: band[name] for band in batch for name in band.schema.names}
+        found = {c: arrays[name] if isinstance(name, str) else pa.array(name[start:end]) for c, name in wanted.items()}
         yield Block(np.arange(start, end) + 1, found)
         start = end
+
+
+def _in_bands(file: Any, names: list[str], size: int, held: int) -> Iterator[tuple[Any, ...]]:
+    """pyarrow takes some 3 MB for each open column. So many are read in bands, which start anew for later rows."""
+    bands = [names[start : start + _BAND] for start in range(0, max(len(names), 1), _BAND)]
+    for group in range(file.num_row_groups):
+        count = math.ceil(file.metadata.row_group(group).num_rows / size)
+        for start in range(0, count, held if len(bands) > 1 else max(count, 1)):
+            readers = (file.iter_batches(size, [group], band, use_threads=False) for band in bands)
+            if len(bands) == 1:
+                yield from zip(*readers, strict=True)
+            else:
+                yield from zip(*[list(islice(each, start, start + held)) for each in readers], strict=True)

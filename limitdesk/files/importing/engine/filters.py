@@ -51,9 +51,9 @@ class RowFilter:
         text = text_of(cell)
         if text.casefold() == value.casefold():
             return bool(text) or cell == ""
-        if days := _days(value):
+        if days := days_of(value):
             same_time = _clock(value) is None or _clock(value) == (_clock(text) or (0, 0, 0))
-            return same_time and self._same(_days(text), days, "date_order", text, value)
+            return same_time and self._same(days_of(text), days, "date_order", text, value)
         if numbers := {mark: number for mark, number in number_readings(value).items() if abs(number) < EXACT}:
             own = dict.fromkeys(MARKS, cell) if isinstance(cell, float) else number_readings(text)
             return self._same(own, numbers, "decimal_mark", text, value)
@@ -89,7 +89,8 @@ def is_label(cell: Cell) -> bool:
     return is_date(cell) or (len(text) <= 100 and not (re.search(r"\d[.,]\d", text) and number_readings(text)))
 
 
-def _days(text: str) -> Mapping[str, object]:
+def days_of(text: str) -> Mapping[str, object]:
+    """By order of day and month. With dots the day comes first, if it can."""
     found = dates.readings(text)
     return {"dmy": found["dmy"]} if "dmy" in found and dates.is_dotted(text) else found
 

@@ -4,16 +4,18 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from limitdesk.arrays import Indices
 from limitdesk.files.importing.mapping import TRADE, VECTOR
 from limitdesk.files.sheets.sheet import Cell, Unreadable, text_of
-from limitdesk.files.streams.blocks import Block, Mask, coded
-from limitdesk.files.text import dates
+from limitdesk.files.streams.blocks import Block, Mask, Vector, coded, is_text
 from limitdesk.files.text.names import Names
 
 from .extract import Extract
+from .filters import days_of
 from .trade_totals import standing_of
 
 
@@ -29,6 +31,7 @@ class Labels(dict[Cell, int]):
         self._meaning = meaning
         self._numbers: dict[Hashable, int] = {}
         self._standings = np.zeros(len(self.cells), np.int8)
+        self._texts, self._of_texts = pa.array([], pa.large_string()), np.empty(0, np.int64)
 
     def __missing__(self, cell: Cell) -> int:
         number = self[cell] = self._numbers.setdefault(self._meaning(cell), len(self.cells))
@@ -39,7 +42,20 @@ class Labels(dict[Cell, int]):
     def numbers(self, block: Block) -> Indices:
         if not self.columns:
             return np.zeros(len(block.rows), np.int64)
-        codes, cells = coded(block[self.columns[0]])
+        if not is_text(column := block[self.columns[0]]):
+            return self._looked_up(column)
+        # A list repeats its many trades in every block, and pyarrow finds them faster.
+        column = column.cast(pa.large_string()).fill_null("")
+        if (places := pc.index_in(column, self._texts)).null_count:
+            new = pc.unique(column.filter(places.is_null()))
+            self._texts = pa.concat_arrays([self._texts, new])
+            self._of_texts = np.concatenate([self._of_texts, self._looked_up(new)])
+            places = pc.index_in(column, self._texts)
+        numbers: Indices = self._of_texts[places.to_numpy()]
+        return numbers
+
+    def _looked_up(self, column: Vector) -> Indices:
+        codes, cells = coded(column)
         return np.fromiter(map(self.__getitem__, cells), np.int64, len(cells))[codes]
 
     def standings(self, numbers: Indices) -> NDArray[np.int8]:
@@ -98,7 +114,7 @@ def _as_written(cell: Cell) -> Hashable:
 
 
 def _as_day(cell: Cell) -> Hashable:
-    return tuple(dict.fromkeys(dates.readings(text_of(cell)).values())) or _as_written(cell)
+    return tuple(dict.fromkeys(days_of(text_of(cell)).values())) or _as_written(cell)
 
 
 def _one_spelling() -> Callable[[Cell], Hashable]:

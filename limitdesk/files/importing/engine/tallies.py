@@ -44,8 +44,8 @@ class Sums:
     def add(self, first: Indices, second: Indices, values: Floats, rows: Indices | list[int]) -> None:
         numbers = self.pairs.numbers(first, second)
         if len(self.pairs) > len(self.rows):
-            new = np.flatnonzero(numbers >= len(self.rows))
-            self.rows += np.asarray(rows)[new[np.unique(numbers[new], return_index=True)[1]]].tolist()
+            highest = np.maximum.accumulate(np.append(len(self.rows) - 1, numbers))  # rises at each new pair
+            self.rows += np.asarray(rows)[np.diff(highest) > 0].tolist()
         self.values = grown(self.values, len(self.pairs), values.shape[1])
         for column, figures in enumerate(values.T):
             np.add.at(self.values[:, column], numbers, figures)
