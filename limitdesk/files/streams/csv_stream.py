@@ -52,11 +52,13 @@ class CsvStream:
 
     def blocks(self, sheet: Sheet, columns: Collection[int]) -> Iterator[Block]:
         yield from blocks_in_memory(sheet.rows, 0)
-        start = len(sheet.rows)
+        start, noted = len(sheet.rows), False
         for piece in islice(self._pieces(sheet.table), 1, None):
             part = Sheet(sheet.table, f"{sheet.source} below row {start:,}", [])
             data = piece if piece.isascii() and 0 not in piece else self._decoder.text(piece, part).encode()
-            sheet.warnings += [] if sheet.warnings else part.warnings
+            if part.warnings and not noted:  # of the code page, once
+                sheet.warnings += part.warnings
+                noted = True
             if block := _regular(data, sheet, start):
                 yield block
                 start += len(block.rows)

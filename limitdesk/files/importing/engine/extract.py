@@ -70,6 +70,9 @@ class Extract:
             asked = [f"{' or '.join(map(repr, each.values))} under '{each.heading}'" for each in self._filters.values()]
             refuse(unmet or [Fault(f"no row has {listed(asked)} at once", self.sheet.table)])
         self.sheet.warnings += unmet
+        self.sheet.warnings += [
+            fault for each in self._filters.values() for fault in each.near_misses(self.sheet.table)
+        ]
         for column, (count, row) in blanks.items():
             if count:
                 message = f"rows that are blank here are left out by the filter, {count:,} in all"

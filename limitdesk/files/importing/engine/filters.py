@@ -1,6 +1,7 @@
 """Which rows have the values that a mapping asks for."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 
@@ -17,6 +18,7 @@ from limitdesk.files.text.numbers import MARKS
 
 _MOST_LISTED = 20
 _CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d))? *(pm)?", re.IGNORECASE)
+_STOPS = re.compile(r"[ _]|[.,;:]+$")
 _ADVICE = {"date_order": "--date-order dmy|mdy", "decimal_mark": "--decimal-mark point|comma"}
 
 
@@ -47,9 +49,17 @@ class RowFilter:
         missing = (value for value in self.values if value not in self._met)
         return [Fault(f"no row has '{value}'; {others}", table, column=self.heading) for value in missing]
 
+    def near_misses(self, table: str) -> list[Fault]:
+        """Values that were left out only for a space or a stop."""
+        wanted = {_STOPS.sub("", _folded(value)): value for value in self.values if any(map(str.isalpha, value))}
+        others = (text_of(cell) for cell, kept in self._verdicts.items() if not kept)
+        pairs = ((text, wanted.get(_STOPS.sub("", _folded(text)))) for text in others)
+        message = "rows with '{}' are left out, since the filter keeps '{}'"
+        return [Fault(message.format(text, value), table, column=self.heading) for text, value in pairs if value]
+
     def _matches(self, cell: Cell, value: str) -> bool:
         text = text_of(cell)
-        if text.casefold() == value.casefold():
+        if _folded(text) == _folded(value):
             return bool(text) or cell == ""
         if days := days_of(value):
             same_time = _clock(value) is None or _clock(value) == (_clock(text) or (0, 0, 0))
@@ -81,6 +91,10 @@ class RowFilter:
     def _votes(self) -> Votes:
         cells = list(dict.fromkeys(self._cells()))
         return Votes.count(cells, cells)
+
+
+def _folded(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def is_label(cell: Cell) -> bool:

@@ -50,10 +50,11 @@ def test_a_filter_that_cannot_work_says_what_there_is(tmp_path, only, words):
         imported(saved(tmp_path, [list(ROLES), *ROWS]), only)
 
 
-def test_a_value_that_no_row_has_and_rows_without_a_value_are_warned_of(tmp_path):
-    path = saved(tmp_path, [list(ROLES), *ROWS, ["", "z", "S9", "Alpha", 1]])
-    first, second = imported(path, {"Class": ["a", "bb"]}).import_warnings
+def test_unmet_values_near_misses_and_blanks_are_warned_of(tmp_path):
+    path = saved(tmp_path, [list(ROLES), *ROWS, ["", "z", "S9", "Alpha", 1], ["a.", "z", "S9", "Alpha", 1]])
+    first, near, second = imported(path, {"Class": ["a", "bb"]}).import_warnings
     assert "no row has 'bb'" in first.message
+    assert near.message == "rows with 'a.' are left out, since the filter keeps 'a'"
     assert "1 in all (extract.csv, cell A11)" in second.message
 
 
