@@ -24,7 +24,7 @@ EXACT = 10**15  # a longer whole number is an identifier, whose last digits a fl
 
 
 @dataclass(frozen=True)
-class Block:
+class RowBlock:
     """A block holds some rows of a file, column by column."""
 
     rows: Indices  # in the file, from 0
@@ -33,21 +33,21 @@ class Block:
     def __getitem__(self, column: int) -> Vector:
         return self.columns[column] if column in self.columns else pa.nulls(len(self.rows), pa.string())
 
-    def where(self, kept: Mask) -> "Block":
+    def where(self, kept: Mask) -> "RowBlock":
         if kept.all():
             return self
         places = np.flatnonzero(kept)
-        return Block(self.rows[places], {column: cells.take(places) for column, cells in self.columns.items()})
+        return RowBlock(self.rows[places], {column: cells.take(places) for column, cells in self.columns.items()})
 
     def cell(self, place: int, column: int) -> Cell:
         return cells_of(self[column][place : place + 1])[0]
 
 
-def blocks_in_memory(rows: list[list[Cell]], first: int) -> Iterator[Block]:
+def blocks_in_memory(rows: list[list[Cell]], first: int) -> Iterator[RowBlock]:
     step = max(1, CELLS_AT_ONCE // max(1, len(rows[0]))) if rows else 1
     for start in range(0, len(rows), step):
         cells = np.array(rows[start : start + step], object)
-        yield Block(first + start + np.arange(len(cells)), dict(enumerate(cells.T)))
+        yield RowBlock(first + start + np.arange(len(cells)), dict(enumerate(cells.T)))
 
 
 def coded(column: Vector) -> tuple[Indices, list[Cell]]:

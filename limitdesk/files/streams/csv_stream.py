@@ -20,7 +20,7 @@ from limitdesk.files.sheets import csv_file
 from limitdesk.files.sheets.decoding import Decoder
 from limitdesk.files.sheets.sheet import Sheet
 
-from .blocks import Block, blocks_in_memory
+from .blocks import RowBlock, blocks_in_memory
 from .large_sheet import ROWS_ON_TOP, LargeSheet
 
 PIECE = 1 << 23  # characters
@@ -50,7 +50,7 @@ class CsvStream:
                 raise InputError([Fault(f"{self._path.name} {message}", table)])
         return self._sheet(data, table)
 
-    def blocks(self, sheet: Sheet, columns: Collection[int]) -> Iterator[Block]:
+    def blocks(self, sheet: Sheet, columns: Collection[int]) -> Iterator[RowBlock]:
         yield from blocks_in_memory(sheet.rows, 0)
         start, noted = len(sheet.rows), False
         for piece in islice(self._pieces(sheet.table), 1, None):
@@ -107,7 +107,7 @@ class CsvStream:
         return line
 
 
-def _regular(data: bytes, top: Sheet, start: int) -> Block | None:
+def _regular(data: bytes, top: Sheet, start: int) -> RowBlock | None:
     """None unless every line is a row, all are as wide, and pyarrow reads them as the reader of small files would."""
     quotes = ('="', f'{top.separator} "', '\n "') if b'"' in data else ()
     if any(each.encode() in data for each in (*quotes, "\x1a", *("\ufeff\u200b" if not data.isascii() else ""))):
@@ -126,5 +126,5 @@ def _regular(data: bytes, top: Sheet, start: int) -> Block | None:
         swallowed = quotes and table.num_rows != data.count(b"\n") + (not data.endswith(b"\n"))
         if table.num_columns <= len(top.rows[0]) and not swallowed:
             columns = (column.combine_chunks() for column in table.columns)
-            return Block(start + np.arange(table.num_rows), dict(enumerate(columns)))
+            return RowBlock(start + np.arange(table.num_rows), dict(enumerate(columns)))
     return None

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from limitdesk.files.sheets.sheet import Sheet
 
 if TYPE_CHECKING:
-    from .blocks import Block
+    from .blocks import RowBlock
 
 ROWS_ON_TOP = 200
 
@@ -15,7 +15,7 @@ ROWS_ON_TOP = 200
 class Stream(Protocol):
     """A stream reads one file, as often as it is asked to."""
 
-    def blocks(self, sheet: Sheet, columns: Collection[int]) -> Iterator["Block"]:
+    def blocks(self, sheet: Sheet, columns: Collection[int]) -> Iterator["RowBlock"]:
         """All the rows, with at least these columns. Warnings go to the sheet, whose top this stream has read."""
 
     def whole(self, table: str) -> Sheet:
@@ -39,7 +39,7 @@ def whole(sheet: Sheet) -> Sheet:
     return sheet.stream.whole(sheet.table) if isinstance(sheet, LargeSheet) and sheet.stream else sheet
 
 
-def blocks_of(sheet: Sheet, start: int, columns: Collection[int]) -> Iterator["Block"]:
+def blocks_of(sheet: Sheet, start: int, columns: Collection[int]) -> Iterator["RowBlock"]:
     """The rows from `start` on, with at least these columns. No block is empty."""
     from .blocks import blocks_in_memory
 

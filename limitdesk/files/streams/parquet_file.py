@@ -15,7 +15,7 @@ from limitdesk.faults import Fault, InputError
 from limitdesk.files.sheets.sheet import Cell, Sheet
 from limitdesk.files.size_limits import check_cells
 
-from .blocks import CELLS_AT_ONCE, Block, blocks_in_memory, cells_of
+from .blocks import CELLS_AT_ONCE, RowBlock, blocks_in_memory, cells_of
 from .large_sheet import ROWS_ON_TOP, LargeSheet
 
 _BUFFER = 1 << 16  # for each column; without one, a whole row group is read at once
@@ -43,7 +43,7 @@ class ParquetStream:
             rows = chain.from_iterable(_rows(layout, block) for block in _batches(file, layout, range(len(layout))))
             return Sheet(table, self._path.name, [_headings(layout), *rows])
 
-    def blocks(self, sheet: Sheet, columns: Collection[int]) -> Iterator[Block]:
+    def blocks(self, sheet: Sheet, columns: Collection[int]) -> Iterator[RowBlock]:
         with self._opened(sheet.table) as file:
             layout = _layout(file)
             yield from blocks_in_memory([_headings(layout)], 0)
@@ -88,7 +88,7 @@ def _headings(layout: _Layout) -> list[Cell]:
     return [heading.strip() for heading, _ in layout]
 
 
-def _rows(layout: _Layout, block: Block) -> list[list[Cell]]:
+def _rows(layout: _Layout, block: RowBlock) -> list[list[Cell]]:
     columns = [cells_of(block[column]) for column in range(len(layout))]
     return list(map(list, zip(*columns, strict=True)))
 
@@ -101,7 +101,7 @@ def _values_in_row(file: Any) -> int:
     return int(max(lengths, default=0))
 
 
-def _batches(file: Any, layout: _Layout, columns: Collection[int], size: int = 0) -> Iterator[Block]:
+def _batches(file: Any, layout: _Layout, columns: Collection[int], size: int = 0) -> Iterator[RowBlock]:
     """A size is given for the top alone."""
     wanted = {column: layout[column][1] for column in columns if column < len(layout)}
     names = [name for name in wanted.values() if isinstance(name, str)]
@@ -111,7 +111,7 @@ def _batches(file: Any, layout: _Layout, columns: Collection[int], size: int = 0
         end = start + batch[0].num_rows
         arrays = {name: band[name] for band in batch for name in band.schema.names}
         found = {c: arrays[name] if isinstance(name, str) else pa.array(name[start:end]) for c, name in wanted.items()}
-        yield Block(np.arange(start, end) + 1, found)
+        yield RowBlock(np.arange(start, end) + 1, found)
         start = end
 
 

@@ -11,7 +11,7 @@ from limitdesk.faults import Fault, InputError, listed, refuse
 from limitdesk.files.importing.mapping import LEFT_OUT, SERIES, TOP_ROWS, ColumnMapping, headings
 from limitdesk.files.sheets.sheet import Cell, Sheet, is_date, text_of
 from limitdesk.files.size_limits import check_cells
-from limitdesk.files.streams.blocks import Block, cells_of, coded, filled
+from limitdesk.files.streams.blocks import RowBlock, cells_of, coded, filled
 from limitdesk.files.streams.large_sheet import blocks_of
 from limitdesk.files.tables.merged import fill_down
 from limitdesk.files.tables.notation import number_readings
@@ -46,7 +46,7 @@ class Extract:
     def columns(self, *roles: str) -> list[int]:
         return [column for column, role in enumerate(self.roles) if role in roles]
 
-    def blocks(self, columns: Collection[int]) -> Iterator[Block]:
+    def blocks(self, columns: Collection[int]) -> Iterator[RowBlock]:
         """Raises InputError at the end if the filters leave no row."""
         kept_rows, blanks = 0, {column: [0, 0] for column in self._filters}
         for block in blocks_of(self.sheet, self.start, sorted({*columns, *self._filters})):
@@ -148,7 +148,7 @@ class Extract:
         for block in blocks_of(self.sheet, self.start, [column]):
             yield from coded(block[column])[1]
 
-    def _refuse_overflow(self, block: Block) -> None:
+    def _refuse_overflow(self, block: RowBlock) -> None:
         """In any row, since its cells may have slipped from under the filters' headings."""
         for column in block.columns:
             if column >= len(self.headings) and (beyond := filled(block[column])).any():

@@ -6,7 +6,7 @@ import numpy as np
 
 from limitdesk.arrays import Floats
 from limitdesk.files.importing.mapping import SERIES, VECTOR
-from limitdesk.files.streams.blocks import Block, Vector
+from limitdesk.files.streams.blocks import RowBlock, Vector
 from limitdesk.files.streams.large_sheet import blocks_of
 
 from .amounts import Amounts, may_be_text
@@ -25,7 +25,7 @@ class RowFigures:
         self._length, self._first_row = 0, 0
         self._amounts = Amounts(extract, self._samples())
 
-    def read(self, block: Block, name: Callable[[int], str]) -> Floats:
+    def read(self, block: RowBlock, name: Callable[[int], str]) -> Floats:
         """`name` says what messages call a row of the block."""
         if self.is_vector:
             return self._vectors(block, name)
@@ -34,11 +34,11 @@ class RowFigures:
             values[:, place] = self._column(block, column, name)
         return values
 
-    def _column(self, block: Block, column: int, name: Callable[[int], str]) -> Floats:
+    def _column(self, block: RowBlock, column: int, name: Callable[[int], str]) -> Floats:
         heading = self._extract.headings[column]
         return self._amounts.read(block[column], column, lambda row: (int(block.rows[row]), name(row), heading))
 
-    def _vectors(self, block: Block, name: Callable[[int], str]) -> Floats:
+    def _vectors(self, block: RowBlock, name: Callable[[int], str]) -> Floats:
         column = self.columns[0]
         figures, lengths = self._splitter.split(block[column])
         given = np.flatnonzero(lengths)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from limitdesk.arrays import Indices
 from limitdesk.files.importing.mapping import TRADE, VECTOR
 from limitdesk.files.sheets.sheet import Cell, Unreadable, text_of
-from limitdesk.files.streams.blocks import Block, Mask, Vector, coded, is_text
+from limitdesk.files.streams.blocks import Mask, RowBlock, Vector, coded, is_text
 from limitdesk.files.text.names import Names
 
 from .extract import Extract
@@ -39,7 +39,7 @@ class Labels(dict[Cell, int]):
             self.cells.append(cell)
         return number
 
-    def numbers(self, block: Block) -> Indices:
+    def numbers(self, block: RowBlock) -> Indices:
         if not self.columns:
             return np.zeros(len(block.rows), np.int64)
         if not is_text(column := block[self.columns[0]]):
@@ -79,7 +79,7 @@ class Naming:
         self.sides = self.trade, self.book, self.key
         self.columns = [column for side in self.sides for column in side.columns]
 
-    def rows(self, block: Block) -> "NamedRows":
+    def rows(self, block: RowBlock) -> "NamedRows":
         return NamedRows(self, block, *(side.numbers(block) for side in self.sides))
 
 
@@ -88,7 +88,7 @@ class NamedRows:
     """Named rows are a block with the numbers of its labels."""
 
     naming: Naming
-    block: Block
+    block: RowBlock
     trades: Indices
     books: Indices
     keys: Indices
