@@ -4,6 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QTableWidget, QTableWidgetItem
 
 from limitdesk.faults import listed
+from limitdesk.files.importing.columns import columns_of
 from limitdesk.files.importing.mapping import ColumnMapping, headings, roles_of
 from limitdesk.files.importing.previews import Preview
 from limitdesk.files.sheets.sheet import Unreadable, address, text_of
@@ -50,11 +51,16 @@ class ColumnTable(QTableWidget):
         self.setHorizontalHeaderLabels([address((0, place))[:-1] for place in range(width)])
         self.setVerticalHeaderLabels([*_BOX_ROWS, *(str(place + 1) for place in range(len(rows)))])
         offered = {text: role for role, text in roles_of(mapping.table).items()}
+        words = {
+            column.heading
+            for column in columns_of(preview.top, header)
+            if column.holds == "words" or (column.cells and not mapping.role_of(column.heading))
+        }
         self.boxes, self.filters = {name: choice(name, offered) for name in names[:width]}, {}
         for place, (name, box) in enumerate(self.boxes.items()):
             select(box, self._mapping.roles[name])
             self._put(0, place, box)
-            values = [value for value in preview.labels.get(place, ()) if value != name]
+            values = preview.labels.get(name, []) if name in words else []
             if (kept := mapping.only.get(name)) or len(values) > 1:
                 options = {"Keep all rows": None} | {
                     f"Only {listed(v)}": v for v in (kept, *([v] for v in values)) if v
@@ -80,7 +86,8 @@ class ColumnTable(QTableWidget):
                 elif down < header:
                     item.setForeground(self.palette().placeholderText())
                 self.setItem(down + len(_BOX_ROWS), across, item)
-        self.extent = f"{len(rows):,} of {preview.rows:,} rows and {width:,} of {len(rows[0]):,} columns are shown."
+        shown = f"{len(rows):,} of {preview.rows:,}" if preview.rows else f"The first {len(rows):,}"
+        self.extent = f"{shown} rows and {width:,} of {len(rows[0]):,} columns are shown."
 
     def _put(self, row: int, column: int, box: QComboBox) -> None:
         box.currentIndexChanged.connect(self.changed)

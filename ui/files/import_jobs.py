@@ -15,7 +15,7 @@ from limitdesk.study import Study
 def preview(
     study: Study, paths: list[Path], remembered: list[ColumnMapping], encoding: str | None, *, progress: Progress
 ) -> list[Preview]:
-    return previews(study, paths, remembered, encoding)
+    return previews(study, paths, remembered, encoding, with_labels=True)
 
 
 def read_mapped(study: Study, choices: list[mapped_import.Choice], *, progress: Progress) -> Delivery:

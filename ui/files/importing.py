@@ -15,6 +15,7 @@ from limitdesk.files.importing.previews import Preview
 from limitdesk.files.importing.refresh import Delivery
 from limitdesk.files.schema import table_named
 from limitdesk.files.sheets import csv_file, workbook_file
+from limitdesk.files.streams import table_file
 from limitdesk.study import Study
 from limitdesk.study.settings import FOR_NEW_STUDIES
 
@@ -28,7 +29,7 @@ from .changes_dialog import ChangesDialog
 from .import_dialog import READINGS, TABLES, ImportDialog
 
 KIND = "import"
-READABLE = f"Workbooks and CSV files (*{' *'.join([*workbook_file.SUFFIXES, *csv_file.SUFFIXES])});;All files (*)"
+READABLE = f"Workbooks and tables (*{' *'.join([*workbook_file.SUFFIXES, *table_file.SUFFIXES])});;All files (*)"
 MAPPINGS = f"Column mappings (*{mapping_file.SUFFIX})"
 MOST_MAPPINGS = 50
 

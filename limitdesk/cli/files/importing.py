@@ -122,7 +122,7 @@ def _described(preview: Preview, arguments: Namespace) -> tuple[ColumnMapping, i
     if table is None or table not in IMPORTABLE:
         raise InputError([Fault(f"must be one of {listed(IMPORTABLE, 20)}", "--table")])
     header = preview.header if arguments.header_row is None else arguments.header_row - 1
-    if not 0 <= header < (most := min(TOP_ROWS, preview.rows)):
+    if not 0 <= header < (most := min(TOP_ROWS, len(preview.top.rows))):
         raise InputError([Fault(f"must be from 1 to {most}", "--header-row")])
     typed = typed_roles(table, headings(preview.top, header), dict(pairs(arguments, "column", last=True)))
     # A script that says what it wants gets no further columns by a guess.

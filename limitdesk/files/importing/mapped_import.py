@@ -13,6 +13,7 @@ from limitdesk.files.schema import GUIDE_SHEET, TABLES, table_named
 from limitdesk.files.sheets.decoding import Decoder
 from limitdesk.files.sheets.sheet import Sheet
 from limitdesk.files.sources import Candidate, Source, cannot_read, sheets_in
+from limitdesk.files.streams.large_sheet import whole
 from limitdesk.files.tables.readers import likely_names
 from limitdesk.files.tables.shapes.stacked import stack_of
 from limitdesk.files.text.names import Names
@@ -78,7 +79,7 @@ def read_fresh(
             source.sheets.append(_mapped(sheet, *fits[0]))
             used.append(fits[0][0])
         elif sheet and table:
-            source.sheets.append(sheet)
+            source.sheets.append(whole(sheet))
         else:
             source.warnings.append(Fault(f"{label} is not a known table, fits no mapping and is left out"))
     if not source.sheets and not source.errors:
@@ -137,7 +138,9 @@ def candidates(
             return attempt(table)
         except AmbiguousInputError:
             for mapping in (mapping for mapping in remembered if mapping.encoding):
-                again = next(read for other, _, read in sheets_in(path, Decoder(mapping.encoding)) if other == name)
+                again = next(
+                    read for other, _, read in sheets_in(path, Decoder(mapping.encoding), tops=True) if other == name
+                )
                 with suppress(InputError):
                     if mapping.header_in(sheet := again(table)) is not None:
                         return sheet
@@ -146,7 +149,8 @@ def candidates(
             raise InputError([cannot_read(path, error)]) from error
 
     try:
-        found = list(sheets_in(path, Decoder(encoding, lambda: (*study.hierarchy.names, *study.instrument_names))))
+        decoder = Decoder(encoding, lambda: (*study.hierarchy.names, *study.instrument_names))
+        found = list(sheets_in(path, decoder, tops=True))
     except OSError as error:
         raise InputError([cannot_read(path, error)]) from error
     return ((name, label, partial(read, name, attempt)) for name, label, attempt in found)

@@ -1,23 +1,26 @@
 """A first look at every sheet of some foreign files, with the mapping that is remembered or suggested for it."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from limitdesk.faults import Fault, InputError, listed
 from limitdesk.files.ambiguity import AmbiguousInputError
 from limitdesk.files.sheets.sheet import Sheet
+from limitdesk.files.streams.large_sheet import row_count
 from limitdesk.files.tables.readers import likely_names
+from limitdesk.files.tables.titles import LAST_ROWS
 from limitdesk.study import Study
 from limitdesk.study.study import Axis
 
 from .columns import columns_of, likely_header
+from .engine.condensing import label_values
 from .guessing import Known, likely_table, suggested_roles
 from .mapped_import import Choice, candidates, fitting, stack
 from .mapping import LEVELS, SERIES, TOP_ROWS, ColumnMapping
 
 _PREVIEW_ROWS = TOP_ROWS + 40
-_LAST_ROWS = 12  # that may hold notes
 
 
 @dataclass(frozen=True)
@@ -27,12 +30,12 @@ class Preview:
     path: Path
     name: str
     top: Sheet  # its first rows
-    rows: int
+    rows: int | None  # None where only reading all of a large file would tell
     header: int
     known: Known  # the names of the study, and of a hierarchy in the same files
     mapping: ColumnMapping | None = None  # a remembered one that fits
     table: str | None = None  # the one that it is recognised as
-    labels: dict[int, list[str]] = field(default_factory=dict)  # by column, the values that rows may be kept by
+    labels: dict[str, list[str]] = field(default_factory=dict)  # by heading, the values that rows may be kept by
 
     def suggestion(self, table: str, header: int) -> ColumnMapping:
         if self.mapping and (self.mapping.table, self.header) == (table, header):
@@ -49,8 +52,14 @@ class Preview:
 
 
 def previews(
-    study: Study, paths: Sequence[Path], remembered: Sequence[ColumnMapping], encoding: str | None = None
+    study: Study,
+    paths: Sequence[Path],
+    remembered: Sequence[ColumnMapping],
+    encoding: str | None = None,
+    *,
+    with_labels: bool = False,
 ) -> list[Preview]:
+    """Labels take a pass through the whole of each list."""
     found, known, faults = [], likely_names(study, []), list[Fault]()
     for path in paths:
         for name, _, read in candidates(study, path, encoding, remembered):
@@ -61,14 +70,18 @@ def previews(
             except InputError as error:  # the other sheets may be all that is wanted
                 faults += error.faults
             else:
-                found += [Preview(path, name, _top(sheet), len(sheet.rows), 0, known)] if sheet.rows else []
+                if sheet.rows:
+                    preview = _recognised(Preview(path, name, _top(sheet), row_count(sheet), 0, known), remembered)
+                    is_list = any(column.holds == "words" for column in columns_of(preview.top, preview.header))
+                    if with_labels and is_list and preview.table != "portfolios":
+                        with suppress(InputError):  # the import will say it
+                            preview = replace(preview, labels=label_values(sheet, preview.header))
+                    found.append(preview)
     if not found:
         raise InputError(faults or [Fault(f"{listed([path.name for path in paths])} is empty")])
     found[0].top.warnings += faults
-    # Twice, since a hierarchy or positions on one sheet give the names by which the others are recognised.
-    for _ in range(2):
-        found = [_recognised(preview, remembered) for preview in found]
-    return found
+    # Again, since a hierarchy or positions on a later sheet give the names by which the others are recognised.
+    return [_recognised(preview, remembered) for preview in found]
 
 
 def recognised(previews: Sequence[Preview]) -> list[Preview]:
@@ -107,7 +120,7 @@ def _recognised(preview: Preview, remembered: Sequence[ColumnMapping]) -> Previe
 
 
 def _top(sheet: Sheet) -> Sheet:
-    last = (cells for cells in sheet.rows[_PREVIEW_ROWS:][-_LAST_ROWS:] if len(cells) - cells.count("") == 1)
+    last = (cells for cells in sheet.rows[_PREVIEW_ROWS:][-LAST_ROWS:] if len(cells) - cells.count("") == 1)
     notes = [cell for cells in last for cell in cells if isinstance(cell, str) and cell]
     merged = [span for span in sheet.merged if span[0][0] < _PREVIEW_ROWS]
     return replace(

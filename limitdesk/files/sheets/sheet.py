@@ -58,7 +58,11 @@ class Sheet:
     @property
     def name(self) -> str:
         """Of the worksheet, or of the file without its suffix."""
-        return self.source[7:-1] if self.source.startswith("sheet '") else self.source.rpartition(".")[0]
+        return (
+            self.source[7:-1]
+            if self.source.startswith("sheet '")
+            else self.source.removesuffix(".gz").rpartition(".")[0]
+        )
 
     def stack_at(self, row: int) -> Stack | None:
         return self.stack if self.stack and row in self.stack.rows else None

@@ -16,7 +16,7 @@ from .long_form import LONG_FORMS, LongReader, long_reader
 from .merged import flatten_header
 from .record_reader import RecordReader
 from .settings_reader import SettingsReader
-from .shapes.blocks import blocks_of
+from .shapes.blocks import side_by_side
 from .shapes.pivots import unfold
 from .shapes.stacked import flatten, stack_of
 from .shapes.turning import corner_of_turned, turn
@@ -72,4 +72,4 @@ def _of_series(sheet: Sheet, known: Names) -> list[TableReader]:
         return [reader]
     if corner := corner_of_turned(sheet, sheet.table, known):
         turn(sheet, *corner)
-    return [GridReader(block) for block in (blocks_of(sheet) if is_history else [sheet])]
+    return [GridReader(block) for block in (side_by_side(sheet) if is_history else [sheet])]

@@ -1,6 +1,6 @@
 """What a sheet says about its table in words: the unit, and whether losses are positive."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from limitdesk.files.sheets.sheet import Cell, Sheet, text_of
@@ -8,7 +8,7 @@ from limitdesk.files.text.units import Unit, says_losses_are_positive, unit_alon
 
 from .headings import without_sum
 
-_LAST_ROWS = 12  # that may hold notes
+LAST_ROWS = 12  # that may hold notes
 _LABEL_COLUMNS = 30
 
 
@@ -41,17 +41,22 @@ class Stated:
         return next(filter(says_losses_are_positive, self.titles), "")
 
 
-def titles_of(sheet: Sheet, header: int, of_headings: Iterable[int] = ()) -> list[str]:
-    """The sheet's name, the rows above the header and the notes below, a column of units, and these headings."""
+def titles_of(
+    sheet: Sheet, header: int, of_headings: Iterable[int] = (), values: Callable[[int], Iterable[Cell]] | None = None
+) -> list[str]:
+    """The sheet's name, the rows above the header and the notes below, a column of units, and these headings.
+
+    `values` gives a column's cells, where they are not the sheet's own.
+    """
     body = sheet.rows[header + 1 :]
-    last = (cells for cells in body[-_LAST_ROWS:] if len(cells) - cells.count("") == 1)
+    last = (cells for cells in body[-LAST_ROWS:] if len(cells) - cells.count("") == 1)
     titles = [sheet.name, *sheet.titles, *(line_of(sheet, cells) for cells in (*sheet.rows[:header], *last))]
     titles += [without_sum(text_of(sheet.rows[header][column])) for column in of_headings]
     for column, cell in enumerate(next((cells for cells in body if any(cells)), [])[:_LABEL_COLUMNS]):
         if isinstance(cell, str) and unit_alone(cell):
-            units = {text: unit_alone(text) for text in {text_of(cells[column]) for cells in body} if text}
-            powers = {unit.power: text for text, unit in units.items() if unit}
-            if all(units.values()) and any(powers):
+            texts = set(map(text_of, values(column) if values else (cells[column] for cells in body))) - {""}
+            powers = {unit.power: text for text in sorted(texts) if (unit := unit_alone(text))}
+            if all(map(unit_alone, texts)) and any(powers):
                 titles += powers.values()
                 if len(powers) > 1:
                     message = f"the rows are in different units, {' and '.join(powers.values())}; give all in one"

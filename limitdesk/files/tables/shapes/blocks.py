@@ -9,7 +9,7 @@ from limitdesk.files.tables.titles import titles_of
 from limitdesk.study.study import Axis
 
 
-def blocks_of(sheet: Sheet) -> list[Sheet]:
+def side_by_side(sheet: Sheet) -> list[Sheet]:
     """The sheet itself, unless a row has several headings of dates with other headings between them."""
     for header in range(min(SEARCHED_ROWS, len(sheet.rows))):
         cells = sheet.rows[header]
