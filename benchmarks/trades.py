@@ -85,13 +85,14 @@ def _tables(names: dict[str, Any], cents: Any, form: str, *, as_text: bool) -> I
 def _import(path: Path, form: str) -> Any:
     """By book and scenario."""
     from limitdesk import Portfolio, Study
-    from limitdesk.files.importing.mapped_import import previews, read_mapped
+    from limitdesk.files.importing.mapped_import import Choice, read_mapped
     from limitdesk.files.importing.mapping import ColumnMapping
+    from limitdesk.files.importing.previews import previews
 
     books = [f"Book {number}" for number in range(BOOKS)]
     study = Study(portfolios=(Portfolio("Bank"), *(Portfolio(book, "Bank") for book in books)))
-    (preview,) = previews(study, path, [])
-    pnl = read_mapped(study, path, ColumnMapping("pnl", preview.name, FORMS[form]), 0).read.pnl
+    (preview,) = previews(study, [path], [])
+    pnl = read_mapped(study, [Choice(path, ColumnMapping("pnl", preview.name, FORMS[form]), 0)]).read.pnl
     return pnl.values[:, [pnl.column_index[book] for book in books]].T
 
 

@@ -94,29 +94,18 @@ def open_example(window: MainWindow, name: str) -> None:
     settle(window)
 
 
-def import_table(window: MainWindow, path: Path, sheet: str, table: str, roles: dict[str, str], name: str = "") -> None:
-    window.importing.import_table(path)
+def first_limit_sheet(window: MainWindow, folder: Path) -> None:
+    window.importing.import_table(own_workbook(folder / "Markets.xlsx"))
     settle(window)
     dialog = window.importing.dialog
-    dialog.sheet.setCurrentText(sheet)
-    dialog.table.setCurrentText(table)
-    for heading, role in roles.items():
-        if dialog.boxes[heading].findText(role) < 0:
-            raise SystemExit(f"The import dialog no longer offers '{role}'; mend first-limit-sheet.md.")
-        dialog.boxes[heading].setCurrentText(role)
-    if name:
-        dialog.resize(1240, 440)
-        settle(window)
-        save(dialog, name)
+    dialog.cells.boxes["Scaling"].setCurrentText("Elasticity")
+    if {heading: box.currentText() for heading, box in dialog.cells.boxes.items()} != ROLES:
+        raise SystemExit("The import dialog suggests other roles; mend first-limit-sheet.md.")
+    dialog.resize(1280, 480)
+    settle(window)
+    save(dialog, "import")
     dialog.confirm.click()
     settle(window)
-
-
-def first_limit_sheet(window: MainWindow, folder: Path) -> None:
-    path = own_workbook(folder / "Markets.xlsx")
-    import_table(window, path, "Limit overview", "Hierarchy", ROLES, "import")
-    series = dict.fromkeys((book[2] for book in BOOKS), "Figures under this name")
-    import_table(window, path, "Daily results", "P&L", {"Day": "Date", **series})
     set_settings(window, capital=2e6, currency="EUR", rounding=10_000.0)
     settle(window)
     if window.figures.current_limits is None:

@@ -27,7 +27,7 @@ from .text.names import Names
 from .text.numbers import MARKS
 from .text.units import AMOUNT_UNITS, Unit
 from .units.agreement import agree, agree_with
-from .units.parts import Part
+from .units.parts import SheetTable
 
 __all__ = ["AmbiguousInputError", "read_study"]
 
@@ -103,7 +103,7 @@ def _new_names() -> dict[Axis, Names]:
 
 def _parts(
     source: Source, mark: str | None, order: str | None, names: Mapping[Axis, Names], beside: Study
-) -> list[Part]:
+) -> list[SheetTable]:
     likely = likely_names(beside, source.sheets)
     readers = [reader for sheet in source.sheets for reader in readers_of(sheet, likely)]
     votes = [reader.votes() for reader in readers]
@@ -112,7 +112,7 @@ def _parts(
     questions: list[tuple[str, Fault]] = []
     for reader, own in zip(readers, votes, strict=True):
         notation = Notation(reader.sheet, own, own if reader.sheet.separator else workbook, mark, order)
-        parts.append(Part(reader.sheet, reader.read(notation, names), reader.stated))
+        parts.append(SheetTable(reader.sheet, reader.read(notation, names), reader.stated))
         warn_of_merged(reader.sheet)
         questions += notation.questions.items()
     errors = _errors(source)
@@ -129,7 +129,7 @@ def _errors(source: Source) -> list[Fault]:
     return errors + [fault for sheet in source.sheets for fault in capped(sheet.grave) if errors]
 
 
-def _study(source: Source, parts: Sequence[Part], unit: Unit | None, questions: Sequence[Fault]) -> Study:
+def _study(source: Source, parts: Sequence[SheetTable], unit: Unit | None, questions: Sequence[Fault]) -> Study:
     if questions:
         raise AmbiguousInputError(questions, "unit")
     refuse(_errors(source))
@@ -140,7 +140,7 @@ def _study(source: Source, parts: Sequence[Part], unit: Unit | None, questions: 
     return checked(Study(**tables, import_warnings=tuple(warnings)))
 
 
-def _whole(parts: Sequence[Part]) -> Any:
+def _whole(parts: Sequence[SheetTable]) -> Any:
     """A table of numbers may come in parts, as long as they do not contradict each other."""
     if len(parts) == 1:
         return parts[0].content

@@ -7,10 +7,11 @@ from functools import partial
 from pathlib import Path
 
 from limitdesk.faults import Fault, InputError
+from limitdesk.study.study import GRIDS
 
 from .ambiguity import AmbiguousInputError
 from .origin import NoHierarchy, ReportError, origin_of
-from .schema import GUIDE_SHEET, TABLES, table_named
+from .schema import GUIDE_SHEET, SCENARIO, TABLES, table_named
 from .sheets import csv_file, workbook_file
 from .sheets.decoding import Decoder
 from .sheets.sheet import Sheet
@@ -47,7 +48,11 @@ def open_source(path: Path, decoder: Decoder) -> Source:
         book = workbook_file.WorkbookFile(path, decoder)
         if "portfolios" not in map(table_named, book.sheet_names) and (origin := origin_of(book)):
             raise ReportError([Fault(f"{path.name} is a report, not a study: it was {origin}")], origin.fingerprint)
-        return _collect(_sheets(book), f"{path.name} has no sheet named portfolios")
+        source = _collect(_sheets(book), f"{path.name} has no sheet named portfolios")
+        for sheet in source.sheets if GUIDE_SHEET in book.sheet_names else ():
+            rows = GRIDS[sheet.table].rows.value if sheet.table in GRIDS else None
+            sheet.is_own = bool(sheet.rows) and sheet.rows[0][0] in (rows, SCENARIO[0])
+        return source
     raise InputError([Fault(f"{path.name} is not a .limitdesk file, an Excel workbook or a folder of CSV files")])
 
 

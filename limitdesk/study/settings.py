@@ -28,7 +28,12 @@ class Settings:
     """The settings have one attribute for each row of the `settings` table. None means not set."""
 
     title: str = described("Title", Kind.TEXT, "Heads the window and the limit sheet.", default="")
-    currency: str = described("Currency", Kind.TEXT, "Shown beside amounts; nothing is converted.", default="")
+    currency: str = described(
+        "Currency",
+        Kind.TEXT,
+        "Shown beside amounts; no currency is converted. With a scale, as in kEUR, imports are brought to it.",
+        default="",
+    )
     capital: float | None = described(
         "Capital",
         Kind.AMOUNT,

@@ -39,3 +39,14 @@ def test_equal_studies_share_a_fingerprint_that_never_changes():
             pnl=Grid(["a", "b"], [name], [[zero], [blank]]),
         )
         assert fingerprint(study) == "57F8-1EF3-2993-5669"
+
+
+def test_names_that_look_like_another_layout_come_back(tmp_path):
+    study = Study(
+        portfolios=(Portfolio("Bank"), Portfolio("Gold", "Bank"), Portfolio("Oil", "Bank")),
+        positions=Grid(["Gold", "Oil", "Bank"], ["Gold"], [[1], [2], [3]]),
+        prices=Grid(["2024-01-30"], ["A.Open", "A.Close", "Fund (EUR)", "Bond (EUR)", "X (kEUR)"], [[1, 2, 3, 4, 5]]),
+        pnl=Grid(["Jan", "Crash", "Rally"], ["Gold (EUR)", "Oil"], [[3, 3], [1, 1], [2, 2]]),
+    )
+    write_study(study, tmp_path / "study.xlsx")
+    assert read_study(tmp_path / "study.xlsx") == study

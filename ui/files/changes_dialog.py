@@ -12,8 +12,7 @@ from limitdesk.study.portfolio import COLUMNS
 
 from .. import numerals
 from ..bars import Notice
-from ..pages.frame.page import scrolling
-from ..widgets import button, choice, column, heading, label, panel, prose, row
+from ..widgets import button, choice, column, heading, label, panel, prose, row, scrolling
 from . import readings
 from .import_dialog import TABLES
 

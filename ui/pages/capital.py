@@ -20,9 +20,9 @@ from ..files.actions import Files
 from ..models.table import TableModel
 from ..plots.plot import DASHED, DOTTED, SOLID, Plot, in_currency, series_look
 from ..spreadsheet.views import ResultView
-from ..widgets import button, column, heading, panel, prose, row
+from ..widgets import button, column, heading, panel, prose, row, scrolling
 from .frame.frontiers import Frontiers
-from .frame.page import MARGIN, Page, scrolling
+from .frame.page import MARGIN, Page
 
 WITHOUT = "Without regulation"
 

@@ -8,8 +8,8 @@ from limitdesk.study.defaults import size_basis
 
 from ..document.figures import Figures
 from ..models.records import ConstraintModel
-from ..widgets import column, heading, label, prose
-from .frame.page import MARGIN, Page, scrolling
+from ..widgets import column, heading, label, prose, scrolling
+from .frame.page import MARGIN, Page
 from .parts.record_editor import RecordEditor
 
 RULES = {

@@ -18,8 +18,8 @@ from ..files.actions import Files
 from ..models.table import TableModel
 from ..plots.assurance import CostPlot, RecordPlot
 from ..spreadsheet.views import ResultView
-from ..widgets import column, heading, panel, prose, row
-from .frame.page import MARGIN, Page, scrolling
+from ..widgets import column, heading, panel, prose, row, scrolling
+from .frame.page import MARGIN, Page
 from .frame.page_job import PageJob
 
 CLICK = "Click a point to propose its limits."

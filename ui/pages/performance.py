@@ -17,8 +17,8 @@ from ..files.actions import Files
 from ..models.table import TableModel
 from ..plots.plot import Plot
 from ..spreadsheet.views import ResultView
-from ..widgets import column, panel, prose, row
-from .frame.page import MARGIN, Page, scrolling
+from ..widgets import column, panel, prose, row, scrolling
+from .frame.page import MARGIN, Page
 from .frame.page_job import PageJob
 
 TABLES = {

@@ -21,8 +21,8 @@ from ..fault_text import fault_text
 from ..files.actions import Files
 from ..models.table import TableModel
 from ..spreadsheet.views import ResultView
-from ..widgets import button, column, label, panel, prose, row
-from .frame.page import MARGIN, Page, scrolling
+from ..widgets import button, column, label, panel, prose, row, scrolling
+from .frame.page import MARGIN, Page
 from .frame.page_job import FaultLines, PageJob
 from .parts.grid_editor import GridEditor
 

@@ -30,9 +30,9 @@ from ..models.table import TableModel
 from ..plots import reallocation as path_plots
 from ..plots.plot import Plot, in_currency
 from ..spreadsheet.views import ResultView, TreeView
-from ..widgets import button, column, heading, panel, prose, row
+from ..widgets import button, column, heading, panel, prose, row, scrolling
 from .frame.frontiers import Frontiers
-from .frame.page import MARGIN, Page, scrolling
+from .frame.page import MARGIN, Page
 from .frame.page_job import PageJob
 from .isorisk import IsoRiskPage
 from .parts.record_editor import RecordEditor

@@ -20,8 +20,8 @@ from ..models.risk import RiskTreeModel
 from ..models.table import TableModel
 from ..plots.plot import DASHED, SOLID, Plot, in_currency
 from ..spreadsheet.views import ResultView, TreeView
-from ..widgets import button, column, heading, label, panel, prose, row
-from .frame.page import MARGIN, Page, scrolling
+from ..widgets import button, column, heading, label, panel, prose, row, scrolling
+from .frame.page import MARGIN, Page
 from .frame.page_job import PageJob
 
 PLOT_SHARE = 0.35  # of a tab's height that is left for the names of bars

@@ -15,8 +15,8 @@ from limitdesk.study.settings import SETTINGS
 from ..document.figures import Figures
 from ..fold import Fold
 from ..models.base import input_text, parsed
-from ..widgets import column, label, panel, prose
-from .frame.page import MARGIN, Page, scrolling
+from ..widgets import column, label, panel, prose, scrolling
+from .frame.page import MARGIN, Page
 
 GROUPS = {
     "Limits": (

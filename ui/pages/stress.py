@@ -20,8 +20,8 @@ from ..models.records import RecordModel
 from ..models.table import TableModel
 from ..plots.plot import DASHED, Plot, in_currency
 from ..spreadsheet.views import ResultView
-from ..widgets import column, label, panel, prose, row
-from .frame.page import MARGIN, Page, scrolling
+from ..widgets import column, label, panel, prose, row, scrolling
+from .frame.page import MARGIN, Page
 from .frame.page_job import PageJob
 from .parts.grid_editor import GridEditor
 from .parts.record_editor import RecordEditor

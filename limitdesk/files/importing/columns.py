@@ -17,8 +17,8 @@ _VECTOR = re.compile(r"[\[({]? *(?:[-+]?[0-9][0-9.,]*(?:e[-+]?[0-9]+)?(?:[;|] *|
 
 
 @dataclass(frozen=True)
-class Column:
-    """A column is a heading with the first few cells below it."""
+class ForeignColumn:
+    """A foreign column is a heading with the first few cells below it."""
 
     heading: str
     all_cells: list[Cell]
@@ -47,10 +47,10 @@ class Column:
         return sum(name in known for name in names) / max(1, len(names))
 
 
-def columns_of(sheet: Sheet, header: int) -> list[Column]:
+def columns_of(sheet: Sheet, header: int) -> list[ForeignColumn]:
     last = stack.rows[-1] if (stack := sheet.stack_at(header)) else header
     rows = [cells for cells in sheet.rows[last + 1 : last + 1 + _SAMPLE] if not _is_aside(cells)]
-    return [Column(heading, [cells[at] for cells in rows]) for at, heading in enumerate(headings(sheet, header))]
+    return [ForeignColumn(heading, [cells[at] for cells in rows]) for at, heading in enumerate(headings(sheet, header))]
 
 
 def likely_header(sheet: Sheet) -> int:

@@ -21,7 +21,7 @@ from limitdesk.files.text.names import Names, key
 from limitdesk.files.text.numbers import MARKS
 from limitdesk.study.study import GRIDS, Axis
 
-from .columns import Column, columns_of
+from .columns import ForeignColumn, columns_of
 from .mapping import LEFT_OUT, LEVELS, SERIES, TRADE, VECTOR, ColumnMapping, folded, roles_of
 from .refresh import IMPORTABLE
 
@@ -34,7 +34,7 @@ _TABLE_WORDS = {  # in a sheet's name or titles
     "pnl": r"p ?& ?l|pnl|profit and loss|results?|ergebnis|guv|résultat",
     "returns": r"returns?|renditen?|rendements?",
     "prices": r"prices?|close|px_last|kurse?|cours",
-    "positions": r"positions?|positionen|holdings|bestand",
+    "positions": r"positions?|positionen|holdings|bestand|quantity|instrument|security|isin",
 }
 _COLUMN_WORDS = {  # in a heading of the hierarchy
     "owner": r"head|owner|manager|trader|responsible|leiter|verantwortlich|responsable",
@@ -51,12 +51,11 @@ def likely_table(sheet: Sheet, header: int, known: Known) -> str | None:
     words = [*titles, *(column.heading for column in columns[:12])]
     said = [table for text in words for table, pattern in _TABLE_WORDS.items() if _has(pattern, text)]
     figures = [figure(cell, ".") for column in columns[:50] if column.holds == "figures" for cell in column.cells]
-    has_losses = any(value < 0 for value in figures)
+    has_losses = any(value < 0 for value in figures) or any(column.holds == "vectors" for column in columns)
     is_history = any(c.holds in ("dates", "vectors") or c.key in SCENARIO or is_date(c.heading) for c in columns)
     books, instruments = (_has_names(columns, titles, known[axis]) for axis in (Axis.BOOK, Axis.INSTRUMENT))
-    if books and (instruments or not is_history):
-        across = sum(column.heading in known[Axis.BOOK] for column in columns)
-        possible = ["positions"] * (instruments or (across > 0 and "pnl" not in said))
+    if books and instruments:
+        possible = ["positions"]
     elif instruments:
         possible = (["returns"] if has_losses else ["prices", "returns"]) * is_history
     elif is_history and books:
@@ -64,7 +63,11 @@ def likely_table(sheet: Sheet, header: int, known: Known) -> str | None:
     else:
         possible = []
     possible = sorted(possible, key=lambda table: table not in said)
-    for table in (*possible, "portfolios", *(table for table in said if is_history or books or table == "positions")):
+    for table in (
+        *possible,
+        "portfolios",
+        *(table for table in said if books or (is_history and table != "positions")),
+    ):
         roles = suggested_roles(table, sheet, header, known)
         chosen = set(roles.values())
         if table != "portfolios" or (chosen & {"parent", "path", LEVELS[1]} and _lists_books(columns, roles)):
@@ -116,13 +119,13 @@ def typed_roles(table: str, given: Sequence[str], chosen: Mapping[str, str]) -> 
     return {spelled[folded(heading)]: offered[key(role)] for heading, role in chosen.items()}
 
 
-def _of_series(table: str, columns: list[Column], known: Names, roles: dict[str, str]) -> None:
+def _of_series(table: str, columns: list[ForeignColumn], known: Names, roles: dict[str, str]) -> None:
     """A list, a column for each name, a row for each name, or one series."""
     down, across, value = LONG_FORMS[table]
     words, offered = long_headings(table, LONG_FORMS[table]), roles_of(table)
     all_typed = SERIES in roles.values()
 
-    def headed(role: str) -> list[Column]:
+    def headed(role: str) -> list[ForeignColumn]:
         return [column for column in columns if words.get(column.key) == role and column.heading not in known]
 
     labels = [column for column in columns if column.holds == "words" or (column.cells and column.share_in(known) == 1)]
@@ -173,7 +176,7 @@ def _of_series(table: str, columns: list[Column], known: Names, roles: dict[str,
                 roles.setdefault(column.heading, down)
 
 
-def _levels(columns: list[Column], roles: dict[str, str]) -> None:
+def _levels(columns: list[ForeignColumn], roles: dict[str, str]) -> None:
     levels = [column for column in columns if column.key in LEVEL_HEADINGS and column.heading not in roles]
     others = {*roles.values(), *(column.key for column in columns)} & {"parent", "path"}
     if len(levels) > 1 and not others:
@@ -182,7 +185,7 @@ def _levels(columns: list[Column], roles: dict[str, str]) -> None:
             _pick(roles, level, [column])
 
 
-def _of_hierarchy(columns: list[Column], known: Names, roles: dict[str, str]) -> None:
+def _of_hierarchy(columns: list[ForeignColumn], known: Names, roles: dict[str, str]) -> None:
     for role, pattern in _COLUMN_WORDS.items():
         holds = "words" if role == "owner" else "figures"
         _pick(roles, role, [c for c in columns if c.holds == holds and re.search(pattern, c.heading.casefold())])
@@ -196,14 +199,14 @@ def _of_hierarchy(columns: list[Column], known: Names, roles: dict[str, str]) ->
         _pick(roles, "portfolio", [books])
 
 
-def _pick(roles: dict[str, str], role: str, candidates: Sequence[Column]) -> bool:
+def _pick(roles: dict[str, str], role: str, candidates: Sequence[ForeignColumn]) -> bool:
     """Give the role to the first candidate that has none, unless a column has it already."""
     if role not in roles.values() and (free := [column for column in candidates if column.heading not in roles]):
         roles[free[0].heading] = role
     return role in roles.values()
 
 
-def _is_sum(total: Column, columns: list[Column]) -> bool:
+def _is_sum(total: ForeignColumn, columns: list[ForeignColumn]) -> bool:
     for mark in MARKS:
         rows = np.array([[figure(cell, mark) for cell in column.all_cells] for column in (total, *columns)])
         if adds_up(rows[0], np.delete(rows[1:], columns.index(total), axis=0)):
@@ -211,14 +214,14 @@ def _is_sum(total: Column, columns: list[Column]) -> bool:
     return False
 
 
-def _has_names(columns: list[Column], titles: list[str], known: Names) -> bool:
+def _has_names(columns: list[ForeignColumn], titles: list[str], known: Names) -> bool:
     headings = dict(enumerate(column.heading for column in columns if column.holds == "figures"))
     across = series_names(headings, "prices", known).values()
     alone = list(across) == [""] and name_of_sheet(titles, known) in known
     return alone or any(name in known for name in across) or any(column.share_in(known) >= 0.5 for column in columns)
 
 
-def _lists_books(columns: list[Column], roles: Mapping[str, str]) -> bool:
+def _lists_books(columns: list[ForeignColumn], roles: Mapping[str, str]) -> bool:
     """Levels that only their place suggests need a limit beside them, and no book comes twice."""
     levels = [column for column in columns if roles[column.heading] in ("portfolio", "path", *LEVELS)]
     is_plain = all(column.key in LEVEL_HEADINGS for column in levels) or "limit" in roles.values()

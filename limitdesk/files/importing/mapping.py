@@ -92,7 +92,7 @@ class ColumnMapping:
         self.check()
         given, names, stack = _header_cells(sheet, header), headings(sheet, header), sheet.stack_at(header)
         warnings = [replace(fault, table=self.table) for fault in sheet.warnings]
-        result = replace(sheet, table=self.table, errors=[], warnings=warnings, grave=[], stack=None)
+        result = replace(sheet, table=self.table, errors=[], warnings=warnings, grave=[], stack=None, as_given=sheet)
         result.titles, now = self._stated(result, header, stack).titles, self.unit_in(sheet, header)
         if self.unit and now in (None, self.stated_unit, self.unit):
             result.unit = UNITS[self.unit]

@@ -48,6 +48,8 @@ class Sheet:
     stack: Stack | None = None
     unit: int | None = None  # the power of ten that the user has chosen
     losses_positive: bool | None = None  # as the user has said
+    is_own: bool = False  # as LimitDesk exports a table, so that its names are meant to the letter
+    as_given: "Sheet | None" = None  # before a mapping left columns out
     has_unit: bool = False  # as stated or chosen; known once it is read
     turned: bool = False  # rows and columns have changed places since it was read
     left: int = 0  # the file's column at which this part of a sheet starts

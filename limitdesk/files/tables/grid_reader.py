@@ -23,7 +23,7 @@ from limitdesk.study.study import GRIDS, INSTRUMENT_FIGURES, Axis
 
 from .layout import grid_layout, record_layout
 from .notation import Notation, Votes, figure, number_readings
-from .series import name_of_sheet, series_names
+from .series import has_scale, name_of_sheet, series_names
 from .shapes.pivots import drop_periods
 from .titles import Stated, titles_of
 from .trimming import Trimmer
@@ -51,10 +51,10 @@ class GridReader:
         self.stated = Stated(titles_of(sheet, layout.header, [self._name_column]), {})
         self._trimmer = Trimmer(sheet, layout, self._name_column)
         self._trimmer.drop_notes()
-        self._trimmer.drop_pivot_blanks()
         if self._table.columns in (Axis.BOOK, Axis.INSTRUMENT) and not self._table.symmetric:
             self._trimmer.drop_unit_row()
-        if self._table.rows is Axis.DATE:
+        if self._table.rows is Axis.DATE and not sheet.is_own:
+            self._trimmer.drop_pivot_blanks()
             self._trimmer.drop_outer_periods()
             drop_periods(sheet, layout.body, self._name_column, list(layout.headings))
         self._dated = self._table.rows is Axis.DATE and self._has_dates()
@@ -114,6 +114,8 @@ class GridReader:
     def _name_series(self, known: Names) -> None:
         sheet, headings, header = self.sheet, self._layout.headings, self._layout.header
         names = series_names(headings, sheet.table, known)
+        if sheet.is_own:  # but a unit may have been typed into the template
+            names = headings | {at: name for at, name in names.items() if name in known and has_scale(headings[at])}
         for column in [column for column, name in names.items() if not name]:
             names[column] = name_of_sheet(self.stated.titles, known) or headings[column]
             self.stated.titles.append(headings[column])

@@ -92,7 +92,10 @@ class LongReader(RowReader):
         for place in np.flatnonzero(first[cell] != np.arange(len(cell))):
             at, earlier = ((named[each][0], self._columns[down]) for each in (place, first[cell[place]]))
             message = f"appears twice for '{columns[acrosses[place]]}', first in {self.sheet.address(earlier)}"
-            self.sheet.error(message, at, rows[downs[place]], down)
+            cause = self._difference(at[0], earlier[0])
+            self.sheet.error(message + cause, at, rows[downs[place]], down)
+            if cause:
+                break
         for place in np.flatnonzero(values <= 0) if figure == "price" else ():
             at = named[place][0], self._columns[figure]
             self.sheet.warn_of_price(at, rows[downs[place]], columns[acrosses[place]])
@@ -102,6 +105,15 @@ class LongReader(RowReader):
             names[Axis.INSTRUMENT].add(columns if self._takes_gaps else rows)
         self.stated.columns.update(dict.fromkeys(columns, self.stated.columns[figure]))
         return Grid(rows, columns, table)
+
+    def _difference(self, row: int, earlier: int) -> str:
+        """A risk engine repeats each pair for every risk class or trade."""
+        cells = (self.sheet.as_given or self.sheet).rows
+        apart = (
+            at for at, cell in enumerate(cells[row]) if cell != cells[earlier][at] and at not in self._columns.values()
+        )
+        heading = next((text_of(cells[self._header][at]) for at in apart), "")
+        return heading and f"; the rows differ in '{heading}', so keep one kind of row, or sum them as trades"
 
     def _names(self, heading: str, notation: Notation) -> list[str]:
         """Blank for a fault. A list repeats each name many times, so each is read once."""

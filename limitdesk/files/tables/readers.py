@@ -67,7 +67,8 @@ def _of_series(sheet: Sheet, known: Names) -> list[TableReader]:
     if is_history and sheet.header is None and (stack := stack_of(sheet, known)):
         flatten(sheet, stack)
     flatten_header(sheet, NAME_HEADINGS)
-    unfold(sheet, known, LONG_FORMS[sheet.table])
+    if not sheet.is_own:
+        unfold(sheet, known, LONG_FORMS[sheet.table])
     if reader := long_reader(sheet, known):
         return [reader]
     if corner := corner_of_turned(sheet, sheet.table, known):

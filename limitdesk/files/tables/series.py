@@ -24,7 +24,7 @@ def series_names(headings: Mapping[int, str], table: str, known: Names) -> dict[
     names = {}
     for column, (name, field) in parts.items():
         if name and name not in known and endings[bare[column]] < 2 and not (field and repeats[name] > 1):
-            names[column] = name if _has_scale(headings[column]) else headings[column]
+            names[column] = name if has_scale(headings[column]) else headings[column]
         elif not field:
             names[column] = name if repeats[name] == 1 else headings[column]
         elif (own := rank(table, field)) is not None:
@@ -54,6 +54,6 @@ def _parts(heading: str, known: Names) -> tuple[str, str]:
     return without_field(bare)
 
 
-def _has_scale(heading: str) -> bool:
+def has_scale(heading: str) -> bool:
     name, unit = without_unit(heading)
     return bool(unit and unit.power and name != heading)

@@ -7,7 +7,7 @@ from limitdesk.faults import Fault, listed
 from limitdesk.files.text.units import Unit, unit_name, units_in
 from limitdesk.study import Study
 
-from .parts import AMOUNT_TABLES, RATE_TABLES, Part, scaled
+from .parts import AMOUNT_TABLES, RATE_TABLES, SheetTable, scaled
 from .sizes import WITNESSES, size_of
 
 ASK = "say which with --unit UNIT"
@@ -25,7 +25,7 @@ def unit_of(study: Study) -> Unit:
     return next((unit for unit in units_in(currency) if not unit.is_rate), Unit(0, currency))
 
 
-def agree(parts: Sequence[Part], answer: int | None) -> tuple[Unit | None, list[Fault]]:
+def agree(parts: Sequence[SheetTable], answer: int | None) -> tuple[Unit | None, list[Fault]]:
     """For a whole study: the unit that its currency should name instead, if any, and open questions.
 
     Tables that all have one unit stay in it, whether they state it or only show it by their size.
@@ -56,7 +56,7 @@ def agree(parts: Sequence[Part], answer: int | None) -> tuple[Unit | None, list[
 
 
 def agree_with(
-    study: Study, parts: Sequence[Part], answer: int | None, *, compares: bool
+    study: Study, parts: Sequence[SheetTable], answer: int | None, *, compares: bool
 ) -> tuple[Unit | None, list[Fault]]:
     """The same for tables that will join a study. If it `compares`, a size far from the study's gets a warning."""
     if questions := _prepared(parts, answer):
@@ -88,7 +88,7 @@ def agree_with(
     return _relabelled(named, power, stated, amounts), []
 
 
-def _prepared(parts: Sequence[Part], answer: int | None) -> list[Fault]:
+def _prepared(parts: Sequence[SheetTable], answer: int | None) -> list[Fault]:
     questions = [question for part in parts if (question := part.find_units(answer))]
     for part in () if questions else parts:
         part.take_sign()
@@ -97,11 +97,11 @@ def _prepared(parts: Sequence[Part], answer: int | None) -> list[Fault]:
     return questions
 
 
-def _study(parts: Sequence[Part]) -> Study:
+def _study(parts: Sequence[SheetTable]) -> Study:
     return Study(**{part.table: part.content for part in parts})
 
 
-def _sizes(parts: Sequence[Part], study: Study) -> list[float]:
+def _sizes(parts: Sequence[SheetTable], study: Study) -> list[float]:
     """In ones, as far as a unit is stated."""
     whole = {p.table: scaled(p.content, {name: unit.power for name, unit in p.units.items() if unit}) for p in parts}
     return _known(size_of(replace(study, **whole), table) for table in WITNESSES if table in whole)
@@ -119,7 +119,7 @@ def _nearest(told: list[float], size: float, powers: set[int]) -> int | None:
     return next((power for power in powers if abs(gap - power) <= _CLEAR), None)
 
 
-def _relabelled(named: Unit, power: int, stated: list[Unit], parts: Sequence[Part]) -> Unit | None:
+def _relabelled(named: Unit, power: int, stated: list[Unit], parts: Sequence[SheetTable]) -> Unit | None:
     currencies = list(dict.fromkeys(code for code in (named.currency, *(u.currency for u in stated)) if code.isupper()))
     if len(currencies) > 1 and any(unit.currency for unit in stated):
         message = f"amounts are stated in {listed(currencies)}; no currency is converted"

@@ -41,8 +41,8 @@ _OWN_SCALE = re.compile(r"[0-9][.,]? *(?:k(?![rč])|m|tsd|bn)", re.IGNORECASE)
 
 
 @dataclass
-class Part:
-    """A part is the table that one sheet gave, in the sheet's own units until it is scaled."""
+class SheetTable:
+    """This is the table that one sheet gave, in the sheet's own units until it is scaled."""
 
     sheet: Sheet
     content: Any

@@ -7,8 +7,9 @@ import pytest
 from engine_support import BANK, LIST, saved, saved_text, top_of
 from limitdesk.faults import InputError
 from limitdesk.files import size_limits
-from limitdesk.files.importing.mapped_import import previews, read_fresh, read_mapped
+from limitdesk.files.importing.mapped_import import Choice, read_fresh, read_mapped
 from limitdesk.files.importing.mapping import ColumnMapping
+from limitdesk.files.importing.previews import previews
 from limitdesk.files.reader import read_study
 from limitdesk.files.sheets.csv_file import read_text
 from limitdesk.files.streams import table_file
@@ -41,10 +42,10 @@ def test_an_open_quotation_mark_swallows_no_rows(tmp_path, small_pieces):
         list(blocks_of(top_of(saved_text(tmp_path, "Book,B\n" + "a,b\n" * 9 + 'a,"b\n' + "a,b\n" * 9)), 0, [0]))
 
 
-@pytest.mark.parametrize(("kind", "rows", "counted"), [("csv", 200, False), ("parquet", 1001, True)])
-def test_a_preview_reads_the_top_and_can_go_to_the_window(tmp_path, kind, rows, counted):
-    (preview,) = previews(BANK, saved(tmp_path, ROWS, kind), [])
-    assert (preview.rows, preview.counted) == (rows, counted)
+@pytest.mark.parametrize(("kind", "rows"), [("csv", None), ("parquet", 1001)])
+def test_a_preview_reads_the_top_and_can_go_to_the_window(tmp_path, kind, rows):
+    (preview,) = previews(BANK, [saved(tmp_path, ROWS, kind)], [])
+    assert preview.rows == rows
     assert b"arrow" not in (sent := pickle.dumps(preview))
     assert pickle.loads(sent).top.rows == preview.top.rows
 
@@ -56,7 +57,9 @@ def test_the_limits_apply_to_what_is_kept(tmp_path, monkeypatch, kind):
     monkeypatch.setattr(size_limits, "MOST_CELLS", 1000)
 
     def values(roles, **only):
-        return read_mapped(BANK, path, ColumnMapping("pnl", "extract", roles, only=only), 0).read.pnl.values.tolist()
+        return read_mapped(
+            BANK, [Choice(path, ColumnMapping("pnl", "extract", roles, only=only), 0)]
+        ).read.pnl.values.tolist()
 
     assert values(LIST) == [[sum(range(1000))]]
     assert values(by_trade, Trade=["T998"]) == [[998]]
@@ -68,7 +71,7 @@ def test_the_limits_apply_to_what_is_kept(tmp_path, monkeypatch, kind):
 def test_a_large_file_with_nothing_to_condense_is_read_to_its_end(tmp_path):
     path = saved(tmp_path, [["scenario", "Alpha"], *([f"S{number}", number] for number in range(1000))])
     mapping = ColumnMapping("pnl", "extract", {"scenario": "scenario", "Alpha": "series"})
-    assert len(read_mapped(BANK, path, mapping, 0).read.pnl.rows) == 1000
+    assert len(read_mapped(BANK, [Choice(path, mapping, 0)]).read.pnl.rows) == 1000
     assert len(read_fresh(BANK, path.rename(tmp_path / "pnl.csv"), []).read.pnl.rows) == 1000
 
 

@@ -159,6 +159,12 @@ def pasted_table(table, locale, power):
     return read_table(Study(portfolios=(Portfolio("A"),)), table, at_once(clipboard.take()), habits).content
 
 
+def test_a_pasted_table_with_a_unit_is_scaled_once():
+    text = "date\tA (kEUR)\n2027-03-04\t5\n"
+    pasted = read_table(Study(portfolios=(Portfolio("A"),)), "pnl", at_once(from_text(text)), Habits(".", ",", None, 3))
+    assert pasted.content.values.tolist() == [[5000]]
+
+
 @pytest.mark.parametrize(
     ("locale", "power", "day", "expected"),
     [("en_US", 0, "2027-03-04", 1.234), ("de_DE", 0, "2027-04-03", 1234), ("de_DE", 3, "2027-04-03", 1_234_000)],

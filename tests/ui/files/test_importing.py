@@ -79,3 +79,22 @@ def test_opening_a_foreign_file_leads_to_importing_its_hierarchy(shared_window, 
     qtbot.waitUntil(lambda: importing.dialog is not None, timeout=PATIENCE_MS)
     assert importing.dialog.table.currentText() == "Hierarchy"
     importing.dialog.reject()
+
+
+def test_rows_are_filtered_in_the_dialog(shared_window, qtbot, tmp_path):
+    importing, document = shared_window.importing, shared_window.document
+    document.load(Study(portfolios=(Portfolio("A"),)))
+    rows = [f"A,{kind},2027-05-{day},{day * sign}\n" for kind, sign in (("Rates", 1), ("All", -1)) for day in (10, 11)]
+    (data := tmp_path / "engine.csv").write_text("Portfolio,Class,Day,PLAmount\n" + "".join(rows), encoding="utf-8")
+    importing.import_table(data)
+    qtbot.waitUntil(lambda: importing.dialog is not None, timeout=PATIENCE_MS)
+    dialog = importing.dialog
+    dialog.confirm.click()
+    qtbot.waitUntil(lambda: "differ in 'Class'" in dialog.notice.text.text(), timeout=PATIENCE_MS)
+    dialog.cells.filters["Class"].setCurrentText("Only All")
+    dialog.positive.setCurrentText("Losses")
+    dialog.confirm.click()
+    qtbot.waitUntil(lambda: importing.dialog is None, timeout=PATIENCE_MS)
+    assert document.study.pnl == Grid(["2027-05-10", "2027-05-11"], ["A"], [[10], [11]])
+    assert (importing.remembered[0].only, importing.remembered[0].positive) == ({"Class": ["All"]}, "losses")
+    document.history.setClean()

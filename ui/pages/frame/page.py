@@ -1,12 +1,11 @@
 """What the window asks of a page."""
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QFrame, QLayout, QScrollArea, QWidget
+from PySide6.QtWidgets import QWidget
 
 from limitdesk.faults import Fault
 
 from ...document.figures import Figures
-from ...widgets import panel
 
 MARGIN = 10
 NO_PROPOSAL = "This page needs a proposal. The list at the foot of the window says what is missing."
@@ -39,10 +38,3 @@ class Page(QWidget):
     def _refresh_if_shown(self) -> None:
         if self.isVisible():
             self.refresh()
-
-
-def scrolling(layout: QLayout) -> QScrollArea:
-    area = QScrollArea(widgetResizable=True)
-    area.setFrameShape(QFrame.Shape.NoFrame)
-    area.setWidget(panel(layout))
-    return area

@@ -18,8 +18,9 @@ def corner_of_turned(sheet: Sheet, table: str, known: Names) -> tuple[int, int] 
     top = [row for row in filled_rows(sheet, SEARCHED_ROWS) if row >= (sheet.header or 0)]
     if sheet.header is not None:
         cells = sheet.rows[sheet.header]
-        if not any(heads(cell, sides.rows) for cell in cells):
-            return sheet.header, next(column for column, cell in enumerate(cells) if heads(cell, sides.columns))
+        is_upright = any(heads(cell, sides.rows) for cell in cells)
+        return None if is_upright else (sheet.header, [heads(cell, sides.columns) for cell in cells].index(True))
+    if sheet.is_own:
         return None
 
     def is_known(row: int, column: int) -> bool:

@@ -7,7 +7,7 @@ from engine_support import BANK, KINDS, condense, saved, saved_text, top_of
 from limitdesk.faults import InputError
 from limitdesk.files.ambiguity import AmbiguousInputError
 from limitdesk.files.importing.engine.condensing import label_values
-from limitdesk.files.importing.mapped_import import read_mapped
+from limitdesk.files.importing.mapped_import import Choice, read_mapped
 from limitdesk.files.importing.mapping import ColumnMapping
 
 pytestmark = pytest.mark.usefixtures("small_pieces")
@@ -19,7 +19,7 @@ ROWS = [
 
 
 def imported(path, only, roles=ROLES, table="pnl"):
-    return read_mapped(BANK, path, ColumnMapping(table, "extract", roles, only=only), 0).read
+    return read_mapped(BANK, [Choice(path, ColumnMapping(table, "extract", roles, only=only), 0)]).read
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -5,7 +5,7 @@ import pytest
 from engine_support import BANK, KINDS, LIST, condense, saved, saved_text
 from limitdesk.faults import InputError
 from limitdesk.files.ambiguity import AmbiguousInputError
-from limitdesk.files.importing.mapped_import import read_mapped
+from limitdesk.files.importing.mapped_import import Choice, read_mapped
 from limitdesk.files.importing.mapping import ColumnMapping
 
 pytestmark = pytest.mark.usefixtures("small_pieces")
@@ -27,7 +27,7 @@ def listed():
 
 
 def imported(path, roles=LIST, table="pnl", header=0):
-    return read_mapped(BANK, path, ColumnMapping(table, "extract", roles), header).read
+    return read_mapped(BANK, [Choice(path, ColumnMapping(table, "extract", roles), header)]).read
 
 
 @every_kind
