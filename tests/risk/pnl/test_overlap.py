@@ -58,7 +58,8 @@ def test_deviations_scale_by_the_root_of_the_ratio_and_means_by_the_ratio(model,
     ],
 )
 def test_the_dates_tell_the_overlap_but_not_the_period(spacing, settings, overlap, period):
-    study = study_of(TEN.set_axis(pd.date_range("1950-01-02", periods=len(TEN), freq=spacing)), **settings)
+    rows = DAILY.rolling(overlap).sum().dropna()
+    study = study_of(rows.set_axis(pd.date_range("1950-01-02", periods=len(rows), freq=spacing)), **settings)
     risk = assess_risk(study)
     assert (pnl_cover(study).overlap, risk.period, risk.warnings) == (overlap, period, ())
 
