@@ -18,9 +18,9 @@ from .factors import Factor, ScenarioSet
 from .losses import Losses, NormalLosses, ScenarioLosses
 from .matrices import is_identity
 from .normal import tail_factor
-from .pnl.stand_ins import refuse_without_pnl, resting_books
 from .simulation.monte_carlo import simulate, simulates_market, unused_simulation_tables
 from .sources import Market, market_of
+from .stand_ins import refuse_without_pnl, resting_books
 from .tails import Tail
 
 FEW_IN_TAIL = 10

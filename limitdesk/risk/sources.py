@@ -17,8 +17,8 @@ from .factors import Factor
 from .history import History, last_prices, picked, read_history
 from .matrices import is_identity, typed_matrix
 from .normal import tail_factor
-from .pnl.overlap import Cover, cover_warnings, pnl_cover
-from .pnl.stand_ins import Completed, completed, resting_books
+from .overlap import Cover, cover_warnings, pnl_cover
+from .stand_ins import Completed, completed, resting_books
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +119,7 @@ def _from_pnl(study: Study) -> Market:
         history,
         (*warnings, *history.warnings, *cover_warnings(study, cover)),
         cover,
-        pnl.stand_ins,
+        stand_ins,
     )
 
 

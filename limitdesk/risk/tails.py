@@ -10,7 +10,7 @@ import numpy as np
 from limitdesk.arrays import Floats
 from limitdesk.study import Settings
 
-from .pnl.overlap import clustering
+from .overlap import clustering
 
 TIE = 1e-12  # of the largest loss: sums that differ by less are the same loss
 SAMPLED = 32  # one scenario in so many tells roughly where a long row's tail begins

@@ -9,9 +9,9 @@ from limitdesk.faults import Fault, InputError
 from limitdesk.limits.problem.decision import forgone_interest, horizon_in_years
 from limitdesk.risk.assessment import assess_risk
 from limitdesk.risk.history import read_history
-from limitdesk.risk.pnl.overlap import Cover, pnl_cover
-from limitdesk.risk.pnl.stand_ins import resting_books
+from limitdesk.risk.overlap import Cover, pnl_cover
 from limitdesk.risk.simulation.monte_carlo import PERIODS_A_YEAR
+from limitdesk.risk.stand_ins import resting_books
 from limitdesk.study import Grid, Study
 from limitdesk.study.short_history import short_books
 

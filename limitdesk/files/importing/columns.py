@@ -6,9 +6,11 @@ from functools import cached_property
 
 from limitdesk.files.sheets.sheet import GAP_WORDS, Cell, Sheet, is_date, text_of
 from limitdesk.files.tables.headings import heading_key
-from limitdesk.files.tables.layout import filled_rows, is_figure
+from limitdesk.files.tables.layout import filled_rows, heads, is_figure
 from limitdesk.files.tables.totals import is_note, is_summary
+from limitdesk.files.text.dates import from_serial
 from limitdesk.files.text.names import Names
+from limitdesk.study.study import Axis
 
 from .mapping import TOP_ROWS, headings
 
@@ -35,7 +37,8 @@ class ForeignColumn:
     @cached_property
     def holds(self) -> str:
         """'dates', 'figures', 'vectors' or 'words', by most of its cells; 'nothing' if it has none."""
-        kinds = [_kind(cell) for cell in self.cells]
+        dated = heads(self.heading, Axis.DATE)
+        kinds = ["dates" if dated and from_serial(cell) else _kind(cell) for cell in self.cells]
         return max(("dates", "figures", "vectors", "words"), key=kinds.count) if kinds else "nothing"
 
     @property

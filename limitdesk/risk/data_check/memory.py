@@ -1,12 +1,14 @@
 """P&L whose rows remember each other: it is cumulative, or covers several days that overlap."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from limitdesk.arrays import Floats
-from limitdesk.study import Settings
+from limitdesk.risk.overlap import pnl_cover
+from limitdesk.study import Settings, Study
 
 from . import remedies
 from .finding import Finding, likewise, remedy
@@ -64,11 +66,16 @@ def cumulative_pnl(memory: Memory) -> Iterator[Finding]:
         yield Finding(message, "pnl", "", names[0], kind="cumulative", series=names, remedies=(offer,))
 
 
-def unstated_horizon(days: int | None, settings: Settings) -> Iterator[Finding]:
-    stated = settings.pnl_horizon
-    if days is None or days == (stated or 1):
+def unstated_horizon(days: int | None, study: Study) -> Iterator[Finding]:
+    """`days` is the number of rows that seem to overlap."""
+    settings, stated = study.settings, study.settings.pnl_horizon
+    if days is None or abs(days - pnl_cover(study).overlap) < 1:
         return
     said = f"pnl_horizon is {stated:g}" if stated else "pnl_horizon is not set, so each counts as one period"
+    if pnl_cover(replace(study, settings=Settings(pnl_horizon=2))).step > 1:  # no remedy, for want of the period
+        seen = f"each row seems to overlap with the next {days - 1}" if days > 1 else "the rows do not seem to overlap"
+        yield Finding(f"{seen}, but {said}; check it and the period", "pnl", kind="overlap")
+        return
     if days == 1:
         message = f"the rows are a day apart and do not seem to overlap, but {said}"
         offer = remedy("Unset the P&L horizon", remedies.set_settings, values={"pnl_horizon": None})

@@ -52,7 +52,7 @@ def table_findings(study: Study, table: str, series: Sequence[str]) -> list[Find
         days = np.array([day.toordinal() for day in grid.dates])
         found += uneven_dates(table, np.unique(days[_with_figures(grid, series)] if scan.has_gaps else days))
     if table == "pnl":
-        found += unstated_horizon(scan.days_covered, study.settings)
+        found += unstated_horizon(scan.days_covered, study)
         found += short_histories(study) if scan.has_gaps or scan.starts_idle else ()
     return sorted(found, key=lambda each: list(KINDS).index(each.kind))
 

@@ -10,7 +10,7 @@ from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError
 from limitdesk.risk.history import History
 from limitdesk.risk.matrices import is_identity
-from limitdesk.risk.pnl.overlap import Cover
+from limitdesk.risk.overlap import Cover
 from limitdesk.risk.sources import dated_market
 from limitdesk.risk.uses import least_uses
 from limitdesk.study import Study

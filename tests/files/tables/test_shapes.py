@@ -36,6 +36,8 @@ PRICE_LAYOUTS = {
     "dates for each": "Date,NORD,,Date,SUED\n" + lines("{day},{a},,{day},{b}"),
     "dates without headings": ",NORD,,SUED\n" + lines("{day},{a},{day},{b}"),
     "tickers over their dates": "NORD,,,SUED,\nDate,PX_LAST,,Date,PX_LAST\n" + lines("{day},{a},,{day},{b}"),
+    "blank rows in the header": "Price,Close,Close\n\nTicker,NORD,SUED\n\nDate,,\n" + lines("{day},{a},{b}"),
+    "serial numbers": ",NORD,SUED\nDates,PX_LAST,PX_LAST\n45321,10,20\n45322,11,21\n45323,12,22\n",
     "remarks above": "Series,Nord AG,Sued SA\nMultiplier:,1,1\nTime Period,NORD,SUED\n" + lines("{day},{a},{b}"),
     "adjusted prices in a list": "Symbol,Date,Close,Adj Close\n" + lines("NORD,{day},1,{a}\nSUED,{day},1,{b}"),
     "tickers down the rows": f"Ticker,{','.join(DAYS)}\nNORD,10,11,12\nSUED,20,21,22\n",

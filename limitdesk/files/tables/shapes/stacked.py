@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from limitdesk.files.sheets.sheet import Cell, Sheet, Stack, is_date, text_of
 from limitdesk.files.tables.layout import SEARCHED_ROWS, heads, is_figure
+from limitdesk.files.text.dates import from_serial
 from limitdesk.files.text.fields import is_field
 from limitdesk.files.text.names import Names
 from limitdesk.files.text.units import unit_alone
@@ -24,7 +25,7 @@ def flatten(sheet: Sheet, stack: Stack) -> None:
 
 def stack_of(sheet: Sheet, known: Names) -> Stack | None:
     """None where the last row above the dates is a whole header, or there are no dates."""
-    top = sheet.rows[: SEARCHED_ROWS + 2]
+    top = _with_days(sheet.rows[: SEARCHED_ROWS + 2])
     if (first := _first_dated(top)) is None:
         return None
     body = top[first : first + 5]
@@ -74,6 +75,12 @@ def stack_of(sheet: Sheet, known: Names) -> Stack | None:
     return Stack(range(rows[0], rows[-1] + 1), headings, sorted(remarks | {texts[row][dated[0]] for row in rows}))
 
 
+def _with_days(rows: list[list[Cell]]) -> list[list[Cell]]:
+    """Under a heading of dates in the first column, serial numbers are dates."""
+    start = next((row for row, cells in enumerate(rows) if cells and heads(cells[0], Axis.DATE)), len(rows))
+    return rows[:start] + [[from_serial(cells[0]) or cells[0], *cells[1:]] for cells in rows[start:]]
+
+
 def _is_day(cell: Cell) -> bool:
     return not isinstance(cell, float) and is_date(cell)
 
@@ -86,13 +93,14 @@ def _first_dated(rows: Sequence[list[Cell]]) -> int | None:
 
 
 def _header_rows(top: Sequence[list[Cell]], first: int, figures: list[int], known: Names) -> list[int]:
-    """The unbroken rows above the dates. A last row of figures belongs to the table, and so there are none."""
+    """The rows above the dates, up to a blank one below a title. A last row of figures belongs to the table, and so there are none."""
     rows: list[int] = []
     for row in reversed(range(max(0, first - _MOST_ROWS), first)):
         if any(top[row]):
+            is_apart = bool(rows) and row < rows[0] - 1
+            if is_apart and 2 * sum(top[row][column] != "" for column in figures) <= max(len(figures), 2):
+                break
             rows.insert(0, row)
-        elif rows:
-            break
     last = [top[row][column] for row in rows[-1:] for column in figures]
     bare = (cell for cell in last if not text_of(cell)[:1].isalpha())  # the ISIN FR0000120271 is no sum in francs
     return [] if any(is_figure(cell) and text_of(cell) not in known for cell in bare) else rows

@@ -1,5 +1,6 @@
 """A table with its books or instruments down the rows, and its dates or scenarios across."""
 
+from limitdesk.faults import Fault, InputError
 from limitdesk.files.schema import SCENARIO
 from limitdesk.files.sheets.sheet import Sheet, is_date, text_of
 from limitdesk.files.tables.layout import SEARCHED_ROWS, filled_rows, heads, is_figure
@@ -61,18 +62,21 @@ def turn(sheet: Sheet, header: int, names: int) -> None:
         rows[row] = [""] * len(rows[row])
     for column in range(min(len(rows[0]), names + _LABEL_COLUMNS)):
         cells = [rows[row][column] for row in body if rows[row][column] != ""]
-        if column != names and cells and (column < names or not any(map(is_figure, cells))):
-            if column > names and is_date(rows[header][column]):
-                continue
+        is_label = (column < names and sheet.header is None) or not any(map(is_figure, cells))
+        if column != names and cells and is_label and not is_date(rows[header][column]):
             sheet.warn("holds labels and is left out", (header, column), column=text_of(rows[header][column]))
             for row in (header, *body):
                 if rows[row][names] == "" and is_summary(text_of(rows[row][column])):
                     rows[row][names] = rows[row][column]
                 rows[row][column] = ""
-    labels = [cell for cell in rows[header][names + 1 :] if cell != ""]
+    labels = [cell for column, cell in enumerate(rows[header]) if cell != "" and column != names]
     named = sides.rows is Axis.DATE and 2 * sum(map(is_date, labels)) < len(labels)
     rows[header][names] = SCENARIO[0] if named else sides.rows.value
     shown = set(sheet.shown_in.values())
     sheet.shown_in = dict.fromkeys(body, shown.pop()) if len(shown) == 1 else {}
+    if any(rows[header][:names]):  # the header must come first
+        raise InputError(
+            [Fault(f"the names must stand left of the figures ({sheet.place((header, names))})", sheet.table)]
+        )
     sheet.rows = [list(cells) for cells in zip(*rows, strict=True)]
     sheet.turned, sheet.header, sheet.lengths, sheet.merged = True, names, [], []

@@ -14,7 +14,7 @@ from limitdesk.analyses.performance.realised import realised_performance
 from limitdesk.analyses.review import backtest
 from limitdesk.analyses.review.usage import review_usage
 from limitdesk.reports.review import backtest_table
-from limitdesk.risk.pnl.overlap import clustering, pnl_cover
+from limitdesk.risk.overlap import clustering, pnl_cover
 from limitdesk.risk.tails import Tail
 
 DAILY = drifting_books(2, days=809) + 0.05
@@ -67,6 +67,13 @@ def test_the_dates_tell_the_overlap_but_not_the_period(spacing, settings, overla
 def test_a_p_and_l_horizon_that_may_be_meant_otherwise_is_questioned():
     monthly = TEN.set_axis(pd.date_range("1950-01-02", periods=len(TEN), freq="ME"))
     assert [each.row for each in assess_risk(study_of(monthly)).warnings] == ["pnl_horizon"]
+
+
+def test_weekly_rows_that_overlap_are_not_taken_for_days():
+    rows = DAILY.rolling(2).sum().dropna()
+    weekly = rows.set_axis(pd.date_range("1950-01-02", periods=len(rows), freq="W"))
+    (finding,) = assess_risk(study_of(weekly, pnl_horizon=None, horizon=1)).warnings
+    assert ("overlap with the next 1" in finding.message, finding.remedies) == (True, ())
 
 
 def test_scenarios_without_dates_are_taken_to_overlap():

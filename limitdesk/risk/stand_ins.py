@@ -8,10 +8,10 @@ import numpy as np
 from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError, refuse
 from limitdesk.formats import amount
-from limitdesk.risk.history import History, read_history
 from limitdesk.study import Portfolio, Settings, Study
 from limitdesk.study.short_history import short_books
 
+from .history import History, read_history
 from .overlap import pnl_cover
 
 FEWEST_SHARED = 10  # independent rows, from which a book's size is known to within about a quarter
