@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem
 from limitdesk.faults import Fault
 from limitdesk.reports.limits.wording import headline
 from limitdesk.reports.risk import risk_headline
+from limitdesk.risk.data_check.finding import Finding
 
 from . import theme
 from .document.figures import Figures
@@ -117,7 +118,10 @@ class FaultList(QListWidget):
 
     def _refresh(self) -> None:
         errors = self._figures.errors
-        if (faults := (*errors, *self._figures.warnings)) == self.faults:
+        warnings = sorted(
+            self._figures.warnings, key=lambda each: not isinstance(each, Finding)
+        )  # they bear on the figures
+        if (faults := (*errors, *warnings)) == self.faults:
             return
         self.faults = faults
         self.clear()

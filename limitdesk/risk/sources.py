@@ -119,7 +119,7 @@ def _from_pnl(study: Study) -> Market:
         history,
         (*warnings, *history.warnings, *cover_warnings(study, cover)),
         cover,
-        stand_ins,
+        pnl.stand_ins,
     )
 
 

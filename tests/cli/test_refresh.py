@@ -51,6 +51,7 @@ def test_options_settle_the_books(refresh, capsys):
         (["--desk", "Gamma=Alpha"], "cannot take children"),
         (["--remove", "Delta"], "'Delta': is not a book"),
         (["--renamed", "Gamma=Alpha"], "'Alpha': is not a book that the file lacks"),
+        (["--remove", "Beta", "--proxy", "Alpha=Beta"], "'Beta' will not be in the study"),
         (["--assumed-risk", "Alpha=much"], "'much' is not a number"),
     ],
 )
@@ -74,3 +75,14 @@ def test_an_import_takes_every_sheet_that_it_recognises(tmp_path, capsys):
     assert (study.hierarchy.books, study.portfolios[-1].limit) == (("Spot", "Swaps"), 60)
     assert (study.positions.cell("SUED", "Swaps"), study.prices.cell(DAYS[2], "SUED")) == (20, 52)
     assert "sheet 'Cover' is not recognised" in capsys.readouterr().err
+
+
+def test_reversed_signs_and_a_changed_currency_are_said(tmp_path, capsys):
+    def pnl(sign):
+        return "date,Alpha,Beta\n" + "".join(f"{day},{sign * n},{-sign * n}\n" for n, day in enumerate(DAYS, 1))
+
+    (data := tmp_path / "pnl.csv").write_text(f"in kEUR\n{pnl(-1)}", encoding="utf-8")
+    run("refresh", folder_of(tmp_path / "study", pnl=pnl(1), settings="setting,value\ncurrency,EUR\n"), data)
+    out, err = capsys.readouterr()
+    assert "currency: kEUR (before: EUR)" in out
+    assert ("opposite signs" in err, "a table says 'in kEUR'" in err) == (True, True)

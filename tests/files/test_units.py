@@ -33,6 +33,9 @@ def limits(size, heading="limit"):
         (-4, ["Returns in bp", "Returns, basis points"]),
         (0, ["P&L in EUR", "Currency: USD"]),
         (None, ["Board VaR limit: 2,500 kEUR", "Limit EUR 2.5m", "Limit 2.5 million", "VaR 99 % 10 days", "EUR desk"]),
+        (3, ["en miles de euros", "w tys. EUR", "v tis. EUR", "P&L thousands", "Thousands of EUR"]),
+        (0, ["P&L in EUR rounded to the nearest thousand", "Amounts in EUR (not in thousands)"]),
+        (None, ["Thousand Oaks branch", "Daily P&L EUR M-t-M"]),
         (None, ["EUR 3M swaps", "Russell 1000 prices", "EUR M&A desk", "BP prices", "Limit 5 000 000", "Top 1000"]),
     ],
 )
@@ -46,11 +49,20 @@ def test_what_says_that_losses_are_positive():
     assert all(
         map(
             says_losses_are_positive,
-            ["Losses are shown as positive numbers", "Loss (kEUR)", "positive = loss", "Verluste positiv"],
+            [
+                "Losses are shown as positive numbers",
+                "Loss (kEUR)",
+                "positive = loss",
+                "Daily loss (+) / profit (-)",
+                "Verluste positiv",
+            ],
         )
     )
     assert not any(
-        map(says_losses_are_positive, ["Profit and loss", "gains positive losses negative", "Stop loss report"])
+        map(
+            says_losses_are_positive,
+            ["Profit and loss", "gains positive losses negative", "Stop loss report", "Profit (+) / loss (-)"],
+        )
     )
 
 
@@ -136,8 +148,9 @@ def test_tables_that_disagree_are_asked_about(tmp_path):
     assert read_study(path, unit="ones").pnl.values.tolist() == IN_ONES.tolist()
 
 
-def test_titles_that_disagree_are_asked_about(tmp_path):
-    path = folder_of(tmp_path, pnl=f"P&L in kEUR\nLimits in EUR m\n{PNL}")
+@pytest.mark.parametrize("titles", ["P&L in kEUR\nLimits in EUR m", "Amounts in EUR - until 2021 reported in kEUR"])
+def test_titles_that_disagree_are_asked_about(tmp_path, titles):
+    path = folder_of(tmp_path, pnl=f"{titles}\n{PNL}")
     with pytest.raises(AmbiguousInputError, match="states several units"):
         read_study(path)
     assert read_study(path, unit="thousands").pnl.values.tolist() == IN_ONES.tolist()

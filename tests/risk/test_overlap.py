@@ -65,7 +65,7 @@ def test_the_dates_tell_the_overlap_but_not_the_period(spacing, settings, overla
 
 
 def test_a_p_and_l_horizon_that_may_be_meant_otherwise_is_questioned():
-    monthly = TEN.set_axis(pd.date_range("1950-01-02", periods=len(TEN), freq="ME"))
+    monthly = DAILY.set_axis(pd.date_range("1950-01-02", periods=len(DAILY), freq="ME"))
     assert [each.row for each in assess_risk(study_of(monthly)).warnings] == ["pnl_horizon"]
 
 

@@ -1,11 +1,16 @@
 """What new data will change, with a question for each book that is new, missing or short of history."""
 
+import math
 from collections.abc import Mapping
 
 from PySide6.QtWidgets import QComboBox, QDialog, QGridLayout, QLineEdit, QWidget
 
 from limitdesk.faults import Fault, InputError, listed
 from limitdesk.files.importing.changes import Changes, Decisions, decided
+from limitdesk.files.text.units import Unit
+from limitdesk.files.units.agreement import FAR
+from limitdesk.files.units.sizes import size_of
+from limitdesk.formats import abbreviated
 from limitdesk.study import Study
 from limitdesk.study.edits import can_take_children
 from limitdesk.study.portfolio import COLUMNS
@@ -30,12 +35,13 @@ class ChangesDialog(QDialog):
         self.places: dict[str, QComboBox] = {}  # of new and missing books
         self.histories: dict[str, QComboBox] = {}  # of short ones
         self.amounts: dict[tuple[str, str], QLineEdit] = {}  # by book and column
-        self.decisions = Decisions()
+        self.decisions, self._questioned = Decisions(), set[object]()
         self.notice, self._grid = Notice(), QGridLayout()
         self._grid.setColumnStretch(1, 1)
         self._grid.setHorizontalSpacing(12)
         self._ask()
         lines = [f"{TABLES[change.table]}: {change}." for change in changes.tables]
+        lines += [f"Currency: {changes.currency} (before: {before.settings.currency})."] * bool(changes.currency)
         lines += [f"New in the hierarchy: {listed(changes.added)}."] * bool(changes.added)
         notes = [str(fault) for fault in after.import_warnings if fault not in before.import_warnings]
         notes[_MOST_NOTES:] = [f"… and {len(notes) - _MOST_NOTES} more notes"] * (len(notes) > _MOST_NOTES)
@@ -44,7 +50,7 @@ class ChangesDialog(QDialog):
         self.confirm = button("Load the data", self._try, "primary")
         self.confirm.setDefault(True)
         foot = row(
-            label("Other limits and the settings are kept. Undo takes it all back.", "hint", wrap=False),
+            label("Everything else is kept. Undo takes it all back.", "hint", wrap=False),
             None,
             self.confirm,
             button("Cancel", self.reject),
@@ -100,11 +106,12 @@ class ChangesDialog(QDialog):
 
     def _amounts(self, book: str, *columns: str) -> None:
         parts: list[QWidget] = []
+        unit = Unit(numerals.style.power, self._after.settings.currency).label
         for name in columns:
             edit = self.amounts[book, name] = QLineEdit()
             edit.setAccessibleName(f"{COLUMNS[name].label} of {book}")
             edit.setFixedWidth(self.fontMetrics().horizontalAdvance("n" * 14))
-            parts += label(COLUMNS[name].label, wrap=False), edit
+            parts += label(COLUMNS[name].label, wrap=False), edit, label(unit, "hint", wrap=False)
         self._grid.addWidget(panel(row(*parts, None)), self._grid.rowCount(), 1)
 
     def _follow(self) -> None:
@@ -128,10 +135,23 @@ class ChangesDialog(QDialog):
         try:
             self.decisions = self._decisions()
             decided(self._before, self._after, self.decisions)
+            self._question_sizes()
         except InputError as error:
             self.notice.warn(readings.reasons(error))
         else:
             self.accept()
+
+    def _question_sizes(self) -> None:
+        """Once for each figure: whoever reads kEUR in the file is apt to type 200 for 200k."""
+        usual = size_of(self._after, "portfolios") or size_of(self._after, "pnl")
+        for (book, name), edit in self.amounts.items():
+            value = self.decisions.cells.get(book, {}).get(name)
+            is_far = usual and isinstance(value, float) and value and abs(math.log10(abs(value)) - usual) > FAR
+            if usual and is_far and (book, value) not in self._questioned:
+                self._questioned.add((book, value))
+                risk = abbreviated(float(f"{10**usual:.1g}"))
+                message = f"{edit.accessibleName()} is {edit.text()}, where a book's risk is some {risk}."
+                raise InputError([Fault(f"{message} Correct it, or load again to keep it.")])
 
     def _decisions(self) -> Decisions:
         answers = [*_answers(self.places).items(), *_answers(self.histories).items()]

@@ -180,7 +180,7 @@ class Importing(QObject):
         if after == before:  # no edit is made, so the study will not list the file's warnings
             warnings = [str(fault) for fault in after.import_warnings if fault not in before.import_warnings]
             self._notice.say("\n".join(["The file holds the same data as the study; nothing has changed.", *warnings]))
-        elif (found := changes(before, after)).asks or always_shown:
+        elif (found := changes(before, after)).asks or found.currency or always_shown:
             self.changes = dialog = ChangesDialog(self._window, label, before, after, found)
             dialog.accepted.connect(lambda: load(dialog.decisions))
             dialog.finished.connect(self._forget_changes)

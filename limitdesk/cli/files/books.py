@@ -39,7 +39,8 @@ def settled(before: Study, after: Study, arguments: Namespace) -> tuple[Study, l
     study = decided(before, after, Decisions(desks, renamed, tuple(arguments.remove), tuple(arguments.keep), cells))
     left = changes(before, study)
     study = replace(study, import_warnings=(*study.import_warnings, *_open(left, len(study.pnl.rows))))
-    return study, [f"{change.table}: {change}" for change in left.tables]
+    currency = [f"currency: {left.currency} (before: {before.settings.currency})"] * bool(left.currency)
+    return study, [f"{change.table}: {change}" for change in left.tables] + currency
 
 
 def pairs(arguments: Namespace, option: str, *, last: bool = False) -> list[tuple[str, str]]:
@@ -58,5 +59,5 @@ def _open(left: Changes, rows: int) -> Iterator[Fault]:
     for book in left.missing:
         yield Fault("has no P&L in the file; give --remove or --keep", "portfolios", book)
     for book, own in left.short.items():
-        message = f"has {own:,} of {rows:,} rows of P&L, and cuts every book to those"
+        message = f"has {own:,} of {rows:,} rows of P&L of its own"
         yield Fault(f"{message}; give --proxy, --assumed-risk or --remove", "portfolios", book)

@@ -34,6 +34,7 @@ class Changes:
     """Changes are the tables that differ, and the books about which the user has to decide."""
 
     tables: list[TableChange]
+    currency: str  # the new one, if the study's changes
     added: list[str]  # portfolios that the file itself places
     new: list[str] = field(default_factory=list)  # books with figures, but no place in the hierarchy
     missing: list[str] = field(default_factory=list)  # books that the new P&L lacks
@@ -59,17 +60,18 @@ def changes(before: Study, after: Study) -> Changes:
     changed = [table for table in DATA_TABLES if getattr(before, table) != getattr(after, table)]
     tables, known = [_compared(before, after, table) for table in changed], after.hierarchy.portfolios
     added = [name for name in known if name not in before.hierarchy.portfolios]
+    currency = after.settings.currency if before.settings.currency not in ("", after.settings.currency) else ""
     if not known or any(after.hierarchy.faults()):
-        return Changes(tables, added)
+        return Changes(tables, currency, added)
     given = [name for table in _OF_BOOKS if table in changed for name in _filled(after.grid(table))]
     new = [name for name in dict.fromkeys(given) if name not in known]
     if "pnl" not in changed:
-        return Changes(tables, added, new)
+        return Changes(tables, currency, added, new)
     own = [b for b in after.hierarchy.books if not (b in after.loan_books or known[b].proxy or known[b].proxy_risk)]
     missing = [book for book in own if book not in _filled(after.pnl)]
     placed = replace(after, portfolios=(*after.portfolios, *(Portfolio(book, after.hierarchy.top) for book in new)))
     short = {book: rows for book, rows in short_books(placed).items() if book in (*own, *new) and book not in missing}
-    return Changes(tables, added, new, missing, short)
+    return Changes(tables, currency, added, new, missing, short)
 
 
 def decided(before: Study, after: Study, decisions: Decisions) -> Study:
@@ -92,6 +94,9 @@ def decided(before: Study, after: Study, decisions: Decisions) -> Study:
         study = replace(study, pnl=study.pnl.without(columns=after.hierarchy.parents))
     for book in decisions.removed:
         study = _without(study, book)
+    proxies = {book: cells["proxy"] for book, cells in decisions.cells.items() if cells.get("proxy")}
+    gone = {book: proxy for book, proxy in proxies.items() if proxy not in study.hierarchy.portfolios}
+    refuse(Fault(f"'{proxy}' will not be in the study", "portfolios", book, "proxy") for book, proxy in gone.items())
     return edits.set_portfolio_cells(study, decisions.cells) if decisions.cells else study
 
 

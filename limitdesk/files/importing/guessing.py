@@ -14,6 +14,7 @@ from limitdesk.files.tables.levels import LEVEL_HEADINGS
 from limitdesk.files.tables.long_form import LONG_FORMS, long_headings
 from limitdesk.files.tables.notation import figure
 from limitdesk.files.tables.series import name_of_sheet, series_names
+from limitdesk.files.tables.shapes.turning import leading_extras
 from limitdesk.files.tables.titles import titles_of
 from limitdesk.files.tables.totals import adds_up, is_total
 from limitdesk.files.text.fields import rank
@@ -29,6 +30,7 @@ Known = Mapping[Axis, Names]
 
 _TRADES = ("trade", "tradeid", "traderef", "tradenumber", "deal", "dealid", "geschäft")
 _ROW_NUMBERS = (["0", "1", "2"], ["1", "2", "3"])
+_RUNNING = r"[ymqwl]td|cum\w*|kum\w*"
 _TABLE_WORDS = {  # in a sheet's name or titles
     "usage": r"usage|utili[sz]ation|auslastung",
     "pnl": r"p ?& ?l|pnl|profit and loss|results?|ergebnis|guv|résultat",
@@ -155,10 +157,9 @@ def _of_series(table: str, columns: list[ForeignColumn], known: Names, roles: di
             _pick(roles, "scenario" if "scenario" in offered and columns[0].key not in ROW_LABELS else down, first)
     figures = [column for column in figures if column.heading not in roles]
     if across in roles.values() and {down, "scenario"} & set(roles.values()):
-        ranked = sorted((c for c in figures if rank(table, c.key) is not None), key=lambda c: rank(table, c.key) or 0)
-        filled = [column for column in figures if column.cells]
-        _pick(roles, value, [*ranked, *headed(value), *filled * (len(filled) == 1)])
+        _pick(roles, value, _value_columns(table, [c for c in figures if c.cells or c in headed(value)], headed(value)))
     elif value not in roles.values() and not all_typed:
+        figures = figures[leading_extras([column.heading for column in figures]) * (across in roles.values()) :]
         names = series_names(dict(enumerate(column.heading for column in figures)), table, known)
         for place, name in names.items():
             column = figures[place]
@@ -174,6 +175,16 @@ def _of_series(table: str, columns: list[ForeignColumn], known: Names, roles: di
                 roles.setdefault(column.heading, SERIES)
             elif column.holds == "dates" and re.fullmatch(r"(?:date|datum)s?\d*", column.key):
                 roles.setdefault(column.heading, down)
+
+
+def _value_columns(table: str, figures: list[ForeignColumn], headed: list[ForeignColumn]) -> list[ForeignColumn]:
+    """The one column of a list's figures, or none where the headings leave a choice."""
+    headed = sorted(headed, key=lambda column: rank(table, column.key) or 0)
+    if table == "pnl":  # 'Value' may be the market value beside it
+        daily = [c for c in figures if _has(_TABLE_WORDS["pnl"], c.heading) and not _has(_RUNNING, c.heading)]
+        headed = [column for column in headed if column in daily] or daily or headed[:1]
+        return headed * (len(headed) == 1) or figures * (len(figures) == 1)
+    return headed or figures * (len(figures) == 1)
 
 
 def _levels(columns: list[ForeignColumn], roles: dict[str, str]) -> None:

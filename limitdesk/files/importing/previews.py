@@ -85,14 +85,20 @@ def previews(
 
 
 def recognised(previews: Sequence[Preview]) -> list[Preview]:
-    """Those to import together: one for each table, and further ones only if they bring other series."""
+    """Those to import together: one for each table, and further ones only if they bring other series or dates."""
     chosen, taken = [], dict[str, set[str]]()
     for preview in sorted(previews, key=lambda preview: preview.mapping is None):
         if preview.table:
             roles = preview.suggestion(preview.table, preview.header).roles
             series = {heading for heading, role in roles.items() if role == SERIES}
             is_list = {"portfolio", "instrument", *LEVELS} & set(roles.values())
-            own = {""} if is_list else series or {preview.name}
+            days = (
+                c.cells[0]
+                for c in columns_of(preview.top, preview.header)
+                if c.cells and roles.get(c.heading) == "date"
+            )
+            start = next(days, "")  # sheets for other years bring the same series
+            own = {f"{start} {name}" for name in series or {preview.name}} if not is_list else {f"{start}"}
             if not (others := taken.setdefault(preview.table, set())) or (not own & others and "" not in own | others):
                 others |= own
                 chosen.append(preview)

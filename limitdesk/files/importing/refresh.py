@@ -67,7 +67,15 @@ def _joined(study: Study, delivery: Delivery, portfolios: tuple[Portfolio, ...],
             tables[table], changed = joined([old, new])
             message = f"has a new figure in place of the one before, {len(changed):,} in all"
             notes += [Fault(message, table, *cell) for cell in changed[:1]]
+    if "pnl" in tables and _is_reversed(study.pnl, tables["pnl"]):
+        notes.append(Fault("has the opposite signs of the P&L before; check whether its losses are positive", "pnl"))
     settings = replace(study.settings, currency=delivery.read.settings.currency or study.settings.currency)
     older = (fault for fault in study.import_warnings if fault.table not in delivery.tables)
     warnings = dict.fromkeys([*older, *delivery.read.import_warnings, *capped(notes)])
     return replace(study, **tables | {"portfolios": portfolios, "settings": settings}, import_warnings=tuple(warnings))
+
+
+def _is_reversed(old: Grid, new: Grid) -> bool:
+    """In nearly all the cells that both have."""
+    products = old.take(new.rows[:2000], new.columns) * new.values[:2000]
+    return bool((products < 0).sum() >= max(20, 9 * (products > 0).sum()))

@@ -11,7 +11,7 @@ from limitdesk.files.schema import AXIS_HEADINGS, ROW_TABLES
 from limitdesk.files.sheets.sheet import Cell, Sheet, Unreadable, text_of
 from limitdesk.files.text.names import did_you_mean
 from limitdesk.files.text.units import Unit, without_unit
-from limitdesk.study.study import Axis
+from limitdesk.study.study import GRIDS, Axis
 
 from .headings import apply_percent, heading_key
 from .notation import number_readings
@@ -149,6 +149,11 @@ def _layout(sheet: Sheet, header: int) -> Layout:
         elif cell != "":
             headings[column] = text_of(cell)
     body = [row for row in filled_rows(sheet) if row > header]
+    given = (sheet.as_given or sheet).rows if not (sheet.turned or sheet.left) else sheet.rows
+    again = {row for row in body if given[row] == given[header]} if sheet.table in GRIDS and not sheet.is_own else ()
+    if again and not any(map(is_figure, given[header])):
+        sheet.warn(f"the header comes again and is left out, {len(again):,} in all", (min(again), 0))
+        body = [row for row in body if row not in again]
     if sheet.header is None:  # a mapping has done this, before it left columns out
         check_lengths(sheet, header)
     return Layout(header, headings, body)

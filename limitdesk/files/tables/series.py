@@ -10,11 +10,14 @@ from limitdesk.files.text.names import Names
 from limitdesk.files.text.units import without_unit
 
 from .headings import without_sum
+from .totals import is_summary
 
 
 def series_names(headings: Mapping[int, str], table: str, known: Names) -> dict[int, str]:
     """By column, without the fields that a better one outranks. The name is blank where only fields are given."""
     parts = {column: _parts(heading, known) for column, heading in headings.items()}
+    if any(heading in known for heading in headings.values()):  # 'Rates Ergebnis' is then a subtotal, not a field
+        parts |= {column: (heading, "") for column, heading in headings.items() if is_summary(heading)}
     if any(name for name, _ in parts.values()) or not any(rank(table, f) is not None for _, f in parts.values()):
         parts = {column: pair if pair[0] else (headings[column], "") for column, pair in parts.items()}
     # Among names that the study lacks, an ending is part of the name unless several headings have it.

@@ -23,7 +23,9 @@ class Stated:
         """Of the whole table; several if the titles disagree. A scale outranks a bare currency."""
         found = [unit for title in self.titles for unit in units_in(title) if unit.is_rate == of_rates]
         scales = {unit.power: unit for unit in sorted(found, key=lambda unit: bool(unit.currency)) if unit.power}
-        return list(scales.values()) or found[:1]
+        # But one title that has both 'in EUR' and 'kEUR' leaves it open.
+        beside = [u for u in found if not u.power and any(u.words == s.words and s.currency for s in scales.values())]
+        return [*scales.values(), *beside[:1]] or found[:1]
 
     def unit_of(self, name: str, whole: Unit | None, *, of_rates: bool) -> Unit | None:
         """A heading outranks the titles, but 'EUR' under 'in thousands' only names the currency."""

@@ -13,7 +13,8 @@ UNITS = AMOUNT_UNITS | RATE_UNITS
 
 _MONEY = rf"(?:{CURRENCY}|euros|dollars?|pounds|francs|franken)"
 _WORDS = {  # these mean a scale by themselves
-    3: r"thousands?|tausend|tsd\.?|milliers|migliaia|['`]000s?|000'?s|(?:in |x ?)1?[ .,']?000s?",
+    3: r"thousands?|tausend|tsd\.?|milliers|migliaia|miles|tys\.?|tis\.?|duizend(?:en)?|tusen|"
+    r"['`]000s?|000'?s|(?:in |x ?)1?[ .,']?000s?",
     6: r"millions?|millionen|milioni|millones|mio\.?|mln",
     9: r"billions?|milliarden?|milliards?|mrd\.?|bn",
 }
@@ -29,20 +30,22 @@ _SCALES = {
 }
 _ANY = "|".join(f"(?P<p{power + 4}>{pattern})" for power, pattern in _SCALES.items())
 _ALONE = re.compile(rf"(?:(?:in|en) )?(?:{_ANY})")
-_WITHIN = re.compile(rf"(?<![^\W_])(?:{_ANY})(?![^\W_]|&)")
+_WITHIN = re.compile(rf"(?<![^\W_])(?:{_ANY})(?![^\W_]|&|-[a-z])")
 _FIGURE_BEFORE = re.compile(r"(?:^|\D)(?!(?:19|20)\d\d[, ]*$)\d[\d.,']* ?$")  # 99% or 2,500 kEUR, but not 2027 kEUR
 _FIGURE_AFTER = re.compile(r" ?(?!(?:19|20)\d\d\b)\d")
 _DATE = re.compile(r"\b(?:\d\d?[./-]\d\d?[./-]\d{2,4}|\d{4}-\d\d-\d\d)\b")
-_LEADS_TO_CURRENCY = re.compile(r"(?:\b(?:in|en) |[(\[:][, ]?)$")
+_WORD = re.compile(r" [a-z]")
+_DENIED = re.compile(r"\b(?:nearest|not|nicht|pas)(?: in| en)? $")
+_LEADS = re.compile(r"(?:\b(?:in|en) |[(\[:][, ]?)$")
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _CODES = {"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "pounds": "GBP", "us$": "USD", "franken": "CHF"}
 _CODES |= {"dollar": "$", "dollars": "$", "¥": "JPY", "kč": "CZK", "zł": "PLN"}
 _LOSS = r"(?:loss(?:es)?|verluste?|pertes?)"
 _LINKS = "are|is|as|shown|reported|stated|sind|als|sont|en|an?|values?|numbers?|amounts?|figures?|werte|means?|denotes?"
-_IS = rf"(?:[ :=]|\b(?:{_LINKS}|indicates?)\b)*"
+_IS = rf"(?:[ :=(]|\b(?:{_LINKS}|indicates?)\b)*"
 _LOSSES_POSITIVE = re.compile(
     rf"(?<!and )(?<!& )\b{_LOSS}{_IS}(?:positi[vf]|\+)|(?:\bpositi[vf]\w*|\+){_IS}{_LOSS}\b"
-    rf"|\b(?:gains?|profits?|gewinne?){_IS}negati[vf]|^{_LOSS}(?: by \w+)?(?: \(.*\))?$"
+    rf"|\b(?:gains?|profits?|gewinne?){_IS}(?:negati[vf]|-\))|^{_LOSS}(?: by \w+)?(?: \(.*\))?$"
 )
 
 
@@ -84,7 +87,10 @@ def units_in(title: str) -> list[Unit]:
     for match in _WITHIN.finditer(plain):
         before, unit = plain[: match.start()], _unit(match, title.strip()[:80])
         in_figure = _FIGURE_BEFORE.search(before) or (unit.currency and _FIGURE_AFTER.match(plain, match.end()))
-        if not in_figure and (unit.power or _LEADS_TO_CURRENCY.search(before)):
+        is_led = _LEADS.search(before) or match[0].startswith("in ")
+        # 'Thousand Oaks' states nothing, nor does 'to the nearest thousand'.
+        is_unit = is_led or (unit.power and (unit.currency or unit.is_rate or not _WORD.match(plain, match.end())))
+        if is_unit and not in_figure and not _DENIED.search(before):
             found.append(unit)
     return found
 
@@ -109,7 +115,7 @@ def without_unit(heading: str) -> tuple[str, Unit | None]:
 
 def says_losses_are_positive(text: str) -> bool:
     plain = _plain(text[:300])
-    return bool(_LOSSES_POSITIVE.search(plain)) and not re.search(rf"{_LOSS}{_IS}negati", plain)
+    return bool(_LOSSES_POSITIVE.search(plain)) and not re.search(rf"{_LOSS}{_IS}(?:negati|-\))", plain)
 
 
 def _unit(match: re.Match[str], words: str) -> Unit:

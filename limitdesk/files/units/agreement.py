@@ -12,7 +12,7 @@ from .sizes import WITNESSES, size_of
 
 ASK = "say which with --unit UNIT"
 _CLEAR = 1.2  # powers of ten within which two tables' sizes agree
-_FAR = 2.0  # and from which they cannot both be right
+FAR = 2.0  # and from which they cannot both be right
 
 
 class UnitInDoubt(Fault):
@@ -77,7 +77,7 @@ def agree_with(
     usual = there or [size - power for size in told]
     for part in amounts if compares and usual else ():
         size = size_of(replace(study, **{part.table: part.content}), part.table)
-        if size is not None and abs(gap := min((size - each for each in usual), key=abs)) >= _FAR:
+        if size is not None and abs(gap := min((size - each for each in usual), key=abs)) >= FAR:
             times = f"{float(f'{10 ** abs(gap):.0e}'):,.0f} times {'larger' if gap > 0 else 'smaller'}"
             message = f"the figures of {part.sheet.source} are some {times} than the study's other amounts suggest"
             if part not in telling and answer is None:
@@ -126,7 +126,11 @@ def _relabelled(named: Unit, power: int, stated: list[Unit], parts: Sequence[She
         parts[-1].sheet.warnings.append(Fault(message, parts[-1].table))
     unit = Unit(power, named.currency or next((unit.currency for unit in stated if unit.currency), ""))
     if power != named.power:
-        message = f"all amounts are in {unit_name(power)} and stay so; the currency now reads '{unit.label}'"
+        words = next((f" says '{each.words}'" for each in stated if each.words and each.power == power), " is so")
+        message = (
+            f"all amounts are taken to be in {unit_name(power)}, since a table{words} and the others are of its "
+            f"size; no figure is converted, and the currency now reads '{unit.label}'"
+        )
         parts[0].sheet.warnings.append(Fault(message, "settings", "currency", "value"))
     return (
         unit

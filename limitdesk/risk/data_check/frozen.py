@@ -12,6 +12,7 @@ from .timeline import Timeline
 
 LEAST_REPEATS, LEAST_DAYS = 7, 11  # a vendor that fills holidays repeats a price six times in Japan's Golden Week
 BY_CHANCE = 1e-6  # a thinly traded price repeats anyway
+SILENT = 20  # rows
 CASH = (1, 100)
 PEGGED = 0.001  # a series whose moves are usually smaller has little risk to hide
 
@@ -23,6 +24,7 @@ def frozen_series(line: Timeline, wanted: Flags) -> Iterator[Oddity]:
     same = strides[1:] == strides[:-1]
     if line.table == "pnl":  # an idle book is no fault
         same &= strides[1:] != 0
+        yield from _fallen_silent(line, wanted)
     for column in np.flatnonzero(wanted & same.any(axis=0)).tolist():
         rows, values = line.filled(column)
         edges = np.flatnonzero(np.r_[True, values[1:] != values[:-1], True])
@@ -46,6 +48,16 @@ def frozen_series(line: Timeline, wanted: Flags) -> Iterator[Oddity]:
                 f"may be frozen: it repeats {amount(values[starts[run]])} on {repeats[run]:,} dates "
                 f"up to {line.rows[last]}{others}, which hides risk"
             )
+            yield Oddity("frozen", first, last, None, column, words)
+
+
+def _fallen_silent(line: Timeline, wanted: Flags) -> Iterator[Oddity]:
+    """A book that had P&L every day, and has had none for a month."""
+    for column in np.flatnonzero(wanted & (line.values[-SILENT:] == 0).all(axis=0)).tolist():
+        active = np.flatnonzero(np.nan_to_num(line.values[:, column]))
+        if len(active) >= max(SILENT, 0.9 * (np.ptp(active) + 1 if len(active) else 0)):
+            first, last = int(active[-1]) + 1, len(line.rows) - 1
+            words = f"is 0 on its last {last - first + 1:,} dates; unless the book is closed, that hides risk"
             yield Oddity("frozen", first, last, None, column, words)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from limitdesk.arrays import Floats
+from limitdesk.arrays import Floats, Indices
 from limitdesk.risk.overlap import pnl_cover
 from limitdesk.study import Settings, Study
 
@@ -23,6 +23,7 @@ class Memory(NamedTuple):
 
     days: int | None = None  # that each row covers; None where the table does not tell
     cumulative: tuple[str, ...] = ()
+    by_month: bool = False  # the running totals start again each month
 
 
 def memory_of(line: Timeline) -> Memory:
@@ -33,6 +34,8 @@ def memory_of(line: Timeline) -> Memory:
         return Memory()
     levels = _tamed(values[:, judged])
     likeness = np.einsum("ij,ij->j", levels[1:], levels[:-1])
+    if (running := judged[likeness > 0.6]).size and _start_again_monthly(line, running[:MOST_BOOKS]):
+        return Memory(None, tuple(line.columns[column] for column in running), by_month=True)
     if (usual := float(np.median(likeness))) > 0.35:
         changes = _tamed(np.diff(line.values[-MOST_ROWS:, judged[likeness >= usual][:MOST_BOOKS]], axis=0))
         lags = np.arange(2, min(LONGEST, len(changes) // 3) + 1)
@@ -45,6 +48,16 @@ def memory_of(line: Timeline) -> Memory:
     wandering = likeness > max(0.7, 1 - 25 / len(values))
     daily = np.median(np.diff(line.days)) <= 1 and usual < 0.2
     return Memory(1 if daily else None, tuple(line.columns[column] for column in judged[wandering]))
+
+
+def _start_again_monthly(line: Timeline, columns: Indices) -> bool:
+    """A month's first figure is then far nearer to 0 than to the figure before it."""
+    months = np.array([row[:7] for row in line.rows])
+    firsts = np.flatnonzero(months[1:] != months[:-1]) + 1
+    if line.days is None or not 3 <= len(firsts) <= len(months) / 10:
+        return False
+    first, before = (line.values[np.ix_(rows, columns)] for rows in (firsts, firsts - 1))
+    return bool(np.nanmedian(np.nansum(np.abs(first), axis=0) / np.nansum(np.abs(first - before), axis=0)) < 0.5)
 
 
 def _tamed(values: Floats) -> Floats:
@@ -62,7 +75,10 @@ def _tamed(values: Floats) -> Floats:
 def cumulative_pnl(memory: Memory) -> Iterator[Finding]:
     if names := memory.cumulative:
         message = f"may be cumulative{likewise(names)}: each figure is close to the one before, as in a running total"
-        offer = remedy("Take each date's change", remedies.take_changes, table="pnl", series=names)
+        message += " for the month" * memory.by_month
+        offer = remedy(
+            "Take each date's change", remedies.take_changes, table="pnl", series=names, by_month=memory.by_month
+        )
         yield Finding(message, "pnl", "", names[0], kind="cumulative", series=names, remedies=(offer,))
 
 

@@ -111,7 +111,9 @@ def _coded(values: Floats, nature: str) -> Flags:
         others = values[~coded & (values != 0)]
         repeats = np.unique(others, return_counts=True)[1].max(initial=1)
         for code in np.unique(values[coded]):
-            stands_out = abs(code) > 3 * np.abs(others).max(initial=0) or (nature == "usage" and code < 0)
+            stands_out = abs(code) > (1.25 if abs(code) > 99_000 else 3) * np.abs(others).max(initial=0) or (
+                nature == "usage" and code < 0
+            )
             coded[values == code] = stands_out or (values == code).sum() > max(2, repeats)
     return coded & (values != -0.9999) if nature == "percent" else coded
 

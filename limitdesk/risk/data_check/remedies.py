@@ -33,7 +33,7 @@ def blank(study: Study, table: str, cells: Collection[tuple[str, str]]) -> Study
     return edits.set_cells(study, table, dict.fromkeys(cells))
 
 
-def take_changes(study: Study, table: str, series: Sequence[str]) -> Study:
+def take_changes(study: Study, table: str, series: Sequence[str], by_month: bool = False) -> Study:
     """From levels to each date's change: for P&L the difference, for returns the ratio less 1."""
     grid = study.grid(table)
     values, order = grid.values.copy(), np.argsort(grid.rows)
@@ -43,6 +43,8 @@ def take_changes(study: Study, table: str, series: Sequence[str]) -> Study:
         rows = order[~np.isnan(values[order, column])]
         levels = values[rows, column]
         values[rows, column] = np.r_[np.nan, np.diff(levels) / (1 if table == "pnl" else levels[:-1])]
+        firsts = [k for k in range(1, len(rows)) if by_month and grid.rows[rows[k]][:7] != grid.rows[rows[k - 1]][:7]]
+        values[rows[firsts], column] = levels[firsts]
     return edits.set_grid(study, table, Grid.around(grid.rows, grid.columns, values))
 
 

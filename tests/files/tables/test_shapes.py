@@ -66,6 +66,8 @@ PNL_LAYOUTS = {
     "days by number": "Row Labels,Alpha,Beta\n2024,5,-8\nJan,-2,3\n30,1,-2\n31,-3,5\nFeb,7,-11\n1,7,-11\n(blank),,\n",
     "desks, books and dates": "Desk,Book,Date,PnL\nRates,Alpha,2024-01-30,1\n,,2024-01-31,-3\n,,2024-02-01,7\n"
     ",Alpha Total,,5\n,Beta,2024-01-30,-2\n,,2024-01-31,5\n,,2024-02-01,-11\nRates Total,,,-3\n",
+    "subtotals of desks": f"Desk,Book,{','.join(DAYS)}\nMacro,Alpha,1,-3,7\n,Beta,-2,5,-11\nMacro Ergebnis,,-1,2,-4\n",
+    "a header on each page": "".join(f"date,Alpha,Beta\n{line}\n" for line in lines("{day},{a},{b}", PNL).split()),
     "sums of books": "Row Labels,Sum of Alpha,Sum of Beta\n" + lines("{day},{a},{b}", PNL),
 }
 
@@ -131,6 +133,37 @@ def test_positions_may_be_a_pivot_table_in_compact_form(tmp_path):
 def test_subtotals_are_found_among_days_without_a_year(tmp_path):
     text = "Row Labels,Alpha,Beta\nJan,-2,3\n30/01,1,-2\n31/01,-3,5\nFeb,7,-11\n01/02,7,-11\n"
     assert read_study(folder_of(tmp_path, pnl=text)).pnl == Grid(["30/01", "31/01", "01/02"], PNL.columns, PNL.values)
+
+
+@pytest.mark.parametrize("headings", ["Value,Daily PnL", "YTD P&L,Daily P&L", "Hypothetical PnL,PnL"])
+def test_the_pnl_is_told_from_the_figures_beside_it(tmp_path, headings):
+    text = f"Date,Book,{headings}\n" + lines("{day},Alpha,99,{a}\n{day},Beta,99,{b}", PNL)
+    assert imported(tmp_path, text).pnl == PNL
+
+
+@pytest.mark.parametrize("headings", ["PnL,PnL EUR", "Clean P&L,Dirty P&L"])
+def test_of_two_kinds_of_pnl_none_is_guessed(tmp_path, headings, capsys):
+    (data := tmp_path / "data.csv").write_text(
+        f"Date,Book,{headings}\n" + lines("{day},Alpha,{a},{b}"), encoding="utf-8"
+    )
+    assert run("import", folder_of(tmp_path / "study"), data, "--table", "pnl")[0] == 2
+    assert "choose columns for" in capsys.readouterr().err
+
+
+def test_a_notional_is_no_scenario(tmp_path):
+    names, figures = ",".join(f"Scen_{n}" for n in range(25)), ",".join(map(str, range(-5, 20)))
+    text = f"Book,Notional,MtM,{names}\nAlpha,1000,50,{figures}\nBeta,2000,60,{figures}\n"
+    assert read_study(folder_of(tmp_path / "whole", pnl=text)).pnl.rows == tuple(names.split(","))
+    assert imported(tmp_path, text, "--table", "pnl").pnl.rows == tuple(names.split(","))
+
+
+def test_sheets_for_other_dates_are_joined(tmp_path):
+    header, *rows = [
+        ["Date", "Alpha", "Beta"],
+        *([day, *row] for day, row in zip(DAYS, PNL.values.tolist(), strict=True)),
+    ]
+    data = workbook_of(tmp_path / "years.xlsx", {"January": [header, *rows[:2]], "February": [header, rows[2]]})
+    assert read_study(run("import", folder_of(tmp_path / "study"), data)[1]).pnl == PNL
 
 
 def test_a_file_for_each_ticker(tmp_path):

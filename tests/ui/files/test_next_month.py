@@ -83,6 +83,9 @@ def test_a_new_and_a_missing_book_are_settled_in_one_dialog(november, qtbot, tmp
     dialog.places["Legacy"].setCurrentText("Remove it from the study")
     dialog.confirm.click()
     assert "Today's limit of Power: 'much' is not a number" in dialog.notice.text.text()
+    dialog.amounts["Power", "limit"].setText("150")
+    dialog.confirm.click()
+    assert "is 150, where a book's risk is some 200k" in dialog.notice.text.text()
     dialog.amounts["Power", "limit"].setText("150k")
     dialog.confirm.click()
     study = november.document.study

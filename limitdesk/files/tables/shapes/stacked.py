@@ -93,7 +93,7 @@ def _first_dated(rows: Sequence[list[Cell]]) -> int | None:
 
 
 def _header_rows(top: Sequence[list[Cell]], first: int, figures: list[int], known: Names) -> list[int]:
-    """The rows above the dates, up to a blank one below a title. A last row of figures belongs to the table, and so there are none."""
+    """The rows above the dates, below any title; none if the last holds figures, and so belongs to the table."""
     rows: list[int] = []
     for row in reversed(range(max(0, first - _MOST_ROWS), first)):
         if any(top[row]):

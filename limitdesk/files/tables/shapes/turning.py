@@ -1,5 +1,8 @@
 """A table with its books or instruments down the rows, and its dates or scenarios across."""
 
+import re
+from collections.abc import Sequence
+
 from limitdesk.faults import Fault, InputError
 from limitdesk.files.schema import SCENARIO
 from limitdesk.files.sheets.sheet import Sheet, is_date, text_of
@@ -10,6 +13,7 @@ from limitdesk.files.text.names import Names
 from limitdesk.files.text.units import without_unit
 from limitdesk.study.study import GRIDS, Axis
 
+_LONG_RUN = 20
 _LABEL_COLUMNS = 8  # that are searched for the names
 
 
@@ -60,11 +64,18 @@ def turn(sheet: Sheet, header: int, names: int) -> None:
     sheet.titles = titles_of(sheet, header, [names])
     for row in around:
         rows[row] = [""] * len(rows[row])
-    for column in range(min(len(rows[0]), names + _LABEL_COLUMNS)):
+    first = names + 1 + leading_extras(list(map(text_of, rows[header][names + 1 :]))) * (sides.rows is Axis.DATE)
+    for column in range(min(len(rows[0]), max(first, names + _LABEL_COLUMNS))):
         cells = [rows[row][column] for row in body if rows[row][column] != ""]
-        is_label = (column < names and sheet.header is None) or not any(map(is_figure, cells))
+        is_label = (column < first and sheet.header is None) or not any(map(is_figure, cells))
         if column != names and cells and is_label and not is_date(rows[header][column]):
-            sheet.warn("holds labels and is left out", (header, column), column=text_of(rows[header][column]))
+            sheet.warn(
+                "is no date or scenario, and is left out"
+                if sides.rows is Axis.DATE
+                else "holds labels and is left out",
+                (header, column),
+                column=text_of(rows[header][column]),
+            )
             for row in (header, *body):
                 if rows[row][names] == "" and is_summary(text_of(rows[row][column])):
                     rows[row][names] = rows[row][column]
@@ -80,3 +91,10 @@ def turn(sheet: Sheet, header: int, names: int) -> None:
         )
     sheet.rows = [list(cells) for cells in zip(*rows, strict=True)]
     sheet.turned, sheet.header, sheet.lengths, sheet.merged = True, names, [], []
+
+
+def leading_extras(headings: Sequence[str]) -> int:
+    """How many headings, such as Notional, stand before a long run of dates or numbered scenarios."""
+    shapes = ["date" if is_date(heading) else re.sub(r"[0-9]+", "0", heading) for heading in headings[:40]]
+    start = shapes.index(shapes[-1]) if shapes else 0
+    return start if len(shapes) - start >= _LONG_RUN and len(set(shapes[start:])) == 1 else 0
