@@ -120,7 +120,8 @@ def _choice(preview: Preview, arguments: Namespace, options: dict[str, Any]) -> 
 def _described(preview: Preview, arguments: Namespace) -> tuple[ColumnMapping, int]:
     table = table_named(arguments.table) if arguments.table else preview.table
     if table is None or table not in IMPORTABLE:
-        raise InputError([Fault(f"must be one of {listed(IMPORTABLE, 20)}", "--table")])
+        why = "" if arguments.table else f", since {preview.top.source} is not recognised"
+        raise InputError([Fault(f"must be one of {listed(IMPORTABLE, 20)}{why}", "--table")])
     header = preview.header if arguments.header_row is None else arguments.header_row - 1
     if not 0 <= header < (most := min(TOP_ROWS, len(preview.top.rows))):
         raise InputError([Fault(f"must be from 1 to {most}", "--header-row")])

@@ -63,7 +63,7 @@ class SheetTable:
                 self._note(f"says '{scale.words}', but {self.table} are read as they stand")
             return None
         if len(found) > 1 and sheet.unit is None:
-            words = listed([f"'{unit.words}'" for unit in found])
+            words = listed(list(dict.fromkeys(f"'{unit.words}'" for unit in found)))
             if not (found := [unit for unit in found if unit.power == default]):
                 return Fault(f"{sheet.source} states several units, in {words}; say which with --unit UNIT", self.table)
         for rate in self.stated.units(of_rates=True)[:1] if self.table in AMOUNT_GRIDS and not found else ():
