@@ -85,7 +85,7 @@ class Importing(QObject):
     def _refresh(self, path: Path, options: dict[str, str]) -> None:
         def done(delivery: Delivery) -> None:
             tables = [TABLES[table] for table in delivery.tables if table != "portfolios"] or ["New portfolios"]
-            message = f"{listed(tables)} loaded from {path.name}. Limits and settings are kept."
+            message = f"{listed(tables)} loaded from {path.name}. Limits are kept."
             self._take("Refresh data", refresh.refreshed, delivery, message, always_shown=True)
 
         def failed(error: Exception) -> None:

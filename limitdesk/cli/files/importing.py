@@ -48,7 +48,7 @@ def add_import_options(parser: ArgumentParser) -> None:
 def run_refresh(call: Call) -> Output:
     mappings, data = _mappings(call), call.arguments.data
     delivery = mapped_import.read_fresh(call.study, data, mappings, **call.reading_options)
-    done = f"Loaded {listed(delivery.tables, 20)} from {data.name}. Limits and settings are kept."
+    done = f"Loaded {listed(delivery.tables, 20)} from {data.name}. Limits are kept."
     study, changed = settled(call.study, refresh.refreshed(call.study, delivery), call.arguments)
     return written(study, call.arguments.file, "\n".join([done, *changed]))
 

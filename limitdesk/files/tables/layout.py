@@ -38,7 +38,7 @@ def filled_rows(sheet: Sheet, most: int | None = None) -> list[int]:
 def best_header(sheet: Sheet, known: Collection[str]) -> tuple[int, set[str]]:
     """The first of the top rows that has the most of these heading keys, and the keys that it has."""
     top = filled_rows(sheet, SEARCHED_ROWS)
-    found = {row: {heading_key(cell) for cell in sheet.rows[row] if isinstance(cell, str)} & set(known) for row in top}
+    found = {row: set(map(heading_key, _words(sheet.rows[row]))) & set(known) for row in top}
     return max(found.items(), key=lambda item: len(item[1]))
 
 
@@ -138,7 +138,20 @@ def is_figure(cell: Cell) -> bool:
 
 
 def heads(cell: Cell, axis: Axis) -> bool:
-    return isinstance(cell, str) and heading_key(cell) in (axis.value, *AXIS_HEADINGS.get(axis, ()))
+    return (
+        isinstance(cell, str)
+        and not _is_numeral(cell)
+        and heading_key(cell) in (axis.value, *AXIS_HEADINGS.get(axis, ()))
+    )
+
+
+def _words(cells: Sequence[Cell]) -> list[str]:
+    return [cell for cell in cells if isinstance(cell, str) and not _is_numeral(cell)]
+
+
+def _is_numeral(text: str) -> bool:
+    """A quick look, which spares searching every figure of a wide table for a unit."""
+    return text.lstrip("-(")[:1].isdigit()
 
 
 def _layout(sheet: Sheet, header: int) -> Layout:
