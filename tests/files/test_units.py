@@ -250,3 +250,8 @@ def test_mappings_of_every_version_open(tmp_path):
     assert (newer.only, newer.unit, newer.positive, newer.add) == ({"Class": ["All"]}, "thousands", "losses", True)
     imported(tmp_path, PNL, "--save-mapping", tmp_path / "plain.json")
     assert json.loads((tmp_path / "plain.json").read_text(encoding="utf-8"))["version"] == 1
+
+
+def test_a_column_without_the_unit_of_its_neighbour_is_named(tmp_path):
+    study = read_study(folder_of(tmp_path, portfolios="portfolio,Limit (kEUR),Expected profit\nAlpha,150,600\n"))
+    assert (study.portfolios[0].expected_profit, "no unit for expected_profit" in notes(study)) == (600, True)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from limitdesk.faults import InputError, listed
 from limitdesk.files.ambiguity import AmbiguousInputError
-from limitdesk.files.importing import mapping, mapping_file, refresh
+from limitdesk.files.importing import mapping_file, refresh
 from limitdesk.files.importing.changes import Decisions, changes, decided
 from limitdesk.files.importing.mapping import ColumnMapping
 from limitdesk.files.importing.previews import Preview
@@ -53,7 +53,7 @@ class Importing(QObject):
     @property
     def remembered(self) -> list[ColumnMapping]:
         """The mappings that the user has made, the newest first."""
-        return mapping.from_json(str(self._preferences.value("import/mappings", "[]")))
+        return mapping_file.from_json(str(self._preferences.value("import/mappings", "[]")))
 
     def import_table(self, *paths: Path) -> None:
         commit_typing()
@@ -195,7 +195,7 @@ class Importing(QObject):
 
     def _remember(self, new: ColumnMapping) -> None:
         others = [old for old in self.remembered if not new.supersedes(old)]
-        self._preferences.setValue("import/mappings", mapping.to_json([new, *others][:MOST_MAPPINGS]))
+        self._preferences.setValue("import/mappings", mapping_file.to_json([new, *others][:MOST_MAPPINGS]))
 
     def _follow_document(self) -> None:
         self._worker.withdraw(KIND)  # its data was meant for the study before

@@ -1,28 +1,20 @@
 """A foreign layout, described by what each of its headings stands for."""
 
-import json
 from collections import Counter
-from contextlib import suppress
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
 from limitdesk.faults import Fault, InputError, listed
 from limitdesk.files.schema import ROW_TABLES
-from limitdesk.files.sheets.decoding import encoding_named
 from limitdesk.files.sheets.sheet import Cell, Sheet, Stack, address, text_of
 from limitdesk.files.tables.layout import check_lengths
 from limitdesk.files.tables.long_form import LONG_FORMS
 from limitdesk.files.tables.titles import Stated, titles_of
 from limitdesk.files.tables.totals import is_summary
-from limitdesk.files.text.dates import ORDERS
-from limitdesk.files.text.numbers import MARKS
 from limitdesk.files.text.units import AMOUNT_UNITS, RATE_UNITS, UNITS, Unit, unit_name, without_unit
 from limitdesk.files.units.parts import AMOUNT_TABLES, AMOUNTS, RATE_TABLES
 from limitdesk.study.study import GRIDS, INSTRUMENT_FIGURES, Axis
-
-from .refresh import IMPORTABLE
 
 LEFT_OUT, SERIES = "", "series"  # a series is a column of figures that keeps its own heading
 TRADE, VECTOR = "trade", "vector"  # rows of one book are summed over trades; a vector is a cell with a whole P&L
@@ -204,39 +196,6 @@ def headings(sheet: Sheet, row: int) -> list[str]:
         seen[folded(name)] += 1
         names.append(name if seen[folded(name)] == 1 else f"{name} ({seen[folded(name)]})")
     return names
-
-
-def to_json(mappings: list[ColumnMapping]) -> str:
-    return json.dumps([asdict(mapping) for mapping in mappings])
-
-
-def from_json(text: str) -> list[ColumnMapping]:
-    """Without those that this version cannot apply."""
-    mappings = []
-    with suppress(ValueError, TypeError):
-        for entry in json.loads(text):
-            with suppress(ValueError, TypeError):
-                mappings.append(from_entry(entry))
-    return mappings
-
-
-def from_entry(entry: Any) -> ColumnMapping:
-    """Raises ValueError with a message for the user, or TypeError."""
-    mapping = ColumnMapping(**entry)
-    if not isinstance(mapping.roles, dict) or not isinstance(mapping.encoding or "", str):
-        raise TypeError
-    if mapping.table not in IMPORTABLE:
-        raise ValueError(f"'{mapping.table}' is no table that can be imported")
-    offered = roles_of(mapping.table)
-    if wrong := [f"'{role}'" for role in mapping.roles.values() if role not in offered]:
-        raise ValueError(f"{mapping.table} has no role {listed(wrong)}")
-    if mapping.decimal_mark not in (None, *MARKS) or mapping.date_order not in (None, *ORDERS):
-        raise ValueError("decimal_mark is '.' or ',', and date_order is 'dmy' or 'mdy'")
-    if {mapping.unit, mapping.stated_unit} - {None, *UNITS} or mapping.positive not in (None, *SIGNS):
-        raise ValueError(f"unit is one of {', '.join(UNITS)}, and positive is 'gains' or 'losses'")
-    if not isinstance(mapping.only, dict) or not all(isinstance(values, list) for values in mapping.only.values()):
-        raise ValueError("only has a list of values for each heading")
-    return replace(mapping, encoding=mapping.encoding and encoding_named(mapping.encoding))
 
 
 def _forms(table: str) -> list[tuple[str, ...]]:

@@ -1,15 +1,22 @@
-"""Column mappings as a small file, for a colleague or a monthly script."""
+"""Column mappings as JSON: in the preferences, and as a small file for a colleague or a monthly script."""
 
 import json
-from dataclasses import asdict
+from contextlib import suppress
+from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
-from limitdesk.faults import Fault, InputError
+from limitdesk.faults import Fault, InputError, listed
 from limitdesk.files.atomic import write_atomically
+from limitdesk.files.sheets.decoding import encoding_named
 from limitdesk.files.size_limits import file_bytes
 from limitdesk.files.sources import cannot_read
+from limitdesk.files.text.dates import ORDERS
+from limitdesk.files.text.numbers import MARKS
+from limitdesk.files.text.units import UNITS
 
-from .mapping import TRADE, VECTOR, ColumnMapping, from_entry
+from .mapping import SIGNS, TRADE, VECTOR, ColumnMapping, roles_of
+from .refresh import IMPORTABLE
 
 SUFFIX = ".json"
 FORMAT = "limitdesk mappings"
@@ -28,7 +35,7 @@ def read_mappings(path: Path) -> list[ColumnMapping]:
             raise InputError(
                 [Fault(f"{path.name} comes from a newer version of LimitDesk; update LimitDesk to use it")]
             )
-        return [from_entry(entry) for entry in content["mappings"]]
+        return [_from_entry(entry) for entry in content["mappings"]]
     except OSError as error:
         raise InputError([cannot_read(path, error)]) from error
     except ValueError as error:
@@ -50,3 +57,36 @@ def add_mapping(new: ColumnMapping, path: Path) -> None:
     version = 1 if is_plain else VERSION  # so that a colleague's older version reads what it can
     text = json.dumps({"format": FORMAT, "version": version, "mappings": entries}, indent=2, ensure_ascii=False)
     write_atomically(path, f"{text}\n".encode("utf-8", "backslashreplace"))
+
+
+def to_json(mappings: list[ColumnMapping]) -> str:
+    return json.dumps([asdict(mapping) for mapping in mappings])
+
+
+def from_json(text: str) -> list[ColumnMapping]:
+    """Without those that this version cannot apply."""
+    mappings = []
+    with suppress(ValueError, TypeError):
+        for entry in json.loads(text):
+            with suppress(ValueError, TypeError):
+                mappings.append(_from_entry(entry))
+    return mappings
+
+
+def _from_entry(entry: Any) -> ColumnMapping:
+    """Raises ValueError with a message for the user, or TypeError."""
+    mapping = ColumnMapping(**entry)
+    if not isinstance(mapping.roles, dict) or not isinstance(mapping.encoding or "", str):
+        raise TypeError
+    if mapping.table not in IMPORTABLE:
+        raise ValueError(f"'{mapping.table}' is no table that can be imported")
+    offered = roles_of(mapping.table)
+    if wrong := [f"'{role}'" for role in mapping.roles.values() if role not in offered]:
+        raise ValueError(f"{mapping.table} has no role {listed(wrong)}")
+    if mapping.decimal_mark not in (None, *MARKS) or mapping.date_order not in (None, *ORDERS):
+        raise ValueError("decimal_mark is '.' or ',', and date_order is 'dmy' or 'mdy'")
+    if {mapping.unit, mapping.stated_unit} - {None, *UNITS} or mapping.positive not in (None, *SIGNS):
+        raise ValueError(f"unit is one of {', '.join(UNITS)}, and positive is 'gains' or 'losses'")
+    if not isinstance(mapping.only, dict) or not all(isinstance(values, list) for values in mapping.only.values()):
+        raise ValueError("only has a list of values for each heading")
+    return replace(mapping, encoding=mapping.encoding and encoding_named(mapping.encoding))

@@ -7,10 +7,11 @@ from pathlib import Path
 
 from limitdesk.faults import Fault, InputError, listed
 from limitdesk.files.ambiguity import AmbiguousInputError
-from limitdesk.files.sheets.sheet import Sheet
+from limitdesk.files.sheets.sheet import Sheet, text_of
 from limitdesk.files.streams.large_sheet import row_count
+from limitdesk.files.tables.long_form import LONG_FORMS
 from limitdesk.files.tables.readers import likely_names
-from limitdesk.files.tables.titles import LAST_ROWS
+from limitdesk.files.tables.titles import LAST_ROWS, line_of
 from limitdesk.study import Study
 from limitdesk.study.study import Axis
 
@@ -18,7 +19,7 @@ from .columns import columns_of, likely_header
 from .engine.condensing import label_values
 from .guessing import Known, likely_table, suggested_roles
 from .mapped_import import Choice, candidates, fitting, stack
-from .mapping import LEVELS, SERIES, TOP_ROWS, ColumnMapping
+from .mapping import LEVELS, SERIES, TOP_ROWS, ColumnMapping, headings
 
 _PREVIEW_ROWS = TOP_ROWS + 40
 
@@ -86,23 +87,24 @@ def previews(
 
 def recognised(previews: Sequence[Preview]) -> list[Preview]:
     """Those to import together: one for each table, and further ones only if they bring other series or dates."""
-    chosen, taken = [], dict[str, set[str]]()
-    for preview in sorted(previews, key=lambda preview: preview.mapping is None):
-        if preview.table:
-            roles = preview.suggestion(preview.table, preview.header).roles
-            series = {heading for heading, role in roles.items() if role == SERIES}
-            is_list = {"portfolio", "instrument", *LEVELS} & set(roles.values())
-            days = (
-                c.cells[0]
-                for c in columns_of(preview.top, preview.header)
-                if c.cells and roles.get(c.heading) == "date"
-            )
-            start = next(days, "")  # sheets for other years bring the same series
-            own = {f"{start} {name}" for name in series or {preview.name}} if not is_list else {f"{start}"}
-            if not (others := taken.setdefault(preview.table, set())) or (not own & others and "" not in own | others):
-                others |= own
-                chosen.append(preview)
-    return [preview for preview in previews if any(preview is each for each in chosen)]
+    chosen, taken = set(), set[tuple[str, str, str]]()
+    for place, preview in sorted(enumerate(previews), key=lambda pair: pair[1].mapping is None):
+        if (brought := _brought(preview)) and not brought & taken:
+            taken |= brought
+            chosen.add(place)
+    return [previews[place] for place in sorted(chosen)]
+
+
+def _brought(preview: Preview) -> set[tuple[str, str, str]]:
+    """The table, the first date and the name of each series; a list has one blank name."""
+    if not preview.table:
+        return set()
+    roles = preview.suggestion(preview.table, preview.header).roles
+    dated = (column for column in columns_of(preview.top, preview.header) if roles.get(column.heading) == "date")
+    start = next((str(column.cells[0]) for column in dated if column.cells), "")
+    is_list = preview.table not in LONG_FORMS or {"portfolio", "instrument"} & set(roles.values())
+    series = [heading for heading, role in roles.items() if role == SERIES] or [preview.name]
+    return {(preview.table, start, name) for name in ([""] if is_list else series)}
 
 
 def _recognised(preview: Preview, remembered: Sequence[ColumnMapping]) -> Preview:
@@ -113,21 +115,16 @@ def _recognised(preview: Preview, remembered: Sequence[ColumnMapping]) -> Previe
     preview = replace(preview, header=header, mapping=mapping, table=table)
     if table in ("portfolios", "positions"):
         roles = preview.suggestion(table, header).roles
-        axis, naming = (
-            (Axis.BOOK, ("portfolio", *LEVELS)) if table == "portfolios" else (Axis.INSTRUMENT, ("instrument",))
-        )
-        places = [
-            place for place, column in enumerate(columns_of(sheet, header)) if roles.get(column.heading) in naming
-        ]
-        known[axis].add(
-            name for cells in sheet.rows[header + 1 :] for at in places if isinstance(name := cells[at], str) and name
-        )
+        axis = Axis.BOOK if table == "portfolios" else Axis.INSTRUMENT
+        for place, heading in enumerate(headings(sheet, header)):
+            if roles.get(heading) in (axis.value, *LEVELS):
+                known[axis].add(filter(None, (text_of(cells[place]) for cells in sheet.rows[header + 1 :])))
     return preview
 
 
 def _top(sheet: Sheet) -> Sheet:
     last = (cells for cells in sheet.rows[_PREVIEW_ROWS:][-LAST_ROWS:] if len(cells) - cells.count("") == 1)
-    notes = [cell for cells in last for cell in cells if isinstance(cell, str) and cell]
+    notes = [line_of(sheet, cells) for cells in last]
     merged = [span for span in sheet.merged if span[0][0] < _PREVIEW_ROWS]
     return replace(
         sheet, rows=sheet.rows[:_PREVIEW_ROWS], lengths=sheet.lengths[:_PREVIEW_ROWS], merged=merged, titles=notes

@@ -120,20 +120,16 @@ def _nearest(told: list[float], size: float, powers: set[int]) -> int | None:
 
 
 def _relabelled(named: Unit, power: int, stated: list[Unit], parts: Sequence[SheetTable]) -> Unit | None:
-    currencies = list(dict.fromkeys(code for code in (named.currency, *(u.currency for u in stated)) if code.isupper()))
-    if len(currencies) > 1 and any(unit.currency for unit in stated):
+    """A study without a currency takes that of a scale, such as the EUR of kEUR."""
+    codes = [unit.currency for unit in stated if unit.currency]
+    currencies = list(dict.fromkeys(code for code in (named.currency, *codes) if code.isupper()))
+    if len(currencies) > 1:
         message = f"amounts are stated in {listed(currencies)}; no currency is converted"
         parts[-1].sheet.warnings.append(Fault(message, parts[-1].table))
-    unit = Unit(power, named.currency or next((unit.currency for unit in stated if unit.currency), ""))
+    unit = Unit(power, named.currency or next(iter(codes), ""))
     if power != named.power:
-        words = next((f" says '{each.words}'" for each in stated if each.words and each.power == power), " is so")
-        message = (
-            f"all amounts are taken to be in {unit_name(power)}, since a table{words} and the others are of its "
-            f"size; no figure is converted, and the currency now reads '{unit.label}'"
-        )
+        why = next((f", as a table says '{each.words}'" for each in stated if each.words and each.power == power), "")
+        message = f"the study is taken to be kept in {unit_name(power)}{why}; the currency now reads '{unit.label}'"
         parts[0].sheet.warnings.append(Fault(message, "settings", "currency", "value"))
-    return (
-        unit
-        if power != named.power or (unit != Unit(0, named.currency) and not power and any(u.power for u in stated))
-        else None
-    )
+        return unit
+    return unit if codes and not (named.currency or power) and any(each.power for each in stated) else None

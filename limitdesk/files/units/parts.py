@@ -86,6 +86,9 @@ class SheetTable:
             unit = self.units[name] or Unit(default)
             why = f"says '{unit.words}'" if unit.words else f"is read in {unit_name(unit.power).replace('_', ' ')}"
             self._note(f"{why}, so its figures are {_in_words(shift, unit)}")
+        silent = [name for name, unit in self.units.items() if unit is None and name not in shifts]
+        if shifts and silent and self.table != "instruments":
+            self._note(f"states no unit for {listed(silent)}, unlike for other figures; these stay as they are")
         self.content = scaled(self.content, shifts)
 
     def take_sign(self) -> None:

@@ -3,10 +3,9 @@ from dataclasses import replace
 import pytest
 
 from limitdesk.faults import InputError
-from limitdesk.files.importing import mapping
 from limitdesk.files.importing.mapped_import import Choice, read_fresh, read_mapped
 from limitdesk.files.importing.mapping import ColumnMapping
-from limitdesk.files.importing.mapping_file import add_mapping, read_mappings
+from limitdesk.files.importing.mapping_file import add_mapping, from_json, read_mappings, to_json
 from limitdesk.files.importing.refresh import imported, refreshed
 from limitdesk.study import Grid, Portfolio, Settings, Study
 
@@ -29,7 +28,7 @@ def written(tmp_path, text, name="may.csv"):
 
 def test_a_mapping_follows_its_headings_into_a_later_file(tmp_path):
     path = written(tmp_path, "June\n\nB,New,cob,Run,a\n1,2,2023-06-01,77,3\n", "june.csv")
-    study = refreshed(STUDY, read_fresh(STUDY, path, mapping.from_json(mapping.to_json([WIDE]))))
+    study = refreshed(STUDY, read_fresh(STUDY, path, from_json(to_json([WIDE]))))
     assert study == replace(STUDY, pnl=Grid(["2023-06-01"], ["B", "New", "A"], [[1, 2, 3]]))
 
 
