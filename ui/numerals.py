@@ -8,13 +8,14 @@ from decimal import Decimal
 from PySide6.QtCore import QLocale
 
 from limitdesk.files.tables.notation import NUMERIC, number_readings
+from limitdesk.files.text.numbers import has_own_unit
 from limitdesk.files.text.values import parse_value
 from limitdesk.formats import Kind, Value
 from limitdesk.study import Study
 from limitdesk.study.fields import Field
 from limitdesk.study.study import GRIDS, RECORDS
 
-from .digits import has_own_unit, scaled
+from .digits import scaled
 
 NOTATIONS = {"point": (".", ","), "comma": (",", "."), "space": (",", "\u00a0")}  # decimal mark, thousands mark
 UNITS = {"ones": 0, "thousands": 3, "millions": 6}

@@ -26,10 +26,15 @@ def file_bytes(path: Path) -> bytes:
     return path.read_bytes()
 
 
+def unpacking_limit(packed: int, name: str) -> tuple[int, str]:
+    """The bytes that a file of this size may unpack to, and the message for one that has more."""
+    allowed = min(MOST_BYTES, max(FREE_BYTES, MOST_SWELLING * packed))
+    return allowed, f"{name} unpacks to more than {allowed / 1e6:,.0f} MB, the limit for a file of its size"
+
+
 def unpacked(package: ZipFile, packed: int, name: str, *, damaged_as_empty: bool = False) -> dict[str, bytes]:
     """Every member by its name."""
-    allowed = min(MOST_BYTES, max(FREE_BYTES, MOST_SWELLING * packed))
-    message = f"{name} unpacks to more than {allowed / 1e6:,.0f} MB, the limit for a file of its size"
+    allowed, message = unpacking_limit(packed, name)
     parts = {}
     for member in map(copy.copy, package.infolist()):
         member.file_size = allowed + 2 * _CHUNK  # the stated size may be false, so the bytes are counted

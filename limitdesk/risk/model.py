@@ -12,6 +12,7 @@ from limitdesk.faults import Fault, refuse
 from limitdesk.progress import Progress, silently
 from limitdesk.study import Study
 from limitdesk.study.settings import SETTINGS
+from limitdesk.study.short_history import resting_books
 from limitdesk.threads import MOST_THREADS, by_pieces
 
 from .factors import Factor, ScenarioSet
@@ -20,7 +21,7 @@ from .matrices import is_identity
 from .normal import tail_factor
 from .simulation.monte_carlo import simulate, simulates_market, unused_simulation_tables
 from .sources import Market, market_of
-from .stand_ins import refuse_without_pnl, resting_books
+from .stand_ins import refuse_without_pnl
 from .tails import Tail
 
 FEW_IN_TAIL = 10

@@ -10,6 +10,7 @@ from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError, refuse
 from limitdesk.study import Study
 from limitdesk.study.settings import SETTINGS
+from limitdesk.study.short_history import resting_books
 from limitdesk.study.study import INSTRUMENT_FIGURES
 
 from .data_check.books import empty_pnl
@@ -18,7 +19,7 @@ from .history import History, last_prices, picked, read_history
 from .matrices import is_identity, typed_matrix
 from .normal import tail_factor
 from .overlap import Cover, cover_warnings, pnl_cover
-from .stand_ins import Completed, completed, resting_books
+from .stand_ins import Completed, completed
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError, refuse
 from limitdesk.formats import amount
 from limitdesk.study import Portfolio, Settings, Study
-from limitdesk.study.short_history import short_books
+from limitdesk.study.short_history import resting_books, short_books
 
 from .history import History, read_history
 from .overlap import pnl_cover
@@ -30,12 +30,6 @@ class Completed:
     def covariance(self, holdings: Floats, settings: Settings) -> Floats:
         """Through the drivers, so that no estimator loosens a book from what it moves with."""
         return self.drivers.covariance(holdings if self.mix is None else self.mix @ holdings, settings)
-
-
-def resting_books(study: Study) -> list[Portfolio]:
-    """Those that have a proxy or an assumed risk."""
-    rows = (study.hierarchy.portfolios[book] for book in study.hierarchy.books)
-    return [row for row in rows if row.proxy or row.proxy_risk]
 
 
 def refuse_without_pnl(study: Study, source: str) -> None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .portfolio import Portfolio
 from .study import Study
 
 LEAST_SHARE = 0.8  # of the longest book's rows
@@ -20,3 +21,9 @@ def short_books(study: Study) -> dict[str, int]:
     # A book with nothing but zeros is idle, not new.
     short = (rows < LEAST_SHARE * rows.max()) & ((rows > 0) | ~filled.all(axis=0))
     return {book: int(count) for book, count, is_short in zip(books, rows, short, strict=True) if is_short}
+
+
+def resting_books(study: Study) -> list[Portfolio]:
+    """Those that have a proxy or an assumed risk."""
+    rows = (study.hierarchy.portfolios[book] for book in study.hierarchy.books)
+    return [row for row in rows if row.proxy or row.proxy_risk]

@@ -17,12 +17,13 @@ from limitdesk.files.sheets.scan import LABEL_COLUMNS, SAMPLE_ROWS, label_indent
 from limitdesk.files.sheets.sheet import Cell, Sheet, Unreadable
 from limitdesk.files.sources import Source
 from limitdesk.files.tables.notation import number_readings
+from limitdesk.files.text.numbers import has_own_unit
 from limitdesk.formats import Kind
 from limitdesk.progress import Progress, silently
 from limitdesk.study import Grid, Study
 from limitdesk.study.study import AMOUNT_GRIDS, RECORDS
 
-from ..digits import has_own_unit, scaled
+from ..digits import scaled
 from .blocks import SEP, Block, Place
 
 SOURCE = "the clipboard"

@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QListWidget, QListW
 from limitdesk.faults import Fault, listed
 from limitdesk.files.ambiguity import ANSWERS
 from limitdesk.files.importing.mapped_import import Choice, fitting
-from limitdesk.files.importing.mapping import TOP_ROWS, ColumnMapping, units_of
+from limitdesk.files.importing.mapping import ColumnMapping, units_of
 from limitdesk.files.importing.previews import Preview, recognised
 from limitdesk.files.importing.refresh import DATA_TABLES
+from limitdesk.files.tables.layout import SEARCHED_ROWS
 from limitdesk.study.study import GRIDS
 
 from ..bars import Notice
@@ -134,7 +135,7 @@ class ImportDialog(QDialog):
         self._place, self._filling = place, True
         preview, (mapping, header) = self._previews[place], self._said[place]
         select(self.table, mapping.table)
-        self.header.setMaximum(min(TOP_ROWS, len(preview.top.rows)))
+        self.header.setMaximum(min(SEARCHED_ROWS, len(preview.top.rows)))
         self.header.setValue(header + 1)
         self._offer_units(mapping, header)
         for key, box in self.readings.items():

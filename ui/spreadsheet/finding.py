@@ -7,8 +7,9 @@ from itertools import islice
 from PySide6.QtCore import QModelIndex, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QWidget
 
+from limitdesk.files.text.numbers import has_own_unit
+
 from .. import numerals
-from ..digits import has_own_unit
 from ..models.base import NUMBER
 from ..models.numbers import NumberModel
 from ..widgets import action, button, label, row, styled

@@ -11,9 +11,8 @@ from limitdesk.risk.assessment import assess_risk
 from limitdesk.risk.history import read_history
 from limitdesk.risk.overlap import Cover, pnl_cover
 from limitdesk.risk.simulation.monte_carlo import PERIODS_A_YEAR
-from limitdesk.risk.stand_ins import resting_books
 from limitdesk.study import Grid, Study
-from limitdesk.study.short_history import short_books
+from limitdesk.study.short_history import resting_books, short_books
 
 from .raroc import RarocView, rarocs
 

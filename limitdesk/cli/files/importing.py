@@ -11,10 +11,11 @@ from limitdesk.faults import Fault, InputError, listed
 from limitdesk.files.importing import mapped_import, mapping_file, refresh
 from limitdesk.files.importing.guessing import suggested_roles, typed_roles
 from limitdesk.files.importing.mapped_import import Choice
-from limitdesk.files.importing.mapping import SIGNS, TOP_ROWS, ColumnMapping, headings
+from limitdesk.files.importing.mapping import SIGNS, ColumnMapping, headings
 from limitdesk.files.importing.previews import Preview, previews, recognised
 from limitdesk.files.importing.refresh import IMPORTABLE
 from limitdesk.files.schema import GUIDE_SHEET, table_named
+from limitdesk.files.tables.layout import SEARCHED_ROWS
 
 from .books import add_book_options, pairs, settled
 from .writing import add_target, written
@@ -123,7 +124,7 @@ def _described(preview: Preview, arguments: Namespace) -> tuple[ColumnMapping, i
         why = "" if arguments.table else f", since {preview.top.source} is not recognised"
         raise InputError([Fault(f"must be one of {listed(IMPORTABLE, 20)}{why}", "--table")])
     header = preview.header if arguments.header_row is None else arguments.header_row - 1
-    if not 0 <= header < (most := min(TOP_ROWS, len(preview.top.rows))):
+    if not 0 <= header < (most := min(SEARCHED_ROWS, len(preview.top.rows))):
         raise InputError([Fault(f"must be from 1 to {most}", "--header-row")])
     typed = typed_roles(table, headings(preview.top, header), dict(pairs(arguments, "column", last=True)))
     # A script that says what it wants gets no further columns by a guess.

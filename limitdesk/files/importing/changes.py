@@ -7,7 +7,7 @@ import numpy as np
 
 from limitdesk.faults import Fault, refuse
 from limitdesk.study import Grid, Portfolio, Study, edits
-from limitdesk.study.short_history import short_books
+from limitdesk.study.short_history import resting_books, short_books
 from limitdesk.study.study import GRIDS
 
 from .refresh import DATA_TABLES
@@ -67,8 +67,9 @@ def changes(before: Study, after: Study) -> Changes:
     new = [name for name in dict.fromkeys(given) if name not in known]
     if "pnl" not in changed:
         return Changes(tables, currency, added, new)
-    own = [b for b in after.hierarchy.books if not (b in after.loan_books or known[b].proxy or known[b].proxy_risk)]
-    missing = [book for book in own if book not in _filled(after.pnl)]
+    exempt, filled = after.loan_books | {row.name for row in resting_books(after)}, set(_filled(after.pnl))
+    own = [book for book in after.hierarchy.books if book not in exempt]
+    missing = [book for book in own if book not in filled]
     placed = replace(after, portfolios=(*after.portfolios, *(Portfolio(book, after.hierarchy.top) for book in new)))
     short = {book: rows for book, rows in short_books(placed).items() if book in (*own, *new) and book not in missing}
     return Changes(tables, currency, added, new, missing, short)

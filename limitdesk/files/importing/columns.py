@@ -6,13 +6,13 @@ from functools import cached_property
 
 from limitdesk.files.sheets.sheet import GAP_WORDS, Cell, Sheet, is_date, text_of
 from limitdesk.files.tables.headings import heading_key
-from limitdesk.files.tables.layout import filled_rows, heads, is_figure
+from limitdesk.files.tables.layout import SEARCHED_ROWS, filled_rows, heads, is_figure
 from limitdesk.files.tables.totals import is_note, is_summary
 from limitdesk.files.text.dates import from_serial
 from limitdesk.files.text.names import Names
 from limitdesk.study.study import Axis
 
-from .mapping import TOP_ROWS, headings
+from .mapping import headings
 
 _SAMPLE = 40
 _VECTOR = re.compile(r"[\[({]? *(?:[-+]?[0-9][0-9.,]*(?:e[-+]?[0-9]+)?(?:[;|] *| +|,)){5}", re.IGNORECASE)
@@ -60,7 +60,7 @@ def likely_header(sheet: Sheet) -> int:
     """The first of the top rows with the most words, or one with dates or numbers across and a word in its corner."""
     if sheet.stack:
         return sheet.stack.rows[0]
-    top = filled_rows(sheet, TOP_ROWS)
+    top = filled_rows(sheet, SEARCHED_ROWS)
 
     def words(row: int) -> int:
         return sum(cell != "" and not is_figure(cell) for cell in sheet.rows[row][:50])
@@ -68,9 +68,9 @@ def likely_header(sheet: Sheet) -> int:
     def filled(row: int) -> int:
         return sum(cell != "" for cell in sheet.rows[row])
 
-    header = max(top, key=words, default=0)
+    header, widest = max(top, key=words, default=0), max(map(filled, top), default=0)
     # A title has as many words as a header of numbered scenarios, but is narrower than the rows below.
-    return next((row for row in top if row >= header and 2 * filled(row) >= max(map(filled, top))), header)
+    return next((row for row in top if row >= header and 2 * filled(row) >= widest), header)
 
 
 def _kind(cell: Cell) -> str:

@@ -124,57 +124,78 @@ def typed_roles(table: str, given: Sequence[str], chosen: Mapping[str, str]) -> 
 def _of_series(table: str, columns: list[ForeignColumn], known: Names, roles: dict[str, str]) -> None:
     """A list, a column for each name, a row for each name, or one series."""
     down, across, value = LONG_FORMS[table]
-    words, offered = long_headings(table, LONG_FORMS[table]), roles_of(table)
-    all_typed = SERIES in roles.values()
-
-    def headed(role: str) -> list[ForeignColumn]:
-        return [column for column in columns if words.get(column.key) == role and column.heading not in known]
-
-    labels = [column for column in columns if column.holds == "words" or (column.cells and column.share_in(known) == 1)]
-    # Beside its desk, the book is the later column.
-    by_names = sorted((c for c in labels[::-1] if c.share_in(known) >= 0.5), key=lambda c: -len(set(c.cells)))
-    if not sum(column.heading in known for column in columns if column.holds == "figures"):
-        by_heading = sorted(headed(across), key=lambda column: column.key == "desk")
-        _pick(roles, across, [*(c for c in by_heading if c.key != "desk"), *by_names, *by_heading])
-    if TRADE in offered and across in roles.values():
-        _pick(roles, TRADE, [column for column in columns if column.key in _TRADES])
-        _pick(roles, VECTOR, [column for column in columns if column.holds == "vectors" and VECTOR in offered])
-    figures = [c for c in columns if c.heading not in roles and c.holds in ("figures", "nothing")]
-    is_wide = sum(c.holds == "figures" and c.key not in SCENARIO for c in figures) > 8 and value not in roles.values()
+    words, all_typed = long_headings(table, LONG_FORMS[table]), SERIES in roles.values()
+    headed = {
+        role: [c for c in columns if words.get(c.key) == role and c.heading not in known] for role in LONG_FORMS[table]
+    }
+    _pick_names(table, columns, headed[across], known, roles)
     if VECTOR in roles.values():
         return
     if not {down, "scenario"} & set(roles.values()):
-        dated = [c for c in columns if down == "date" and c.holds == "dates"]
-        named = [c for c in columns if c.key in SCENARIO and "scenario" in offered]
-        candidates = [
-            *headed(down),
-            *(c for c in columns if heads(c.heading, GRIDS[table].rows) and c not in named),
-            *dated,
-        ]
-        candidates = [c for c in candidates if c.varies or not (named or (is_wide and across in roles.values()))]
-        if not _pick(roles, down, candidates) and not _pick(roles, "scenario", named) and across not in roles.values():
-            first = [c for c in columns[:1] if c.holds == "words" or (c.cells and c.heading not in known)]
-            _pick(roles, "scenario" if "scenario" in offered and columns[0].key not in ROW_LABELS else down, first)
-    figures = [column for column in figures if column.heading not in roles]
+        _pick_dates(table, columns, headed[down], known, roles)
+    figures = _free_figures(columns, roles)
     if across in roles.values() and {down, "scenario"} & set(roles.values()):
-        _pick(roles, value, _value_columns(table, [c for c in figures if c.cells or c in headed(value)], headed(value)))
+        _pick(roles, value, _value_columns(table, [c for c in figures if c.cells or c in headed[value]], headed[value]))
     elif value not in roles.values() and not all_typed:
-        figures = figures[leading_extras([column.heading for column in figures]) * (across in roles.values()) :]
-        names = series_names(dict(enumerate(column.heading for column in figures)), table, known)
-        for place, name in names.items():
-            column = figures[place]
-            is_sum = across == "portfolio" and is_total(name) and _is_sum(column, figures)
-            counts_rows = (
-                column is columns[0]
-                and name not in known
-                and [text_of(cell) for cell in column.cells[:3]] in _ROW_NUMBERS
-            )
-            roles[column.heading] = LEFT_OUT if is_sum or counts_rows else SERIES if name else value
-        for column in columns if across not in roles.values() else ():
-            if column.heading in known:
-                roles.setdefault(column.heading, SERIES)
-            elif column.holds == "dates" and re.fullmatch(r"(?:date|datum)s?\d*", column.key):
-                roles.setdefault(column.heading, down)
+        _pick_series(table, columns, known, roles)
+
+
+def _pick_names(
+    table: str, columns: list[ForeignColumn], headed: list[ForeignColumn], known: Names, roles: dict[str, str]
+) -> None:
+    """The column of books or instruments, if they do not head the columns; and with it a trade and a vector."""
+    across, offered = LONG_FORMS[table][1], roles_of(table)
+    if not any(column.heading in known for column in columns if column.holds == "figures"):
+        labels = [c for c in columns if c.holds == "words" or (c.cells and c.share_in(known) == 1)]
+        # Beside its desk, the book is the later column.
+        by_names = sorted((c for c in labels[::-1] if c.share_in(known) >= 0.5), key=lambda c: -len(set(c.cells)))
+        _pick(roles, across, [*(c for c in headed if c.key != "desk"), *by_names, *headed])
+    if TRADE in offered and across in roles.values():
+        _pick(roles, TRADE, [column for column in columns if column.key in _TRADES])
+        _pick(roles, VECTOR, [column for column in columns if column.holds == "vectors" and VECTOR in offered])
+
+
+def _pick_dates(
+    table: str, columns: list[ForeignColumn], headed: list[ForeignColumn], known: Names, roles: dict[str, str]
+) -> None:
+    """Or the scenarios; among positions, the instruments. A date that is the same in every row is that of the run."""
+    down, across, value = LONG_FORMS[table]
+    has_names, has_scenarios = across in roles.values(), "scenario" in roles_of(table)
+    figures = sum(c.holds == "figures" and c.key not in SCENARIO for c in _free_figures(columns, roles))
+    is_turned = has_names and figures > 8 and value not in roles.values()
+    named = [c for c in columns if c.key in SCENARIO and has_scenarios]
+    candidates = [
+        *headed,
+        *(c for c in columns if heads(c.heading, GRIDS[table].rows) and c not in named),
+        *(c for c in columns if down == "date" and c.holds == "dates"),
+    ]
+    candidates = [c for c in candidates if c.varies or not (named or is_turned)]
+    if not (_pick(roles, down, candidates) or _pick(roles, "scenario", named) or has_names):
+        first = [c for c in columns[:1] if c.holds == "words" or (c.cells and c.heading not in known)]
+        _pick(roles, "scenario" if has_scenarios and columns[0].key not in ROW_LABELS else down, first)
+
+
+def _pick_series(table: str, columns: list[ForeignColumn], known: Names, roles: dict[str, str]) -> None:
+    """Without totals, row numbers and lesser fields."""
+    down, across, value = LONG_FORMS[table]
+    figures, is_turned = _free_figures(columns, roles), across in roles.values()
+    if is_turned:
+        figures = figures[leading_extras([column.heading for column in figures]) :]
+    for place, name in series_names(dict(enumerate(column.heading for column in figures)), table, known).items():
+        column = figures[place]
+        is_sum = across == "portfolio" and is_total(name) and _is_sum(column, figures)
+        is_first = column is columns[0] and name not in known
+        counts_rows = is_first and [text_of(cell) for cell in column.cells[:3]] in _ROW_NUMBERS
+        roles[column.heading] = LEFT_OUT if is_sum or counts_rows else SERIES if name else value
+    for column in () if is_turned else columns:
+        if column.heading in known:
+            roles.setdefault(column.heading, SERIES)
+        elif column.holds == "dates" and re.fullmatch(r"(?:date|datum)s?\d*", column.key):
+            roles.setdefault(column.heading, down)
+
+
+def _free_figures(columns: list[ForeignColumn], roles: Mapping[str, str]) -> list[ForeignColumn]:
+    return [column for column in columns if column.heading not in roles and column.holds in ("figures", "nothing")]
 
 
 def _value_columns(table: str, figures: list[ForeignColumn], headed: list[ForeignColumn]) -> list[ForeignColumn]:

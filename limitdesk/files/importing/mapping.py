@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from limitdesk.faults import Fault, InputError, listed
 from limitdesk.files.schema import ROW_TABLES
-from limitdesk.files.sheets.sheet import Cell, Sheet, Stack, address, text_of
-from limitdesk.files.tables.layout import check_lengths
+from limitdesk.files.sheets.sheet import Cell, Sheet, address, text_of
+from limitdesk.files.tables.layout import SEARCHED_ROWS, check_lengths
 from limitdesk.files.tables.long_form import LONG_FORMS
 from limitdesk.files.tables.titles import Stated, titles_of
 from limitdesk.files.tables.totals import is_summary
@@ -19,7 +19,6 @@ from limitdesk.study.study import GRIDS, INSTRUMENT_FIGURES, Axis
 LEFT_OUT, SERIES = "", "series"  # a series is a column of figures that keeps its own heading
 TRADE, VECTOR = "trade", "vector"  # rows of one book are summed over trades; a vector is a cell with a whole P&L
 SIGNS = ("gains", "losses")
-TOP_ROWS = 60
 
 _NAMING = ("date", "scenario", "portfolio", "instrument")
 LEVELS = tuple(f"level {number}" for number in range(1, 9))
@@ -69,7 +68,7 @@ class ColumnMapping:
         """The first row with every needed heading and at least half of all the headings."""
         needed, known = set(map(folded, self.needed)), set(map(folded, self.roles))
         known = needed | {SERIES} if self.is_turned else known  # the dates across move on with every file
-        for row in range(min(TOP_ROWS, len(sheet.rows))):
+        for row in range(min(SEARCHED_ROWS, len(sheet.rows))):
             found = set(map(folded, headings(sheet, row)))
             if (
                 needed <= found
@@ -84,14 +83,16 @@ class ColumnMapping:
         self.check()
         given, names, stack = _header_cells(sheet, header), headings(sheet, header), sheet.stack_at(header)
         warnings = [replace(fault, table=self.table) for fault in sheet.warnings]
-        result = replace(sheet, table=self.table, errors=[], warnings=warnings, grave=[], stack=None, as_given=sheet)
-        result.titles, now = self._stated(result, header, stack).titles, self.unit_in(sheet, header)
+        result = replace(sheet, table=self.table, errors=[], warnings=warnings, grave=[], as_given=sheet)
+        stated = self._stated(result, header)
+        result.titles, now = stated.titles, self._one_unit(stated)
         if self.unit and now in (None, self.stated_unit, self.unit):
             result.unit = UNITS[self.unit]
         elif self.unit:
             result.warn(f"states {now}, unlike the file that the mapping was made for", (header, 0))
         result.losses_positive = None if self.positive is None else self.positive == "losses"
         header = result.header = stack.rows[-1] if stack else header
+        result.stack = None
         if stack and sheet.lengths:
             result.lengths = [len(given) if row == header else length for row, length in enumerate(sheet.lengths)]
         check_lengths(result, header)
@@ -115,23 +116,28 @@ class ColumnMapping:
 
     def unit_in(self, sheet: Sheet, header: int) -> str | None:
         """The unit that the sheet states for all its figures, if it does."""
-        powers = self.units_in(sheet, header) if units_of(self.table) else []
-        return unit_name(powers[0].power, self.table in RATE_TABLES) if len({u.power for u in powers}) == 1 else None
+        return self._one_unit(self._stated(replace(sheet, errors=[]), header))
 
     def units_in(self, sheet: Sheet, header: int) -> list[Unit]:
         """All that the sheet states, in its titles and in the headings of the chosen columns."""
-        stated, of_rates = (
-            self._stated(replace(sheet, errors=[]), header, sheet.stack_at(header)),
-            self.table in RATE_TABLES,
-        )
+        return self._units(self._stated(replace(sheet, errors=[]), header))
+
+    def loss_words_in(self, sheet: Sheet, header: int) -> str:
+        return self._stated(replace(sheet, errors=[]), header).loss_words
+
+    def _one_unit(self, stated: Stated) -> str | None:
+        units = self._units(stated) if units_of(self.table) else []
+        return unit_name(units[0].power, self.table in RATE_TABLES) if len(units) == 1 else None
+
+    def _units(self, stated: Stated) -> list[Unit]:
+        """One for each power of ten."""
+        of_rates = self.table in RATE_TABLES
         whole = stated.units(of_rates=of_rates)
         units = [stated.unit_of(name, next(iter(whole), None), of_rates=of_rates) for name in stated.columns]
         return list({unit.power: unit for unit in (*units, *whole[1:]) if unit}.values())
 
-    def loss_words_in(self, sheet: Sheet, header: int) -> str:
-        return self._stated(replace(sheet, errors=[]), header, sheet.stack_at(header)).loss_words
-
-    def _stated(self, sheet: Sheet, header: int, stack: Stack | None) -> Stated:
+    def _stated(self, sheet: Sheet, header: int) -> Stated:
+        stack = sheet.stack_at(header)
         roles = {heading: (column, self.role_of(heading)) for column, heading in enumerate(headings(sheet, header))}
         amounts = AMOUNTS.get(self.table) or (SERIES, VECTOR, *LONG_FORMS.get(self.table, ())[2:], "volatility", "mean")
         figures = {heading: column for heading, (column, role) in roles.items() if role in amounts}

@@ -9,9 +9,10 @@ from limitdesk.faults import Fault, InputError, listed
 from limitdesk.files.ambiguity import AmbiguousInputError
 from limitdesk.files.sheets.sheet import Sheet, text_of
 from limitdesk.files.streams.large_sheet import row_count
+from limitdesk.files.tables.layout import SEARCHED_ROWS
 from limitdesk.files.tables.long_form import LONG_FORMS
 from limitdesk.files.tables.readers import likely_names
-from limitdesk.files.tables.titles import LAST_ROWS, line_of
+from limitdesk.files.tables.titles import notes_below
 from limitdesk.study import Study
 from limitdesk.study.study import Axis
 
@@ -19,9 +20,9 @@ from .columns import columns_of, likely_header
 from .engine.condensing import label_values
 from .guessing import Known, likely_table, suggested_roles
 from .mapped_import import Choice, candidates, fitting, stack
-from .mapping import LEVELS, SERIES, TOP_ROWS, ColumnMapping, headings
+from .mapping import LEVELS, SERIES, ColumnMapping, headings
 
-_PREVIEW_ROWS = TOP_ROWS + 40
+_PREVIEW_ROWS = SEARCHED_ROWS + 40
 
 
 @dataclass(frozen=True)
@@ -123,8 +124,7 @@ def _recognised(preview: Preview, remembered: Sequence[ColumnMapping]) -> Previe
 
 
 def _top(sheet: Sheet) -> Sheet:
-    last = (cells for cells in sheet.rows[_PREVIEW_ROWS:][-LAST_ROWS:] if len(cells) - cells.count("") == 1)
-    notes = [line_of(sheet, cells) for cells in last]
+    notes = notes_below(sheet, _PREVIEW_ROWS)
     merged = [span for span in sheet.merged if span[0][0] < _PREVIEW_ROWS]
     return replace(
         sheet, rows=sheet.rows[:_PREVIEW_ROWS], lengths=sheet.lengths[:_PREVIEW_ROWS], merged=merged, titles=notes

@@ -47,7 +47,7 @@ def _filled(sheet: Sheet, text: str, *, unwrap: bool = True) -> Sheet:
     if declared := re.match(r'"?sep=(.)"?[,;\t]*[\r\n]+', text, re.IGNORECASE):
         sheet.separator, text = declared[1], text[declared.end() :]
     else:
-        sheet.separator = separator_of(text)
+        sheet.separator = _separator(text)
     if text.count(sheet.separator) + text.count("\n") > 2 * MOST_CELLS:  # before the cells take memory
         raise InputError([Fault(f"{sheet.source} has more than the limit of {MOST_CELLS:,} cells", sheet.table)])
     try:
@@ -84,7 +84,7 @@ def _quoted_lines(rows: list[list[Cell]]) -> str:
     return text if any(all(_fitness(_first_rows(text, separator))) for separator in _SEPARATORS) else ""
 
 
-def separator_of(text: str) -> str:
+def _separator(text: str) -> str:
     """Judged by the first rows, so the start of a file will do."""
     rows = {separator: _first_rows(text, separator) for separator in _SEPARATORS}
     best = max(rows, key=lambda separator: _fitness(rows[separator]))

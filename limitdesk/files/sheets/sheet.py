@@ -136,3 +136,8 @@ def gap_words(table: str) -> tuple[str, ...]:
 
 def is_date(cell: object) -> bool:
     return isinstance(cell, date) or (isinstance(cell, str | float) and bool(readings(text_of(cell))))
+
+
+def is_day(cell: Cell) -> bool:
+    """Without the numbers that would pass for a date, such as 20240131."""
+    return not isinstance(cell, float) and is_date(cell)

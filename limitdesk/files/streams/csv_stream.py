@@ -42,12 +42,10 @@ class CsvStream:
     def whole(self, table: str) -> Sheet:
         if not self._packed:
             return csv_file.read_csv(self._path, self._decoder, table)
-        swollen = size_limits.MOST_SWELLING * self._path.stat().st_size
-        allowed = min(size_limits.MOST_BYTES, max(size_limits.FREE_BYTES, swollen))
+        allowed, message = size_limits.unpacking_limit(self._path.stat().st_size, self._path.name)
         with self._opened(table) as file:
             if len(data := file.read(allowed + 1)) > allowed:
-                message = f"unpacks to more than {allowed / 1e6:,.0f} MB, the limit for a file of its size"
-                raise InputError([Fault(f"{self._path.name} {message}", table)])
+                raise InputError([Fault(message, table)])
         return self._sheet(data, table)
 
     def blocks(self, sheet: Sheet, columns: Collection[int]) -> Iterator[RowBlock]:

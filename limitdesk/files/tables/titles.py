@@ -8,7 +8,7 @@ from limitdesk.files.text.units import Unit, says_losses_are_positive, unit_alon
 
 from .headings import without_sum
 
-LAST_ROWS = 12  # that may hold notes
+_LAST_ROWS = 12  # that may hold notes
 _LABEL_COLUMNS = 30
 
 
@@ -30,9 +30,8 @@ class Stated:
     def unit_of(self, name: str, whole: Unit | None, *, of_rates: bool) -> Unit | None:
         """A heading outranks the titles, but 'EUR' under 'in thousands' only names the currency."""
         own = self.columns[name][1]
-        if own is None or (
-            own.is_rate != of_rates and own != Unit(0)
-        ):  # which marks a column that is converted already
+        # A bare Unit(0) marks a column that is converted already.
+        if own is None or (own.is_rate != of_rates and own != Unit(0)):
             return whole
         names_currency = whole and own.currency and not (own.power or whole.currency)
         return Unit(whole.power, own.currency, whole.words) if whole and names_currency else own
@@ -51,8 +50,12 @@ def titles_of(
     `values` gives a column's cells, where they are not the sheet's own.
     """
     body = sheet.rows[header + 1 :]
-    last = (cells for cells in body[-LAST_ROWS:] if len(cells) - cells.count("") == 1)
-    titles = [sheet.name, *sheet.titles, *(line_of(sheet, cells) for cells in (*sheet.rows[:header], *last))]
+    titles = [
+        sheet.name,
+        *sheet.titles,
+        *(_line(sheet, cells) for cells in sheet.rows[:header]),
+        *notes_below(sheet, header + 1),
+    ]
     titles += [without_sum(text_of(sheet.rows[header][column])) for column in of_headings]
     for column, cell in enumerate(next((cells for cells in body if any(cells)), [])[:_LABEL_COLUMNS]):
         if isinstance(cell, str) and unit_alone(cell):
@@ -66,6 +69,12 @@ def titles_of(
     return list(dict.fromkeys(filter(None, titles)))
 
 
-def line_of(sheet: Sheet, cells: Sequence[Cell]) -> str:
+def notes_below(sheet: Sheet, start: int) -> list[str]:
+    """The last few rows from `start` on that hold one cell."""
+    last = sheet.rows[max(start, len(sheet.rows) - _LAST_ROWS) :]
+    return [_line(sheet, cells) for cells in last if len(cells) - cells.count("") == 1]
+
+
+def _line(sheet: Sheet, cells: Sequence[Cell]) -> str:
     """A title's cells as one text, since 'x 1,000' may be split and '2500', 'kEUR' is an amount."""
     return ("," if sheet.separator == "," else " ").join(filter(None, map(text_of, cells[:_LABEL_COLUMNS])))

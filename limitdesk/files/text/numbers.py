@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 MARKS = {".": "point", ",": "comma"}
 
@@ -29,6 +30,7 @@ _PARTS = re.compile(
     (?P<after>[^0-9]*)""",
     re.VERBOSE,
 )
+_OWN_UNIT = re.compile(r"\d[.,]?\s*(?:k(?![rč])|m|tsd|bn)", re.IGNORECASE)  # kr and Kč are currencies
 _SIGNS_OF = {"eur": "€", "euro": "€", "usd": "$", "gbp": "£", "jpy": "¥", "fr": "chf", "sfr": "chf"}
 _SIGNS = {("", ""): "", ("+", ""): "", ("-", ""): "-", ("", "-"): "-", ("(", ")"): "-", ("(", ")%"): "-"}
 _WHOLE = re.compile(r"[0-9]*|[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}")
@@ -60,6 +62,11 @@ def parse_number(text: str, decimal_mark: str = ".") -> float:
     if not math.isfinite(value):
         raise ValueError(f"'{typed}' is too large")
     return value
+
+
+def has_own_unit(text: str) -> bool:
+    """As 750k and 2,5 Mio have."""
+    return _OWN_UNIT.search(text if text.isascii() else unicodedata.normalize("NFKC", text)) is not None
 
 
 def currency_of(text: str) -> str:

@@ -1,8 +1,8 @@
 """One table as it was read, with the unit of each of its columns."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from limitdesk.faults import Fault, listed
 from limitdesk.files.schema import ROW_TABLES
 from limitdesk.files.sheets.sheet import Sheet
 from limitdesk.files.tables.titles import Stated
+from limitdesk.files.text.numbers import has_own_unit
 from limitdesk.files.text.units import Unit, unit_name
 from limitdesk.formats import Kind
 from limitdesk.study import Grid, Settings
@@ -36,8 +37,6 @@ AMOUNT_TABLES = (
     "loan_values",
     *filter(AMOUNTS.get, AMOUNTS),
 )
-
-_OWN_SCALE = re.compile(r"[0-9][.,]? *(?:k(?![rč])|m|tsd|bn)", re.IGNORECASE)
 
 
 @dataclass
@@ -110,24 +109,26 @@ class SheetTable:
         texts = ((row, cell) for row, cells in enumerate(sheet.rows) if isinstance(cell := cells[column], str))
         figures = [(row, text) for row, text in texts if text[:1] and not text[0].isalpha()]
         if self.table not in RATE_TABLES:
-            for row, text in figures if any(map(_OWN_SCALE.search, (text for _, text in figures))) else ():
-                if _OWN_SCALE.search(text) and len(text) < 20 and row > (sheet.header or 0):
-                    sheet.error(
-                        f"'{text}' has its own unit, and so has the table; write it without", (row, column), "", name
-                    )
-                    break
+            has_any = has_own_unit(";".join(text for _, text in figures))  # one search serves most columns
+            own = [(row, text) for row, text in figures if has_own_unit(text)] if has_any else []
+            for row, text in [(row, text) for row, text in own if len(text) < 20 and row > (sheet.header or 0)][:1]:
+                message = f"'{text}' has its own unit, and so has the table; write it without"
+                sheet.error(message, (row, column), "", name)
             return True
-        if any(
-            text.rstrip(")").endswith("%") and text[-2:] != "(%" and any(map(str.isdigit, text)) for _, text in figures
-        ):
+        if any(text.rstrip(")").endswith("%") and any(map(str.isdigit, text)) for _, text in figures):
             return False
-        sizes = np.abs(self.content.values[~np.isnan(self.content.values)])
-        bounded = self.table not in ("returns", "peer_returns", "instruments", "forward_curves")
-        in_workbook = not sheet.separator and sheet.unit is None and sizes.size and np.median(sizes) < 0.1
-        if sizes.size and sizes.max() <= 1 and (bounded or in_workbook):
+        if self._holds_fractions:
             self._note("says that it is in percent, but no figure is above 1, so they are read as fractions")
+        return not self._holds_fractions
+
+    @cached_property
+    def _holds_fractions(self) -> bool:
+        """Whatever the title says. Returns in percent can stay below 1, so they need more signs of it."""
+        sizes = np.abs(self.content.values[~np.isnan(self.content.values)])
+        if not sizes.size or sizes.max() > 1:
             return False
-        return True
+        bounded = self.table not in ("returns", "peer_returns", "instruments", "forward_curves")
+        return bounded or bool(not self.sheet.separator and self.sheet.unit is None and np.median(sizes) < 0.1)
 
     def _note(self, message: str) -> None:
         if (fault := Fault(f"{self.sheet.source} {message}", self.table)) not in self.sheet.warnings:

@@ -10,9 +10,8 @@ from limitdesk.formats import amount
 
 from .nature import IN_PERCENT
 from .oddity import Oddity
-from .timeline import LEAST_ROWS, Timeline, is_code, largest, nearest
+from .timeline import LEAST_ROWS, SCALES, Timeline, is_code, largest, nearest
 
-UNITS = (1e3, 1e6, 1e9)
 LEAST_STRETCH = 5  # rows; fewer small figures in a row are chance
 ALONE, IN_A_PAIR = 15, 6  # a spike, in times the largest figure nearby
 FAR = 20  # times the usual figure, below which nothing is looked into
@@ -74,14 +73,14 @@ def _change_of_unit(line: Timeline, column: int) -> Oddity | None:
     rows, values = line.filled(column)
     rows, sizes = rows[values != 0], np.log(np.abs(values[values != 0]))
     for sign, least in ((1, 2), (-1, LEAST_STRETCH)):
-        if stretch := _raised_stretch(sign * sizes, log(UNITS[0]), least):
+        if stretch := _raised_stretch(sign * sizes, log(SCALES[0]), least):
             first, end, rise = stretch
             if first == 0:  # told as a change from the end of the stretch on
                 first, end, sign = end, len(rows), -sign
             last = len(line.rows) - 1 if end == len(rows) else int(rows[end - 1])
             rise = min(rise, log(1e15))
             times = amount(float(f"{exp(rise):.1g}"))
-            return Oddity("unit", int(rows[first]), last, nearest(exp(sign * rise), UNITS), column, times)
+            return Oddity("unit", int(rows[first]), last, nearest(exp(sign * rise), SCALES), column, times)
     return None
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from limitdesk.study import Study, edits
-from limitdesk.study.short_history import short_books
+from limitdesk.study.short_history import resting_books, short_books
 
 from .finding import Finding, remedy
 from .timeline import LEAST_ROWS
@@ -19,9 +19,10 @@ def empty_pnl(study: Study) -> Iterator[Finding]:
 
 def short_histories(study: Study) -> Iterator[Finding]:
     short, grid = short_books(study), study.pnl
+    resting = {row.name for row in resting_books(study)}
     for book, count in short.items():
-        row, own = study.hierarchy.portfolios[book], grid.values[:, grid.column_index[book]]
-        if row.proxy or row.proxy_risk or (book in study.loan_books and not count):
+        own = grid.values[:, grid.column_index[book]]
+        if book in resting or (book in study.loan_books and not count):
             continue
         padded = (~np.isnan(own)).sum() > count
         effect = "the zeros before them hide its risk" if padded else "every book is cut to the rows that all share"

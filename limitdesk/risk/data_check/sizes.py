@@ -11,10 +11,9 @@ from limitdesk.study import Study
 from . import remedies
 from .books import empty_pnl
 from .finding import Correction, Finding, likewise, remedy
-from .timeline import nearest, scaling
+from .timeline import SCALES, nearest, scaling
 
 FAR_ABOVE, FAR_BELOW = 200, 1 / 50  # not alike, since a capital or a limit usually leaves room above the risk
-UNITS = (1e3, 1e6, 1e9)
 INFLATING = ("prices", "growth", "percent", "cumulative", "code", "impossible", "unit", "jump", "spike")
 
 
@@ -67,7 +66,7 @@ def _offers(
     study: Study, source: str, names: Sequence[str], ratio: float, *, capital: bool = False
 ) -> tuple[Correction, ...]:
     """Either side may be the wrong one. `names` are the portfolios whose limits are off."""
-    factor = nearest(ratio, UNITS)
+    factor = nearest(ratio, SCALES)
     typed = " and ".join(["the capital"] * capital + [f"the limit{'s' * (len(names) > 1)}"] * bool(names))
     label = scaling(1 / factor).replace(" by", f" {typed} by")
     offers = [remedy(label, remedies.rescale_limits, names=names, factor=1 / factor, capital=capital)]

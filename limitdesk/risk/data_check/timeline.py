@@ -12,6 +12,7 @@ from limitdesk.study import Grid
 SAMPLE_CELLS, SAMPLE_ROWS = 30_000, 40  # a larger table is judged by this many cells, or at least this many rows
 LEAST_ROWS = 10  # fewer show nothing to be usual
 MOST_LOOKED_AT = 40  # large figures in one series, so that a wild table takes no longer than that
+SCALES = (1e3, 1e6, 1e9)  # by which the units of an amount differ
 _NINES = [99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.99, 999999, 9999999, 99999999, 999999999]
 CODES = np.sort([-99, -0.9999, *_NINES, *(-code for code in _NINES)])  # -0.9999 is -99.99%
 

@@ -8,11 +8,12 @@ from typing import NoReturn
 import numpy as np
 
 from limitdesk.faults import Fault, InputError, listed, refuse
-from limitdesk.files.importing.mapping import LEFT_OUT, SERIES, TOP_ROWS, ColumnMapping, headings
+from limitdesk.files.importing.mapping import LEFT_OUT, SERIES, ColumnMapping, headings
 from limitdesk.files.sheets.sheet import Cell, Sheet, is_date, text_of
 from limitdesk.files.size_limits import check_cells
 from limitdesk.files.streams.blocks import RowBlock, cells_of, coded, filled
 from limitdesk.files.streams.large_sheet import blocks_of
+from limitdesk.files.tables.layout import SEARCHED_ROWS
 from limitdesk.files.tables.merged import fill_down
 from limitdesk.files.tables.notation import number_readings
 from limitdesk.files.text.names import key
@@ -39,7 +40,7 @@ class Extract:
             self.roles[column] = LEFT_OUT if self.roles[column] in (SERIES, None) else self.roles[column]
         labels = [*self._filters, *self.columns(*NAMING)]
         fill_down(self.sheet, labels, header)
-        top = range(header + 1, min(header + TOP_ROWS, len(rows)))
+        top = range(header + 1, min(header + SEARCHED_ROWS, len(rows)))
         # Rows between header and data may give a unit, and so stay.
         self.start = next((row for row in top if _is_data(rows[row], labels)), header + 1)
 

@@ -11,7 +11,7 @@ from limitdesk.arrays import Floats
 from limitdesk.files.sheets.sheet import Cell, Sheet, is_date, text_of
 from limitdesk.files.tables import totals
 from limitdesk.files.tables.headings import heading_key
-from limitdesk.files.tables.layout import filled_rows, is_figure
+from limitdesk.files.tables.layout import SEARCHED_ROWS, filled_rows, is_figure
 from limitdesk.files.tables.notation import figure
 from limitdesk.files.text import dates
 from limitdesk.files.text.names import Names
@@ -80,7 +80,7 @@ def fill_labels(sheet: Sheet, body: list[int], labels: Sequence[int]) -> None:
 
 def unfold(sheet: Sheet, known: Names, headings: Sequence[str]) -> None:
     """Make a list of a pivot table in compact form, whose one column of labels holds two kinds of them."""
-    filled = [row for row in filled_rows(sheet, 60) if sum(cell != "" for cell in sheet.rows[row]) > 1]
+    filled = [row for row in filled_rows(sheet, SEARCHED_ROWS) if sum(cell != "" for cell in sheet.rows[row]) > 1]
     header = next((row for row in filled if not any(map(is_figure, sheet.rows[row]))), None)
     columns = {column for row in filled for column, cell in enumerate(sheet.rows[row]) if cell != ""}
     if header is None or len(columns) != 2:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from limitdesk.files.sheets.sheet import Cell, Sheet, Stack, is_date, text_of
+from limitdesk.files.sheets.sheet import Cell, Sheet, Stack, is_date, is_day, text_of
 from limitdesk.files.tables.layout import SEARCHED_ROWS, heads, is_figure
 from limitdesk.files.text.dates import from_serial
 from limitdesk.files.text.fields import is_field
@@ -29,7 +29,7 @@ def stack_of(sheet: Sheet, known: Names) -> Stack | None:
     if (first := _first_dated(top)) is None:
         return None
     body = top[first : first + 5]
-    dated = [column for column, cell in enumerate(top[first]) if _is_day(cell)]
+    dated = [column for column, cell in enumerate(top[first]) if is_day(cell)]
     others = [column for column in range(dated[0], len(top[first])) if column not in dated]
     figures = [column for column in others if any(is_figure(cells[column]) for cells in body)]
     blocks = [column for column in dated if column + 1 in others and any(column < each for each in figures)]
@@ -81,14 +81,10 @@ def _with_days(rows: list[list[Cell]]) -> list[list[Cell]]:
     return rows[:start] + [[from_serial(cells[0]) or cells[0], *cells[1:]] for cells in rows[start:]]
 
 
-def _is_day(cell: Cell) -> bool:
-    return not isinstance(cell, float) and is_date(cell)
-
-
 def _first_dated(rows: Sequence[list[Cell]]) -> int | None:
     """The first of two rows in turn that start with a date."""
     starts = [next((cell for cell in cells[:3] if cell != ""), "") for cells in rows]
-    pairs = (row for row in range(1, len(rows) - 1) if _is_day(starts[row]) and _is_day(starts[row + 1]))
+    pairs = (row for row in range(1, len(rows) - 1) if is_day(starts[row]) and is_day(starts[row + 1]))
     return next((row for row in pairs if sum(cell != "" for cell in rows[row] + rows[row + 1]) > 2), None)
 
 

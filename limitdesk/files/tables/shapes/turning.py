@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from limitdesk.faults import Fault, InputError
 from limitdesk.files.schema import SCENARIO
-from limitdesk.files.sheets.sheet import Sheet, is_date, text_of
+from limitdesk.files.sheets.sheet import Sheet, is_date, is_day, text_of
 from limitdesk.files.tables.layout import SEARCHED_ROWS, filled_rows, heads, is_figure
 from limitdesk.files.tables.titles import titles_of
 from limitdesk.files.tables.totals import is_summary
@@ -46,7 +46,7 @@ def corner_of_turned(sheet: Sheet, table: str, known: Names) -> tuple[int, int] 
         if header is not None and not is_list and (len(rows) > across or in_one_cell):
             return header, column
     for row in top[:-1] if sides.rows is Axis.DATE else ():
-        days = [at for at, cell in enumerate(sheet.rows[row][:50]) if not isinstance(cell, float) and is_date(cell)]
+        days = [at for at, cell in enumerate(sheet.rows[row][:50]) if is_day(cell)]
         if days[:1] == [0] or (row in with_figures and len(days) < 3):
             break
         if len(days) > 2 and not is_date(sheet.rows[top[-1]][0]):
