@@ -147,6 +147,19 @@ def delete_portfolios(study: Study, names: Collection[str]) -> Study:
     return _without(replace(study, portfolios=rows), Axis.BOOK, gone)
 
 
+def leave_out(study: Study, book: str) -> Study:
+    """Remove a book, or a column that has no book, and the parents' P&L, which would no longer add up.
+
+    A desk goes with its last book, since it would count as a book itself.
+    """
+    hierarchy = study.hierarchy
+    study = replace(study, pnl=study.pnl.without(columns=hierarchy.parents))
+    if book not in hierarchy.portfolios:
+        return replace(study, pnl=study.pnl.without(columns=[book]), positions=study.positions.without(columns=[book]))
+    emptied = [name for name in hierarchy.ancestors(book) if len(hierarchy.members[name]) == 1]
+    return delete_portfolios(study, [book, *emptied])
+
+
 def set_record(study: Study, table: str, name: str, column: str, value: Value) -> Study:
     """One cell of a table of named rows. None blanks it."""
     rows = [place for place, record in enumerate(getattr(study, table)) if record.name == name]

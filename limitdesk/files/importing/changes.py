@@ -90,11 +90,10 @@ def decided(before: Study, after: Study, decisions: Decisions) -> Study:
     if decisions.kept:
         rows, columns, values = study.pnl.widened([], decisions.kept)
         values[:, [columns.index(book) for book in decisions.kept]] = before.pnl.take(rows, decisions.kept)
-        study = replace(study, pnl=Grid.around(rows, columns, values))
-    if decisions.removed or decisions.kept:  # the file's subtotals no longer add up
-        study = replace(study, pnl=study.pnl.without(columns=after.hierarchy.parents))
+        # The file's subtotals no longer add up.
+        study = replace(study, pnl=Grid.around(rows, columns, values).without(columns=study.hierarchy.parents))
     for book in decisions.removed:
-        study = _without(study, book)
+        study = edits.leave_out(study, book)
     proxies = {book: cells["proxy"] for book, cells in decisions.cells.items() if cells.get("proxy")}
     gone = {book: proxy for book, proxy in proxies.items() if proxy not in study.hierarchy.portfolios}
     refuse(Fault(f"'{proxy}' will not be in the study", "portfolios", book, "proxy") for book, proxy in gone.items())
@@ -108,15 +107,6 @@ def _renamed(study: Study, old: str, new: str) -> Study:
         refuse([Fault("is not a book that the file lacks", "portfolios", old)])
     grids = {table: study.grid(table).without(columns=[old]).renamed({}, {new: old}) for table in tables}
     return edits.rename_portfolio(replace(study, **grids), old, new)  # type: ignore[arg-type]
-
-
-def _without(study: Study, book: str) -> Study:
-    """A desk goes with its last book, since it would count as a book itself."""
-    hierarchy = study.hierarchy
-    if book not in hierarchy.portfolios:
-        return replace(study, **{table: study.grid(table).without(columns=[book]) for table in _OF_BOOKS})  # type: ignore[arg-type]
-    emptied = [name for name in hierarchy.ancestors(book) if len(hierarchy.members[name]) == 1]
-    return edits.delete_portfolios(study, [book, *emptied])
 
 
 def _filled(grid: Grid) -> list[str]:

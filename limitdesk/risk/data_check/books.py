@@ -30,7 +30,7 @@ def short_histories(study: Study) -> Iterator[Finding]:
             f"has figures in only {count:,} of {len(grid.rows):,} rows, and {effect}; "
             "name a proxy for it, type an assumed risk (proxy_risk), or leave the book out"
         )
-        offers = [remedy(f"Leave out {book}", edits.delete_portfolios, names=[book])]
+        offers = [remedy(f"Leave out {book}", edits.leave_out, book=book)]
         if like := _best_match(study, book, short):
             cell = {"name": book, "column": "proxy", "value": like}
             offers.insert(0, remedy(f"Use {like} as its proxy", edits.set_portfolio, **cell))

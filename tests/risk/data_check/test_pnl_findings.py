@@ -32,3 +32,16 @@ def test_a_long_code_need_not_dwarf_the_other_figures():
     gains.iloc[100, 0] = -999_999
     assert [each.kind for each in findings(gains)[1]] == ["code"]
     assert findings(GAINS)[1] == []
+
+
+def test_leaving_a_short_book_out_takes_its_empty_desk_and_the_subtotals():
+    gains = GAINS.copy()
+    gains.iloc[:-21, 2] = np.nan
+    rows = {"Bank": None, "A": "Bank", "B": "Bank", "Desk": "Bank", "C": "Desk"}
+    study = Study(
+        portfolios=tuple(map(Portfolio, rows, rows.values())), pnl=Grid.from_frame(gains.assign(Bank=gains.sum(axis=1)))
+    )
+    (finding,) = (each for each in assess_risk(study).warnings if getattr(each, "kind", "") == "short")
+    risk = assess_risk(finding.remedies[-1].edit(study))
+    assert list(risk.portfolios) == ["Bank", "A", "B"]
+    assert risk.portfolios["Bank"].var == pytest.approx(2.326348 * (GAINS["A"] + GAINS["B"]).std())
