@@ -18,7 +18,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QWidget
 
 from limitdesk.exports import write_limit_sheet
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 from limitdesk.ui import theme
 from limitdesk.ui.window import MainWindow
 

@@ -23,8 +23,8 @@ from limitdesk.risk.next_year.outlook import Outlook
 from limitdesk.risk.next_year.stretch import Stretch
 from limitdesk.risk.normal import NormalRisk
 from limitdesk.study import Study
-from limitdesk.study.edits import set_setting
-from limitdesk.study.plan_edits import limits_in_force
+from limitdesk.study.editing.edits import set_setting
+from limitdesk.study.editing.plan_edits import limits_in_force
 from limitdesk.threads import one_thread
 
 from .limits.design import design_limits, with_limits

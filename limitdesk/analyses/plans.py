@@ -15,7 +15,7 @@ from limitdesk.limits.problem.statement import state_problem
 from limitdesk.progress import Progress, silently
 from limitdesk.risk.assessment import RiskResult, assess_risk
 from limitdesk.study import Study
-from limitdesk.study.plan_edits import limits_in_force
+from limitdesk.study.editing.plan_edits import limits_in_force
 from limitdesk.threads import one_thread
 
 from .limits.design import with_limits

@@ -4,7 +4,7 @@ from limitdesk.faults import InputError, refuse
 from limitdesk.risk.assessment import assess_risk
 from limitdesk.risk.matrices import ImpossibleCorrelations, Repair, typed_matrix
 from limitdesk.study import Study
-from limitdesk.study.edits import set_cells
+from limitdesk.study.editing.edits import set_cells
 
 
 def apply_repair(study: Study, repair: Repair) -> Study:

@@ -15,10 +15,10 @@ from limitdesk.limits.problem.models import design_correlation, design_model
 from limitdesk.limits.problem.sizes import today_sizes
 from limitdesk.progress import Progress, silently
 from limitdesk.risk.assessment import RiskResult
+from limitdesk.risk.market.sources import dated_market
 from limitdesk.risk.matrices import split
 from limitdesk.risk.normal import NormalRisk, RobustRisk
 from limitdesk.risk.scenario import ScenarioRisk
-from limitdesk.risk.sources import dated_market
 from limitdesk.risk.uses import Uses
 from limitdesk.risk.worst_use.normal import WorstUse, bad_uses
 from limitdesk.risk.worst_use.proofs import worst_under

@@ -14,7 +14,7 @@ from limitdesk.files.sheets.decoding import encoding_named
 from limitdesk.files.text.units import AMOUNT_UNITS, UNITS
 from limitdesk.files.text.values import parse_value
 from limitdesk.study import Study
-from limitdesk.study.edits import set_setting
+from limitdesk.study.editing.edits import set_setting
 from limitdesk.study.settings import SETTINGS
 
 

@@ -13,7 +13,8 @@ from limitdesk.reports import plans
 from limitdesk.reports.common.text import paragraph, table_text
 from limitdesk.reports.excel.plans import write_plans
 from limitdesk.risk.assessment import assess_risk
-from limitdesk.study import Study, plan_edits
+from limitdesk.study import Study
+from limitdesk.study.editing import plan_edits
 
 from .call import Call, check_target, flag
 from .command import Output

@@ -21,7 +21,7 @@ from limitdesk.reports.reallocation.steps import (
     transfers_table,
 )
 from limitdesk.study import PathPlan, Study
-from limitdesk.study.edits import set_record
+from limitdesk.study.editing.edits import set_record
 from limitdesk.study.strategy import RECORD_FIELDS, USUAL_PATHS
 
 from .call import Call, flag

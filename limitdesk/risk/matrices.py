@@ -10,8 +10,7 @@ import numpy as np
 from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError, listed, refuse
 from limitdesk.study import Grid, Study
-
-from .history import picked
+from limitdesk.study.grid import picked
 
 EIGENVALUE_TOLERANCE = 1e-9  # of the largest eigenvalue; singular matrices are valid and land just below zero
 MOST_CELL_FAULTS = 10

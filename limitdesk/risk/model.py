@@ -17,11 +17,11 @@ from limitdesk.threads import MOST_THREADS, by_pieces
 
 from .factors import Factor, ScenarioSet
 from .losses import Losses, NormalLosses, ScenarioLosses
+from .market.sources import Market, market_of
+from .market.stand_ins import refuse_without_pnl
 from .matrices import is_identity
 from .normal import tail_factor
 from .simulation.monte_carlo import simulate, simulates_market, unused_simulation_tables
-from .sources import Market, market_of
-from .stand_ins import refuse_without_pnl
 from .tails import Tail
 
 FEW_IN_TAIL = 10

@@ -150,5 +150,11 @@ class Grid:
         return Grid.around(new_rows, new_columns, self.values)
 
 
+def picked(grid: Grid, columns: Sequence[str], rows: Sequence[str] | None = None) -> Floats:
+    """Not to be changed: a table that is in this order already is not copied, since it may be very large."""
+    in_order = rows is None or tuple(rows) == grid.rows
+    return grid.values if in_order and tuple(columns) == grid.columns else grid.take(rows or grid.rows, columns)
+
+
 def _alike(one: Floats, other: Floats) -> bool:
     return np.array_equal(one.view(np.int64), other.view(np.int64)) or np.array_equal(one, other, equal_nan=True)

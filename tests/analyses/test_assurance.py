@@ -8,7 +8,7 @@ from dated_support import dated_study, drifting_books, real_books, worst_on
 from limitdesk import assess_assurance, design_limits, write_study
 from limitdesk.cli import main
 from limitdesk.reports.assurance import cost_headline, record_headline
-from limitdesk.study.edits import set_setting
+from limitdesk.study.editing.edits import set_setting
 
 
 @pytest.fixture(scope="module")

@@ -7,8 +7,8 @@ from limitdesk import Grid, InputError, design_limits, read_study, write_study
 from limitdesk.analyses.plans import compare_plans, put_in_force
 from limitdesk.cli import main
 from limitdesk.risk.assessment import assess_risk
-from limitdesk.study import edits
-from limitdesk.study.plan_edits import delete_plan, limits_in_force, rename_plan, save_plan
+from limitdesk.study.editing import edits
+from limitdesk.study.editing.plan_edits import delete_plan, limits_in_force, rename_plan, save_plan
 from support import corner_risks, flat_study, gain_of, limits_of, random_study
 from workbook_support import table_cells
 

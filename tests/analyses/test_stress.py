@@ -29,7 +29,7 @@ from limitdesk import (
 from limitdesk.analyses.isorisk.curves import iso_risk
 from limitdesk.analyses.stress import stress_limits
 from limitdesk.reports.excel.stress import write_stress
-from limitdesk.study.edits import rename_portfolio
+from limitdesk.study.editing.edits import rename_portfolio
 from support import flat_study
 
 BOOKS, PROFITS, LIMITS = list("ABCD"), np.array([2.0, 1.0, 1.5, 0.7]), np.array([4.0, 3.0, 2.0, 1.0])

@@ -22,7 +22,7 @@ from limitdesk import (
 )
 from limitdesk.analyses.isorisk.curves import iso_risk
 from limitdesk.analyses.limits.design import first_limits
-from limitdesk.study.edits import new_study, set_portfolio, set_setting
+from limitdesk.study.editing.edits import new_study, set_portfolio, set_setting
 from support import limits_of, random_correlation
 
 CAPPED = {"Desk": {"max_limit": 40.0}, "D": {"max_limit": 45.0}}

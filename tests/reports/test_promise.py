@@ -12,7 +12,7 @@ from limitdesk import design_limits
 from limitdesk.analyses.tradeoff.designs import with_design
 from limitdesk.reports.limits.promise import guarantee, promise_in_short, promise_terms
 from limitdesk.reports.limits.wording import gain_in_words, headline
-from limitdesk.study.edits import set_portfolio, set_setting
+from limitdesk.study.editing.edits import set_portfolio, set_setting
 from support import flat_study
 
 GRID = np.linspace(0, 1, 9)

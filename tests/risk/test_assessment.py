@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import norm
 
 from limitdesk import Grid, InputError, Portfolio, Settings, Study, assess_risk, example_study
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 
 Z = norm.ppf(0.99)
 TREE = Portfolio("Total"), Portfolio("A", "Total"), Portfolio("B", "Total")

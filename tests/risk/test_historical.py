@@ -7,7 +7,7 @@ import pytest
 
 from limitdesk import Grid, InputError, Portfolio, Settings, Study, assess_risk, example_study
 from limitdesk.analyses.risk import loss_distributions
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 
 HISTORICAL = edits.set_setting(example_study(), "model", "historical")
 

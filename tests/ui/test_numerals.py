@@ -3,7 +3,7 @@ import random
 import pytest
 
 from limitdesk import example_study
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 from limitdesk.ui import numerals
 from limitdesk.ui.models.base import AMOUNT, NUMBER, input_cell
 from limitdesk.ui.numerals import TypedText

@@ -10,7 +10,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from limitdesk.faults import InputError
 from limitdesk.files.fingerprint import fingerprint
 from limitdesk.study import Study
-from limitdesk.study.difference import Difference
+from limitdesk.study.editing.difference import Difference
 
 from ..clipboard.blocks import Steps
 from ..fault_text import fault_text

@@ -18,7 +18,7 @@ from limitdesk.files.fingerprint import fingerprint
 from limitdesk.files.origin import NoHierarchy, ReportError
 from limitdesk.files.writer import write_study, write_template
 from limitdesk.study import Study
-from limitdesk.study.edits import new_study
+from limitdesk.study.editing.edits import new_study
 
 from .. import widgets
 from ..bars import Notice

@@ -12,7 +12,7 @@ from limitdesk.files.units.agreement import FAR
 from limitdesk.files.units.sizes import size_of
 from limitdesk.formats import abbreviated
 from limitdesk.study import Study
-from limitdesk.study.edits import can_take_children
+from limitdesk.study.editing.edits import can_take_children
 from limitdesk.study.portfolio import COLUMNS
 
 from .. import numerals

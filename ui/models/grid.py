@@ -9,10 +9,11 @@ from limitdesk.arrays import Flags, Floats
 from limitdesk.faults import Fault, refuse
 from limitdesk.files.schema import WITH_PARENTS
 from limitdesk.formats import Kind, exact, fixed
-from limitdesk.study import Grid, Study, edits
-from limitdesk.study.draft import GridDraft
+from limitdesk.study import Grid, Study
+from limitdesk.study.editing import edits
+from limitdesk.study.editing.draft import GridDraft
+from limitdesk.study.editing.rating_edits import grades, outcomes
 from limitdesk.study.peer_mix import PEER_TABLES, rows_by_bank
-from limitdesk.study.rating_edits import grades, outcomes
 from limitdesk.study.study import AMOUNT_GRIDS, GRIDS, INSTRUMENT_FIGURES, Axis
 
 from .. import theme

@@ -6,7 +6,8 @@ from typing import Any
 
 from PySide6.QtCore import QMimeData, QModelIndex, Qt
 
-from limitdesk.study import Study, edits
+from limitdesk.study import Study
+from limitdesk.study.editing import edits
 
 from .. import theme
 from ..document.document import Document

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from limitdesk.arrays import Flags, Floats
 from limitdesk.study import Grid, Study
-from limitdesk.study.draft import GridDraft
+from limitdesk.study.editing.draft import GridDraft
 
 from ..clipboard.blocks import Steps
 from .base import NUMBER, StudyModel

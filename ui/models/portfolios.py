@@ -12,7 +12,8 @@ from limitdesk.reports.limits.tables import LIMIT_COLUMNS, limit_table
 from limitdesk.reports.limits.wording import price_in_words
 from limitdesk.reports.risk import RISK_COLUMNS, risk_table
 from limitdesk.risk.assessment import RiskResult
-from limitdesk.study import Study, edits
+from limitdesk.study import Study
+from limitdesk.study.editing import edits
 from limitdesk.study.portfolio import BOOK_COLUMNS, COLUMNS
 
 from .. import theme

@@ -10,7 +10,8 @@ from limitdesk.files.text import names
 from limitdesk.formats import Kind, Value
 from limitdesk.reports.common.table import Table
 from limitdesk.reports.limits.tables import constraints_table
-from limitdesk.study import Asset, Loan, Study, edits
+from limitdesk.study import Asset, Loan, Study
+from limitdesk.study.editing import edits
 from limitdesk.study.strategy import AMOUNT_RULES, USUAL_PATHS
 from limitdesk.study.study import RECORDS
 

@@ -8,8 +8,9 @@ import numpy as np
 from limitdesk.arrays import Flags, Floats, Indices
 from limitdesk.faults import Fault, refuse
 from limitdesk.formats import Kind, exact
-from limitdesk.study import Study, edits
-from limitdesk.study.draft import GridDraft
+from limitdesk.study import Study
+from limitdesk.study.editing import edits
+from limitdesk.study.editing.draft import GridDraft
 
 from ..clipboard.blocks import Steps
 from ..document.document import Document

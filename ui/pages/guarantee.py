@@ -11,7 +11,7 @@ from limitdesk.reports.excel.assurance import write_assurance
 from limitdesk.reports.limits.promise import guarantee
 from limitdesk.reports.limits.tables import demands_table, dual_price_table
 from limitdesk.reports.limits.wording import remarks
-from limitdesk.study.edits import set_setting
+from limitdesk.study.editing.edits import set_setting
 
 from ..document.figures import Figures
 from ..files.actions import Files

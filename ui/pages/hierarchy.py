@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QAbstractItemView, QInputDialog, QSplitter, QTabBa
 
 from limitdesk.faults import Fault, listed
 from limitdesk.reports.common.phrases import risk_in_words
-from limitdesk.study import Settings, Study, edits
+from limitdesk.study import Settings, Study
+from limitdesk.study.editing import edits
 
 from .. import numerals
 from ..document.figures import Figures

@@ -12,8 +12,9 @@ from limitdesk.faults import Fault, listed
 from limitdesk.reports import plans
 from limitdesk.reports.common.table import Table
 from limitdesk.reports.excel.plans import write_plans
-from limitdesk.study import Study, plan_edits
-from limitdesk.study.edits import unused_name
+from limitdesk.study import Study
+from limitdesk.study.editing import plan_edits
+from limitdesk.study.editing.edits import unused_name
 
 from .. import widgets
 from ..document.figures import Figures

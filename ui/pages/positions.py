@@ -6,7 +6,7 @@ from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtWidgets import QAbstractItemView, QCheckBox, QComboBox, QSplitter
 
 from limitdesk.faults import Fault
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 from limitdesk.study.study import GRIDS
 
 from ..document.figures import Figures

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QApplication, QComboBox, QGridLayout, QLineEdit
 
 from limitdesk.faults import Fault, listed
 from limitdesk.formats import Kind
-from limitdesk.study import Study, edits
+from limitdesk.study import Study
+from limitdesk.study.editing import edits
 from limitdesk.study.fields import Field
 from limitdesk.study.settings import SETTINGS
 

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QTabWidget
 
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 from limitdesk.study.study import GRIDS
 
 from ..document.figures import Figures

@@ -11,7 +11,7 @@ from limitdesk.reports.excel.tradeoff import write_trade_off
 from limitdesk.reports.tradeoff import designs_table, headline, limits_table, promise, remedies_table, scope
 from limitdesk.risk.traders.trading import TRADER_FIELDS
 from limitdesk.study import Study
-from limitdesk.study.edits import set_setting
+from limitdesk.study.editing.edits import set_setting
 from limitdesk.study.fields import Field
 from limitdesk.study.settings import SETTINGS
 

@@ -32,7 +32,7 @@ from limitdesk.risk.traders.trading import Traders, TradingDays
 from limitdesk.risk.worst_use.proofs import bad_uses_under
 from limitdesk.study import Study
 from limitdesk.study.defaults import curve_of, reference_risk
-from limitdesk.study.plan_edits import limits_in_force
+from limitdesk.study.editing.plan_edits import limits_in_force
 from limitdesk.threads import one_thread
 
 from .capital import economic_capital, regulatory_capital, regulatory_use, targets

@@ -11,7 +11,7 @@ from limitdesk.faults import Fault, InputError, listed
 from limitdesk.progress import Progress, silently
 from limitdesk.risk.matrices import is_valid, split
 from limitdesk.study import Grid, Study
-from limitdesk.study.edits import set_cells, set_grid
+from limitdesk.study.editing.edits import set_cells, set_grid
 from limitdesk.threads import one_thread
 
 from .panel import read_panel

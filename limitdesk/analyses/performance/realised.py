@@ -8,7 +8,7 @@ from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.faults import Fault, InputError
 from limitdesk.limits.problem.decision import forgone_interest, horizon_in_years
 from limitdesk.risk.assessment import assess_risk
-from limitdesk.risk.history import read_history
+from limitdesk.risk.market.history import read_history
 from limitdesk.risk.overlap import Cover, pnl_cover
 from limitdesk.risk.simulation.monte_carlo import PERIODS_A_YEAR
 from limitdesk.study import Grid, Study

@@ -14,8 +14,8 @@ from limitdesk.limits.problem.problem import TOLERANCE
 from limitdesk.progress import Progress, silently
 from limitdesk.risk.data_check.finding import Finding
 from limitdesk.risk.data_check.tables import data_warnings
+from limitdesk.risk.market.sources import market_of
 from limitdesk.risk.overlap import Cover, clustering, pnl_cover
-from limitdesk.risk.sources import market_of
 from limitdesk.study import Grid, Study
 from limitdesk.study.checks import table_faults
 

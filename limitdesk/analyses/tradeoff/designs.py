@@ -7,7 +7,7 @@ from limitdesk.limits.problem.regulation import is_charged
 from limitdesk.risk.assessment import RiskResult
 from limitdesk.risk.lowering import LOWERED, has_own_correlations, lowered, lowered_by
 from limitdesk.study import Grid, Study
-from limitdesk.study.edits import set_setting
+from limitdesk.study.editing.edits import set_setting
 
 STRESSES = (1.0, 0.8, 0.6, 0.4, 0.3, 0.2, 0.1, 0.0)
 

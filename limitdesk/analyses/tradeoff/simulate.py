@@ -19,7 +19,7 @@ from limitdesk.risk.traders.books import PositionBooks
 from limitdesk.risk.traders.estimates import Estimate, excesses, mean_of, share_of
 from limitdesk.risk.traders.trading import TRADER_FIELDS, Traders, TradingDays
 from limitdesk.study import Study
-from limitdesk.study.edits import set_setting
+from limitdesk.study.editing.edits import set_setting
 from limitdesk.study.settings import SETTINGS
 from limitdesk.threads import one_thread
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from limitdesk.faults import Fault, refuse
-from limitdesk.study import Grid, Portfolio, Study, edits
+from limitdesk.study import Grid, Portfolio, Study
+from limitdesk.study.editing import edits
 from limitdesk.study.short_history import resting_books, short_books
 from limitdesk.study.study import GRIDS
 

@@ -9,7 +9,7 @@ from limitdesk.files.size_limits import MOST_LEVELS
 from limitdesk.files.text.names import Names, key
 from limitdesk.formats import Kind
 from limitdesk.study import Portfolio
-from limitdesk.study.edits import unused_name
+from limitdesk.study.editing.edits import unused_name
 from limitdesk.study.fields import Field
 from limitdesk.study.portfolio import COLUMNS
 from limitdesk.study.study import Axis

@@ -7,8 +7,8 @@ import numpy as np
 
 from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError, listed, refuse
+from limitdesk.risk.market.sources import dated_market
 from limitdesk.risk.matrices import is_valid, split, typed_matrix
-from limitdesk.risk.sources import dated_market
 from limitdesk.study import CorrelationCase, Grid, Study
 from limitdesk.study.strategy import split_names
 from limitdesk.study.study import GRIDS

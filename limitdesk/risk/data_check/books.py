@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from limitdesk.study import Study, edits
+from limitdesk.study import Study
+from limitdesk.study.editing import edits
 from limitdesk.study.short_history import resting_books, short_books
 
 from .finding import Finding, remedy

@@ -8,7 +8,8 @@ import numpy as np
 
 from limitdesk.faults import Fault, InputError
 from limitdesk.formats import Value
-from limitdesk.study import Grid, Study, edits
+from limitdesk.study import Grid, Study
+from limitdesk.study.editing import edits
 
 
 def rescale(

@@ -8,10 +8,10 @@ import numpy as np
 
 from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError
-from limitdesk.risk.history import History
+from limitdesk.risk.market.history import History
+from limitdesk.risk.market.sources import dated_market
 from limitdesk.risk.matrices import is_identity
 from limitdesk.risk.overlap import Cover
-from limitdesk.risk.sources import dated_market
 from limitdesk.risk.uses import least_uses
 from limitdesk.study import Study
 

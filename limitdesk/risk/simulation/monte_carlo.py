@@ -6,7 +6,7 @@ import numpy as np
 
 from limitdesk.faults import Fault, InputError, listed, refuse
 from limitdesk.risk.factors import Factor, ScenarioSet
-from limitdesk.risk.sources import Market
+from limitdesk.risk.market.sources import Market
 from limitdesk.study import Study
 from limitdesk.study.checks import table_faults
 from limitdesk.study.holdings import HOLDING_TABLES

@@ -6,8 +6,8 @@ import numpy as np
 
 from limitdesk.arrays import Floats
 from limitdesk.progress import Progress
+from limitdesk.risk.market.sources import Market
 from limitdesk.risk.matrices import split
-from limitdesk.risk.sources import Market
 from limitdesk.study import Study
 
 from .copula import copula_of

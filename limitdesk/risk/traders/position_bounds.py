@@ -6,7 +6,7 @@ import numpy as np
 
 from limitdesk.faults import Fault, refuse
 from limitdesk.formats import amount
-from limitdesk.risk.sources import Market
+from limitdesk.risk.market.sources import Market
 from limitdesk.study import Study
 
 from .books import Universe

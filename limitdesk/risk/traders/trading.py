@@ -8,9 +8,9 @@ from limitdesk.arrays import Floats
 from limitdesk.faults import Fault
 from limitdesk.risk.assessment import RiskResult
 from limitdesk.risk.lowering import has_own_correlations
+from limitdesk.risk.market.sources import market_of
 from limitdesk.risk.matrices import typed_matrix
 from limitdesk.risk.normal import tail_factor
-from limitdesk.risk.sources import market_of
 from limitdesk.risk.uses import least_uses
 from limitdesk.study import Settings
 from limitdesk.study.settings import SETTINGS

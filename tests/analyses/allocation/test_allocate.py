@@ -25,7 +25,7 @@ from limitdesk import (
 from limitdesk.analyses.allocation import coalitions, split
 from limitdesk.analyses.allocation.rules import RULES
 from limitdesk.cli import main
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 from support import flat_study
 
 BOOKS = "ABCD"

@@ -4,7 +4,7 @@ from limitdesk import Grid, Portfolio, Settings, Study, apply_proposal, design_l
 from limitdesk.reports.limits.promise import guarantee
 from limitdesk.reports.limits.tables import dual_price_table
 from limitdesk.reports.limits.wording import headline, remarks
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 from support import limits_of
 
 EXAMPLE = example_study()

@@ -12,7 +12,7 @@ from limitdesk.analyses.peers import fit
 from limitdesk.analyses.peers.estimate import effects_of_use, estimate_peer_correlations, use_peer_correlations
 from limitdesk.cli import main
 from limitdesk.examples.peer_simulation import simulate_panel
-from limitdesk.study.edits import rename_portfolio, set_cells
+from limitdesk.study.editing.edits import rename_portfolio, set_cells
 from support import random_correlation
 from workbook_support import table_cells
 

@@ -21,7 +21,7 @@ from limitdesk import (
 )
 from limitdesk.cli import main
 from limitdesk.limits.paths.drift import drift_at
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 from support import corner_risks, flat_study, gain_of, random_study
 
 METHODS = ["dual_prices", "sequential"]

@@ -11,7 +11,7 @@ from limitdesk.analyses.review.usage import review_usage
 from limitdesk.cli import main
 from limitdesk.exports import write_limit_sheet
 from limitdesk.risk.assessment import assess_risk
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 from support import flat_study, read_pasted
 from workbook_support import all_text, table_cells
 

@@ -12,7 +12,7 @@ from limitdesk.limits.paths.signals import signals
 from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.reports.frontier import curve
 from limitdesk.reports.reallocation.signals import signals_headline, signals_table
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 from support import flat_study, random_study
 
 BANK = replace(example_study("business-lines"), constraints=())

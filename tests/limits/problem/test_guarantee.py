@@ -9,7 +9,7 @@ from limitdesk import Grid, NoSolutionError, design_limits
 from limitdesk.reports.limits.promise import guarantee
 from limitdesk.reports.limits.wording import remarks
 from limitdesk.risk.worst_use import normal as worst_use
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 from support import books_under, corner_risks, design_correlation, flat_study, limits_of, random_study
 
 ROOT = {"expected_profit": 1.0, "elasticity": 0.5}

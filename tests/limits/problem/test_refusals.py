@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from limitdesk import Grid, InputError, NoSolutionError, ProfitPoint, design_limits, example_study
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 from support import flat_study
 
 ROOT = {"expected_profit": 1.0, "elasticity": 0.5}

@@ -10,7 +10,7 @@ from limitdesk import Constraint, InputError, NoSolutionError, apply_proposal, d
 from limitdesk.reports.limits.payload import limits_payload
 from limitdesk.reports.limits.tables import dual_price_table
 from limitdesk.reports.limits.wording import remarks
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 from support import corner_risks, flat_study, gain_of, limits_of, random_study
 
 BANK = replace(example_study("business-lines"), constraints=(), paths=())

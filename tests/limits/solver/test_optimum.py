@@ -10,7 +10,7 @@ from limitdesk import NoSolutionError, ProfitPoint, design_limits
 from limitdesk.limits.solver.conic import Programme
 from limitdesk.limits.solver.newton import Newton
 from limitdesk.reports.limits.wording import remarks
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 from support import books_under, corner_risks, flat_study, gain_of, limits_of, random_study
 
 ROOT = {"expected_profit": 1.0, "elasticity": 0.5}

@@ -14,7 +14,7 @@ from limitdesk import Grid, InputError, Portfolio, Settings, Study, assess_risk
 from limitdesk.analyses.data_check import apply_remedies, check_data
 from limitdesk.risk.data_check.finding import Finding
 from limitdesk.risk.data_check.tables import CHECKED
-from limitdesk.study.edits import set_setting
+from limitdesk.study.editing.edits import set_setting
 
 AT = 100
 

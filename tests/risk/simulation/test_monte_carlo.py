@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 from limitdesk import Asset, Grid, InputError, Loan, Portfolio, Settings, Study, assess_risk, example_study
+from limitdesk.risk.market.sources import market_of
 from limitdesk.risk.simulation import sampler
 from limitdesk.risk.simulation.monte_carlo import simulate, simulates_market, unused_simulation_tables
-from limitdesk.risk.sources import market_of
 
 BOOKS = (Portfolio("Bank"), Portfolio("A", "Bank"), Portfolio("B", "Bank"))
 COVARIANCE = np.array([[4.0, 1.2, -4.0], [1.2, 1.0, -1.2], [-4.0, -1.2, 4.0]]) / 1e4  # Z hedges X exactly

@@ -8,7 +8,8 @@ from random_studies import NAMES, number, random_study, value_for
 
 from limitdesk.files import archive
 from limitdesk.files.fingerprint import fingerprint
-from limitdesk.study import Grid, Study, edits
+from limitdesk.study import Grid, Study
+from limitdesk.study.editing import edits
 from limitdesk.study.portfolio import COLUMNS
 from limitdesk.study.settings import SETTINGS
 from limitdesk.study.study import GRIDS, RECORDS

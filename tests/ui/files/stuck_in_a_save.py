@@ -11,7 +11,7 @@ def main(folder):
     from PySide6.QtWidgets import QApplication
 
     import limitdesk
-    from limitdesk.study.edits import set_setting
+    from limitdesk.study.editing.edits import set_setting
     from limitdesk.ui import app
     from limitdesk.ui.files import recovery
     from limitdesk.ui.window import MainWindow

@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 import limitdesk
-from limitdesk.study.edits import new_study
+from limitdesk.study.editing.edits import new_study
 from limitdesk.ui.files.actions import OTHER_NAME
 from window_support import begin_typing, settle, tree_index, type_setting
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import limitdesk
-from limitdesk.study.edits import new_study, set_setting
+from limitdesk.study.editing.edits import new_study, set_setting
 from limitdesk.ui.bars import Notice
 from limitdesk.ui.document.document import Document
 from limitdesk.ui.files import drafts, recovery

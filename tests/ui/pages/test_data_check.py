@@ -1,6 +1,6 @@
 from openpyxl import load_workbook
 
-from limitdesk.study.edits import set_cells
+from limitdesk.study.editing.edits import set_cells
 from window_support import settle
 
 

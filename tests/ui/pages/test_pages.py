@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import QSettings, Qt
 
 from limitdesk.faults import Fault
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 from limitdesk.study.settings import SETTINGS
 from limitdesk.study.study import GRIDS, RECORDS
 from limitdesk.ui.pages.frame.catalogue import BOARD, DATA, ENTRIES

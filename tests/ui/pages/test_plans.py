@@ -2,7 +2,7 @@ from functools import partial
 
 from openpyxl import load_workbook
 
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 from support import flat_study
 from window_support import settle, type_into
 from workbook_support import table_cells

@@ -2,7 +2,7 @@ import openpyxl
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QLabel, QTableView
 
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 from limitdesk.ui import theme
 from window_support import PATIENCE_MS, pixels_of, settle
 

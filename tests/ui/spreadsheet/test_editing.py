@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QApplication, QLabel, QTableView
 
 from limitdesk import Study, example_study
 from limitdesk.faults import Fault
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 from support import flat_study
 from window_support import begin_typing, drag, settle, tree_index, type_into, type_setting
 

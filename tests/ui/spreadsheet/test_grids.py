@@ -11,7 +11,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QTabWidget
 
 from limitdesk import Asset, Constraint, CorrelationCase, Grid, Loan, PathPlan, Portfolio, ProfitPoint, Study
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 from limitdesk.study.study import GRIDS, RECORDS
 from limitdesk.ui import numerals, preferences
 from limitdesk.ui.models.portfolios import KEYS

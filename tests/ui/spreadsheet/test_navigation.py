@@ -4,7 +4,7 @@ from PySide6.QtCore import QItemSelectionModel, QMimeData, QPointF, QSettings, Q
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication, QInputDialog, QSplitter, QWidget
 
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 from limitdesk.ui import numerals, preferences, theme
 from limitdesk.ui.plots.plot import Plot
 from window_support import tree_index, type_into

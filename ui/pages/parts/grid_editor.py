@@ -12,7 +12,8 @@ from limitdesk.faults import Fault, listed
 from limitdesk.files.text.dates import parse_date
 from limitdesk.reports.repair import repair_table
 from limitdesk.risk.matrices import ImpossibleCorrelations, Repair
-from limitdesk.study import Grid, edits
+from limitdesk.study import Grid
+from limitdesk.study.editing import edits
 from limitdesk.study.peer_mix import PEER_TABLES
 from limitdesk.study.study import Axis
 

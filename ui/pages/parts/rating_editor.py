@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 
-from limitdesk.study import rating_edits
+from limitdesk.study.editing import rating_edits
 from limitdesk.study.study import Axis
 
 from ...document.figures import Figures

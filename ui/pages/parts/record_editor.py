@@ -6,7 +6,8 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from limitdesk.faults import Fault
-from limitdesk.study import Study, edits
+from limitdesk.study import Study
+from limitdesk.study.editing import edits
 
 from ...models.records import RecordModel
 from ...spreadsheet.views import ResultView, TableView

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from ..scan import SPACES_PER_LEVEL, spaces_in
+from limitdesk.files.sheets.scan import SPACES_PER_LEVEL, spaces_in
 
 _RULE = re.compile(r"([^{}]*+)(?:\{([^{}]*+)\}|[{}]|\Z)")
 _DECLARATION = re.compile(r"""(?<![\w-])([\w-]++)\s*:\s*((?:"(?:\\.|[^"\\])*+"|'(?:\\.|[^'\\])*+'|\\.|[^;])*+)""")

@@ -7,10 +7,10 @@ from datetime import datetime, timedelta
 from html.parser import HTMLParser
 from typing import NamedTuple
 
+from limitdesk.files.sheets.number_formats import scaling, shows_date
+from limitdesk.files.sheets.scan import DAYS_TO_1904, ERROR_TEXT, PLAIN, Look, Scan, Tab, error_shown, sparse_tab
 from limitdesk.files.size_limits import check_cells
 
-from ..number_formats import scaling, shows_date
-from ..scan import DAYS_TO_1904, ERROR_TEXT, PLAIN, Look, Scan, Tab, error_shown, sparse_tab
 from .html_styles import StyleSheet
 
 _EPOCH = datetime(1899, 12, 30)

@@ -8,9 +8,9 @@ from pathlib import Path, PurePosixPath
 from urllib.parse import unquote
 
 from limitdesk.faults import Fault, InputError
+from limitdesk.files.sheets.scan import Tab
 from limitdesk.files.size_limits import file_bytes
 
-from ..scan import Tab
 from .html_tables import html_tables
 
 _SHEET = re.compile(r"<x:Name>([^<]*)</x:Name>\s*<x:WorksheetSource\s+HRef=[\"']([^\"']*)", re.IGNORECASE)

@@ -4,8 +4,18 @@ from collections import defaultdict
 from contextlib import suppress
 from datetime import datetime
 
-from ..number_formats import scaling
-from ..scan import DAYS_TO_1904, NOT_CALCULATED, SPACES_PER_LEVEL, Look, Scan, Tab, error_shown, sparse_tab
+from limitdesk.files.sheets.number_formats import scaling
+from limitdesk.files.sheets.scan import (
+    DAYS_TO_1904,
+    NOT_CALCULATED,
+    SPACES_PER_LEVEL,
+    Look,
+    Scan,
+    Tab,
+    error_shown,
+    sparse_tab,
+)
+
 from .xml_rows import XmlCell, XmlRows
 
 _AT_A_TIME = 100_000  # characters

@@ -12,9 +12,9 @@ from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, PasswordError
 
+from limitdesk.files.sheets.scan import Scan, Tab, Values, error_shown
 from limitdesk.files.size_limits import unpacked
 
-from ..scan import Scan, Tab, Values, error_shown
 from .scan_ods import scan_ods
 from .scan_xlsb import XlsbBook
 from .scan_xlsx import RELATIONS, XlsxBook

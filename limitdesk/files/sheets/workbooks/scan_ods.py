@@ -8,9 +8,17 @@ from datetime import date
 from itertools import product
 from xml.etree import ElementTree
 
+from limitdesk.files.sheets.scan import (
+    LABEL_COLUMNS,
+    NOT_CALCULATED,
+    PLAIN,
+    SAMPLE_ROWS,
+    Look,
+    Scan,
+    error_shown,
+    spaces_in,
+)
 from limitdesk.files.size_limits import check_cells
-
-from ..scan import LABEL_COLUMNS, NOT_CALCULATED, PLAIN, SAMPLE_ROWS, Look, Scan, error_shown, spaces_in
 
 _EPOCH = date(1899, 12, 30)
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"

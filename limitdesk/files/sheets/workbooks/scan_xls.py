@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from python_calamine import PasswordError
 
-from ..number_formats import BUILT_IN, scaling
-from ..scan import (
+from limitdesk.files.sheets.number_formats import BUILT_IN, scaling
+from limitdesk.files.sheets.scan import (
     DAYS_TO_1904,
     ERROR_CODES,
     NOT_CALCULATED,
@@ -18,7 +18,7 @@ from ..scan import (
     Scan,
     error_shown,
 )
-from ..sheet import Unreadable
+from limitdesk.files.sheets.sheet import Unreadable
 
 _START, _END, _SHEET, _PASSWORD, _DATES, _ENGINE, _UNCALCULATED = 0x809, 0x0A, 0x85, 0x2F, 0x22, 0x1C1, 0x5E
 _FORMULA, _SHARED_FORMULA, _FLAG_OR_ERROR, _WRITER = 0x06, 0x4BC, 0x205, 0x5C

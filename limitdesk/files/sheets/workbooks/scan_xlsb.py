@@ -4,8 +4,8 @@ import re
 import struct
 from collections.abc import Callable, Iterator
 
-from ..number_formats import BUILT_IN, scaling
-from ..scan import (
+from limitdesk.files.sheets.number_formats import BUILT_IN, scaling
+from limitdesk.files.sheets.scan import (
     DAYS_TO_1904,
     ERROR_CODES,
     NOT_CALCULATED,

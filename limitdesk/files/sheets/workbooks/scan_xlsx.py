@@ -5,10 +5,8 @@ import re
 from collections.abc import Iterator, Mapping
 from xml.etree import ElementTree
 
-from limitdesk.files.size_limits import MOST_CELLS
-
-from ..number_formats import BUILT_IN, scaling
-from ..scan import (
+from limitdesk.files.sheets.number_formats import BUILT_IN, scaling
+from limitdesk.files.sheets.scan import (
     DAYS_TO_1904,
     LABEL_COLUMNS,
     NOT_CALCULATED,
@@ -19,7 +17,8 @@ from ..scan import (
     Scan,
     error_shown,
 )
-from ..sheet import Unreadable, address
+from limitdesk.files.sheets.sheet import Unreadable, address
+from limitdesk.files.size_limits import MOST_CELLS
 
 RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 

@@ -9,9 +9,10 @@ import xlrd
 from python_calamine import CalamineWorkbook, PasswordError
 from xlrd.compdoc import CompDoc
 
-from ..number_formats import scaling
-from ..scan import DAYS_TO_1904, ERROR_CODES, SAMPLE_ROWS, Look, Scan, Tab, Values, error_shown
-from ..signatures import COMPOUND_FILE
+from limitdesk.files.sheets.number_formats import scaling
+from limitdesk.files.sheets.scan import DAYS_TO_1904, ERROR_CODES, SAMPLE_ROWS, Look, Scan, Tab, Values, error_shown
+from limitdesk.files.sheets.signatures import COMPOUND_FILE
+
 from .package import calamine_values
 from .scan_xls import XlsBook
 

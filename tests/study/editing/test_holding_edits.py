@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from limitdesk import Asset, Grid, InputError, example_study
-from limitdesk.study import edits, rating_edits
+from limitdesk.study.editing import edits, rating_edits
 
 BANK = replace(
     example_study("credit"),

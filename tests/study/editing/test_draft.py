@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from limitdesk import Grid, InputError, PathPlan, Study
-from limitdesk.study import edits
-from limitdesk.study.draft import GridDraft
+from limitdesk.study.editing import edits
+from limitdesk.study.editing.draft import GridDraft
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from sklearn.covariance import ledoit_wolf
 
-from limitdesk.risk import estimators
+from limitdesk.risk.market import estimators
 
 
 def sample_data(dates, series):

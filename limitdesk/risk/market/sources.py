@@ -8,17 +8,18 @@ import numpy as np
 
 from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError, refuse
+from limitdesk.risk.data_check.books import empty_pnl
+from limitdesk.risk.factors import Factor
+from limitdesk.risk.matrices import is_identity, typed_matrix
+from limitdesk.risk.normal import tail_factor
+from limitdesk.risk.overlap import Cover, cover_warnings, pnl_cover
 from limitdesk.study import Study
+from limitdesk.study.grid import picked
 from limitdesk.study.settings import SETTINGS
 from limitdesk.study.short_history import resting_books
 from limitdesk.study.study import INSTRUMENT_FIGURES
 
-from .data_check.books import empty_pnl
-from .factors import Factor
-from .history import History, last_prices, picked, read_history
-from .matrices import is_identity, typed_matrix
-from .normal import tail_factor
-from .overlap import Cover, cover_warnings, pnl_cover
+from .history import History, last_prices, read_history
 from .stand_ins import Completed, completed
 
 

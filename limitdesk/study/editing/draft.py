@@ -6,10 +6,10 @@ import numpy as np
 
 from limitdesk.arrays import Flags, Floats
 from limitdesk.faults import Fault
+from limitdesk.study.grid import Grid
+from limitdesk.study.study import GRIDS, Study
 
 from .edits import correlation_objection, set_grid
-from .grid import Grid
-from .study import GRIDS, Study
 
 
 class GridDraft:

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 
 from limitdesk.faults import Fault, InputError
+from limitdesk.study.grid import Grid
+from limitdesk.study.study import Axis, Study
 
 from .edits import delete_lines, rename_line, set_grid
-from .grid import Grid
-from .study import Axis, Study
 
 
 def limits_in_force(study: Study) -> dict[str, float | None]:

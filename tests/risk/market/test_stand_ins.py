@@ -13,7 +13,7 @@ from limitdesk.analyses.assurance import assess_assurance
 from limitdesk.analyses.performance.realised import realised_performance
 from limitdesk.cli import main
 from limitdesk.limits.problem.models import resolved
-from limitdesk.study import edits
+from limitdesk.study.editing import edits
 from support import flat_study
 from workbook_support import all_text
 

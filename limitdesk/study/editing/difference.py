@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from limitdesk.arrays import Floats, Indices
-
-from .grid import Grid
-from .study import Study
+from limitdesk.study.grid import Grid
+from limitdesk.study.study import Study
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,11 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from limitdesk.faults import Fault, InputError
+from limitdesk.study.grid import Grid
+from limitdesk.study.holdings import is_default
+from limitdesk.study.study import Study
 
 from .edits import set_grid
-from .grid import Grid
-from .holdings import is_default
-from .study import Study
 
 
 def grades(study: Study) -> list[str]:

@@ -7,11 +7,12 @@ import numpy as np
 
 from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError, listed, refuse
+from limitdesk.risk.data_check.finding import Finding
+from limitdesk.risk.data_check.tables import data_warnings
 from limitdesk.study import Grid, Settings, Study
+from limitdesk.study.grid import picked
 
 from . import estimators
-from .data_check.finding import Finding
-from .data_check.tables import data_warnings
 
 FEW_DATES = 30
 PERIODS = {"day": 4, "week": 10, "month": 45, "quarter": 135, "year": 550}  # the longest usual gap, in days
@@ -99,12 +100,6 @@ def _without_holidays(rows: list[str], values: Floats) -> tuple[list[str], Float
         return rows, values
     kept = np.delete(np.arange(len(rows)), holidays)
     return [rows[row] for row in kept], values[kept]
-
-
-def picked(grid: Grid, columns: Sequence[str], rows: Sequence[str] | None = None) -> Floats:
-    """Not to be changed: a table that is in this order already is not copied, since it may be very large."""
-    in_order = rows is None or tuple(rows) == grid.rows
-    return grid.values if in_order and tuple(columns) == grid.columns else grid.take(rows or grid.rows, columns)
 
 
 def _in_window(study: Study, table: str, rows: list[str], values: Floats, *, dated: bool) -> tuple[list[str], Floats]:

@@ -8,13 +8,12 @@ from typing import Any, NoReturn
 
 from limitdesk.faults import Fault, InputError, refuse
 from limitdesk.formats import Value
-
-from .grid import Grid
-from .holdings import HOLDING_TABLES
-from .portfolio import BOOK_COLUMNS, COLUMNS, Portfolio
-from .settings import FOR_NEW_STUDIES, SETTINGS
-from .strategy import split_names
-from .study import GRIDS, RECORDS, Axis, Study
+from limitdesk.study.grid import Grid
+from limitdesk.study.holdings import HOLDING_TABLES
+from limitdesk.study.portfolio import BOOK_COLUMNS, COLUMNS, Portfolio
+from limitdesk.study.settings import FOR_NEW_STUDIES, SETTINGS
+from limitdesk.study.strategy import split_names
+from limitdesk.study.study import GRIDS, RECORDS, Axis, Study
 
 _OF_BOOKS = ("profit_points", *HOLDING_TABLES)  # the tables whose rows belong to a book
 

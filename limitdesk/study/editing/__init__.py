@@ -1,0 +1,1 @@
+"""Pure edits of a study, and the differences that undo them."""
