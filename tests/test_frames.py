@@ -14,8 +14,9 @@ from limitdesk.analyses.isorisk.curves import iso_risk
 from limitdesk.cli import main
 from limitdesk.reports.common.table import Table
 from limitdesk.reports.limits.tables import limit_table
+from support import free_example
 
-STUDY = limitdesk.example_study()
+STUDY = free_example()
 PROPOSAL = limitdesk.design_limits(STUDY)
 
 

@@ -13,6 +13,8 @@ from limitdesk.faults import Fault, InputError, NoSolutionError, StudyError, lis
 from limitdesk.formats import percent
 from limitdesk.frames import frame_of
 from limitdesk.limits.problem.aggregation import exceeds
+from limitdesk.limits.problem.restraint import unrestrained
+from limitdesk.limits.problem.statement import state_problem
 from limitdesk.limits.solver.ratio import optimise
 from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.progress import Progress, silently
@@ -199,8 +201,8 @@ def _trials(
 
 
 def _additive(result: LimitResult) -> Floats | None:
-    """The best limits that keep the same bounds by their plain sums."""
-    problem = result.problem.with_margins({})
+    """The best limits that keep the same bounds by their plain sums, however far from today's they lie."""
+    problem = state_problem(replace(result.risk, study=unrestrained(result.study)))
     summed = NormalRisk(np.ones((len(problem.books),) * 2))
     try:
         return optimise(Relaxation(problem.with_models({problem.model: summed}))).limits

@@ -10,7 +10,8 @@ import numpy as np
 
 from limitdesk.arrays import Floats
 from limitdesk.risk.normal import tail_factor
-from limitdesk.study import Grid, Portfolio, ProfitPoint, Settings, Study
+from limitdesk.study import Grid, Portfolio, ProfitPoint, Study
+from limitdesk.study.settings import FOR_NEW_STUDIES
 
 DAYS, REVIEWED_DAYS = 500, 250
 AMOUNTS = ("limit", "min_limit", "max_limit", "expected_profit")
@@ -22,11 +23,11 @@ def trading_study() -> Study:
     portfolios, prices = figures["portfolios"], _prices(figures)
     books = {name: row for name, row in portfolios.items() if "mix" in row}
     study = Study(
-        settings=Settings(
+        settings=replace(
+            FOR_NEW_STUDIES,
             title="Trading division (synthetic example)",
             currency="EUR",
             capital=1e3 * portfolios["Trading"]["limit"],
-            assurance=0.9,
             hurdle_rate=0.12,
             capital_factor=10.0,
             rounding=10_000.0,

@@ -24,6 +24,13 @@ def quoted_profit(study: Study, book: Portfolio) -> float | None:
     return sum(known) if known else None
 
 
+def elasticity_of(study: Study, book: Portfolio) -> float:
+    """A loss grows in proportion: a curve that flattened would reward a losing book for its size."""
+    if (quoted_profit(study, book) or 0) < 0:
+        return 1.0
+    return book.elasticity or study.settings.elasticity or 1.0
+
+
 def size_basis(study: Study) -> str:
     return study.settings.size_basis or ("exposure" if study.settings.funding else "limit")
 

@@ -25,6 +25,7 @@ POSITIVE = Rule(lambda value: value > 0, "above 0")
 NOT_NEGATIVE = Rule(lambda value: value >= 0, "0 or more")
 SHARE = Rule(lambda value: 0 <= value <= 1, "from 0% to 100%")
 UNIT = Rule(lambda value: 0 <= value <= 1, "from 0 to 1")
+ELASTICITY = Rule(lambda value: 0 < value <= 1, "above 0 and at most 1")
 
 
 def whole(least: int, most: int) -> Rule:

@@ -4,7 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 
 from limitdesk.formats import Kind
 
-from .fields import NOT_NEGATIVE, POSITIVE, UNIT, Rule, described, fields_of
+from .fields import ELASTICITY, NOT_NEGATIVE, POSITIVE, UNIT, Rule, described, fields_of
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,8 @@ class Portfolio:
     elasticity: float | None = described(
         "Elasticity",
         Kind.NUMBER,
-        "Percent more profit for one percent more limit, at the reference risk. Blank: 1, profit in proportion.",
-        rule=Rule(lambda value: 0 < value <= 1, "above 0 and at most 1"),
+        "Percent more profit for one percent more limit, at the reference risk. Blank: the study's elasticity.",
+        rule=ELASTICITY,
     )
     profit_curve: str | None = described(
         "Profit curve",

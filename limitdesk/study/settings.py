@@ -6,7 +6,7 @@ from typing import Any
 
 from limitdesk.formats import Kind
 
-from .fields import NOT_NEGATIVE, POSITIVE, SHARE, UNIT, Rule, described, fields_of, whole
+from .fields import ELASTICITY, NOT_NEGATIVE, POSITIVE, SHARE, UNIT, Rule, described, fields_of, whole
 from .strategy import SIZES
 
 # Sandwall and Ågren, table 1.1
@@ -74,6 +74,33 @@ class Settings:
     )
     rounding: float | None = described(
         "Round limits to", Kind.AMOUNT, "Proposed limits are multiples of this amount.", rule=POSITIVE
+    )
+    max_change: float | None = described(
+        "Largest change",
+        Kind.RATE,
+        "The most that a book's limit may move, as a share of today's. Its own floor, cap or pin comes first.",
+        rule=Rule(lambda value: 0 <= value < 10, "from 0% to below 1000%"),
+    )
+    elasticity: float | None = described(
+        "Elasticity",
+        Kind.NUMBER,
+        "Percent more profit for one percent more limit, for books that have no figure of their own. At 0.5, twice "
+        "the limit earns 41% more. Unless set: 1, profit in proportion.",
+        rule=ELASTICITY,
+    )
+    increase_needs_use: float | None = described(
+        "Increase needs use of",
+        Kind.RATE,
+        "A book gets no increase unless its reported usage, or today's risk, reached this share of today's limit. "
+        "It applies to books that have usage.",
+        rule=SHARE,
+    )
+    profit_error: float | None = described(
+        "Profits may be off by",
+        Kind.RATE,
+        "How far each expected profit and each elasticity may be wrong, as a share of itself. It gives the ranges of "
+        "the limits and of the gain, and does not change the proposal.",
+        rule=Rule(lambda value: 0 < value < 1, "above 0% and below 100%"),
     )
     measure: str = described(
         "Measure",
@@ -401,4 +428,5 @@ class Settings:
 
 
 SETTINGS = fields_of(Settings)
-FOR_NEW_STUDIES = Settings(assurance=0.9)  # written into each, so that older studies keep their figures
+# Written into each, so that older studies keep their figures. `recommended.py` adds what depends on the study.
+FOR_NEW_STUDIES = Settings(assurance=0.9, max_change=0.3, elasticity=0.5, increase_needs_use=0.75, profit_error=0.2)

@@ -30,7 +30,7 @@ RUNS = {  # between them, a command's runs print every key that it has
     "frontier": ["bank --set scenarios=500 --set move_cost=0.1%"],
     "performance": ["small"],
     "stress": ["small --proposal"],
-    "tradeoff": ["trading --days 500 --tolerance 10%"],
+    "tradeoff": ["trading --days 500 --tolerance 10% --set max_change=900%"],
     "review": ["trading"],
     "plans": ["small"],
     "factors": ["lines"],

@@ -33,6 +33,7 @@ class Document(QObject):
         self.path: Path | None = None  # its .limitdesk file
         self.source: Path | None = None  # the workbook or folder it was imported from
         self.saved_fingerprint = ""  # of what `path` held when it was last read or written
+        self.selected = ""  # the portfolio that is current in the tree of limits, for other pages to follow
         self.history = QUndoStack(self)
         self.history.setUndoLimit(UNDO_STEPS)
         self._work: tuple[str, Steps[None], Study] | None = None
@@ -54,6 +55,9 @@ class Document(QObject):
         self.history.clear()
         self.replaced.emit()
         self.changed.emit()
+
+    def select(self, portfolio: str) -> None:
+        self.selected = portfolio
 
     def mark_saved(self, path: Path) -> None:
         self.path, self.saved_fingerprint = path, fingerprint(self.study)

@@ -136,6 +136,7 @@ class HierarchyPage(Page):
                 tree.widen(place, max(tree.widest(place, MEASURED), tree.header().sectionSizeHint(place), least))
 
     def _follow_selection(self) -> None:
+        self.document.select(self.tree.current_name() or "")
         if self.profit.isVisibleTo(self):
             self.profit.show_book(self.tree.current_name())
 

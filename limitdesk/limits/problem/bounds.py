@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from enum import Enum
+from operator import attrgetter
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from limitdesk.risk.worst_use.proofs import worst_under
 from .book_sum import BookSum
 
 Cell = tuple[str, str, str]  # table, row, column
+by_value = attrgetter("value")
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, refuse
 from limitdesk.formats import amount
 from limitdesk.study import ProfitPoint, Study
-from limitdesk.study.defaults import curve_of, quoted_profit, reference_risk
+from limitdesk.study.defaults import curve_of, elasticity_of, quoted_profit, reference_risk
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +111,8 @@ def profit_curves(study: Study, risks_today: Floats) -> ProfitCurves:
     faults = [Fault("is not a book of the portfolios table", "profit_points", name, "portfolio") for name in strays]
     for index, book in enumerate(books):
         portfolio = study.hierarchy.portfolios[book]
-        curve, profit, bend = curve_of(study, portfolio), quoted_profit(study, portfolio), portfolio.elasticity or 1.0
+        curve, profit = curve_of(study, portfolio), quoted_profit(study, portfolio)
+        bend = elasticity_of(study, portfolio)
         size = reference_risk(portfolio, float(risks_today[index]))
         if profit and portfolio.expected_profit is None:  # today's loans and assets earn it, whatever the limit
             size = float(risks_today[index])
@@ -128,9 +129,6 @@ def profit_curves(study: Study, risks_today: Floats) -> ProfitCurves:
             faults.append(Fault(message, "portfolios", book, "reference_risk"))
         elif bend == 1:
             linear[index] = profit / size
-        elif profit < 0:
-            message = "must be 1 or blank for a book that costs money, or the profit curve is not concave"
-            faults.append(Fault(message, "portfolios", book, "elasticity"))
         elif curve == "quadratic":  # the parabola through 0 with this profit and elasticity at the reference
             linear[index], square[index] = profit * (2 - bend) / size, profit * (1 - bend) / size**2
         else:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from operator import attrgetter
 
 import numpy as np
 
@@ -14,12 +13,12 @@ from limitdesk.risk.lowering import lowered_by
 from limitdesk.risk.normal import NormalRisk
 from limitdesk.risk.scenario import ScenarioRisk
 from limitdesk.study import Portfolio, Study
-from limitdesk.study.defaults import curve_of, quoted_profit, size_basis
+from limitdesk.study.defaults import curve_of, elasticity_of, quoted_profit, size_basis
 
 from . import regulation
 from .assurance import assured
 from .book_sum import BookSum
-from .bounds import Bound, Cap, Role
+from .bounds import Bound, Cap, Role, by_value
 from .cases import case_warnings
 from .decision import decided, decision_warnings, exposure_rate, refuse_ill_posed
 from .hurdles import hurdle_rates
@@ -27,10 +26,9 @@ from .models import NO_CORRELATIONS, correlations_unknown, design_correlation, d
 from .problem import Problem
 from .profit import profit_curves
 from .regulation import leverage_requirement, regulation_faults, regulation_warnings, regulatory_caps
+from .restraint import restrained
 from .sizes import Drift, book_sizes, exposure_faults
 from .strategy import Strategy, constraint_faults
-
-by_value = attrgetter("value")
 
 
 def state_problem(risk: RiskResult, drift: Drift | None = None) -> Problem:
@@ -61,16 +59,20 @@ def state_problem(risk: RiskResult, drift: Drift | None = None) -> Problem:
         1, risk.book_risks * (drift.risks if drift else 1), out=np.zeros(len(exposure)), where=risk.book_risks > 0
     )
     charged = regulation.charges(risk, exposure, correlation, positions) if regulation.is_charged(study) else None
-    books = list(enumerate(hierarchy.portfolios[book] for book in hierarchy.books))
+    own = [
+        (
+            max([*_bounds(book, "pinned_limit", "min_limit"), Bound(0.0, "zero"), *strategy.floors[j]], key=by_value),
+            min([_ceiling(risk, j, book), *strategy.ceilings[j]], key=by_value),
+        )
+        for j, book in enumerate(hierarchy.portfolios[book] for book in hierarchy.books)
+    ]
+    floors, ceilings = zip(*restrained(risk, own), strict=True)
     model = design_model(risk, correlation)
     problem = Problem(
         books=hierarchy.books,
         gain=BookSum(profits, -charges, 1.0, (moved.move(settings.move_cost),) if settings.move_cost else ()),
-        floors=tuple(
-            max([*_bounds(book, "pinned_limit", "min_limit"), Bound(0.0, "zero"), *strategy.floors[j]], key=by_value)
-            for j, book in books
-        ),
-        ceilings=tuple(min([_ceiling(risk, j, book), *strategy.ceilings[j]], key=by_value) for j, book in books),
+        floors=floors,
+        ceilings=ceilings,
         caps=(*_caps(risk, model), *(regulatory_caps(study, charged) if charged else ())),
         requirements=(*strategy.requirements, *leverage_requirement(study, profits, exposure)),
         today=sizes["limit"].today,
@@ -112,6 +114,8 @@ def design_warnings(study: Study) -> Iterator[Fault]:
         portfolio = hierarchy.portfolios[book]
         if (curve := curve_of(study, portfolio)) != "table" and book in with_points:
             yield Fault(f"are not used: the book's profit_curve is {curve}", "profit_points", book)
+        if curve != "table" and portfolio.elasticity not in (None, elasticity_of(study, portfolio)):
+            yield Fault("is not used: a loss grows in proportion to the limit", "portfolios", book, "elasticity")
         if curve == "table" and portfolio.expected_profit is not None:
             yield Fault("is not used: the book's profit_points replace it", "portfolios", book, "expected_profit")
 

@@ -6,7 +6,7 @@ from limitdesk.formats import Kind, Value, abbreviated, amount, percent, shown_c
 from limitdesk.reports.common.columns import PORTFOLIO, TODAY_LIMIT, USE, VERDICTS, amount_scale, hierarchy_table
 from limitdesk.reports.common.table import Column, Table
 from limitdesk.study import Study
-from limitdesk.study.defaults import curve_of, quoted_profit
+from limitdesk.study.defaults import curve_of, elasticity_of, quoted_profit
 from limitdesk.study.portfolio import COLUMNS
 from limitdesk.study.settings import SETTINGS
 from limitdesk.study.strategy import AMOUNT_RULES, RECORD_FIELDS
@@ -201,7 +201,7 @@ def profit_inputs_table(result: LimitResult) -> Table:
         profit = quoted_profit(study, row)
         quoted = curve != "table" and bool(profit)
         reference = float(result.problem.gain.profits.reference[index])
-        terms = (profit, reference, row.elasticity or 1.0) if quoted else (None, None, None)
+        terms = (profit, reference, elasticity_of(study, row)) if quoted else (None, None, None)
         bounds = (getattr(row, column) for column in (*BOOK_BOUNDS, *given))
         rows.append((book, COLUMNS["profit_curve"].choices[curve], *terms, charges[index], *bounds))
     fields = [

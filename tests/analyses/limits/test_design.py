@@ -1,13 +1,13 @@
 import pytest
 
-from limitdesk import Grid, Portfolio, Settings, Study, apply_proposal, design_limits, example_study
+from limitdesk import Grid, Portfolio, Settings, Study, apply_proposal, design_limits
 from limitdesk.reports.limits.promise import guarantee
 from limitdesk.reports.limits.tables import dual_price_table
 from limitdesk.reports.limits.wording import headline, remarks
 from limitdesk.study.editing import edits
-from support import limits_of
+from support import free_example, limits_of
 
-EXAMPLE = example_study()
+EXAMPLE = free_example()
 
 
 def test_the_example_is_what_it_says():

@@ -22,7 +22,7 @@ from limitdesk import (
 from limitdesk.cli import main
 from limitdesk.limits.paths.drift import drift_at
 from limitdesk.study.editing import edits
-from support import corner_risks, flat_study, gain_of, random_study
+from support import corner_risks, flat_study, free_example, gain_of, random_study
 
 METHODS = ["dual_prices", "sequential"]
 BANK = replace(example_study("business-lines"), constraints=(), paths=())
@@ -148,7 +148,7 @@ def test_raroc_scaled_by_capital_alone_never_falls_when_profits_are_linear():
 
 
 def test_a_study_at_its_proposal_has_no_steps():
-    path = plan_path(design_limits(apply_proposal(design_limits(example_study()))), PathPlan("p"))
+    path = plan_path(design_limits(apply_proposal(design_limits(free_example()))), PathPlan("p"))
     assert (len(path.steps), path.notes) == (1, ("Today's limits are the proposal already.",))
 
 
@@ -194,7 +194,7 @@ def test_risk_that_rises_with_the_move_never_breaks_the_capital():
 
 
 def test_transfers_add_up_to_each_books_move_and_the_whole_gain():
-    path = plan_path(design_limits(example_study()), PathPlan("p", periods=3.0))
+    path = plan_path(design_limits(free_example()), PathPlan("p", periods=3.0))
     listed, books = path.transfers, path.limits.problem.books
     for number, moves in enumerate(np.diff(course(path), axis=0), 1):
         mine = [each for each in listed if each.step == number]

@@ -12,7 +12,7 @@ from limitdesk.files.reader import read_study
 from limitdesk.files.writer import write_study, write_template
 from limitdesk.study import Grid, Portfolio, Settings, Study
 from limitdesk.study.portfolio import COLUMNS
-from limitdesk.study.settings import SETTINGS
+from limitdesk.study.settings import FOR_NEW_STUDIES, SETTINGS
 from limitdesk.study.study import GRIDS
 
 
@@ -137,6 +137,6 @@ def test_the_template_explains_everything_and_imports_once_filled_in(tmp_path):
     book["positions"].append(["X", 5])
     book.save(path)
     study = read_study(path)
-    assert (study.settings, study.portfolios) == (Settings(assurance=0.9), (Portfolio("Total"),))
+    assert (study.settings, study.portfolios) == (FOR_NEW_STUDIES, (Portfolio("Total"),))
     assert study.positions == Grid(["X"], ["Total"], [[5]])
     assert not study.import_warnings

@@ -7,7 +7,7 @@ import pytest
 
 from limitdesk import Grid, InputError, NoSolutionError, ProfitPoint, design_limits, example_study
 from limitdesk.study.editing import edits
-from support import flat_study
+from support import flat_study, free_example
 
 ROOT = {"expected_profit": 1.0, "elasticity": 0.5}
 
@@ -40,7 +40,7 @@ def test_a_capped_hedge_is_named_in_the_conflict():
 
 
 def test_only_the_desk_in_conflict_is_named():
-    study = edits.set_portfolio(example_study(), "Energy", "min_limit", 1.6e6)
+    study = edits.set_portfolio(free_example(), "Energy", "min_limit", 1.6e6)
     assert refusal(study) == (
         "portfolios, row 'Commodities', column 'max_limit': the max_limit of Commodities (1,500,000) is 100,000 "
         "too low for the min_limit of Energy (1,600,000); it would have to be 1,600,000. "
@@ -83,11 +83,6 @@ def test_all_missing_inputs_are_listed_together():
 def test_a_bad_profit_table(points, words):
     study = replace(flat_study(0.0, [{}, ROOT], capital=9.0), profit_points=tuple(ProfitPoint(*p) for p in points))
     assert words in refusal(study, InputError)
-
-
-def test_a_cost_cannot_have_falling_returns():
-    study = flat_study(0.0, [ROOT, {**ROOT, "expected_profit": -1.0}], capital=9.0)
-    assert "row 'B', column 'elasticity'" in refusal(study, InputError)
 
 
 def test_a_book_without_positions_gets_no_limit_on_guessed_correlations():

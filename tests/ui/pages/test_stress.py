@@ -5,10 +5,13 @@ from PySide6.QtCore import Qt
 
 from limitdesk import CorrelationCase
 from limitdesk.ui import theme
+from support import free_example
 from window_support import pixels_of, settle, type_into
 
 
 def test_a_case_lowers_the_proposal_and_its_cost_is_shown(window, qtbot, answers, tmp_path):
+    window.document.load(free_example())
+    settle(qtbot, window)
     window.show_page("Stress")
     page = window.pages["Stress"]
     page.tabs.setCurrentIndex(2)

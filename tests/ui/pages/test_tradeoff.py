@@ -2,6 +2,7 @@ from openpyxl import load_workbook
 from PySide6.QtCore import Qt
 
 from limitdesk.faults import Fault
+from support import free_example
 from window_support import settle, type_into
 
 
@@ -13,6 +14,8 @@ def enter(qtbot, window, editor, text):
 
 
 def test_from_a_tolerated_breach_probability_to_the_limit_sheet(qtbot, window, answers, tmp_path):
+    window.document.load(free_example())
+    settle(qtbot, window)
     before = window.document.study
     window.show_page("Trade-off")
     page = window.pages["Trade-off"]

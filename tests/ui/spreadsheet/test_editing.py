@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication, QLabel, QTableView
 from limitdesk import Study, example_study
 from limitdesk.faults import Fault
 from limitdesk.study.editing import edits
-from support import flat_study
+from support import flat_study, free_example
 from window_support import begin_typing, drag, settle, tree_index, type_into, type_setting
 
 LEFT = Qt.MouseButton.LeftButton
@@ -135,6 +135,8 @@ def test_an_impossible_correlation_leads_to_its_cell_and_the_repair(window, qtbo
 
 
 def test_a_conflict_keeps_the_old_figures_marked_and_leads_to_its_bound(window, qtbot):
+    window.document.load(free_example())
+    settle(qtbot, window)
     type_setting(qtbot, window, "capital", "900k")
     window.show_page("Guarantee")
     settle(qtbot, window)
