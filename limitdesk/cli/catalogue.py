@@ -26,7 +26,7 @@ COMMANDS = (
     Command("allocate", "the top portfolio's risk divided among books and positions",
             allocation.run, allocation.add_options, workbook="the risk report with every rule"),
     Command("limits", "optimal limits that keep the guarantee",
-            limits.run, workbook="the limit sheet"),
+            limits.run, limits.add_options, workbook="the limit sheet"),
     Command("assurance", "what each level of assurance costs, and the design's track record",
             assurance.run, workbook="the track record and the cost curve"),
     Command("isorisk", "iso-risk curves for two portfolios",

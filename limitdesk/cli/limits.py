@@ -1,22 +1,47 @@
 """`limitdesk limits`"""
 
+from argparse import ArgumentParser
+
 from limitdesk.analyses.limits.design import design_limits
+from limitdesk.analyses.limits.explanation import explain_proposal, is_small
 from limitdesk.exports import write_limit_sheet
+from limitdesk.faults import Fault, refuse
 from limitdesk.reports import capital
 from limitdesk.reports.common.text import paragraph, table_text
 from limitdesk.reports.limits.payload import limits_payload
 from limitdesk.reports.limits.promise import guarantee
+from limitdesk.reports.limits.reasons import gain_rests_on, material_changes, short_reason, why
 from limitdesk.reports.limits.tables import constraints_table, demands_table, limit_table
 from limitdesk.reports.limits.wording import headline, remarks
 
 from .call import Call
 from .command import Output
 
+MOST_REASONS = 20
+
+
+def add_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--why", action="append", default=[], metavar="PORTFOLIO", help="explain its limit in full")
+
 
 def run(call: Call) -> Output:
+    asked = call.arguments.why
+    refuse(Fault("is not a portfolio", "--why", name) for name in asked if name not in call.study.hierarchy.portfolios)
     result = design_limits(call.study)
-    shown = ("portfolio", "risk", "today_limit", "use", "limit", "change", "rapm", "dual_price", "held_by")
-    demands = demands_table(result)
+    explanation = explain_proposal(result, None if is_small(result) else asked)
+    shown = (
+        "portfolio",
+        "risk",
+        "today_limit",
+        "use",
+        "limit",
+        "change",
+        "days_above",
+        "rapm",
+        "dual_price",
+        "held_by",
+    )
+    demands, changes = demands_table(result), material_changes(result)
     unmet = [
         paragraph(f"{when}: {demand.finding}")
         for when, checked in (("Today", result.demands_today), ("Proposal", result.demands))
@@ -26,6 +51,14 @@ def run(call: Call) -> Output:
     blocks = [
         paragraph(headline(result)),
         table_text(limit_table(result).only(*shown)),
+        *(
+            "\n".join([f"{name}:", *map(paragraph, why(result, name, explanation, explanation.ranges))])
+            for name in asked
+        ),
+        ""
+        if asked
+        else "\n".join(paragraph(f"{book}: {short_reason(result, book)}") for book in changes[:MOST_REASONS]),
+        "\n".join(map(paragraph, gain_rests_on(explanation))),
         table_text(constraints_table(result)) if call.study.constraints else "",
         table_text(capital.targets_table(result)) if result.problem.regulatory else "",
         table_text(capital.regulation_table(result)) if call.study.settings.regulation != "none" else "",
@@ -34,4 +67,4 @@ def run(call: Call) -> Output:
         "\n".join(map(paragraph, guarantee(result))),
         "\n".join(map(paragraph, remarks(result))),
     ]
-    return Output(blocks, result.warnings, limits_payload(result), lambda path: write_limit_sheet(result, path))
+    return Output(blocks, result.warnings, limits_payload(explanation), lambda path: write_limit_sheet(result, path))

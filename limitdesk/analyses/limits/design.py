@@ -37,6 +37,7 @@ from limitdesk.threads import one_thread
 
 from .capital import economic_capital, regulatory_capital, regulatory_use, targets
 from .prices import bound_prices, holding_bounds
+from .reasons import hedge_warnings, reasons_for
 from .result import GainSplit, LimitResult, PortfolioLimit
 
 
@@ -75,9 +76,11 @@ def propose(risk: RiskResult, problem: Problem, progress: Progress = silently) -
     capital, top = study.settings.risk_budget, hierarchy.top
     promise = promise_of(risk, reached, stated[top], _breaches(risk, limits, problem.capital))
     rows = _rows(study, optimum, stated, reached, reached_today)
+    reasons = reasons_for(risk, answer)
     return LimitResult(
         risk=risk,
         portfolios=rows,
+        reasons=reasons,
         objective=problem.objective(limits),
         today_objective=as_today.objective(today),
         today_risk=reached_today.guaranteed[top],
@@ -103,6 +106,7 @@ def propose(risk: RiskResult, problem: Problem, progress: Progress = silently) -
             *assurance_warnings(problem),
             *hurdle_warnings(study, problem.hurdle_rates),
             *_contradictions(risk, problem, limits),
+            *hedge_warnings(risk, reasons, today, limits),
             *idle_hedge_warnings(study, problem.regulatory_caps, limits),
         ),
         problem=problem,
@@ -210,8 +214,10 @@ def _rows(
     prices = holding_bounds(problem, optimum)
     quoted = np.array([hierarchy.portfolios[book].exposure is not None for book in hierarchy.books])
     regulatory, economic = regulatory_capital(study, problem, limits), economic_capital(problem, limits)
+    usage = dict(zip(hierarchy.names, study.usage.take(study.usage.rows, hierarchy.names).T, strict=True))
     rows = {}
     for name, limit in stated.items():
+        reported = usage[name][~np.isnan(usage[name])]
         members, limit_today = hierarchy.members[name], hierarchy.portfolios[name].limit
         gain = float(gains[members].sum())
         price, held_by = prices.get(name, (0.0, None))
@@ -234,5 +240,8 @@ def _rows(
             reach=reached.guaranteed[name],
             assurance=None if hierarchy.is_book(name) else reached.chance(name, limit),
             today_assurance=None if hierarchy.is_book(name) else today.chance(name, limit_today),
+            today_reach=today.guaranteed[name],
+            peak_usage=float(reported.max()) if reported.size else None,
+            days_above=int((reported > limit).sum()) if reported.size else None,
         )
     return rows

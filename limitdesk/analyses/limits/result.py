@@ -15,6 +15,8 @@ from limitdesk.limits.problem.promise import Promise
 from limitdesk.risk.assessment import RiskResult
 from limitdesk.study import Study
 
+from .reasons import Reason
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -41,6 +43,9 @@ class PortfolioLimit:
     reach: float = 0.0  # the risk that the guarantee lets it reach, with the margin for the assurance
     assurance: float | None = None  # a parent's: the estimated chance that its limit holds; None without the setting
     today_assurance: float | None = None  # the same for today's limit, under today's limits
+    today_reach: float = 0.0  # as `reach`, under today's limits
+    peak_usage: float | None = None  # None where no usage is reported
+    days_above: int | None = None  # on which the reported usage was above the proposed limit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,6 +85,7 @@ class LimitResult:
 
     risk: RiskResult
     portfolios: Mapping[str, PortfolioLimit]
+    reasons: Mapping[str, Reason]  # by book
     objective: float
     today_objective: float
     today_risk: float  # what the guarantee allows the top portfolio under today's limits

@@ -4,7 +4,7 @@ Everything here is in the study's currency and in the order of `books`, and is p
 solver sees has its twin here, by which answers are checked.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -20,6 +20,7 @@ from limitdesk.risk.worst_use.normal import WorstUse
 
 from .book_sum import BookSum
 from .bounds import Bound, Cap, Requirement, Role
+from .profit import ProfitCurves
 from .regulation import Charges
 
 TOLERANCE = 1e-9  # relative; a figure this close to its bound keeps it
@@ -132,17 +133,21 @@ class Problem:
         caps = (replace(cap, model=models.get(cap.model, cap.model)) for cap in self.caps)
         return replace(self, caps=tuple(caps))
 
+    def with_profits(self, profits: ProfitCurves) -> "Problem":
+        requirements = (replace(each, total=replace(each.total, profits=profits)) for each in self.requirements)
+        return replace(self, gain=replace(self.gain, profits=profits), requirements=tuple(requirements))
+
     def with_margins(self, margins: Mapping[str, float]) -> "Problem":
         own = set(self.limit_caps)
         caps = (replace(cap, margin=margins.get(cap.portfolio, 1.0)) if cap in own else cap for cap in self.caps)
         return replace(self, caps=tuple(caps), margins=margins)
 
-    def measured_at(self, limits: Floats) -> "Problem":
+    def measured_at(self, limits: Floats, *, only: Sequence[str] | None = None) -> "Problem":
         """With the margins that these limits need: each parent reaches its forecast, or its past risk if more."""
         if (assurance := self.assurance) is None:
             return self
-        margins = {}
-        for name in assurance.hierarchy.parents:
+        margins = dict(self.margins)
+        for name in assurance.hierarchy.parents if only is None else only:
             members = assurance.hierarchy.members[name]
             plain = replace(self.top, members=members, margin=1.0)
             forecast = assurance.needed(limits, name)

@@ -1,17 +1,19 @@
 """Each book's yearly profit as a concave function of its limit."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from limitdesk.arrays import Floats
+from limitdesk.arrays import Flags, Floats
 from limitdesk.faults import Fault, refuse
 from limitdesk.formats import amount
 from limitdesk.study import ProfitPoint, Study
 from limitdesk.study.defaults import curve_of, elasticity_of, quoted_profit, reference_risk
+
+STRAIGHT = 0.98  # an elasticity drawn above this counts as 1, since powers so near it are slow to solve
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +96,15 @@ class ProfitCurves:
         linear, square = self.linear * returns / risks, self.square * returns / risks**2
         return ProfitCurves(linear, square, self.power * returns, self.reference * risks, self.elasticity, tables)
 
+    def misjudged(self, profits: Floats, elasticities: Floats) -> "ProfitCurves":
+        """With each book's quoted profit and its elasticity times these factors. A table has no elasticity."""
+        plain = replace(self, tables={})
+        quoted = plain.at(self.reference)
+        bend = plain.slope(self.reference) * self.reference / np.where(quoted > 0, quoted, np.inf) * elasticities
+        bend = np.where((quoted > 0) & (bend < STRAIGHT), bend, 1.0)
+        tables = {j: ProfitTable(table.limits, table.profits * profits[j]) for j, table in self.tables.items()}
+        return _curves(quoted * profits, self.reference, bend, self.square > 0, tables)
+
     def curvature(self, limits: Floats) -> Floats:
         curvature = -2 * self.square
         if self._powered:
@@ -104,7 +115,7 @@ class ProfitCurves:
 
 def profit_curves(study: Study, risks_today: Floats) -> ProfitCurves:
     books = study.hierarchy.books
-    linear, square, power = np.zeros((3, len(books)))
+    quoted, quadratic = np.zeros(len(books)), np.full(len(books), False)
     reference, elasticity = np.ones((2, len(books)))
     tables = {}
     strays = dict.fromkeys(point.portfolio for point in study.profit_points if point.portfolio not in books)
@@ -112,7 +123,6 @@ def profit_curves(study: Study, risks_today: Floats) -> ProfitCurves:
     for index, book in enumerate(books):
         portfolio = study.hierarchy.portfolios[book]
         curve, profit = curve_of(study, portfolio), quoted_profit(study, portfolio)
-        bend = elasticity_of(study, portfolio)
         size = reference_risk(portfolio, float(risks_today[index]))
         if profit and portfolio.expected_profit is None:  # today's loans and assets earn it, whatever the limit
             size = float(risks_today[index])
@@ -122,19 +132,24 @@ def profit_curves(study: Study, risks_today: Floats) -> ProfitCurves:
             faults += (found := list(_table_faults(book, points)))
             if not found:
                 tables[index] = _table(points)
-        elif not profit:
-            continue
-        elif not size:
+        elif profit and not size:
             message = "is needed: the book has neither a limit nor risk today to quote its expected_profit at"
             faults.append(Fault(message, "portfolios", book, "reference_risk"))
-        elif bend == 1:
-            linear[index] = profit / size
-        elif curve == "quadratic":  # the parabola through 0 with this profit and elasticity at the reference
-            linear[index], square[index] = profit * (2 - bend) / size, profit * (1 - bend) / size**2
-        else:
-            power[index], elasticity[index] = profit, bend
+        elif profit:
+            quoted[index], quadratic[index] = profit, curve == "quadratic"
+            elasticity[index] = elasticity_of(study, portfolio)
     refuse(faults)
-    return ProfitCurves(linear, square, power, reference, elasticity, tables)
+    return _curves(quoted, reference, elasticity, quadratic, tables)
+
+
+def _curves(
+    quoted: Floats, reference: Floats, elasticity: Floats, quadratic: Flags, tables: Mapping[int, ProfitTable]
+) -> ProfitCurves:
+    """Each passes through 0, with the quoted profit and the elasticity at the reference."""
+    powered = (elasticity < 1) & ~quadratic
+    parabola = np.where(powered, 0, quoted)  # straight where the elasticity is 1
+    linear, square = parabola * (2 - elasticity) / reference, parabola * (1 - elasticity) / reference**2
+    return ProfitCurves(linear, square, quoted - parabola, reference, np.where(powered, elasticity, 1), tables)
 
 
 def _table(points: Sequence[ProfitPoint]) -> ProfitTable:

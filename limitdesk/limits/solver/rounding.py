@@ -12,6 +12,7 @@ from limitdesk.faults import Fault, NoSolutionError
 from limitdesk.formats import Kind, amount
 from limitdesk.limits.problem.bounds import Bound
 from limitdesk.limits.problem.problem import TOLERANCE, Problem
+from limitdesk.limits.problem.restraint import is_restraint
 
 from .relaxation import MOST_ROUNDS, Relaxation
 
@@ -30,13 +31,21 @@ def on_grid(problem: Problem, step: float) -> Problem:
 
     def inward(bound: Bound, *, up: bool) -> Bound:
         value = multiple(bound.value, step, up=up)
+        if is_restraint(bound):  # one setting for all books, which a conflict names once
+            return replace(bound, value=value)
         words = f"{bound.words} after rounding {'up' if up else 'down'} to {amount(step)}"
         return bound if value == bound.value else replace(bound, value=value, words=words, typed=None, kind=Kind.AMOUNT)
 
-    bounds = [
-        (floor, ceiling) if floor.value == ceiling.value else (inward(floor, up=True), inward(ceiling, up=False))
-        for floor, ceiling in zip(problem.floors, problem.ceilings, strict=True)
-    ]
+    def sides(floor: Bound, ceiling: Bound, today: float) -> tuple[Bound, Bound]:
+        if floor.value == ceiling.value:
+            return floor, ceiling
+        low, high = inward(floor, up=True), inward(ceiling, up=False)
+        if low.value > high.value and (is_restraint(floor) or is_restraint(ceiling)):  # too small to take a step
+            kept = min(max(today, floor.value), ceiling.value)
+            return replace(floor, value=kept), replace(ceiling, value=kept)
+        return low, high
+
+    bounds = list(map(sides, problem.floors, problem.ceilings, problem.today.tolist()))
     return replace(problem, floors=tuple(low for low, _ in bounds), ceilings=tuple(high for _, high in bounds))
 
 

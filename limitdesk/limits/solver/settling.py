@@ -11,13 +11,15 @@ from limitdesk.arrays import Floats
 from limitdesk.faults import NoSolutionError
 from limitdesk.limits.problem.problem import Problem
 from limitdesk.limits.problem.statement import refuse_if_nothing_earns
-from limitdesk.progress import Progress
+from limitdesk.progress import Progress, silently
 
 from .margin_prices import with_moving_margins
 from .ratio import optimise
 from .relaxation import Relaxation
 from .rounding import on_grid
+from .scarcity import Scarcity, scarcity_at
 from .solve import UNCONFIRMED, Optimum
+from .ties import nearest_to_today
 from .today import to_propose
 
 FREE_ROUNDS, RISING_ROUNDS = 7, 9
@@ -33,6 +35,7 @@ class Answer:
     problem: Problem
     optimum: Optimum
     limits: Floats
+    scarcity: Scarcity
 
 
 def settle(problem: Problem, step: float | None, progress: Progress) -> Answer:
@@ -49,13 +52,27 @@ def settle(problem: Problem, step: float | None, progress: Progress) -> Answer:
     return replace(answer, optimum=with_moving_margins(relaxation, answer.optimum))
 
 
+def settle_roughly(relaxation: Relaxation) -> Optimum:
+    """From margins that are nearly right, and without proof. The relaxation is left so that the prices fit it."""
+    for _ in range(FREE_ROUNDS):
+        problem, optimum = relaxation.problem, best_limits(relaxation)
+        if problem.assurance is None:
+            break
+        binding = _binding(problem, optimum)
+        needed = problem.measured_at(optimum.limits, only=binding)
+        if all(abs(needed.margins[name] / problem.margins[name] - 1) <= ROUGHLY for name in binding):
+            break
+        relaxation.restated(needed)
+    return optimum
+
+
 def _settled(relaxation: Relaxation, step: float | None, progress: Progress, rounds: int = FREE_ROUNDS) -> Answer:
     problem, change = relaxation.problem, np.inf
     settled = ROUGHLY if step or len(problem.books) > MANY_BOOKS else SETTLED
     for _ in range(rounds):
         answer = _answer(relaxation.restated(problem), None, progress)
         progress("Measuring the margins for the assurance")
-        needed, binding = problem.measured_at(answer.limits), _binding(answer)
+        needed, binding = problem.measured_at(answer.limits), _binding(answer.problem, answer.optimum)
         broken = needed.broken(answer.limits)
         watched = [cap for cap in needed.limit_caps if cap.portfolio in binding or cap.bound in broken]
         changes = (abs(cap.margin / problem.margins.get(cap.portfolio, 1.0) - 1) for cap in watched)
@@ -92,10 +109,9 @@ def _with_room(problem: Problem, room: float) -> Problem:
     return problem.with_margins({name: margin * (1 + room) for name, margin in problem.margins.items()})
 
 
-def _binding(answer: Answer) -> list[str]:
+def _binding(problem: Problem, optimum: Optimum) -> list[str]:
     """The parents whose margins move the objective."""
-    problem = answer.problem
-    priced = [cap for cap, price in zip(problem.caps, answer.optimum.cap_prices, strict=True) if np.nan_to_num(price)]
+    priced = [cap for cap, price in zip(problem.caps, optimum.cap_prices, strict=True) if np.nan_to_num(price)]
     priced += [problem.top] * problem.ratio
     assert problem.assurance
     parents = problem.assurance.hierarchy.parents
@@ -104,7 +120,10 @@ def _binding(answer: Answer) -> list[str]:
 
 def _with_needs(answer: Answer, needed: Problem) -> Answer:
     """Where a cap binds, the margin that was solved with stands, so that the portfolio's limit is its cap."""
-    solved = {name: max(answer.problem.margins.get(name, 1.0), needed.margins[name]) for name in _binding(answer)}
+    solved = {
+        name: max(answer.problem.margins.get(name, 1.0), needed.margins[name])
+        for name in _binding(answer.problem, answer.optimum)
+    }
     return replace(answer, problem=needed.with_margins({**needed.margins, **solved}))
 
 
@@ -112,13 +131,19 @@ def _answer(relaxation: Relaxation, step: float | None, progress: Progress) -> A
     problem = relaxation.problem
     gridded = on_grid(problem, step) if step else problem
     # Rounded bounds go first: being the tighter, theirs is the conflict to explain.
-    optimum = optimise(relaxation.restated(gridded), progress)
+    optimum = best_limits(relaxation.restated(gridded), progress)
     limits = optimum.limits
     if (gridded.floors, gridded.ceilings) != (problem.floors, problem.ceilings):
-        optimum = optimise(relaxation.restated(problem), progress)
+        optimum = best_limits(relaxation.restated(problem), progress)
     refuse_if_nothing_earns(problem, optimum.limits)
+    scarcity = scarcity_at(relaxation, optimum)
     if step:
         progress("Rounding")
     limits = to_propose(relaxation.restated(gridded), limits, step)
     relaxation.restated(problem)
-    return Answer(problem, optimum, limits)
+    return Answer(problem, optimum, limits, scarcity)
+
+
+def best_limits(relaxation: Relaxation, progress: Progress = silently) -> Optimum:
+    """With the margins as they stand, and unrounded."""
+    return nearest_to_today(relaxation, optimise(relaxation, progress))

@@ -1,4 +1,4 @@
-"""Scenario VaR is not convex, so a search can end below today's limits. They therefore compete with what it finds."""
+"""Today's limits compete with what is found: a search under scenario VaR, and rounding, can both end below them."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -37,17 +37,19 @@ def or_from_today(
 
 
 def to_propose(relaxation: Relaxation, exact: Floats, step: float | None) -> Floats:
-    """The limits to propose: rounded to the step, if any, or today's where those would do and are better."""
+    """The limits to propose: rounded to the step, if any, or today's where those would do and are no worse."""
     problem = relaxation.problem
-    choices = [problem.today] if not problem.is_convex and _would_do(problem, step) else []
     try:
-        choices.append(round_limits(relaxation, exact, step, nearest=problem.ratio) if step else exact)
+        limits = round_limits(relaxation, exact, step, nearest=problem.ratio) if step else exact
     except NoSolutionError:
-        if not choices:
-            raise
+        if _would_do(problem, step):
+            return problem.today
+        raise
+    if problem.is_convex and not step:
+        return limits
     # Where only the capital fixes the scale, the best ratio is the best gain.
     worth = problem.objective if problem.scale_is_fixed else problem.net_gain
-    return max(choices, key=worth) if len(choices) > 1 else choices[0]
+    return problem.today if worth(problem.today) >= worth(limits) and _would_do(problem, step) else limits
 
 
 def _would_do(problem: Problem, step: float | None) -> bool:

@@ -2,14 +2,16 @@
 
 from dataclasses import asdict
 
-from limitdesk.analyses.limits.result import LimitResult
+from limitdesk.analyses.limits.explanation import Explanation
 from limitdesk.reports.capital import target_figures
 from limitdesk.reports.common.payload import Payload, header
 
+from .reasons import why
 from .wording import headline, remarks
 
 
-def limits_payload(result: LimitResult) -> Payload:
+def limits_payload(explanation: Explanation) -> Payload:
+    result, ranges = explanation.limits, explanation.ranges
     constraints = zip(result.study.constraints, result.constraint_levels, strict=True)
     return {
         **header(result.study),
@@ -23,7 +25,8 @@ def limits_payload(result: LimitResult) -> Payload:
         "promise": asdict(result.promise),
         "rounding_cost": result.rounding_cost,
         "shortfall": result.shortfall,
-        "portfolios": {name: asdict(row) for name, row in result.portfolios.items()},
+        "portfolios": {name: asdict(row) | _explained(explanation, name) for name, row in result.portfolios.items()},
+        "ranges": ranges and {key: value for key, value in asdict(ranges).items() if key != "limits"},
         "dual_prices": {
             name: result.bound_prices.get(("settings", name, "value"), 0.0)
             for name in ("funding", "cet1", "tier1", "tier2", "tier3")
@@ -43,4 +46,16 @@ def limits_payload(result: LimitResult) -> Payload:
         "remarks": remarks(result),
         "warnings": [str(warning) for warning in result.warnings],
         "targets": target_figures(result),
+    }
+
+
+def _explained(explanation: Explanation, name: str) -> Payload:
+    result, ranges, pin = explanation.limits, explanation.ranges, explanation.pins.get(name)
+    reason, found = result.reasons.get(name), ranges.limits.get(name) if ranges else None
+    return {
+        "why": why(result, name, explanation, ranges),
+        "margin": reason and {"earns": reason.earns, "charges": reason.charges, "scarcity": reason.scarcity},
+        "profit_to_keep": explanation.profit_to_keep.get(name),
+        "range": found and asdict(found),
+        "pin": pin and asdict(pin),
     }

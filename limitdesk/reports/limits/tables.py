@@ -20,6 +20,9 @@ DUAL_PRICE = Column(
     "What the objective gains if the bound that holds this limit rises by one unit: "
     "positive at a cap, negative at a floor, 0 where nothing binds.",
 )
+DAYS_ABOVE = Column(
+    "days_above", "Days above", Kind.NUMBER, "Days on which reported usage was above the proposed limit.", decimals=0
+)
 
 
 LIMIT_COLUMNS = (
@@ -34,6 +37,7 @@ LIMIT_COLUMNS = (
     Column("change", "Change", help="The proposed limit less today's.", signed=True),
     Column("change_share", "Change %", Kind.RATE, "The change as a share of today's limit.", signed=True, decimals=0),
     Column("proposed_use", "Use of proposal", Kind.RATE, "Today's risk as a share of the proposed limit.", decimals=0),
+    DAYS_ABOVE,
     Column("warning", "Warning level", help="The risk at which a warning is due under the proposed limit."),
     Column("proposed_exposure", "Proposed exposure", help="The funds that the proposed limits tie up."),
     Column("profit", "Profit", help="Expected yearly profit at the proposed limits."),
@@ -227,5 +231,7 @@ def profit_points_table(study: Study, scale: float) -> Table:
 
 
 def _bound_label(column: str | None) -> str | None:
+    if column == "increase_needs_use":
+        return "Little use"
     field = (SETTINGS | COLUMNS).get(column or "")
     return field.label if field else column and column[0].upper() + column[1:]

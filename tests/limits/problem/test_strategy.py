@@ -7,6 +7,7 @@ import pytest
 from scipy.optimize import minimize
 
 from limitdesk import Constraint, InputError, NoSolutionError, apply_proposal, design_limits, example_study
+from limitdesk.analyses.limits.explanation import explain_proposal
 from limitdesk.reports.limits.payload import limits_payload
 from limitdesk.reports.limits.tables import dual_price_table
 from limitdesk.reports.limits.wording import remarks
@@ -94,7 +95,7 @@ def test_each_rule_gives_the_peers_optimum_and_the_price_of_solving_again(constr
     result, (raroc, mix) = design_limits(study), peer(room)
     assert result.objective == pytest.approx(raroc, rel=1e-7)
     assert shares(result) == pytest.approx(mix, abs=1e-4)
-    prices = limits_payload(result)["constraints"]
+    prices = limits_payload(explain_proposal(result, ()))["constraints"]
     for side in (side for side in ("min", "max") if constraint and getattr(constraint, side) is not None):
         value = getattr(constraint, side)
         step = 1e-4 * abs(value)
@@ -120,7 +121,7 @@ def test_the_papers_case_ii_moves_each_line_between_regions_only():
     held = tuple(Constraint(line, rule="sum_band", books=line, min=0.0, max=0.0) for line in ("Retail", "Loans"))
     result = design_limits(replace(flat_study(0.2, books, capital=99.0, objective="raroc"), constraints=held))
     assert result.book_limits == pytest.approx([3, 3, 2, 2])  # twins within a line diversify best in halves
-    prices = limits_payload(result)["constraints"]
+    prices = limits_payload(explain_proposal(result, ()))["constraints"]
     assert prices["Retail"]["min_dual_price"] < 0 < prices["Loans"]["max_dual_price"]
 
 

@@ -109,11 +109,11 @@ def test_capital_far_above_any_need_costs_no_digits():
     assert result.book_limits == pytest.approx([4, 4], rel=1e-9)
 
 
-def test_a_book_that_earns_nothing_gets_limit_only_as_a_needed_hedge():
+def test_a_book_that_earns_nothing_gets_more_limit_only_as_a_needed_hedge():
     def limit_of_b(guarantee):
         return design_limits(flat_study(-0.6, [ROOT, {}], capital=8.0, guarantee=guarantee)).portfolios["B"].limit
 
-    assert limit_of_b("any_use") == 0
+    assert limit_of_b("any_use") == 1  # today's, which costs nothing
     assert limit_of_b("full_use") == pytest.approx(6)  # 0.6 of A's 10
 
 

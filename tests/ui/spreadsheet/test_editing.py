@@ -142,7 +142,7 @@ def test_a_conflict_keeps_the_old_figures_marked_and_leads_to_its_bound(window, 
     settle(qtbot, window)
     assert "No limits meet every bound" in window.headline.text.text()
     assert window.headline.outdated.isVisible()
-    assert "the floor of Index hedge (1,000,000)" in window.faults.item(0).text()
+    assert "the floor of Index hedge (1,200,000)" in window.faults.item(0).text()
     window.lead_to(window.faults.faults[0])
     assert window.pages["Settings"].editors["capital"].hasFocus()
 

@@ -1,0 +1,102 @@
+"""What takes further solves to say about a proposal: the profit that would keep a limit, a pin's cost, and ranges."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from limitdesk.arrays import Floats
+from limitdesk.faults import NoSolutionError
+from limitdesk.limits.problem.models import NO_CORRELATIONS, design_correlation
+from limitdesk.limits.solver.relaxation import Relaxation
+from limitdesk.progress import Progress, silently
+from limitdesk.risk.normal import NormalRisk
+from limitdesk.study.editing.edits import set_portfolio
+from limitdesk.threads import one_thread
+
+from .design import design_limits
+from .keeping import profit_to_keep
+from .ranges import Ranges, ranges_of
+from .result import LimitResult
+
+MOST_BOOKS, MOST_SCENARIO_BOOKS, MOST_CELLS = 60, 30, 1_000_000  # for which a solve for each book is quick
+MOST_PARTNERS, LEAST_CORRELATION = 3, 0.2
+
+
+@dataclass(frozen=True, kw_only=True)
+class PinCost:
+    """This is what a pin does, against the proposal without it."""
+
+    cost: float  # of the objective
+    free_limit: float
+    others: Mapping[str, float]  # how much more limit each book outside it has with the pin, the largest loss first
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Explanation:
+    """An explanation adds to a proposal's reasons, for some or all of its portfolios."""
+
+    limits: LimitResult
+    profit_to_keep: Mapping[str, float | None]  # by explained book
+    partners: Mapping[str, Mapping[str, float]]  # for each: the books that it moves with most, and the correlations
+    pins: Mapping[str, PinCost]
+    ranges: Ranges | None  # None without `profit_error`
+
+
+@one_thread()
+def explain_proposal(
+    result: LimitResult, names: Sequence[str] | None = None, *, with_ranges: bool = True, progress: Progress = silently
+) -> Explanation:
+    """Without names, of every portfolio of a small study and of none of a large one."""
+    hierarchy, error = result.study.hierarchy, result.study.settings.profit_error
+    if names is None:
+        names = hierarchy.names if is_small(result) else ()
+    relaxation, to_keep, pins = Relaxation(result.problem), {}, {}
+    for name in names:
+        progress("Explaining the limits")
+        if hierarchy.is_book(name):
+            to_keep[name] = profit_to_keep(result, name, relaxation)
+        if hierarchy.portfolios[name].pinned_limit is not None and (pin := _pin_cost(result, name)):
+            pins[name] = pin
+    correlations = design_correlation(result.risk) if to_keep else NO_CORRELATIONS
+    return Explanation(
+        limits=result,
+        profit_to_keep=to_keep,
+        partners={book: _partners(result, book, correlations) for book in to_keep},
+        pins=pins,
+        ranges=ranges_of(result, error, relaxation, progress) if error and with_ranges else None,
+    )
+
+
+def is_small(result: LimitResult) -> bool:
+    """Whether it is quick to solve once more for each book."""
+    books, scenarios = len(result.book_limits), result.risk.scenarios
+    if scenarios is None or isinstance(result.problem.model, NormalRisk):
+        return books <= MOST_BOOKS
+    return books <= MOST_SCENARIO_BOOKS and scenarios.losses.size <= MOST_CELLS
+
+
+def _partners(result: LimitResult, book: str, matrix: Floats) -> dict[str, float]:
+    """By correlation times limit, which is what they add to the cost of its limit."""
+    books = result.problem.books
+    correlations = matrix[j := books.index(book)]
+    weights = np.where(np.abs(correlations) >= LEAST_CORRELATION, np.abs(correlations) * result.book_limits, 0)
+    weights[j] = 0
+    return {books[k]: float(correlations[k]) for k in np.argsort(-weights)[:MOST_PARTNERS] if weights[k]}
+
+
+def _pin_cost(result: LimitResult, name: str) -> PinCost | None:
+    """None where the pin is what gives the study a solution."""
+    hierarchy = result.study.hierarchy
+    try:
+        free = design_limits(set_portfolio(result.study, name, "pinned_limit", None))
+    except NoSolutionError:
+        return None
+    moves = result.book_limits - free.book_limits
+    moves[hierarchy.members[name]] = 0
+    moved = [j for j in np.argsort(moves, kind="stable") if abs(moves[j]) > 1e-4 * result.book_limits[j]]
+    return PinCost(
+        cost=free.objective - result.objective,
+        free_limit=free.portfolios[name].limit,
+        others={hierarchy.books[j]: float(moves[j]) for j in moved},
+    )
