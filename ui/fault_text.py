@@ -18,8 +18,12 @@ LABELS = (
 CODE_NAMES = re.compile(rf"(?<![\w'])({'|'.join(name for name in LABELS if '_' in name or name == 'pnl')})(?![\w'])")
 
 
+def in_labels(text: str) -> str:
+    return CODE_NAMES.sub(lambda found: _in_a_sentence(found[0]), text)
+
+
 def fault_text(fault: Fault) -> str:
-    message = CODE_NAMES.sub(lambda found: _in_a_sentence(found[0]), fault.message)
+    message = in_labels(fault.message)
     if fault.table == "settings":
         place = ["Settings", LABELS.get(fault.row, fault.row)]
     else:

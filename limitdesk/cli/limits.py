@@ -4,6 +4,7 @@ from argparse import ArgumentParser
 
 from limitdesk.analyses.limits.design import design_limits
 from limitdesk.analyses.limits.explanation import explain_proposal, is_small
+from limitdesk.analyses.limits.recommended import recommended
 from limitdesk.exports import write_limit_sheet
 from limitdesk.faults import Fault, refuse
 from limitdesk.reports import capital
@@ -12,7 +13,7 @@ from limitdesk.reports.limits.payload import limits_payload
 from limitdesk.reports.limits.promise import guarantee
 from limitdesk.reports.limits.reasons import gain_rests_on, material_changes, short_reason, why
 from limitdesk.reports.limits.tables import constraints_table, demands_table, limit_table
-from limitdesk.reports.limits.wording import headline, remarks
+from limitdesk.reports.limits.wording import headline, offer, remarks
 
 from .call import Call
 from .command import Output
@@ -66,5 +67,6 @@ def run(call: Call) -> Output:
         "\n".join(dict.fromkeys(unmet)),
         "\n".join(map(paragraph, guarantee(result))),
         "\n".join(map(paragraph, remarks(result))),
+        paragraph(offer(recommended(call.study))),
     ]
     return Output(blocks, result.warnings, limits_payload(explanation), lambda path: write_limit_sheet(result, path))

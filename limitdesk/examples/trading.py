@@ -29,7 +29,6 @@ def trading_study() -> Study:
             currency="EUR",
             capital=1e3 * portfolios["Trading"]["limit"],
             hurdle_rate=0.12,
-            capital_factor=10.0,
             rounding=10_000.0,
             valid_from=date(2027, 1, 1),
             valid_until=date(2027, 12, 31),

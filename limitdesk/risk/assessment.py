@@ -142,6 +142,9 @@ def _warnings(study: Study, portfolios: Mapping[str, PortfolioRisk], period: str
         if parts and row.var - sum(parts) > 1e-9 * (abs(row.var) + sum(map(abs, parts))):
             message = f"VaR is not subadditive: {amount(row.var)} is more than its children's sum, {amount(sum(parts))}"
             yield Fault(message, "portfolios", name)
+    if settings.capital_factor >= 10 and settings.horizon >= A_YEAR.get(period, math.inf):
+        message = f"is {settings.capital_factor:g}, which suits a daily limit; a limit for a year is itself the capital"
+        yield Fault(message, "settings", "capital_factor", "value")
     if settings.target_rating and settings.horizon < A_YEAR.get(period, 0):
         message = f"a rating's confidence is meant for a year, but the horizon is {settings.horizon:g} {period}(s)"
         yield Fault(message, "settings", "target_rating", "value")

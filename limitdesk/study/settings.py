@@ -428,5 +428,7 @@ class Settings:
 
 
 SETTINGS = fields_of(Settings)
-# Written into each, so that older studies keep their figures. `recommended.py` adds what depends on the study.
-FOR_NEW_STUDIES = Settings(assurance=0.9, max_change=0.3, elasticity=0.5, increase_needs_use=0.75, profit_error=0.2)
+# Written into each, so that older studies keep their figures. An import fits them to its data.
+FOR_NEW_STUDIES = Settings(
+    assurance=0.9, capital_factor=10.0, max_change=0.3, elasticity=0.5, increase_needs_use=0.75, profit_error=0.2
+)

@@ -8,6 +8,7 @@ import limitdesk
 from limitdesk.progress import Progress
 
 if TYPE_CHECKING:
+    from limitdesk.analyses.limits.explanation import Explanation
     from limitdesk.analyses.limits.result import LimitResult
     from limitdesk.risk.assessment import RiskResult
     from limitdesk.study import Study
@@ -33,3 +34,9 @@ def solve_first(study: "Study", margins: Mapping[str, float], *, progress: Progr
 
 def solve(study: "Study", *, progress: Progress) -> "LimitResult":
     return limitdesk.design_limits(study, progress=progress)
+
+
+def explain(result: "LimitResult", names: list[str], with_ranges: bool, *, progress: Progress) -> "Explanation":
+    from limitdesk.analyses.limits.explanation import explain_proposal
+
+    return explain_proposal(result, names, with_ranges=with_ranges, progress=progress)

@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QSettings
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from limitdesk.analyses.limits.recommended import with_recommended
 from limitdesk.faults import InputError, listed
 from limitdesk.files.ambiguity import AmbiguousInputError
 from limitdesk.files.importing import mapping_file, refresh
@@ -17,7 +18,6 @@ from limitdesk.files.schema import table_named
 from limitdesk.files.sheets import csv_file, workbook_file
 from limitdesk.files.streams import table_file
 from limitdesk.study import Study
-from limitdesk.study.settings import FOR_NEW_STUDIES
 
 from .. import widgets
 from ..bars import Notice
@@ -145,10 +145,11 @@ class Importing(QObject):
             dialog.accept()
             for choice in choices:
                 self._remember(choice.mapping)
+            join = refresh.imported if self._document.is_open else _first_import
             if not self._document.is_open:
-                self._document.load(Study(settings=FOR_NEW_STUDIES), source=path)
+                self._document.load(Study(), source=path)
             tables = listed([TABLES[table] for table in delivery.tables])
-            self._take(f"Import {tables}", refresh.imported, delivery, f"{tables} imported from {name}.")
+            self._take(f"Import {tables}", join, delivery, f"{tables} imported from {name}.")
 
         def failed(error: Exception) -> None:
             option = getattr(error, "option", "")
@@ -210,3 +211,7 @@ class Importing(QObject):
         if paths := [Path(name).absolute() for name in names if name]:
             self._preferences.setValue("import/folder", str(paths[0].parent))
         return paths
+
+
+def _first_import(study: Study, delivery: Delivery) -> Study:
+    return with_recommended(refresh.imported(study, delivery))

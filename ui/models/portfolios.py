@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from limitdesk.analyses.limits.ranges import Ranges
 from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.faults import refuse
 from limitdesk.formats import Kind, Value
 from limitdesk.reports.common.phrases import measure_name
 from limitdesk.reports.common.table import Column, Table
+from limitdesk.reports.limits.reasons import RANGE_COLUMNS, range_cells
 from limitdesk.reports.limits.tables import LIMIT_COLUMNS, limit_table
 from limitdesk.reports.limits.wording import price_in_words
 from limitdesk.reports.risk import RISK_COLUMNS, risk_table
@@ -25,8 +27,10 @@ from .hierarchy import HierarchyModel
 PROPOSAL = "proposal"  # shows the proposed limit; typing into it sets `pinned_limit`
 RISK = {column.key: column for column in RISK_COLUMNS}
 LIMITS = {column.key: column for column in LIMIT_COLUMNS}
+RANGES = {column.key: column for column in RANGE_COLUMNS}
 VIEWS = {
-    "Limits": ("risk", "limit", "use", "min_use", PROPOSAL, "change", "rapm", "dual_price", "held_by"),
+    "Limits": ("risk", "limit", "use", PROPOSAL, "change", "days_above", "rapm"),
+    "Ranges": ("limit", PROPOSAL, "change_share", *RANGES),
     "Risk": ("limit", "use", "var", "es", "component", "parent_component", "diversification", "owner"),
     "Profit": ("limit", "expected_profit", "reference_risk", "elasticity", "profit_curve", "hurdle_rate"),
     "Bounds": (
@@ -34,6 +38,7 @@ VIEWS = {
         PROPOSAL,
         "min_limit",
         "max_limit",
+        "min_use",
         "dual_price",
         "held_by",
         "full_use",
@@ -67,12 +72,18 @@ class PortfolioModel(HierarchyModel):
         self._limits: Table | None = None
         self._risk_result: RiskResult | None = None  # which those tables show
         self._limit_result: LimitResult | None = None
+        self._ranges: Ranges | None = None
         self._faults: dict[tuple[str, str], str] = {}
         super().__init__(figures.document)
         figures.changed.connect(self._show_figures)
 
     def columnCount(self, parent: Index = ROOT) -> int:
         return len(KEYS)
+
+    def show_ranges(self, ranges: Ranges | None) -> None:
+        if ranges is not self._ranges:
+            self._ranges = ranges
+            self.redraw()
 
     def axes(self) -> tuple[object, object]:
         return None, [self.header(KEYS.index(key)) for key in ("risk", "dual_price")]  # the other headings are fixed
@@ -89,7 +100,7 @@ class PortfolioModel(HierarchyModel):
             )
         if field := COLUMNS.get(key):
             return replace(input_cell(field, None, field.label), colour=None, help=field.help)
-        return result_heading(RISK.get(key) or (self._limits.column(key) if self._limits else LIMITS[key]))
+        return result_heading((RISK | RANGES).get(key) or (self._limits.column(key) if self._limits else LIMITS[key]))
 
     def cell_on(self, line: int, column: int) -> Cell:
         cell = super().cell_on(line, column)
@@ -105,6 +116,9 @@ class PortfolioModel(HierarchyModel):
             return self._proposal(name)
         if key in COLUMNS:
             return self._input(name, key)
+        if key in RANGES:
+            value = range_cells(self._ranges, name)[key]
+            return result_cell(self._limits, value, RANGES[key]) if self._limits else Cell()
         if key == "risk":
             key = self._risk_result.study.settings.measure if self._risk_result else "var"
         if key not in RISK:
@@ -156,6 +170,8 @@ class PortfolioModel(HierarchyModel):
         column, value = table.column(column.key), table.cell(name, column.key)
         cell = result_cell(table, value, column)
         cell.outdated = result.study is not self.study
+        if column.key == "days_above":
+            cell.colour = theme.RED if value else theme.OUTDATED
         if column.key == "dual_price" and isinstance(value, float):
             limits = self._limit_result
             row = limits.portfolios.get(name) if limits else None

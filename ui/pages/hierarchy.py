@@ -3,23 +3,29 @@
 from collections.abc import Collection
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QAbstractItemView, QInputDialog, QSplitter, QTabBar
 
 from limitdesk.faults import Fault, listed
 from limitdesk.reports.common.phrases import risk_in_words
 from limitdesk.study import Settings, Study
 from limitdesk.study.editing import edits
+from limitdesk.study.settings import SETTINGS
 
 from .. import numerals
 from ..document.figures import Figures
 from ..models.portfolios import KEYS, PROPOSAL, VIEWS, PortfolioModel
+from ..setting_editor import SettingLine
 from ..spreadsheet.views import TreeView
-from ..widgets import action, column, prose, row, tool
+from ..widgets import action, column, label, panel, prose, row, tool
 from .frame.page import MARGIN, Page
+from .limits.choices import Choices
+from .limits.why import WhyPanel
 from .parts.profit_panel import ProfitPanel
 
 MEASURED = 200  # lines
+RANGES_HINT = "A range holds nine of ten trials with errors up to this share, such as 20%."
+EXPLAINED = ("Limits", "Ranges")  # the tabs with the reasons beside them
 # These tabs stay folded away until the study has one of their columns or settings.
 SPECIALIST = {
     "Hurdles": (("index_correlation",), ("hurdle_rule",)),
@@ -46,7 +52,19 @@ class HierarchyPage(Page):
         self.views.currentChanged.connect(self._show_columns)
         self.more = action(self, "More tabs", self._unfold, help=f"Show the tabs {listed(list(SPECIALIST))}")
         self._more_button = tool(self.more)
-        self.profit = ProfitPanel(figures)
+        self.choices, self.why, self.profit = Choices(self.document), WhyPanel(figures), ProfitPanel(figures)
+        self.why.ranges_changed.connect(lambda: self.model.show_ranges(self.why.ranges))
+        self.error = SettingLine(self.document, SETTINGS["profit_error"])
+        self.error.setFixedWidth(self.choices.editors["assurance"].width())
+        self._error_line = panel(
+            row(
+                label("Profits and elasticities may be off by", wrap=False),
+                self.error,
+                label(RANGES_HINT, "hint", wrap=False),
+                None,
+            )
+        )
+        self._pins: dict[str, float | None] = {}
         tree.selectionModel().currentChanged.connect(self._follow_selection)
         tree.may_wait = lambda: figures.imminent
         tree.cut_short.connect(tree.widen, Qt.ConnectionType.QueuedConnection)
@@ -61,11 +79,13 @@ class HierarchyPage(Page):
         tools = [tool(each) for each in (self.add, self.group, self.rename, self.delete, self.pin, self.unpin)]
         splitter = QSplitter(childrenCollapsible=False)
         splitter.addWidget(tree)
-        splitter.addWidget(self.profit)
+        self._beside = panel(column(self.why, self.profit))
+        splitter.addWidget(self._beside)
         splitter.setStretchFactor(0, 1)
         splitter.setSizes([900, 300])
         top = row(self.views, self._more_button, None, *tools)
-        self.setLayout(column(top, splitter, self._units, margin=MARGIN, grow=splitter))
+        foot = row(self._error_line, self._units, grow=self._units)
+        self.setLayout(column(self.choices, top, splitter, foot, margin=MARGIN, grow=splitter))
         self.model.modelReset.connect(self._show_columns)
         self.document.replaced.connect(self._start_afresh)
         self._fold()
@@ -81,10 +101,17 @@ class HierarchyPage(Page):
         self._unfold([name for name, inputs in SPECIALIST.items() if _uses(study, *inputs)])
         self.unpin.setEnabled(any(row.pinned_limit is not None for row in study.portfolios))
         self.pin.setEnabled(self.figures.current_limits is not None)
-        self._follow_selection()
+        self.choices.refresh(self.figures.errors)
+        self.error.refresh()
+        self._explain(self.why.name)
+        self._follow_pins()
+        self._hide_columns()
         self._widen()
 
     def lead_to(self, fault: Fault) -> bool:
+        if fault.table == "settings" and (editor := self.choices.editors.get(fault.row)):
+            editor.setFocus(Qt.FocusReason.TabFocusReason)
+            return True
         if fault.table not in ("portfolios", "profit_points"):
             return False
         key = {"pinned_limit": PROPOSAL}.get(fault.column, fault.column)
@@ -118,12 +145,23 @@ class HierarchyPage(Page):
         self._more_button.setVisible(not all(map(self.views.isTabVisible, range(len(VIEWS)))))
 
     def _show_columns(self) -> None:
-        name, keys = list(VIEWS.items())[self.views.currentIndex()]
-        for place, key in enumerate(KEYS[1:], 1):
-            self.tree.setColumnHidden(place, key not in keys)
-        self.profit.setVisible(name == "Profit")
+        self._hide_columns()
+        self.profit.setVisible(self._view == "Profit")
+        self.why.setVisible(self._view in EXPLAINED)
+        self._beside.setVisible(self._view in (*EXPLAINED, "Profit"))
+        self._error_line.setVisible(self._view == "Ranges")
+        self._units.setVisible(self._view != "Ranges")
         self._follow_selection()
         self._widen()
+
+    def _hide_columns(self) -> None:
+        unknown = () if self.document.study.usage else ("days_above",)
+        for place, key in enumerate(KEYS[1:], 1):
+            self.tree.setColumnHidden(place, key not in VIEWS[self._view] or key in unknown)
+
+    @property
+    def _view(self) -> str:
+        return list(VIEWS)[self.views.currentIndex()]
 
     def _widen(self) -> None:
         """Cells are measured only when other columns appear; after that, those drawn say if they lack room."""
@@ -136,7 +174,19 @@ class HierarchyPage(Page):
                 tree.widen(place, max(tree.widest(place, MEASURED), tree.header().sectionSizeHint(place), least))
 
     def _follow_selection(self) -> None:
-        self.document.select(self.tree.current_name() or "")
+        self.document.select(name := self.tree.current_name() or "")
+        self._explain(name)
+
+    def _follow_pins(self) -> None:
+        """Enter moves the cursor on, but the panel stays with the limit that was just typed."""
+        before, self._pins = self._pins, {row.name: row.pinned_limit for row in self.document.study.portfolios}
+        typed = [name for name, pin in self._pins.items() if pin is not None and before.get(name, pin) != pin]
+        if len(typed) == 1:
+            QTimer.singleShot(0, self, partial(self._explain, typed[0]))
+
+    def _explain(self, name: str) -> None:
+        name = name if name in self.document.study.hierarchy.portfolios else self.tree.current_name() or ""
+        self.why.explain(name, with_ranges=self._view == "Ranges")
         if self.profit.isVisibleTo(self):
             self.profit.show_book(self.tree.current_name())
 

@@ -39,6 +39,7 @@ from .capital import economic_capital, regulatory_capital, regulatory_use, targe
 from .prices import bound_prices, holding_bounds
 from .reasons import hedge_warnings, reasons_for
 from .result import GainSplit, LimitResult, PortfolioLimit
+from .way_out import wider_change
 
 
 @one_thread()
@@ -46,7 +47,11 @@ def design_limits(study: Study, *, progress: Progress = silently) -> LimitResult
     """The limits that gain most while keeping the guarantee. Raises InputError or NoSolutionError."""
     progress("Measuring risk")
     risk = assess_risk(study, progress=progress)
-    return propose(risk, state_problem(risk), progress)
+    problem = state_problem(risk)
+    try:
+        return propose(risk, problem, progress)
+    except NoSolutionError as error:
+        raise NoSolutionError([*error.faults, *wider_change(risk)]) from None
 
 
 @one_thread()

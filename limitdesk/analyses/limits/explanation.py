@@ -6,30 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from limitdesk.arrays import Floats
-from limitdesk.faults import NoSolutionError
 from limitdesk.limits.problem.models import NO_CORRELATIONS, design_correlation
 from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.progress import Progress, silently
 from limitdesk.risk.normal import NormalRisk
-from limitdesk.study.editing.edits import set_portfolio
 from limitdesk.threads import one_thread
 
-from .design import design_limits
 from .keeping import profit_to_keep
+from .pins import PinCost, handed_down, pin_cost
 from .ranges import Ranges, ranges_of
 from .result import LimitResult
 
 MOST_BOOKS, MOST_SCENARIO_BOOKS, MOST_CELLS = 60, 30, 1_000_000  # for which a solve for each book is quick
 MOST_PARTNERS, LEAST_CORRELATION = 3, 0.2
-
-
-@dataclass(frozen=True, kw_only=True)
-class PinCost:
-    """This is what a pin does, against the proposal without it."""
-
-    cost: float  # of the objective
-    free_limit: float
-    others: Mapping[str, float]  # how much more limit each book outside it has with the pin, the largest loss first
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -39,7 +28,8 @@ class Explanation:
     limits: LimitResult
     profit_to_keep: Mapping[str, float | None]  # by explained book
     partners: Mapping[str, Mapping[str, float]]  # for each: the books that it moves with most, and the correlations
-    pins: Mapping[str, PinCost]
+    pins: Mapping[str, PinCost | None]
+    handed: Mapping[str, Mapping[str, float]]  # for each pinned parent: limits at which its books would fill it
     ranges: Ranges | None  # None without `profit_error`
 
 
@@ -51,19 +41,21 @@ def explain_proposal(
     hierarchy, error = result.study.hierarchy, result.study.settings.profit_error
     if names is None:
         names = hierarchy.names if is_small(result) else ()
-    relaxation, to_keep, pins = Relaxation(result.problem), {}, {}
+    relaxation, to_keep, pins, handed = Relaxation(result.problem), {}, {}, {}
     for name in names:
         progress("Explaining the limits")
         if hierarchy.is_book(name):
             to_keep[name] = profit_to_keep(result, name, relaxation)
-        if hierarchy.portfolios[name].pinned_limit is not None and (pin := _pin_cost(result, name)):
-            pins[name] = pin
+        if hierarchy.portfolios[name].pinned_limit is not None:
+            pins[name] = pin_cost(result, name)
+            handed[name] = {} if hierarchy.is_book(name) else handed_down(result, name)
     correlations = design_correlation(result.risk) if to_keep else NO_CORRELATIONS
     return Explanation(
         limits=result,
         profit_to_keep=to_keep,
         partners={book: _partners(result, book, correlations) for book in to_keep},
         pins=pins,
+        handed=handed,
         ranges=ranges_of(result, error, relaxation, progress) if error and with_ranges else None,
     )
 
@@ -83,20 +75,3 @@ def _partners(result: LimitResult, book: str, matrix: Floats) -> dict[str, float
     weights = np.where(np.abs(correlations) >= LEAST_CORRELATION, np.abs(correlations) * result.book_limits, 0)
     weights[j] = 0
     return {books[k]: float(correlations[k]) for k in np.argsort(-weights)[:MOST_PARTNERS] if weights[k]}
-
-
-def _pin_cost(result: LimitResult, name: str) -> PinCost | None:
-    """None where the pin is what gives the study a solution."""
-    hierarchy = result.study.hierarchy
-    try:
-        free = design_limits(set_portfolio(result.study, name, "pinned_limit", None))
-    except NoSolutionError:
-        return None
-    moves = result.book_limits - free.book_limits
-    moves[hierarchy.members[name]] = 0
-    moved = [j for j in np.argsort(moves, kind="stable") if abs(moves[j]) > 1e-4 * result.book_limits[j]]
-    return PinCost(
-        cost=free.objective - result.objective,
-        free_limit=free.portfolios[name].limit,
-        others={hierarchy.books[j]: float(moves[j]) for j in moved},
-    )

@@ -75,8 +75,8 @@ def hedge_warnings(risk: RiskResult, reasons: dict[str, Reason], today: Floats, 
     for (book, reason), before, after in zip(reasons.items(), today.tolist(), limits.tolist(), strict=True):
         if reason.total_without is not None and after < before * (1 - 1e-6):
             message = (
-                f"the limit is cut from {amount(before)} to {amount(after)}, although the book lowers the total risk: without "
-                f"it, today's would be {reason.total_without / total - 1:.0%} higher"
+                f"the limit is cut from {amount(before)} to {amount(after)}, although the book lowers the total "
+                f"risk: without it, today's would be {reason.total_without / total - 1:.0%} higher"
             )
             pinned = risk.study.hierarchy.portfolios[book].pinned_limit is not None
             advice = "" if pinned else ". A min_limit of today's size would keep it"

@@ -125,12 +125,10 @@ class _Ties:
 
         wanted = self.ways.T @ (self.today - self.start) / self.unit
         least = np.minimum(self._room(self.start), 0) - TOLERANCE / 1000
-        moves: Floats = minimize(
-            lambda moves: float((moves - wanted) @ (moves - wanted)) / 2,
-            np.zeros(len(wanted)),
-            jac=lambda moves: moves - wanted,
-            method="SLSQP",
-            constraints=NonlinearConstraint(lambda moves: self._room(self._at(moves)), least, np.inf),
-            tol=1e-14,
-        ).x
+
+        def distance(moves: Floats) -> tuple[float, Floats]:
+            return float((moves - wanted) @ (moves - wanted)) / 2, moves - wanted
+
+        kept = NonlinearConstraint(lambda moves: self._room(self._at(moves)), least, np.inf)
+        moves: Floats = minimize(distance, 0 * wanted, jac=True, method="SLSQP", constraints=kept, tol=1e-14).x
         return moves if np.isfinite(moves).all() else np.zeros(len(wanted))

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from limitdesk.analyses.limits.explanation import Explanation, PinCost
+from limitdesk.analyses.limits.explanation import Explanation
+from limitdesk.analyses.limits.pins import PinCost
 from limitdesk.analyses.limits.ranges import LimitRange, Range, Ranges
 from limitdesk.analyses.limits.reasons import Reason
 from limitdesk.analyses.limits.result import LimitResult
@@ -48,7 +49,7 @@ def short_reason(result: LimitResult, book: str) -> str:
 def why(result: LimitResult, name: str, explanation: Explanation | None, ranges: Ranges | None) -> list[str]:
     """A paragraph for each question about one portfolio. What takes further solves is left out until it is there."""
     hierarchy, pin = result.study.hierarchy, explanation and explanation.pins.get(name)
-    said = [" ".join([_move(result, name), *(_causes if hierarchy.is_book(name) else _desk)(result, name)])]
+    said = [_move(result, name), " ".join((_causes if hierarchy.is_book(name) else _desk)(result, name))]
     if pin:
         said.append(_pin(result, pin))
     if explanation and name in explanation.profit_to_keep:
@@ -163,7 +164,8 @@ def _causes(result: LimitResult, book: str, *, in_full: bool = True) -> Iterator
     elif today and reason.forced_by:
         yield f"It must go to {_called(reason.forced_by, book)}."
     else:
-        yield _margin(result, reason, in_full=in_full, way=unrounded if today else 0, at_today=bool(today))
+        if size or not stop:  # at 0 a curve may be steep without end
+            yield _margin(result, reason, in_full=in_full, way=unrounded if today else 0, at_today=bool(today))
         pressing = _way(reason.surplus, abs(reason.earns) + abs(reason.scarcity))
         if stop and pressing and stop.row == "increase_needs_use":
             yield f"It gets no increase, since it never used {percent(stop.typed or 0)} of its limit."
@@ -220,13 +222,13 @@ def _desk(result: LimitResult, name: str) -> Iterator[str]:
     hierarchy, row = result.study.hierarchy, result.portfolios[name]
     portfolio, price = hierarchy.portfolios[name], row.dual_price
     if portfolio.pinned_limit is not None:
-        yield pinned_desk(result, name)
+        yield _pinned_desk(result, name)
     else:
         yield (
             "That is what its books can reach together" + ", with the margin for next year" * bool(row.assurance) + "."
         )
     if abs(row.today_reach - (portfolio.limit or 0)) > 0.02 * row.today_reach:
-        yield f"Counted so, today's limits of its books reach {amount(row.today_reach)}."
+        yield f"Under today's limits they reach {amount(row.today_reach)}."
     if price and price > 0 and row.held_by:
         bound = "capital" if row.held_by == "capital" else "its pin" if row.held_by == "pinned_limit" else "its cap"
         yield (
@@ -239,12 +241,12 @@ def _desk(result: LimitResult, name: str) -> Iterator[str]:
         yield f"Its books that move most: {_moves(dict(sorted(moved.items(), key=lambda each: -abs(each[1]))))}."
 
 
-def pinned_desk(result: LimitResult, name: str) -> str:
+def _pinned_desk(result: LimitResult, name: str) -> str:
     """Whether a figure typed for a parent has gone to its books."""
     row = result.portfolios[name]
     if row.reach >= FULLY * row.limit:
         return "The pinned figure is handed to its books: together they can reach all of it."
-    return f"The pinned figure is only a cap: its books' limits reach {amount(row.reach)}, and the rest stays unused."
+    return f"The pinned figure is only a cap, and the rest stays unused: its books reach {amount(row.reach)}."
 
 
 def _moves(moves: Mapping[str, float]) -> str:

@@ -3,6 +3,7 @@
 from limitdesk.analyses.limits.capital import TIERS
 from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.formats import Kind, Value, abbreviated, amount, percent, shown_chance
+from limitdesk.limits.problem.demands import FULLY
 from limitdesk.reports.common.columns import PORTFOLIO, TODAY_LIMIT, USE, VERDICTS, amount_scale, hierarchy_table
 from limitdesk.reports.common.table import Column, Table
 from limitdesk.study import Study
@@ -92,7 +93,7 @@ def limit_table(result: LimitResult) -> Table:
             "warning": study.settings.warning_level * row.limit,
             "proposed_exposure": row.exposure,
             "dual_price": row.dual_price and row.dual_price * factor,
-            "held_by": _bound_label(row.held_by),
+            "held_by": _held_by(result, name),
         }
 
     columns = [prices if column is DUAL_PRICE else column for column in LIMIT_COLUMNS]
@@ -230,8 +231,15 @@ def profit_points_table(study: Study, scale: float) -> Table:
     return Table("Profit points", columns, rows, scale)
 
 
+def _held_by(result: LimitResult, name: str) -> str | None:
+    row, portfolio = result.portfolios[name], result.study.hierarchy.portfolios[name]
+    if portfolio.pinned_limit is not None and not result.study.hierarchy.is_book(name):
+        return "Pin, all used" if row.reach >= FULLY * row.limit else "Pin, as a cap"
+    if row.held_by == "min_limit" and not portfolio.min_limit:
+        return "Closed"
+    return "Little use" if row.held_by == "increase_needs_use" else _bound_label(row.held_by)
+
+
 def _bound_label(column: str | None) -> str | None:
-    if column == "increase_needs_use":
-        return "Little use"
     field = (SETTINGS | COLUMNS).get(column or "")
     return field.label if field else column and column[0].upper() + column[1:]

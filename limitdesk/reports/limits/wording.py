@@ -1,12 +1,16 @@
 """What the proposal gains, in sentences that are the same on screen and on paper."""
 
+from collections.abc import Mapping
+
 from limitdesk.analyses.limits.result import GainSplit, LimitResult
 from limitdesk.faults import listed
-from limitdesk.formats import abbreviated, amount, chance_in_words
+from limitdesk.formats import abbreviated, amount, chance_in_words, exact
 from limitdesk.limits.problem.demands import FULLY
 from limitdesk.limits.problem.problem import TOLERANCE
+from limitdesk.limits.problem.restraint import RESTRAINTS
 from limitdesk.reports.common.phrases import money
 from limitdesk.risk.data_check.finding import Finding
+from limitdesk.study.settings import SETTINGS
 
 from .promise import promise_in_short
 
@@ -49,7 +53,9 @@ def gain_in_words(result: LimitResult) -> str:
         share = f" ({more / today:+.1%})" if today > 0 else ""
         gains = f"earns {money(study, abs(more))} a year {'more' if more > 0 else 'less'} than today{share}"
         gains += " after the hurdle" * bool(result.problem.hurdle_rates.any())
-    return f"If the limits are used, the proposal {gains}{_sources(result, split) if split else ''}."
+    short = more < 0 and result.today_risk > study.settings.risk_budget * (1 + TOLERANCE)
+    forced = " Today's limits need more than the capital." * short
+    return f"If the limits are used, the proposal {gains}{_sources(result, split) if split else ''}.{forced}"
 
 
 def _sources(result: LimitResult, split: GainSplit) -> str:
@@ -135,15 +141,28 @@ def remarks(result: LimitResult) -> list[str]:
     return said
 
 
+def offer(values: Mapping[str, float]) -> str:
+    """The recommended settings that a study lacks."""
+    named = [f"{name} {exact(value, SETTINGS[name].kind)}" for name, value in values.items()]
+    return f"A new study would also set {listed(named)}." if values else ""
+
+
 def _why_unused(result: LimitResult) -> str:
-    held = [name for name, row in result.portfolios.items() if row.held_by and (row.dual_price or 0) > 0]
+    holding = [name for name, row in result.portfolios.items() if row.held_by and (row.dual_price or 0) > 0]
+    held = [name for name in holding if result.portfolios[name].held_by not in RESTRAINTS]
     if result.top.held_by == "capital":
         return "rounding and the proof of the guarantee leave it over"
     if result.problem.ratio and result.problem.scale_is_fixed:
         return "within the bounds, more risk would lower RAROC"
     held += dict.fromkeys(
-        row for (table, row, _), price in result.bound_prices.items() if table != "portfolios" and price
+        row
+        for (table, row, _), price in result.bound_prices.items()
+        if table != "portfolios" and price and row not in RESTRAINTS
     )
+    if restraints := [name for name in RESTRAINTS if any(result.portfolios[each].held_by == name for each in holding)]:
+        words = {"max_change": "the largest change", "increase_needs_use": "the rule of no increase without use"}
+        bounds = [*(words[name] for name in restraints), *([f"the bounds on {listed(held, 4)}"] if held else [])]
+        return f"books that would earn more with it are held by {listed(bounds)}"
     if held:
         return f"the bounds on {listed(held, 4)} bind first, and elsewhere more limit earns no more than it costs"
     return "more limit would earn less than its hurdle"

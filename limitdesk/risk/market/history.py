@@ -60,7 +60,7 @@ def read_history(study: Study, table: str, series: Sequence[str]) -> History:
     dates, doubts = grid.dates, list(data_warnings(study, table, series))
     rows = list(grid.rows) if dates is None else sorted(grid.rows)
     rows, values = _without_holidays(rows, picked(grid, series, rows))
-    period = _period(rows) if dates else None
+    period = period_of(rows) if dates else None
     if table == "prices":
         if dates is None:
             raise InputError([Fault("the first column must hold dates", table, column="date")])
@@ -128,6 +128,6 @@ def last_prices(prices: Grid, instruments: Sequence[str]) -> Floats:
     return latest
 
 
-def _period(dates: Sequence[str]) -> str:
+def period_of(dates: Sequence[str]) -> str:
     usual_gap = np.median(np.diff(np.array(dates, dtype="datetime64[D]")).astype(int)) if len(dates) > 1 else 1
     return next((name for name, longest in PERIODS.items() if usual_gap <= longest), "period")

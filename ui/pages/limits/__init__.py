@@ -1,0 +1,1 @@
+"""The page Limits: the tree, the choices that drive the proposal, and the reasons for it."""
