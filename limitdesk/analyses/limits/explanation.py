@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from limitdesk.arrays import Floats
+from limitdesk.faults import NoSolutionError
 from limitdesk.limits.problem.models import NO_CORRELATIONS, design_correlation
 from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.progress import Progress, silently
@@ -28,6 +29,7 @@ class Explanation:
     limits: LimitResult
     profit_to_keep: Mapping[str, float | None]  # by explained book
     partners: Mapping[str, Mapping[str, float]]  # for each: the books that it moves with most, and the correlations
+    no_room: tuple[str, ...]  # those whose limit the bounds would not leave as it is, whatever they earned
     pins: Mapping[str, PinCost | None]
     handed: Mapping[str, Mapping[str, float]]  # for each pinned parent: limits at which its books would fill it
     ranges: Ranges | None  # None without `profit_error`
@@ -42,10 +44,15 @@ def explain_proposal(
     if names is None:
         names = hierarchy.names if is_small(result) else ()
     relaxation, to_keep, pins, handed = Relaxation(result.problem), {}, {}, {}
+    no_room: list[str] = []
     for name in names:
         progress("Explaining the limits")
         if hierarchy.is_book(name):
-            to_keep[name] = profit_to_keep(result, name, relaxation)
+            try:
+                to_keep[name] = profit_to_keep(result, name, relaxation)
+            except NoSolutionError:
+                to_keep[name] = None
+                no_room += [name] * (result.problem.is_convex and not result.problem.ratio)  # where that is a proof
         if hierarchy.portfolios[name].pinned_limit is not None:
             pins[name] = pin_cost(result, name)
             handed[name] = {} if hierarchy.is_book(name) else handed_down(result, name)
@@ -54,6 +61,7 @@ def explain_proposal(
         limits=result,
         profit_to_keep=to_keep,
         partners={book: _partners(result, book, correlations) for book in to_keep},
+        no_room=tuple(no_room),
         pins=pins,
         handed=handed,
         ranges=ranges_of(result, error, relaxation, progress) if error and with_ranges else None,

@@ -13,20 +13,25 @@ from limitdesk.limits.problem.profit import ProfitCurves, profit_curves
 from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.limits.solver.settling import settle_roughly
 from limitdesk.study.defaults import quoted_profit
-from limitdesk.study.editing.edits import set_portfolio
+from limitdesk.study.editing.edits import set_portfolio, set_setting
 
+from .design import design_limits
 from .result import LimitResult
 
 ROUNDS = 12
 
 
 def profit_to_keep(result: LimitResult, book: str, relaxation: Relaxation) -> float | None:
-    """None where no profit does it: without a limit today, with a table of profits, or where a bound forbids it."""
+    """None without a limit today, for a pin or a table of profits, and where none was found.
+
+    Raises NoSolutionError where the bounds leave no room for today's limit.
+    """
     problem, row = result.problem, result.study.hierarchy.portfolios[book]
     j, today = problem.books.index(book), row.limit
-    is_free = today and problem.lower[j] <= today <= problem.upper[j] and problem.lower[j] < problem.upper[j]
-    if not is_free or j in problem.gain.profits.tables:
+    if not today or row.pinned_limit is not None or j in problem.gain.profits.tables:
         return None
+    if not problem.lower[j] <= today <= problem.upper[j]:
+        raise NoSolutionError([])
     lower, upper = problem.lower.copy(), problem.upper.copy()
     lower[j] = upper[j] = today
     held = problem.within(lower, upper)
@@ -44,17 +49,21 @@ def profit_to_keep(result: LimitResult, book: str, relaxation: Relaxation) -> fl
     # Only RAROC and a least ROE let a fixed book's profit move the prices.
     moves_prices = problem.ratio or any(each.total.has_profit for each in problem.requirements)
     profit, before = quoted_profit(result.study, row) or 0.0, None
-    try:
-        for _ in range(ROUNDS):
-            if not np.isfinite(miss := step(profit)):
-                return None
-            if not moves_prices or abs(miss) <= 1e-6 * abs(profit):
-                return profit + miss
-            secant = (profit - before[0]) / (before[1] - miss) if before and before[1] != miss else 1.0
-            profit, before = profit + secant * miss, (profit, miss)
-    except NoSolutionError:
-        pass
+    for _ in range(ROUNDS):
+        if not np.isfinite(miss := step(profit)):
+            return None
+        if not moves_prices or abs(miss) <= 1e-6 * abs(profit):
+            return profit + miss if problem.is_convex or _keeps(result, book, profit + miss) else None
+        secant = (profit - before[0]) / (before[1] - miss) if before and before[1] != miss else 1.0
+        profit, before = profit + secant * miss, (profit, miss)
     return None
+
+
+def _keeps(result: LimitResult, book: str, profit: float) -> bool:
+    """Under scenario VaR the prices are only local, and the search may end elsewhere."""
+    study = set_setting(set_portfolio(result.study, book, "expected_profit", profit), "rounding", None)
+    row = design_limits(study).portfolios[book]
+    return abs(row.change or 0.0) <= 0.01 * row.limit
 
 
 def _surplus(relaxation: Relaxation, held: Problem, j: int) -> float:

@@ -53,7 +53,7 @@ def why(result: LimitResult, name: str, explanation: Explanation | None, ranges:
     if pin:
         said.append(_pin(result, pin))
     if explanation and name in explanation.profit_to_keep:
-        said += [_keep(result, name, explanation.profit_to_keep[name]), _partners(explanation.partners[name])]
+        said += [_keep(result, name, explanation), _partners(explanation.partners[name])]
     said += [_hedge(result, name), _usage(result, name)]
     if ranges and name in ranges.limits and hierarchy.portfolios[name].pinned_limit is None:
         said.append(_limit_range(ranges, ranges.limits[name]))
@@ -92,7 +92,7 @@ def gain_range(result: LimitResult, ranges: Ranges) -> str:
     if not changed:
         return f"{said}."
     doubtful = [book for book in changed if not ranges.limits[book].survives]
-    kept = f"{len(changed) - len(doubtful)} of the {len(changed)} changes of a tenth or more keep their direction"
+    kept = f"Changes of a tenth or more that survive such errors: {len(changed) - len(doubtful)} of {len(changed)}"
     return f"{said}. {kept}{f'; in doubt: {listed(doubtful, 5)}' * bool(doubtful)}."
 
 
@@ -192,18 +192,20 @@ def _margin(result: LimitResult, reason: Reason, *, in_full: bool, way: int, at_
         )
         costs = f"costs {_about(cost)}{f' in {where}' if where else ''}" if cost > 0 else f"saves {_about(-cost)}"
         return f"I{which[1:]} {earns} and {costs if cost else 'costs nothing'}."
-    said = ("At today's limit" if at_today else "At that limit") + f", {which} {earns}"
+    said = ("At today's limit" if at_today else "At the proposed limit") + f", {which} {earns}"
     if reason.charges:
         said += f" and is {'charged' if reason.charges > 0 else 'credited'} {_about(abs(reason.charges) * lot)}"
     if not reason.scarcity:
         return f"{said}. It takes no room that another book needs."
-    room, worth = listed([_room(bound) for bound in reason.scarce], 3), _about(abs(reason.scarcity) * lot)
+    room, worth = listed(list(dict.fromkeys(map(_room, reason.scarce))), 3), _about(abs(reason.scarcity) * lot)
     return f"{said}. It {'takes' if reason.scarcity > 0 else 'frees'} {room} that would earn {worth} in other books."
 
 
 def _room(bound: Bound) -> str:
     if bound.table == "settings":
-        return "capital" if bound.row in ("capital", "risk_share") else SETTINGS[bound.row].label.lower()
+        return {"risk_share": "capital", "capital": "capital", "funding": "funding"}.get(
+            bound.row, "regulatory capital"
+        )
     return f"room under {_called(bound)}"
 
 
@@ -265,8 +267,10 @@ def _pin(result: LimitResult, pin: PinCost) -> str:
     return said
 
 
-def _keep(result: LimitResult, book: str, needed: float | None) -> str:
-    study, row = result.study, result.portfolios[book]
+def _keep(result: LimitResult, book: str, explanation: Explanation) -> str:
+    study, row, needed = result.study, result.portfolios[book], explanation.profit_to_keep[book]
+    if book in explanation.no_room:
+        return "No profit would keep today's limit: the bounds on it and on the other books leave no room for that."
     if needed is None or not _way(row.change or 0.0, row.limit):
         return ""
     own, needs = quoted_profit(study, study.hierarchy.portfolios[book]) or 0.0, money(study, float(f"{needed:.3g}"))

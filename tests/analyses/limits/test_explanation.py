@@ -83,9 +83,11 @@ def test_with_the_profit_to_keep_a_book_gets_todays_limit(case):
             assert again.limit == pytest.approx(study.hierarchy.portfolios[book].limit, rel=3e-3)
 
 
-def test_no_profit_keeps_a_limit_that_a_bound_forbids():
-    result = design_limits(set_portfolio(rooted(100.0, 200.0), "A", "max_limit", 90.0))
-    assert explain_proposal(result).profit_to_keep["A"] is None
+@pytest.mark.parametrize(("book", "column", "bound"), [("A", "max_limit", 90.0), ("B", "min_limit", 110.0)])
+def test_no_profit_keeps_a_limit_that_a_bound_forbids(book, column, bound):
+    study = set_portfolio(rooted(100.0, 200.0), book, column, bound)
+    assert explain_proposal(design_limits(study)).profit_to_keep["A"] is None
+    assert "No profit would keep today's limit" in said(study, "A")
 
 
 def test_a_pin_says_what_it_costs_and_who_pays():
@@ -129,4 +131,4 @@ def test_ranges_agree_with_studies_whose_inputs_are_typed_wrong():
     assert [ranges.gain.low, ranges.gain.high] == pytest.approx(np.quantile(gains, [0.05, 0.95]), abs=3)
     assert [found.survives for found in ranges.limits.values()] == [True, True, False]
     assert material_changes(result) == ["B", "A"]
-    assert "2 of the 2 changes of a tenth or more keep their direction." in gain_rests_on(explanation)[1]
+    assert "that survive such errors: 2 of 2." in gain_rests_on(explanation)[1]
