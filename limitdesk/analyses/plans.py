@@ -1,7 +1,7 @@
 """The study's named plans beside today's limits and the proposal, all judged by the same problem."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,8 +18,11 @@ from limitdesk.study import Study
 from limitdesk.study.editing.plan_edits import limits_in_force
 from limitdesk.threads import one_thread
 
+from .bound_words import bound_in_words
 from .limits.design import with_limits
 from .limits.result import LimitResult
+from .raroc import raroc
+from .restraints import moved_too_far
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,6 +53,7 @@ class Plan:
     limits: Limits
     assessment: Assessment | None  # None for a plan with faults
     faults: tuple[Fault, ...] = ()
+    too_far: Mapping[str, str] = field(default_factory=dict)  # the books that break a restraint, each with its setting
 
     @property
     def record(self) -> dict[str, Any]:
@@ -98,7 +102,11 @@ def compare_plans(basis: Study | RiskResult | LimitResult, *, progress: Progress
     for name in study.plans.columns:
         progress(f"Checking {name}")
         limits, faults = plan_limits(study, name), tuple(plan_faults(study, name))
-        saved[name] = Plan(name, limits, None if faults else _assess(risk, problem, limits), faults)
+        if faults:
+            saved[name] = Plan(name, limits, None, faults)
+        else:
+            too_far = moved_too_far(problem, np.array([limits[book] for book in problem.books], dtype=float))
+            saved[name] = Plan(name, limits, _assess(risk, problem, limits), too_far=too_far)
     progress("Checking today's limits")
     limits = limits_in_force(study)
     today = Plan(_apart("Today", study), limits, _assess(risk, problem, limits))
@@ -171,13 +179,13 @@ def _assess(risk: RiskResult, problem: Problem, limits: Limits) -> Assessment:
     return Assessment(
         profit=float(problem.gain.profits.at(sizes).sum()),
         gain=gain,
-        raroc=gain / (problem.capital_factor * total) if total > 0 else None,
+        raroc=raroc(gain, problem.capital_factor, total, limits[hierarchy.top]),
         risk=total,
         full_use=float(reached.full_use[hierarchy.top]),
         any_use=float(reached.any_use[hierarchy.top].bound),
         guarantee=holds,
         breaks=breaks,
-        broken=tuple(dict.fromkeys(map(str, problem.broken(sizes, step=settings.rounding)))),
+        broken=tuple(dict.fromkeys(map(bound_in_words, problem.broken(sizes, step=settings.rounding)))),
     )
 
 

@@ -12,6 +12,7 @@ from limitdesk.faults import Fault, InputError, NoSolutionError
 from limitdesk.frames import frame_of
 from limitdesk.limits.problem.cases import case_warnings
 from limitdesk.limits.problem.models import design_correlation, design_model
+from limitdesk.limits.problem.restraint import RESTRAINTS
 from limitdesk.limits.problem.sizes import today_sizes
 from limitdesk.progress import Progress, silently
 from limitdesk.risk.assessment import RiskResult
@@ -92,6 +93,7 @@ class StressResult:
     windows: Sequence[Window]  # empty without a dated history of that length
     cases: Mapping[str, Reach]  # the top portfolio's, under each matrix; empty without further ones
     robust_cost: float | None  # the yearly gain that the proposal gives up for the cases
+    restraints: tuple[str, ...]  # the settings that hold some of its books near today's limits
     warnings: Sequence[Fault]
 
     def to_frame(self) -> "pd.DataFrame":
@@ -142,6 +144,9 @@ def stress_limits(
         windows=_windows(study, model.uses, limits, window, progress),
         cases={case: reach(each, everything) for case, each in cases.items()},
         robust_cost=_robust_cost(proposal, progress) if proposal and cases else None,
+        restraints=tuple(
+            n for n in RESTRAINTS if proposal and any(r.held_by == n for r in proposal.portfolios.values())
+        ),
         warnings=[
             *risk.warnings,
             *case_warnings(study),

@@ -25,7 +25,9 @@ def run(call: Call) -> Output:
         raise InputError([Fault("must be from 4 to 1,000,000", "--orders")])
     result, rule = allocate_capital(call.study, orders=call.arguments.orders), call.arguments.method
     if result.undercuts[rule] is None:
-        raise NoSolutionError([Fault(f"the {rule} rule has no answer: the books' keys add up to 0", "portfolios")])
+        raise NoSolutionError(
+            [Fault(f"the {rule} rule has no answer: the books' shares by it add up to 0", "portfolios")]
+        )
     rows = list(allocation.every_part(result, positions=call.arguments.positions))
     shown = (
         allocation.rules_table(result, rows),

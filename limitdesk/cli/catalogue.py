@@ -37,7 +37,7 @@ COMMANDS = (
             frontier.run, workbook="the frontiers, their charts and the targets"),
     Command("path", "steps from today's limits to the proposal",
             reallocation.run_path, reallocation.add_path_options, workbook="the transfers, steps and charts"),
-    Command("performance", "the RAROC that the decision problem implies",
+    Command("performance", "RAROC beside the other returns on capital, each with its question",
             performance.run, workbook="the measures and their charts"),
     Command("stress", "the risk that a set of limits allows under other uses and correlations",
             stress.run, stress.add_options, workbook="the stress report"),

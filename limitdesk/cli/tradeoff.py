@@ -20,9 +20,9 @@ from .command import Output
 
 OPTIONS = {
     "tolerance": "the tolerated share of days with total risk above the capital (default: the study's, or 1%%)",
-    "turn": "the chance that a book is the reverse of today's (default: the study's, or 50%%)",
-    "at_limit": "the chance that a trader uses the whole limit (default: the study's, or 20%%)",
-    "least_use": "the least share of the limit that any other trader uses (default: the study's, or 0%%)",
+    "turn": "the share of days on which a book is the reverse of today's (default: the study's, or 50%%)",
+    "at_limit": "the share of days on which a trader uses the whole limit (default: the study's, or 20%%)",
+    "least_use": "the lowest share of the limit that a trader uses on other days (default: the study's, or 0%%)",
     "mix": "the standard deviation of each position around today's (default: the study's, or 50%%)",
     "days": "how many days to simulate (default: the study's, or 5,000; fewer with many scenarios)",
 }

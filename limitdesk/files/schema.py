@@ -1,6 +1,7 @@
 """The tables of a study as files hold them, derived from the study's own descriptions."""
 
 import dataclasses
+from collections.abc import Container
 from dataclasses import dataclass
 from typing import Any, get_args, get_origin, get_type_hints
 
@@ -68,15 +69,39 @@ ROW_LABELS = ("rowlabels", "zeilenbeschriftungen", "étiquettesdelignes")  # the
 SCENARIO = ("scenario", "szenario", "scénario")  # heads a history's first column when its rows are not dates
 
 
+FORMER_LABELS = {  # which a user's file may still have as headings
+    "min_use": "Least use",
+    "min_exposure": "Least exposure",
+    "max_exposure": "Most exposure",
+    "min_positions": "Least positions",
+    "max_positions": "Most positions",
+    "target_rorac": "RORAC hurdle",
+    "cet1_ratio": "Least CET1 ratio",
+    "tier1_ratio": "Least tier 1 ratio",
+    "total_ratio": "Least total ratio",
+    "leverage_ratio": "Least leverage ratio",
+    "trader_turn": "Turns round",
+    "trader_at_limit": "At the limit",
+    "trader_least_use": "Otherwise at least",
+    "trader_days": "Days",
+    "size": "Of",
+}
+
+
+def _by_former_label(names: Container[str]) -> dict[str, str]:
+    return {key(label): name for name, label in FORMER_LABELS.items() if name in names}
+
+
 def table_named(name: str) -> str | None:
     """The table that a sheet or file of this name holds."""
-    by_label = {key(table.label): stored for stored, table in GRIDS.items()}
+    by_label = _by_former_label(GRIDS) | {key(table.label): stored for stored, table in GRIDS.items()}
     return (by_label | {key(table): table for table in TABLES}).get(key(name))
 
 
 def by_key(fields: dict[str, Field]) -> dict[str, str]:
     """The names of these settings or columns, found by the key of the name or of the label."""
-    return {key(field.label): name for name, field in fields.items()} | {key(name): name for name in fields}
+    by_label = _by_former_label(fields) | {key(field.label): name for name, field in fields.items()}
+    return by_label | {key(name): name for name in fields}
 
 
 AXIS_HEADINGS = {  # besides the axis's own value

@@ -102,10 +102,11 @@ def raroc_table(result: AllocationResult, rows: Rows) -> Table:
     columns = [Column("profit", "Profit", help="Expected yearly profit at today's size.")]
     columns += [Column(rule, label, Kind.RATE, MEANINGS[rule]) for rule, label in RULES.items()]
     note = (
-        "Profit over the capital that each rule allocates, times the capital factor; compare it with the hurdle rate. "
-        "Blank without a profit, or where the capital is not above 0."
+        "Profit at today's risk, before the hurdle, over the capital that each rule allocates. "
+        "Blank without a profit, or where that capital is not above 0."
     )
-    return _table(result, "RAROC by rule", rows, columns, lambda part: [part.profit, *map(part.raroc.get, RULES)], note)
+    title = "Return on allocated capital"
+    return _table(result, title, rows, columns, lambda part: [part.profit, *map(part.raroc.get, RULES)], note)
 
 
 def pricing_table(result: AllocationResult, rows: Rows, rule: str) -> Table:
@@ -159,11 +160,14 @@ def undercut_table(result: AllocationResult, most_names: int = 1000) -> Table:
         rows.append((RULES[rule], verdict, finding))
     columns = (
         Column("rule", "Rule", Kind.TEXT),
-        Column("verdict", "No undercut", Kind.TEXT, "Met if no group of books is charged more than its own risk."),
+        Column("verdict", "Fair to all", Kind.TEXT, "Met if no group of books is charged more than its own risk."),
         Column("finding", "Finding", Kind.TEXT),
     )
     return Table(
-        "No undercut", columns, tuple(rows), note="A group that is charged more than its own risk would rather leave."
+        "Overcharged books",
+        columns,
+        tuple(rows),
+        note="A rule is fair if no group of books is charged more than it would need alone.",
     )
 
 

@@ -8,10 +8,12 @@ from limitdesk.analyses.frontier.curves import FrontierResult
 from limitdesk.analyses.frontier.tracer import FrontierPoint
 from limitdesk.arrays import Floats
 from limitdesk.formats import Kind, amount
+from limitdesk.study.labels import settings_in_words
 
 from .common.columns import amount_scale
 from .common.payload import Payload, header
 from .common.phrases import measure_name, money
+from .common.ratios import DEFINITION
 from .common.table import Column, Table
 
 
@@ -35,11 +37,19 @@ def frontier_headline(found: FrontierResult) -> str:
         )
     if found.tangent:
         best = found.tangent.raroc
-        said.append(f"The best RAROC is {best:.2%}, at a total {measure} of {amount(found.tangent.risk)}.")
+        said.append(
+            f"RAROC would be highest, {best:.1%}, with a total {measure} limit of {amount(found.tangent.risk)}."
+        )
     elif result.problem.scale_is_fixed:
         said.append("No limits earn more than their costs, so there is no best RAROC.")
     else:
-        said.append("Nothing keeps the limits from shrinking, so RAROC is best at the frontier's foot.")
+        said.append("Nothing keeps the limits from shrinking, so RAROC is best at the lowest risk.")
+    if found.held_at_start or found.held_at_end:
+        restraints = settings_in_words(study.settings, [*found.held_at_start.values(), *found.held_at_end.values()])
+        said.append(
+            f"The curve keeps {restraints}: of {len(result.problem.books)} books, {len(found.held_at_start)} can fall "
+            f"no further at its lowest risk and {len(found.held_at_end)} can rise no further at its highest."
+        )
     return " ".join(said)
 
 
@@ -49,8 +59,8 @@ def frontier_table(found: FrontierResult, points: Sequence[FrontierPoint], title
     columns = (
         Column("risk", f"Total {measure_name(result.study)}"),
         Column("gain", "Profit after hurdle"),
-        Column("raroc", "RAROC", Kind.RATE, decimals=2),
-        Column("binds", "Binds", Kind.TEXT),
+        Column("raroc", "RAROC", Kind.RATE, f"{DEFINITION} this total as the limit.", decimals=2),
+        Column("binds", "Scarce capital", Kind.TEXT, "The kind of capital of which more would earn more."),
         *(Column(f"book {book}", book) for book in problem.books),
     )
     kinds = {(True, True): "Both", (True, False): "Economic", (False, True): "Regulatory", (False, False): None}
@@ -79,7 +89,7 @@ def point_table(found: FrontierResult, point: FrontierPoint) -> Table:
         tuple(columns),
         rows,
         amount_scale(result.risk),
-        note=note + ("." if raroc is None else f", RAROC {raroc:.2%}."),
+        note=note + ("." if raroc is None else f", RAROC {raroc:.1%}."),
     )
     return table if problem.exposure.any() else table.only("book", "limit")
 

@@ -1,13 +1,15 @@
 """Plans side by side, as tables, sentences and JSON."""
 
-from limitdesk.analyses.plans import Plan, PlansResult
+from limitdesk.analyses.plans import Assessment, Plan, PlansResult
 from limitdesk.faults import listed
 from limitdesk.files.xlsx.text_size import caption
 from limitdesk.formats import Kind, Value
+from limitdesk.study.labels import settings_in_words
 
 from .common.columns import PORTFOLIO, VERDICTS, amount_scale, hierarchy_table
 from .common.payload import Payload, header
 from .common.phrases import money, risk_in_words
+from .common.ratios import DEFINITION, STAND_IN
 from .common.table import Column, Table
 
 PLAN = Column("plan", "Plan", Kind.TEXT)
@@ -17,18 +19,29 @@ MOST_LABEL = 30
 def headline(found: PlansResult) -> str:
     if not found.saved:
         return "No plan is saved yet. A plan keeps a set of limits under a name, to edit, compare and put in force."
-    assessed = [(plan.name, plan.assessment) for plan in found.plans if plan.assessment]
-    sound = [(name, each) for name, each in assessed if each.guarantee is not False and not each.broken]
+    assessed = [(plan, plan.assessment) for plan in found.plans if plan.assessment]
+    safe = [(plan, each) for plan, each in assessed if each.guarantee is not False]
+    sound = [(plan, each) for plan, each in safe if not each.broken]
     if not sound:
         return "None of these keeps both the guarantee and the study's bounds."
     by_ratio = found.study.settings.objective == "raroc"
-    name, best = max(sound, key=lambda pair: (pair[1].raroc or 0) if by_ratio else pair[1].gain)
+
+    def merit(pair: tuple[Plan, Assessment]) -> float:
+        return (pair[1].raroc or 0) if by_ratio else pair[1].gain
+
+    best = max(sound, key=merit)
     figure = (
-        f"has the best RAROC, {best.raroc or 0:.2%}"
+        f"has the best RAROC, {merit(best):.2%}"
         if by_ratio
-        else f"earns most, {money(found.study, best.gain)} a year after the hurdle"
+        else f"earns most, {money(found.study, merit(best))} a year after the hurdle"
     )
-    return f"Of those that break neither the guarantee nor a bound ({len(sound)} of {len(assessed)}), {name} {figure}."
+    count = f"{len(sound)} of {len(assessed)}"
+    said = f"Of those that break neither the guarantee nor a bound ({count}), {best[0].name} {figure}."
+    bolder = max((pair for pair in safe if pair[0].too_far), key=merit, default=best)
+    if merit(bolder) > merit(best):
+        restraints = settings_in_words(found.study.settings, bolder[0].too_far.values())
+        said += f" {bolder[0].name} does better, but does not keep {restraints}."
+    return said
 
 
 def summary_table(found: PlansResult, base: Plan) -> Table:
@@ -37,12 +50,18 @@ def summary_table(found: PlansResult, base: Plan) -> Table:
         Column("profit", "Profit", help="Expected yearly profit at these limits."),
         Column("gain", "After hurdle", help="Profit less the charges for capital, funding and moving."),
         Column("more", "Difference", help=f"Profit after the hurdle, less that of {base.name}.", signed=True),
-        Column("raroc", "RAROC", Kind.RATE, "Profit after the hurdle on the capital behind the guaranteed risk."),
+        Column("raroc", "RAROC", Kind.RATE, f"{DEFINITION} the plan's total limit. {STAND_IN}"),
         Column("full_use", "At full use", help="Total risk if every book uses its whole limit."),
         Column("any_use", "At worst use", help="No use of the books' limits gives more total risk than this."),
         Column("use", "Of capital", Kind.RATE, "The total risk that the guarantee covers, as a share of capital."),
         Column("verdict", "Guarantee", Kind.TEXT, "Whether capital and the plan's limits above the books hold."),
-        Column("broken", "Bounds broken", Kind.NUMBER, "Capital, caps, floors, pins and constraints.", decimals=0),
+        Column(
+            "broken",
+            "Bounds broken",
+            Kind.NUMBER,
+            "Capital, caps, floors, pins, constraints and restraints on change.",
+            decimals=0,
+        ),
     )
     rows, capital = [], found.study.settings.risk_budget
     for plan in found.plans:
@@ -91,6 +110,8 @@ def findings_table(found: PlansResult) -> Table:
         said = [f"Not checked, because of its row {fault.row}: {fault.message}." for fault in plan.faults]
         if each := plan.assessment:
             said += [*each.breaks, *[f"It does not keep {listed(each.broken)}."] * bool(each.broken)]
+        if plan.too_far:
+            said.append(f"It moves {listed(list(plan.too_far), 4)} further from today's limits than the study allows.")
         rows += [(plan.name, words) for words in said or ["It keeps the guarantee and every bound."]]
     return Table("Findings", (PLAN, Column("finding", "Finding", Kind.TEXT)), tuple(rows))
 

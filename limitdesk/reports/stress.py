@@ -6,6 +6,7 @@ from datetime import date
 from limitdesk.analyses.stress import PAIR_STEP, Reach, StressResult
 from limitdesk.faults import listed
 from limitdesk.formats import Kind, Value, amount
+from limitdesk.study.labels import settings_in_words
 
 from .common.columns import PORTFOLIO, amount_scale, hierarchy_table
 from .common.payload import Payload, header
@@ -42,9 +43,11 @@ def _figures(reach: Reach) -> dict[str, Value]:
 
 
 def reach_table(found: StressResult) -> Table:
-    note = "With the correlations of the design, stress included" + ", and the worst of its cases" * bool(found.cases)
+    note = "With the correlations that the proposal rests on, stress included" + ", and the worst case" * bool(
+        found.cases
+    )
     if found.risk.scenarios is not None:
-        note = "With the scenarios of the design, stress included"
+        note = "With the scenarios that the proposal rests on, stress included"
     columns = (PORTFOLIO, FULL_USE, ANY_USE, SUM, IDLE)
     return hierarchy_table("Stress", found.risk, columns, lambda name: _figures(found.portfolios[name]), f"{note}.")
 
@@ -90,6 +93,8 @@ def cases_table(found: StressResult) -> Table:
         note += (
             f" Holding under all of them {'costs' if found.robust_cost >= 0 else 'adds to'} the proposal {cost} a year."
         )
+        if found.restraints:
+            note += f" With or without them, the limits keep {settings_in_words(study.settings, found.restraints)}."
     if found.risk.scenarios is not None:
         note = "Correlation cases need the normal model."
     return Table("Cases", columns, rows, amount_scale(found.risk), note=note)

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from limitdesk.analyses.tradeoff.simulate import Design, Outcome, TradeOffResult
 from limitdesk.faults import listed
 from limitdesk.formats import Kind, Value, percent
+from limitdesk.study.labels import settings_in_words
 
 from .common.columns import amount_scale, hierarchy_table
 from .common.payload import Payload, header
@@ -12,9 +13,9 @@ from .common.phrases import measure_name, money
 from .common.table import Column, Table
 
 REMEDIES = (
-    "The super trader holds a multiple of the division's whole position, at once and at no cost; "
-    "that position's own profit is not counted. In the internal market, traders at their limit buy the others' unused "
-    "limit one for one, bidding along their profit curves; it does not look at correlations or at parents' limits."
+    "A central desk holds a multiple of the division's whole position, at once and at no cost; "
+    "its own profit is not counted. In the internal market, traders at their limit buy the others' unused "
+    "limit one for one, at what it would earn them; that ignores correlations and parents' limits."
 )
 
 
@@ -22,7 +23,7 @@ BREACH = Column("breach", "Breach probability", Kind.RATE, "The share of days wi
 EXCESS = Column("excess", "Breach size", Kind.RATE, "The mean excess on those days, as a share of the capital.")
 USE = Column("capital_use", "Use of capital", Kind.RATE, "Total risk over the capital, on an average day.")
 PROFIT = Column("profit", "Profit", help="Yearly, before the hurdle: the profit curves at the risk taken.")
-REMEDY_NAMES = {"hedge": "Super trader hedges", "fill": "Super trader fills and hedges", "market": "Internal market"}
+REMEDY_NAMES = {"hedge": "Central desk hedges", "fill": "Central desk fills and hedges", "market": "Internal market"}
 
 
 def designs_table(found: TradeOffResult, tolerance: float) -> Table:
@@ -79,9 +80,11 @@ def remedies_table(found: TradeOffResult, point: Design) -> Table:
         EXCESS,
         USE,
         PROFIT,
-        Column("volume", "Mean volume", help="The super trader's own risk, or the limit traded, on an average day."),
+        Column("volume", "Mean volume", help="The central desk's own risk, or the limit traded, on an average day."),
         Column("largest", "Largest volume", help="The same on the busiest simulated day."),
-        Column("price", "Clearing price", Kind.RATE, "The yearly target return on capital, over days with a trade."),
+        Column(
+            "price", "Price of limit", Kind.RATE, "What buyers pay a year per unit of capital, on days with a trade."
+        ),
     )
     rows: list[tuple[Value, ...]] = [("None", *_figures(point.outcome), None, None, None)]
     rows += [
@@ -111,6 +114,23 @@ def _figures(outcome: Outcome) -> tuple[Value, Value, Value, Value]:
 
 
 def headline(found: TradeOffResult, tolerance: float) -> str:
+    return " ".join([_choice_in_words(found, tolerance), *_restraints_in_words(found)])
+
+
+def _restraints_in_words(found: TradeOffResult) -> list[str]:
+    """Why the curve ends where it does."""
+    settings, said = found.study.settings, []
+    if found.stopped_by:
+        said.append(
+            f"Bolder designs give the books no more, because of {settings_in_words(settings, found.stopped_by)}."
+        )
+    if count := len(found.out_of_reach):
+        designs = "One design is" if count == 1 else f"{count} designs are"
+        said.append(f"{designs} left out for needing more than {settings_in_words(settings, ['max_change'])}.")
+    return said
+
+
+def _choice_in_words(found: TradeOffResult, tolerance: float) -> str:
     point, study = found.choice(tolerance), found.study
     if point is None:
         least = found.designs[0].outcome.breach.high
@@ -138,14 +158,15 @@ def promise(found: TradeOffResult, point: Design) -> str:
     if point.design == 1 and (settings.model == "normal" or settings.measure == "es"):
         return "These limits add up, so they rest on no correlation."
     if point.design < 0:
+        kept = f"only {percent(1 + point.design)} of each estimated correlation"
         return (
-            f"These limits assume only {percent(1 + point.design)} of each estimated correlation, so they do not "
+            f"These limits assume {kept if point.design > -1 else 'no correlation between books'}, so they do not "
             f"guarantee the capital{' and have no assurance' * bool(settings.assurance)}: the breach probability holds "
             "only if traders behave as simulated, and correlations stay as estimated."
         )
     return (
-        "These limits keep the study's guarantee, which does not cover books that change their mix, or that turn "
-        "round unless their least use says so."
+        "These limits keep the study's guarantee, which does not cover books that change their mix, or that go "
+        "from long to short unless their minimum use is below 0."
     )
 
 
@@ -155,13 +176,13 @@ def scope(found: TradeOffResult) -> str:
         shape = f"Each position varies by {percent(found.traders.mix)} around today's mix, within its bounds."
     elif found.risk.scenarios is not None:
         shape = (
-            "Books keep today's shape, and each day's total is measured on all the scenarios. "
-            "Books of loans or assets never turn round."
+            "Books keep today's mix of positions, and each day's total is measured on all the scenarios. "
+            "Books of loans or assets never reverse."
         )
     else:
-        shape = "Books keep today's shape: traders choose direction and use only."
+        shape = "Books keep today's mix of positions: traders choose direction and use only."
     if standing := [row.name for row in found.study.portfolios if (row.min_use or 0) > 0]:
-        shape += f" The least use of {listed(standing, 4)} is kept."
+        shape += f" The minimum use of {listed(standing, 4)} is kept."
     reason = found.why_not_lower
     return f"{shape} No design lowers the correlations, as {reason}." if reason else shape
 
@@ -170,6 +191,6 @@ def simulation_in_words(found: TradeOffResult) -> str:
     study, traders = found.study, found.traders
     return (
         f"{found.days:,} simulated days, seed {study.settings.seed:.0f}, against {money(study, found.capital)}. "
-        f"Each trader turns round on {percent(traders.turn)} of days, is at the limit on {percent(traders.at_limit)} "
-        f"and otherwise uses {percent(traders.least_use)} to 100% of it. {scope(found)}"
+        f"Each trader reverses the position on {percent(traders.turn)} of days, is at the limit on "
+        f"{percent(traders.at_limit)} and otherwise uses {percent(traders.least_use)} to 100% of it. {scope(found)}"
     )

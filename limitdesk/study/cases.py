@@ -27,6 +27,6 @@ class CorrelationCase:
     correlation: float | None = described(
         "Correlation",
         Kind.NUMBER,
-        "Typed for every pair among those books.",
+        "Assumed for every pair among those books.",
         rule=Rule(lambda value: -1 <= value <= 1, "from -1 to 1"),
     )

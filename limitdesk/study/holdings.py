@@ -14,16 +14,19 @@ class Asset:
     name: str
     portfolio: str = described("Book", Kind.TEXT, "The book that holds it.", default="")
     _: KW_ONLY
-    location: float = described("Location", Kind.AMOUNT, "The smallest loss; a negative one is a gain.", default=0.0)
-    scale: float | None = described("Scale", Kind.AMOUNT, "The size of the losses above the location.", rule=POSITIVE)
+    location: float = described("Smallest loss", Kind.AMOUNT, "In a year; a negative one is a gain.", default=0.0)
+    scale: float | None = described(
+        "Loss scale", Kind.AMOUNT, "The typical size of losses beyond the smallest.", rule=POSITIVE
+    )
     shape: float | None = described(
-        "Shape",
+        "Tail weight",
         Kind.NUMBER,
-        "The weight of the tail: 0 is exponential. From 0.5 the variance is infinite, and from 1 the mean.",
+        "The shape of its Pareto tail: 0 is exponential, and more is fatter. From 0.5 the variance is infinite, "
+        "and from 1 the mean.",
         rule=Rule(lambda value: -5 <= value <= 5, "from -5 to 5"),
     )
     exposure: float | None = described("Exposure", Kind.AMOUNT, "The funds that it ties up.", rule=NOT_NEGATIVE)
-    expected_profit: float | None = described("Expected profit", Kind.AMOUNT, "Its yearly profit, for RAROC.")
+    expected_profit: float | None = described("Expected profit", Kind.AMOUNT, "Its expected profit in a year.")
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ class Loan:
     coupon: float | None = described(
         "Coupon", Kind.RATE, "Yearly interest on the EAD. Needed to value the loan on forward curves.", rule=SHARE
     )
-    expected_profit: float | None = described("Expected profit", Kind.AMOUNT, "Its yearly profit, for RAROC.")
+    expected_profit: float | None = described("Expected profit", Kind.AMOUNT, "Its expected profit in a year.")
 
 
 HOLDING_TABLES = ("assets", "loans")

@@ -16,19 +16,23 @@ class Portfolio:
     _: KW_ONLY
     owner: str = described("Owner", Kind.TEXT, "Who answers for the limit.", default="")
     limit: float | None = described("Today's limit", Kind.AMOUNT, "The limit in force today.", rule=NOT_NEGATIVE)
-    min_limit: float | None = described("Floor", Kind.AMOUNT, "The least that a book must get.", rule=NOT_NEGATIVE)
-    max_limit: float | None = described("Cap", Kind.AMOUNT, "The most that a portfolio may get.", rule=NOT_NEGATIVE)
+    min_limit: float | None = described(
+        "Floor", Kind.AMOUNT, "The lowest limit that a book may get.", rule=NOT_NEGATIVE
+    )
+    max_limit: float | None = described(
+        "Cap", Kind.AMOUNT, "The highest limit that a portfolio may get.", rule=NOT_NEGATIVE
+    )
     pinned_limit: float | None = described(
         "Pinned limit",
         Kind.AMOUNT,
-        "A limit that the proposal must keep as typed; the other limits are solved around it.",
+        "A limit that the proposal must keep as typed; the other limits adjust to it.",
         rule=NOT_NEGATIVE,
     )
     min_use: float | None = described(
-        "Least use",
+        "Minimum use",
         Kind.RATE,
-        "The least share of its limit that a book uses, under any use. -100%: it can turn round, like a spot desk. "
-        "Above 0: it is never idle, like a mandated hedge. Blank: 0.",
+        "The share of its limit that a book always uses, as a mandated hedge does. Type -100% for a book that can go "
+        "from long to short, like a spot desk. Blank: 0, so it may stand idle.",
         rule=Rule(lambda value: -1 <= value <= 1, "from -100% to 100%"),
     )
     expected_profit: float | None = described(
@@ -49,7 +53,8 @@ class Portfolio:
     profit_curve: str | None = described(
         "Profit curve",
         Kind.CHOICE,
-        "How a book's profit follows its limit. Blank: its table if it has profit points, or else power.",
+        "How a book's profit follows its limit. Power: it keeps rising, by the elasticity. Quadratic: it levels off. "
+        "Table: through its profit points. Blank: table if it has points, or else power.",
         choices={"power": "Power", "quadratic": "Quadratic", "table": "Table"},
     )
     hurdle_rate: float | None = described(
@@ -62,21 +67,21 @@ class Portfolio:
         rule=NOT_NEGATIVE,
     )
     min_exposure: float | None = described(
-        "Least exposure", Kind.AMOUNT, "The least exposure that a portfolio must have.", rule=NOT_NEGATIVE
+        "Minimum exposure", Kind.AMOUNT, "The lowest exposure that a portfolio may have.", rule=NOT_NEGATIVE
     )
     max_exposure: float | None = described(
-        "Most exposure", Kind.AMOUNT, "The most exposure that a portfolio may have.", rule=NOT_NEGATIVE
+        "Maximum exposure", Kind.AMOUNT, "The highest exposure that a portfolio may have.", rule=NOT_NEGATIVE
     )
     index_correlation: float | None = described(
         "Index correlation",
         Kind.NUMBER,
-        "Of the book's gain with the market, for the Froot-Stein rule. Blank: estimated from the market index.",
+        "Of the book's P&L with the market, for hurdles by risk. Blank: estimated from the market index.",
         rule=Rule(lambda value: -1 <= value <= 1, "from -1 to 1"),
     )
     regulatory_book: str | None = described(
         "Regulatory book",
         Kind.CHOICE,
-        "Trading books are also charged the multiplied 99% VaR of all of them together. Blank: banking.",
+        "Trading books also bear a market risk charge: their joint 99% VaR times the multiplier. Blank: banking.",
         choices={"banking": "Banking", "trading": "Trading"},
     )
     capital_charge: float | None = described(

@@ -27,7 +27,7 @@ def _ratio(label: str, help: str, default: float) -> Any:
 class Settings:
     """The settings have one attribute for each row of the `settings` table. None means not set."""
 
-    title: str = described("Title", Kind.TEXT, "Heads the window and the limit sheet.", default="")
+    title: str = described("Title", Kind.TEXT, "The heading of the window and of the limit sheet.", default="")
     currency: str = described(
         "Currency",
         Kind.TEXT,
@@ -58,7 +58,7 @@ class Settings:
     correlation_stress: float = described(
         "Correlation stress",
         Kind.RATE,
-        "Moves every correlation between books this share of the way to 1. At 100% limits add up, at the least.",
+        "Moves every correlation between books this share of the way to 1. At 100% no diversification counts.",
         default=0.0,
         rule=SHARE,
     )
@@ -119,7 +119,7 @@ class Settings:
     horizon: float = described(
         "Horizon",
         Kind.NUMBER,
-        "In periods of the data, usually days. Deviations grow with its root, means with the horizon itself.",
+        "The holding period, in periods of the data, usually days. Volatility is scaled by its square root.",
         default=1.0,
         rule=POSITIVE,
     )
@@ -139,8 +139,8 @@ class Settings:
     mean: str | None = described(
         "Expected gain",
         Kind.CHOICE,
-        "Whether the expected gain lowers today's risk; excluding it centres scenarios. Unless set, only the "
-        "historical model includes it.",
+        "Whether the expected gain lowers today's risk; if not, scenarios count less their average. Unless set, "
+        "only the historical model includes it.",
         choices={"exclude": "Exclude", "include": "Include"},
     )
     source: str | None = described(
@@ -154,7 +154,7 @@ class Settings:
         Kind.CHOICE,
         "How a history becomes a covariance: equal weights, more weight on recent dates, or shrunk correlations.",
         default="sample",
-        choices={"sample": "Sample", "ewma": "EWMA", "ledoit_wolf": "Ledoit-Wolf"},
+        choices={"sample": "Sample", "ewma": "EWMA", "ledoit_wolf": "Shrinkage"},
     )
     ewma_decay: float = described(
         "EWMA decay",
@@ -190,7 +190,7 @@ class Settings:
     es_tail: str | None = described(
         "ES tail",
         Kind.CHOICE,
-        "Which scenarios ES averages. Of 715 at 99%: fractional is the worst 7.15, and whole the worst 8, as in ORE. "
+        "Which scenarios ES averages. Of 715 at 99%: fractional is the worst 7.15, and whole the worst 8. "
         "Of 500 they are 5 and 6. Unless set: fractional.",
         choices={"fractional": "Fractional", "whole": "Whole"},
     )
@@ -224,7 +224,7 @@ class Settings:
     copula: str = described(
         "Copula",
         Kind.CHOICE,
-        "What joins assets and loans. Under Student t, extreme losses come together more often.",
+        "How losses of assets and loans depend on each other. Under Student t, extremes come together more often.",
         default="gaussian",
         choices={"gaussian": "Gaussian", "student_t": "Student t"},
     )
@@ -238,14 +238,14 @@ class Settings:
     within_correlation: float = described(
         "Correlation within books",
         Kind.NUMBER,
-        "The copula's correlation between two assets or obligors of one book, unless the book has its own.",
+        "In the simulation, between two assets or obligors of one book, unless the book has its own.",
         default=0.2,
         rule=UNIT,
     )
     between_correlation: float = described(
         "Correlation between books",
         Kind.NUMBER,
-        "The copula's correlation between assets or obligors of different books; at most that within.",
+        "In the simulation, between assets or obligors of different books; at most that within books.",
         default=0.1,
         rule=UNIT,
     )
@@ -265,14 +265,15 @@ class Settings:
     pd_floor: float = described(
         "PD floor",
         Kind.RATE,
-        "The least PD in IRB capital: 0.05% under Basel III, 0.03% under Basel II. The simulation ignores it.",
+        "The minimum PD in IRB capital: 0.05% under Basel III, 0.03% under Basel II. The simulation ignores it.",
         default=0.0005,
         rule=Rule(lambda value: 1e-4 <= value <= 1, "from 0.01% to 100%"),
     )
     objective: str = described(
         "Objective",
         Kind.CHOICE,
-        "Profit: yearly profit after the hurdle and other costs. RAROC: that profit per unit of capital at risk.",
+        "What the proposal makes as large as it can. Profit: yearly, after the hurdle and other costs. "
+        "RAROC: that profit over the capital behind the total limit.",
         default="profit",
         choices={"profit": "Profit", "raroc": "RAROC"},
     )
@@ -288,7 +289,7 @@ class Settings:
     )
     funding_rate: float = described("Funding rate", Kind.RATE, "The yearly charge per unit of exposure.", default=0.0)
     risk_share: float | None = described(
-        "Risk share",
+        "Risk-to-funding cap",
         Kind.RATE,
         "Limits the top portfolio's risk to this share of the funding, if that is less than the capital.",
         rule=POSITIVE,
@@ -296,7 +297,7 @@ class Settings:
     risk_free_rate: float | None = described(
         "Risk-free rate",
         Kind.RATE,
-        "Yearly. Funding that the books leave is lent at it, so their profit counts only above it. Needs funding.",
+        "Yearly. Unused funding is lent at this rate, so only profit above it counts. Needs funding.",
         rule=SHARE,
     )
     borrowing: str = described(
@@ -322,46 +323,53 @@ class Settings:
     equity: float | None = described(
         "Equity",
         Kind.AMOUNT,
-        "What ROE is a return on. Unless set: the funding, or else capital times the capital factor.",
+        "For a constraint on ROE. Unless set: the funding, or else capital times the capital factor.",
         rule=POSITIVE,
     )
     hurdle_rule: str = described(
         "Hurdle rule",
         Kind.CHOICE,
-        "For books without a rate of their own: the hurdle rate, or a price for market risk and for the bank's own.",
+        "For books without a rate of their own. Flat: the hurdle rate. By risk: a rate that rises as the book moves "
+        "with the market and with the rest of the bank.",
         default="typed",
-        choices={"typed": "Typed", "froot_stein": "Froot-Stein"},
+        choices={"typed": "Flat", "froot_stein": "By risk"},
     )
     market_premium: float = described(
         "Market premium", Kind.RATE, "The market's yearly return above the risk-free rate.", default=0.05, rule=SHARE
     )
     market_volatility: float = described(
-        "Market volatility", Kind.RATE, "Of the market's yearly return.", default=0.18, rule=POSITIVE
+        "Market volatility",
+        Kind.RATE,
+        "The standard deviation of the market's yearly return.",
+        default=0.18,
+        rule=POSITIVE,
     )
     risk_aversion: float = described(
         "Risk aversion",
         Kind.NUMBER,
-        "The price of a book's covariance with the total, both as yearly returns on their capital.",
+        "For hurdles by risk: the rate added per unit of covariance between a book's yearly return on capital and "
+        "the bank's.",
         default=0.0,
         rule=NOT_NEGATIVE,
     )
     target_rorac: float | None = described(
-        "RORAC hurdle",
+        "Target return",
         Kind.RATE,
-        "What the targets are held against; unlike the hurdle rate it is not charged. Unless set: the hurdle rate.",
+        "The return on economic capital that each portfolio is to reach. Unlike the hurdle rate it is not charged, "
+        "and moves no limit. Unless set: the hurdle rate.",
         rule=NOT_NEGATIVE,
     )
     regulation: str = described(
         "Regulation",
         Kind.CHOICE,
-        "The regulatory capital rules that the limits must keep: Theiler's three tiers, or the Basel III ratios.",
+        "The capital rules that the limits must keep: the three tiers of Basel II, or the ratios of Basel III.",
         default="none",
         choices={"none": "None", "basel2": "Basel II", "basel3": "Basel III"},
     )
     tier1: float = described(
-        "Tier 1", Kind.AMOUNT, "Tier 1 capital at hand, CET1 included.", default=0.0, rule=NOT_NEGATIVE
+        "Tier 1", Kind.AMOUNT, "Available tier 1 capital, CET1 included.", default=0.0, rule=NOT_NEGATIVE
     )
-    tier2: float = described("Tier 2", Kind.AMOUNT, "Tier 2 capital at hand.", default=0.0, rule=NOT_NEGATIVE)
+    tier2: float = described("Tier 2", Kind.AMOUNT, "Available tier 2 capital.", default=0.0, rule=NOT_NEGATIVE)
     tier3: float = described(
         "Tier 3", Kind.AMOUNT, "Basel II only: capital for the trading book alone.", default=0.0, rule=NOT_NEGATIVE
     )
@@ -371,11 +379,11 @@ class Settings:
     cet1: float | None = described(
         "CET1", Kind.AMOUNT, "Basel III only: common equity tier 1. Unless set: all of tier 1.", rule=POSITIVE
     )
-    cet1_ratio: float = _ratio("Least CET1 ratio", "Of risk-weighted assets, before the buffer.", 0.045)
-    tier1_ratio: float = _ratio("Least tier 1 ratio", "Of risk-weighted assets, before the buffer.", 0.06)
-    total_ratio: float = _ratio("Least total ratio", "Tiers 1 and 2, of risk-weighted assets, before the buffer.", 0.08)
+    cet1_ratio: float = _ratio("Minimum CET1 ratio", "Of risk-weighted assets, before the buffer.", 0.045)
+    tier1_ratio: float = _ratio("Minimum tier 1 ratio", "Of risk-weighted assets, before the buffer.", 0.06)
+    total_ratio: float = _ratio("Minimum total ratio", "Tiers 1 and 2 together, before the buffer.", 0.08)
     buffer: float = _ratio("Buffer", "All buffers together, added to each of the three ratios.", 0.025)
-    leverage_ratio: float = _ratio("Least leverage ratio", "Tier 1 over the books' summed exposure.", 0.03)
+    leverage_ratio: float = _ratio("Minimum leverage ratio", "Tier 1 over the books' summed exposure.", 0.03)
 
     breach_tolerance: float | None = described(
         "Tolerated breach probability",
@@ -385,27 +393,35 @@ class Settings:
         rule=SHARE,
     )
     trader_turn: float = described(
-        "Turns round", Kind.RATE, "The chance that a simulated book is the reverse of today's.", default=0.5, rule=SHARE
+        "Days reversed",
+        Kind.RATE,
+        "The share of days on which a simulated book is short where it is long today, and the other way.",
+        default=0.5,
+        rule=SHARE,
     )
     trader_at_limit: float = described(
-        "At the limit", Kind.RATE, "The chance that a simulated trader uses the whole limit.", default=0.2, rule=SHARE
+        "Days at limit",
+        Kind.RATE,
+        "The share of days on which a simulated trader uses the whole limit.",
+        default=0.2,
+        rule=SHARE,
     )
     trader_least_use: float = described(
-        "Otherwise at least",
+        "Lowest use",
         Kind.RATE,
-        "Any other simulated trader's use lies evenly between this and 100%.",
+        "On other days a simulated trader uses between this share of the limit and all of it.",
         default=0.0,
         rule=SHARE,
     )
     trader_mix: float = described(
         "Change of mix",
         Kind.RATE,
-        "The standard deviation of each simulated position around today's, before the book is scaled to its use.",
+        "How far each simulated position strays from today's: one standard deviation, as a share of the position.",
         default=0.5,
         rule=NOT_NEGATIVE,
     )
     trader_days: float | None = described(
-        "Days",
+        "Days simulated",
         Kind.NUMBER,
         "How many days of trading to simulate. Unless set: 5,000, or down to 500 where there are many scenarios.",
         rule=whole(100, 100_000),

@@ -37,10 +37,15 @@ class Constraint:
         "Books", Kind.TEXT, "Portfolios or tags, separated by semicolons. Blank: all books.", default=""
     )
     size: str | None = described(
-        "Of", Kind.CHOICE, "What a book's size is. Blank: the study's size_basis.", choices=SIZES
+        "Applies to",
+        Kind.CHOICE,
+        "Whether limits or exposures count. Blank: as the setting Size of a book says.",
+        choices=SIZES,
     )
-    min: float | None = described("Min", Kind.NUMBER, "The least allowed: an amount for sum, else a rate.")
-    max: float | None = described("Max", Kind.NUMBER, "The most allowed: an amount for sum and turnover, else a rate.")
+    min: float | None = described("Min", Kind.NUMBER, "The lowest allowed: an amount for sum, else a rate.")
+    max: float | None = described(
+        "Max", Kind.NUMBER, "The highest allowed: an amount for sum and turnover, else a rate."
+    )
 
 
 @dataclass(frozen=True)
@@ -67,18 +72,21 @@ class PathPlan:
         rule=whole(1, 1000),
     )
     return_decay: float | None = described(
-        "Return decay",
+        "Growth discount",
         Kind.NUMBER,
-        "A book that has grown earns its return over 1 + this * new share / today's share.",
+        "Lowers the return of a book that grows: it is divided by 1 + this * new share / today's share.",
         rule=NOT_NEGATIVE,
     )
     entry_decay: float | None = described(
-        "Entry decay", Kind.NUMBER, "A new book earns its return over 1 + this * its share.", rule=NOT_NEGATIVE
+        "New book discount",
+        Kind.NUMBER,
+        "Lowers the return of a new book: it is divided by 1 + this * its share.",
+        rule=NOT_NEGATIVE,
     )
     risk_growth: float | None = described(
         "Risk growth",
         Kind.NUMBER,
-        "A book's risk is multiplied by 1 + this * the change in its share.",
+        "Raises the risk of a book that grows: it is multiplied by 1 + this * the change in its share.",
         rule=NOT_NEGATIVE,
     )
     step_cost: float | None = described(

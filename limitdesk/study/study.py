@@ -53,7 +53,7 @@ GRIDS = {
         "Positions",
         Axis.INSTRUMENT,
         Axis.BOOK,
-        "The structure matrix: each book's quantity of each instrument. Blank is 0; short is negative. "
+        "Each book's quantity of each instrument. Blank is 0; short is negative. "
         "In a study without prices these are amounts of money.",
     ),
     "instruments": GridTable(
@@ -90,8 +90,8 @@ GRIDS = {
         "Book correlations",
         Axis.BOOK,
         Axis.BOOK,
-        "Correlations of the books' losses. Alone, each book's risk is its limit; beside positions or P&L, "
-        "they replace the estimated correlations in limit design. One triangle is enough.",
+        "Correlations of the books' losses. With positions or P&L, the proposal uses them in place of the estimated "
+        "ones. Without, each book's risk is taken to be its limit. One triangle is enough.",
     ),
     "peer_returns": GridTable(
         "Peer returns",
@@ -134,22 +134,22 @@ GRIDS = {
         "The VaR that was reported for each date's P&L, by book or parent, for the yearly review.",
     ),
     "min_positions": GridTable(
-        "Least positions",
+        "Minimum positions",
         Axis.INSTRUMENT,
         Axis.BOOK,
-        "The least quantity that a simulated trader may hold; short is negative. Blank: no bound.",
+        "The lowest quantity that a simulated trader may hold; short is negative. Blank: no bound.",
     ),
     "max_positions": GridTable(
-        "Most positions",
+        "Maximum positions",
         Axis.INSTRUMENT,
         Axis.BOOK,
-        "The most that a simulated trader may hold. Blank: no bound.",
+        "The highest quantity that a simulated trader may hold. Blank: no bound.",
     ),
     "stress_correlations": GridTable(
         "Stress correlations",
         Axis.BOOK,
         Axis.BOOK,
-        "Further correlations of the books, under which the limits must hold too. Blank: as in the design.",
+        "Further correlations of the books, under which the limits must hold too. Blank: the study's own.",
     ),
     "plans": GridTable("Plans", Axis.BOOK, Axis.PLAN, "Named sets of limits, one column each, to compare."),
 }

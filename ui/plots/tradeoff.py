@@ -11,7 +11,7 @@ from ..widgets import column, label, row
 from .plot import DASHED, Plot, in_currency
 
 UP = {"breach": "Breach probability (% of days)", "excess": "Breach size (% of capital)"}
-HINT = "Each point is a design correlation; error bars hold 95%."
+HINT = "Each point is a set of limits, designed for other correlations; the bars are 95% intervals."
 
 
 class TradeOffPlots(QWidget):

@@ -14,7 +14,7 @@ RULES = {
 MEANINGS = {
     "euler": "Each part gets its component: what it loses on average when the whole loses its VaR, or more for ES.",
     "shapley": "Each part gets the risk that it adds, averaged over all orders in which the parts could join.",
-    "residual": "All parts are covered to one and the same quantile of their own losses, whatever they do together.",
+    "residual": "Each part gets its own VaR, all at the one confidence at which they add up to the total.",
     "proportional": "In proportion to stand-alone risk.",
     "incremental": "In proportion to the risk that would go if the part were closed.",
 }

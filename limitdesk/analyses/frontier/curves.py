@@ -1,12 +1,13 @@
 """Efficient frontiers, with and without the regulatory and the strategic constraints."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from limitdesk.analyses.limits.result import LimitResult
+from limitdesk.analyses.restraints import held_down, held_up
 from limitdesk.arrays import Floats
 from limitdesk.frames import frame_of
 from limitdesk.limits.problem.statement import state_problem
@@ -33,6 +34,8 @@ class FrontierResult:
     unregulated: Sequence[FrontierPoint]  # empty without regulation
     both_bind: tuple[float, float | None] | None  # the risks between which both kinds of capital are used up
     regulatory_cost: float | None  # the yearly gain that regulation forgoes at today's capital
+    held_at_start: Mapping[str, str]  # the books that a restraint keeps from falling there, each with its setting
+    held_at_end: Mapping[str, str]  # and from rising at the other end
 
     def sizes(self, point: FrontierPoint) -> Floats:
         """Each book's exposure at this point, or its limit where the study has no exposures."""
@@ -51,8 +54,9 @@ class FrontierResult:
 @one_thread()
 def efficient_frontier(result: LimitResult, *, progress: Progress = silently) -> FrontierResult:
     problem, study = result.problem, result.study
-    today = FrontierPoint.at(problem.measured_at(result.today_sizes), result.today_sizes)
-    proposal = FrontierPoint.at(problem, result.book_limits)
+    limit_today = study.hierarchy.portfolios[study.hierarchy.top].limit
+    today = FrontierPoint.at(problem.measured_at(result.today_sizes), result.today_sizes, limit_today)
+    proposal = FrontierPoint.at(problem, result.book_limits, result.top.limit)
     marks = [today.risk, proposal.risk]
 
     def tracer_for(variant: Study) -> Tracer:
@@ -75,15 +79,17 @@ def efficient_frontier(result: LimitResult, *, progress: Progress = silently) ->
         points.append(tracer.at(tangent.risk * (1 + 1e-9)) or tangent)
     if tangent and not problem.is_convex:  # the ratio's own run may miss a better neighbourhood
         tangent = max([tangent, *points], key=lambda point: point.gain / point.risk if point.risk else -np.inf)
-    distinct = {f"{point.risk:.7g}": point for point in points}
+    points = undominated(list({f"{point.risk:.7g}": point for point in points}.values()))
     return FrontierResult(
         limits=result,
         today=today,
         proposal=proposal,
-        points=undominated(list(distinct.values())),
+        points=points,
         tangent=tangent,
         without_strategy=without_strategy,
         unregulated=unregulated,
         both_bind=interval,
         regulatory_cost=cost,
+        held_at_start=held_up(problem, points[0].limits) if points else {},
+        held_at_end=held_down(problem, points[-1].limits) if points else {},
     )

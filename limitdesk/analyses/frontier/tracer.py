@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from limitdesk.analyses.raroc import raroc
 from limitdesk.arrays import Floats
 from limitdesk.faults import NoSolutionError
 from limitdesk.limits.problem.bounds import Role
@@ -32,9 +33,10 @@ class FrontierPoint:
     raroc: float | None = None  # None without risk
 
     @classmethod
-    def at(cls, problem: Problem, limits: Floats) -> "FrontierPoint":
+    def at(cls, problem: Problem, limits: Floats, limit: float | None = None) -> "FrontierPoint":
+        """`limit` is the top portfolio's, if these books' limits come with one."""
         risk, gain = problem.top_risk(limits), problem.gain(limits)
-        return cls(risk, gain, limits, raroc=gain / (problem.capital_factor * risk) if risk > 0 else None)
+        return cls(risk, gain, limits, raroc=raroc(gain, problem.capital_factor, risk, limit))
 
 
 class Tracer:

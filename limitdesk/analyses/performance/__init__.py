@@ -1,1 +1,1 @@
-"""The RAROC that a decision problem implies."""
+"""The returns on capital that the papers use, beside RAROC."""

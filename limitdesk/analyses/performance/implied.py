@@ -13,8 +13,10 @@ from limitdesk.limits.problem.book_sum import BookSum
 from limitdesk.limits.problem.bounds import Bound
 from limitdesk.limits.problem.decision import FUNDING
 from limitdesk.limits.problem.problem import Problem
+from limitdesk.limits.problem.restraint import is_restraint
 from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.limits.solver.solve import Optimum
+from limitdesk.study.labels import in_sentence
 
 FULL = 0.99  # of the funding or the capital: today's books use it up, give or take rounding
 
@@ -112,14 +114,17 @@ def holders(relaxation: Relaxation, optimum: Optimum) -> list[str | None]:
     held: list[str | None] = [None] * len(limits)
     for book, kink in relaxation.priced(problem.gain, optimum.point).kinks():
         if abs(limits[book] - kink) <= NEAR * kink:
-            held[book] = "a kink in its profit or costs"
+            held[book] = "a bend in its profit or costs"
     for bounds, reached in ((problem.ceilings, on_ceiling), (problem.floors, on_floor)):
         for book in np.flatnonzero(reached(problem, limits)).tolist():
             bound = bounds[book]
             own = bound.table == "portfolios" and bound.row == problem.books[book]
-            held[book] = (
-                f"its {bound.column.replace('_', ' ')}" if own else bound.words if bound.table else "the floor of 0"
-            )
+            if own:
+                held[book] = f"its {in_sentence(bound.column)}"
+            elif is_restraint(bound):
+                held[book] = f"the {in_sentence(bound.row)}"
+            else:
+                held[book] = bound.words if bound.table else "the floor of 0"
     return held
 
 

@@ -28,7 +28,7 @@ class PortfolioRaroc:
     net: float | None = None  # optimum: that, after the prices of other constraints
     held_by: str | None = None  # optimum
     surplus: float | None = None  # today: what it earns at the margin above the price of its risk, (3.10)
-    advice: str | None = None  # today: grow, cut or hold
+    advice: str | None = None  # today: grow, cut or hold, as the proposal does
     change: float | None = None  # today: of its limit, to the optimum
     profit_error: float | None = None  # realised: standard errors
     implied_error: float | None = None
@@ -41,6 +41,10 @@ class RarocView:
     funding_price: float  # q, with the rate that the study charges
     trade_off: float | None  # λ, per unit of capital
     portfolios: Mapping[str, PortfolioRaroc]
+
+    @property
+    def held(self) -> list[str]:
+        return [name for name, row in self.portfolios.items() if row.held_by]
 
     @property
     def reranked(self) -> list[str]:

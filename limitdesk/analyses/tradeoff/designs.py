@@ -28,7 +28,7 @@ def why_not_lower(risk: RiskResult) -> str:
     if risk.scenarios is not None:
         return "the scenarios fix them"
     if has_own_correlations(risk):
-        return "that would overwrite the typed ones"
+        return "that would overwrite the ones entered"
     if risk.study.has_cases:
         return "the limits must hold under the correlation cases"
     if is_charged(risk.study):

@@ -1,6 +1,7 @@
 """How often simulated traders break the capital, and how much of it they use, as the design correlation varies."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, fields, replace
 from itertools import takewhile
 from typing import TYPE_CHECKING, Any
@@ -13,6 +14,7 @@ from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError, NoSolutionError, listed, refuse
 from limitdesk.frames import frame_of
 from limitdesk.limits.problem.problem import TOLERANCE
+from limitdesk.limits.problem.restraint import RESTRAINTS
 from limitdesk.progress import Progress, silently
 from limitdesk.risk.assessment import RiskResult
 from limitdesk.risk.traders.books import PositionBooks
@@ -79,6 +81,8 @@ class TradeOffResult:
     designs: tuple[Design, ...]  # from the safest down
     in_force: float | None  # the design of the proposal, if it is one of them
     why_not_lower: str  # why no design lowers the correlations, if none does
+    out_of_reach: tuple[float, ...]  # the designs that have limits only without the largest change
+    stopped_by: tuple[str, ...]  # the restraints that give all lower designs the last one's book limits
     warnings: tuple[Fault, ...]
 
     @property
@@ -126,6 +130,7 @@ def trade_off(result: LimitResult, traders: Traders | None = None, *, progress: 
     trading = TradingDays(risk, traders)
     warnings = list(trading.warnings)
     points, unsolved, forced = [], list[tuple[float, Fault]](), np.zeros(len(names), dtype=bool)
+    last, stopped_by = None, tuple[str, ...]()
     for design in designs(risk):
         progress(f"Simulating traders under {design_name(design)}")
         study = with_design(risk, design)
@@ -134,12 +139,18 @@ def trade_off(result: LimitResult, traders: Traders | None = None, *, progress: 
         except NoSolutionError as error:
             unsolved.append((design, error.faults[0]))
             continue
+        # A lower design with the same book limits would give up more of the guarantee for nothing.
+        repeats = design < 0 and last is not None and np.allclose(designed.book_limits, last, rtol=1e-5, atol=0)
+        last, stopped_by = designed.book_limits, _restraints_on_growth(designed) if repeats else ()
+        if stopped_by and designed is not result:
+            continue
         point, over = _point(design, designed, trading)
         points.append(point)
         forced |= over
     if not points:
         raise NoSolutionError([unsolved[-1][1]])
-    if unsolved:
+    out_of_reach = tuple(design for design, _ in unsolved if _solves_with_any_change(with_design(risk, design)))
+    if unsolved := [each for each in unsolved if each[0] not in out_of_reach]:
         left_out, fault = listed([design_name(design) for design, _ in unsolved]), unsolved[-1][1]
         warnings.append(replace(fault, message=f"no limits exist for {left_out}: {fault.message}"))
     message = "the bounds demand more risk than some designs give this book; its trader then exceeds the limit"
@@ -153,8 +164,24 @@ def trade_off(result: LimitResult, traders: Traders | None = None, *, progress: 
         designs=tuple(points),
         in_force=design_in_force(risk),
         why_not_lower=why_not_lower(risk),
+        out_of_reach=out_of_reach,
+        stopped_by=stopped_by,
         warnings=tuple(warnings),
     )
+
+
+def _restraints_on_growth(designed: LimitResult) -> tuple[str, ...]:
+    """Those that hold down a book which would gain from more."""
+    holding = {row.held_by for row in designed.portfolios.values() if (row.dual_price or 0) > 0}
+    return tuple(name for name in RESTRAINTS if name in holding)
+
+
+def _solves_with_any_change(study: Study) -> bool:
+    if study.settings.max_change is not None:
+        with suppress(NoSolutionError):
+            design_limits(replace(study, settings=replace(study.settings, max_change=None, breach_tolerance=None)))
+            return True
+    return False
 
 
 def tolerance_of(study: Study) -> float:

@@ -13,7 +13,7 @@ from .table import Column, Table
 
 def assumptions_table(risk: RiskResult) -> Table:
     settings = risk.study.settings
-    correlations = "Typed" if risk.study.book_correlations else "Estimated from the basis"
+    correlations = "As entered" if risk.study.book_correlations else "Estimated from the data"
     included = "Included in today's risk, but not in limits" if settings.model == "normal" else "Included"
     rows = [
         ("Risk", risk_in_words(risk)),
@@ -42,7 +42,7 @@ def assumptions_table(risk: RiskResult) -> Table:
         rows.append(("Hurdle rule", SETTINGS["hurdle_rule"].choices[settings.hurdle_rule]))
         further += ["market_premium", "market_volatility", "risk_aversion"]
     if settings.model == "normal" and risk.study.has_cases:
-        typed = ["the typed case"] * bool(risk.study.stress_correlations)
+        typed = ["the stress correlations"] * bool(risk.study.stress_correlations)
         rows.append(("Correlation cases", ", ".join([*(case.name for case in risk.study.correlation_cases), *typed])))
     if settings.risk_free_rate is not None:
         further.append("risk_free_rate")

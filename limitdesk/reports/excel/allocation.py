@@ -21,8 +21,6 @@ def add_allocation(report: "Report", result: AllocationResult, rule: str) -> Non
         report.add_table(allocation.contributions_table(result, rows, measure))
     report.add_table(allocation.rules_table(result, rows))
     report.add_table(allocation.undercut_table(result))
-    if any(part.profit is not None for _, part in rows):
-        report.add_table(allocation.raroc_table(result, [row for row in rows if row[1].profit is not None]))
     report.add_table(allocation.pricing_table(result, rows, rule))
     below = sorted(result.children(result.study.hierarchy.top), key=lambda part: -abs(part.capital["euler"] or 0))
     bars = allocation.rules_table(result, [(0, part) for part in below[:MOST_BARS]]).only("name", *result.undercuts)

@@ -46,5 +46,8 @@ def _chart(found: TradeOffResult, tolerance: float, up: Column, name: str, acros
     )
     labels = ("Estimate", "95% interval, from", "95% interval, to", "Chosen")
     columns = (across, *(replace(up, key=label, label=label) for label in labels))
-    title, note = f"{up.label} against {name}", f"{up.help} One point for each design correlation."
+    title, note = (
+        f"{up.label} against {name}",
+        f"{up.help} Each point is a set of limits, designed for other correlations.",
+    )
     return Chart(Table(title, columns, rows, amount_scale(found.risk), note=note), "scatter", up.label)

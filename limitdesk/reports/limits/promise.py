@@ -75,7 +75,7 @@ def _uses(promise: Promise) -> str:
 def _breaches(breaches: Breaches) -> str:
     traders, kept = breaches.traders, breaches.share.value <= breaches.tolerance
     return (
-        f"Traders who turn round on {percent(traders.turn)} of days and are at the limit on "
+        f"Traders who reverse their positions on {percent(traders.turn)} of days and are at the limit on "
         f"{percent(traders.at_limit)} exceed the capital on {breaches.share.value:.2%} of simulated days; "
         f"{'' if kept else 'only '}{percent(breaches.tolerance)} is tolerated."
     )

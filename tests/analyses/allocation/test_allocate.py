@@ -300,8 +300,6 @@ def test_the_command_prints_and_exports_every_position(tmp_path, capsys):
     workbook = openpyxl.load_workbook(tmp_path / "risk.xlsx")
     assert pytest.approx(gold["capital"]) in next(row for row in workbook["Capital by rule"].values if row[0] == "Gold")
     assert pytest.approx(gold["margin"]) in next(row for row in workbook["Pricing"].values if row[0] == "Gold")
-    assert {"Distribution", "Worst scenarios", "ES contributions", "No undercut", "RAROC by rule"} < set(
-        workbook.sheetnames
-    )
+    assert {"Distribution", "Worst scenarios", "ES contributions", "Overcharged books"} < set(workbook.sheetnames)
     assert main(["allocate", file, "--orders", "10", "--positions"]) == 0
     assert "      Gold" in capsys.readouterr().out

@@ -161,7 +161,7 @@ def test_held_books_and_other_constraints_are_named():
     study = bank({"D": {"max_limit": 5.0}}, funding=300.0)
     found = assess(replace(study, constraints=(Constraint("Franchise", rule="share", books="A", min=0.4),)))
     view = found.optimum
-    assert list(figures(view, "held_by")) == [None, None, None, "its max limit"]
+    assert list(figures(view, "held_by")) == [None, None, None, "its cap"]
     assert view.portfolios["D"].net > view.trade_off > view.portfolios["A"].marginal
     assert "the min of Franchise (40%)" in performance.optimum_table(found).note
 
@@ -192,7 +192,8 @@ def test_today_is_a_weighted_regression_and_following_it_earns_more_on_the_same_
     assert figures(view, "surplus") == pytest.approx(100 * (RETURNS - view.funding_price - view.trade_off * marginal))
     assert figures(view, "surplus").sum() == pytest.approx(0, abs=1e-9)
     assert move @ (marginal.mean() - marginal) == pytest.approx(0, abs=1e-9)
-    assert list(figures(view, "advice")) == ["grow" if each > 0 else "cut" for each in move]
+    proposed = found.limits.book_limits - 100 * RISKS
+    assert list(figures(view, "advice")) == ["grow" if each > 0 else "cut" for each in proposed]
     assert found.gap == pytest.approx(found.limits.objective - 100 * RETURNS.sum())
     conventional, implied = RETURNS / marginal, (RETURNS - view.funding_price) / marginal
     ranks = [np.argsort(np.argsort(-ratios)) for ratios in (conventional, implied)]
@@ -256,9 +257,9 @@ def test_the_command_prints_json_and_writes_the_same_figures_to_excel(tmp_path, 
     assert main(["performance", str(path), "--json", "--xlsx", str(tmp_path / "out.xlsx")]) == 0
     payload, workbook = json.loads(capsys.readouterr().out), load_workbook(tmp_path / "out.xlsx")
     assert (payload["problem"], payload["realised"]["period"]) == ("II", "month")
-    for key, sheet in (("today", "RAROC today"), ("optimum", "RAROC at the optimum"), ("realised", "Realised RAROC")):
+    for key, sheet in (("today", "Today's limits"), ("optimum", "Optimum"), ("realised", "Realised")):
         rows = {row[0]: row for row in workbook[sheet].values}
-        assert rows["B"][rows["Portfolio"].index("Implied")] == pytest.approx(
+        assert rows["B"][rows["Portfolio"].index("Return after funding")] == pytest.approx(
             payload[key]["portfolios"]["B"]["implied"]
         )
 

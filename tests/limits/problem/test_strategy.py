@@ -170,7 +170,7 @@ def test_exposure_bounds_hold_books_and_parents_with_prices_per_unit_of_exposure
     assert limits_of(result) == pytest.approx({"Total": 29**0.5, "A": 2, "B": 5})
     prices = {row[:2]: row[4] for row in dual_price_table(result).rows}
     assert prices == pytest.approx(
-        {("Total", "Capital"): 0, ("Total", "Most exposure"): 0.2, ("A", "Most exposure"): 0.1}
+        {("Total", "Capital"): 0, ("Total", "Maximum exposure"): 0.2, ("A", "Maximum exposure"): 0.1}
     )
 
 

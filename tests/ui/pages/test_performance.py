@@ -1,6 +1,9 @@
 from openpyxl import load_workbook
 
+from limitdesk.reports.performance import VIEWS
 from window_support import settle, type_setting
+
+RATIOS, _, TODAY, OPTIMUM, _, REALISED = VIEWS
 
 
 def opened(qtbot, window):
@@ -9,31 +12,43 @@ def opened(qtbot, window):
     return window.pages["Performance"]
 
 
-def test_the_page_follows_the_chosen_problem_and_exports_it(qtbot, window, answers, tmp_path):
+def test_the_page_answers_the_chosen_question_follows_the_study_and_exports(qtbot, window, answers, tmp_path):
     window.files.open_example("business-lines")
     page = opened(qtbot, window)
-    assert page.summary.text().startswith("Problem II:")
-    assert "P&L" in page.views["Realised"].note.text()
+    assert page.question.currentText() == RATIOS
+    assert page.model.table.cell("RAROC", "figure") == window.figures.current_limits.top.rapm
+    page.question.setCurrentText(REALISED)
+    assert "P&L" in page.summary.text()
+    assert not page.view.isVisible()
+    page.question.setCurrentText(OPTIMUM)
     type_setting(qtbot, window, "risk_share", "42%")
     window.show_page("Performance")
     assert not page.export.isEnabled()
-    assert not page.views["Today"].note.isEnabled()
     settle(qtbot, window)
-    assert page.summary.text().startswith("Problem III:")
-    assert round(page.views["Optimum"].model.table.cell("Bank", "capital")) == 4_200_000_000
+    assert round(page.model.table.cell("Bank", "capital")) == 4_200_000_000
     answers.append(tmp_path / "performance.xlsx")
     page.export.click()
     settle(qtbot, window)
-    assert load_workbook(tmp_path / "performance.xlsx").sheetnames[0] == "RAROC today"
+    assert load_workbook(tmp_path / "performance.xlsx").sheetnames[0] == "Ratios"
+
+
+def test_the_names_of_the_bars_have_a_line_each(qtbot, window):
+    page = opened(qtbot, window)
+    page.question.setCurrentText(TODAY)
+    page.shown_as.setCurrentText("Chart")
+    for height in (480, 300):
+        page.setFixedHeight(height)
+        qtbot.wait(50)
+        box = page.plot.item.vb
+        assert page.plot.widget.isVisible()
+        assert box.height() / abs(box.viewRect().height()) >= page.fontMetrics().height()
 
 
 def test_an_ill_posed_problem_is_explained_on_the_page(qtbot, window):
     type_setting(qtbot, window, "risk_free_rate", "2%")
     page = opened(qtbot, window)
     assert "lending more always earns more" in page.summary.text()
-    assert page.problems.table.cell("I, risk-free", "chosen") == "Chosen"
     assert not page.export.isEnabled()
     window.document.history.setClean()
     window.files.open_example()
-    assert opened(qtbot, window).tabs.currentIndex() == 0
-    assert page.summary.text().startswith("Problem I:")
+    assert opened(qtbot, window).summary.text().startswith("For Trading.")

@@ -37,7 +37,13 @@ def test_from_a_tolerated_breach_probability_to_the_limit_sheet(qtbot, window, a
     rows = list(load_workbook(tmp_path / "limits.xlsx").worksheets[0].values)
     assert {row[0]: row[5] for row in rows if row[0] in chosen.limits} == chosen.limits
     text = " ".join(str(row[0]) for row in rows)
-    said = "Guarantee: none", "It guarantees nothing", "turn round on 50% of days", "3% is tolerated", "Not met"
+    said = (
+        "Guarantee: none",
+        "It guarantees nothing",
+        "reverse their positions on 50% of days",
+        "3% is tolerated",
+        "Not met",
+    )
     assert [each for each in said if each not in text] == []
     assert f"on {chosen.outcome.breach.value:.2%} of simulated days" in window.headline.text.text()
     assert load_workbook(tmp_path / "trade-off.xlsx")["Trade-off"]["A2"].value.startswith("A tolerance of 3%")
@@ -52,7 +58,7 @@ def test_bounds_are_typed_in_the_place_of_the_structure_matrix(qtbot, window):
     instrument, book = before.positions.rows[0], before.hierarchy.books[0]
     window.lead_to(Fault("", "max_positions", instrument, book))
     page = window.pages["Positions"]
-    assert page.table.currentText() == "Most positions"
+    assert page.table.currentText() == "Maximum positions"
     type_into(qtbot, page.matrix, page.matrix.currentIndex(), "250")
     assert window.document.study.max_positions.cell(instrument, book) == 250
     assert window.document.study.positions == before.positions
