@@ -44,12 +44,11 @@ def frontier_headline(found: FrontierResult) -> str:
         said.append("No limits earn more than their costs, so there is no best RAROC.")
     else:
         said.append("Nothing keeps the limits from shrinking, so RAROC is best at the lowest risk.")
-    if found.held_at_start or found.held_at_end:
-        restraints = settings_in_words(study.settings, [*found.held_at_start.values(), *found.held_at_end.values()])
-        said.append(
-            f"The curve keeps {restraints}: of {len(result.problem.books)} books, {len(found.held_at_start)} can fall "
-            f"no further at its lowest risk and {len(found.held_at_end)} can rise no further at its highest."
-        )
+    if names := {*found.held_at_start.values(), *found.held_at_end.values()}:
+        restraints = settings_in_words(study.settings, names)
+        ends = ["from falling further at its lowest risk"] * bool(found.held_at_start)
+        ends += ["from rising further at its highest risk"] * bool(found.held_at_end)
+        said.append(f"On this curve, books are kept {', and '.join(ends)}, by {restraints}.")
     return " ".join(said)
 
 

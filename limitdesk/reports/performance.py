@@ -43,7 +43,6 @@ QUESTIONS = {
 }
 _CONVENTIONAL = replace(ON_ECONOMIC, key="conventional")
 _COLUMNS = (
-    Column("exposure", "Exposure"),
     Column("profit", "Profit", help="Yearly, before the hurdle and funding."),
     Column("profit_error", "± profit", help="One standard error of the mean, if dates are independent."),
     Column("capital", "Economic capital", help="Its share of the total risk, times the capital factor."),
@@ -61,7 +60,7 @@ _COLUMNS = (
         help="Yearly: what it earns at the margin above the going price of its risk and funding.",
         signed=True,
     ),
-    Column("proposed", "Proposed change", help="Of its limit, as in the tree.", signed=True),
+    Column("proposed", "Proposal ±", help="The proposed change in its limit, as in the tree.", signed=True),
     Column("held_by", "Held by", Kind.TEXT, "What keeps its marginal return from the common one."),
 )
 
@@ -203,7 +202,6 @@ def _table(
         ranks = f"{row.conventional_rank} \N{RIGHTWARDS ARROW} {row.implied_rank}" if row.ranks_differ else None
         cells[name] = vars(row) | {"ranks": ranks} | beside(name)
     repeats = {
-        "exposure": not _funding_counts(found, view),
         "implied": not _funding_counts(found, view),
         "implied_capital": not found.counts_interest,
         "marginal": not (_margin_matters(view) or _has_closed(view)),

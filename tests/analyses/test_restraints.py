@@ -34,9 +34,7 @@ def two_books(**settings):
 def test_the_frontier_says_that_the_largest_change_ends_it():
     found = efficient_frontier(design_limits(two_books()))
     assert (found.points[0].risk, found.points[-1].risk) == pytest.approx((40, 60), rel=1e-3)
-    assert f"keeps {LARGEST}: of 2 books, 2 can fall no further at its lowest risk and 2 can rise" in frontier_headline(
-        found
-    )
+    assert frontier_headline(found).endswith(f"lowest risk, and from rising further at its highest risk, by {LARGEST}.")
     assert "largest change" not in frontier_headline(efficient_frontier(design_limits(two_books(max_change=None))))
 
 

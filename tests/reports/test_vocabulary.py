@@ -96,10 +96,11 @@ def test_every_column_called_raroc_has_the_definition_of_the_tree(result, shown)
     for command, (_, tables) in shown.items():
         for table in tables:
             for place, column in enumerate(table.columns):
-                if "RAROC" in column.label and column.label != "Best RAROC":  # which marks a point of a chart
+                # "Best RAROC" marks a point of a chart, and a first column is an excerpt without its rows' names.
+                if place and "RAROC" in column.label and column.label != "Best RAROC":
                     seen.add(command)
                     for row in table.rows:
-                        assert row[place] == pytest.approx(expected[column.label].get(row[0]), rel=1e-6), (command, row)
+                        assert row[place] == pytest.approx(expected[column.label][row[0]], rel=1e-6), (command, row)
     assert seen >= {"limits", "frontier", "performance", "plans"}
     ratios = next(table for table in shown["performance"].tables if table.title == "Ratios")
     named = {row[0]: row[2] for row in ratios.rows if "RAROC" in row[0]}
