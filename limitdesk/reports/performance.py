@@ -119,7 +119,7 @@ def today_table(found: PerformanceResult) -> Table:
     def beside(name: str) -> dict[str, Value]:
         return {RAROC_TODAY.key: found.today_rarocs[name], "proposed": found.proposed_changes.get(name)}
 
-    return _table("Today's limits", found, found.today, today_in_words(found), beside=beside)
+    return _table("Today", found, found.today, today_in_words(found), beside=beside)
 
 
 def optimum_table(found: PerformanceResult) -> Table:

@@ -36,7 +36,7 @@ def test_a_plan_that_counts_on_a_hedge_holds_only_at_full_use(guarantee, holds):
     study = save_plan(hedged(guarantee=guarantee), "Bold", {"A": 4.0, "B": 4.0})  # 2.53 together, 4 alone
     plan = compare_plans(assess_risk(study)).saved["Bold"].assessment
     assert plan.guarantee is holds
-    assert set(plan.broken) == {"the max_limit of B (3.5)", *["capital (3)"] * (not holds)}
+    assert set(plan.broken) == {"the cap of B (3.5)", *["the capital (3)"] * (not holds)}
 
 
 def test_a_parents_limit_in_the_plan_is_part_of_the_guarantee():
@@ -104,4 +104,4 @@ def test_plans_are_compared_also_without_a_proposal(tmp_path, capsys):
     write_study(study, tmp_path / "a.limitdesk")
     assert main(["plans", str(tmp_path / "a.limitdesk"), "--json"]) == 0
     payload = json.loads(capsys.readouterr().out)
-    assert (payload["proposal"], payload["plans"]["Small"]["broken"]) == (None, ["the min_limit of A (9)"])
+    assert (payload["proposal"], payload["plans"]["Small"]["broken"]) == (None, ["the floor of A (9)"])

@@ -47,6 +47,7 @@ class PerformancePage(Page):
         layout = column(top, self.summary, self._figures, margin=MARGIN, grow=self._figures)
         layout.addStretch(0)  # keeps a sentence without figures at the top
         self.setLayout(layout)
+        self.document.replaced.connect(self._start_afresh)
 
     def refresh(self) -> None:
         job = self.job
@@ -72,6 +73,10 @@ class PerformancePage(Page):
         super().resizeEvent(event)
         if self.plot.widget.isVisible():
             self.refresh()
+
+    def _start_afresh(self) -> None:
+        for box in (self.question, self.shown_as):
+            box.setCurrentIndex(0)
 
     def _draw(self, bars: Table) -> None:
         self._drawn = bars

@@ -257,7 +257,7 @@ def test_the_command_prints_json_and_writes_the_same_figures_to_excel(tmp_path, 
     assert main(["performance", str(path), "--json", "--xlsx", str(tmp_path / "out.xlsx")]) == 0
     payload, workbook = json.loads(capsys.readouterr().out), load_workbook(tmp_path / "out.xlsx")
     assert (payload["problem"], payload["realised"]["period"]) == ("II", "month")
-    for key, sheet in (("today", "Today's limits"), ("optimum", "Optimum"), ("realised", "Realised")):
+    for key, sheet in (("today", "Today"), ("optimum", "Optimum"), ("realised", "Realised")):
         rows = {row[0]: row for row in workbook[sheet].values}
         assert rows["B"][rows["Portfolio"].index("Return after funding")] == pytest.approx(
             payload[key]["portfolios"]["B"]["implied"]

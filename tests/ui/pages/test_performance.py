@@ -36,12 +36,13 @@ def test_the_names_of_the_bars_have_a_line_each(qtbot, window):
     page = opened(qtbot, window)
     page.question.setCurrentText(TODAY)
     page.shown_as.setCurrentText("Chart")
+    lines, box = [], page.plot.item.vb
     for height in (480, 300):
-        page.setFixedHeight(height)
+        page.setMaximumHeight(height)
         qtbot.wait(50)
-        box = page.plot.item.vb
-        assert page.plot.widget.isVisible()
-        assert box.height() / abs(box.viewRect().height()) >= page.fontMetrics().height()
+        lines.append(page.plot.widget.isVisible() * box.height() / abs(box.viewRect().height()))
+    page.setMaximumHeight(window.maximumHeight())
+    assert min(lines) >= page.fontMetrics().height()
 
 
 def test_an_ill_posed_problem_is_explained_on_the_page(qtbot, window):
