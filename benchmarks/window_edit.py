@@ -53,7 +53,7 @@ def _edit(window: Any, limit: float) -> tuple[float, float, float]:
 
     from limitdesk.ui.models.portfolios import KEYS
 
-    tree, before, times = window.pages["Hierarchy"].tree, window.document.study, []
+    tree, before, times = window.pages["Limits"].tree, window.document.study, []
     final: list[float] = []
     tree.setFocus()
     index = tree.reveal("Book 0", KEYS.index("limit"))

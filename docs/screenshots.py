@@ -111,7 +111,7 @@ def first_limit_sheet(window: MainWindow, folder: Path) -> None:
     if window.figures.current_limits is None:
         raise SystemExit(f"The steps of first-limit-sheet.md end without a proposal: {window.figures.errors}")
     window.resize(1320, 460)
-    capture(window, "Hierarchy", "first-proposal")
+    capture(window, "Limits", "first-proposal")
 
 
 def limit_sheet(window: MainWindow, folder: Path) -> None:
@@ -126,25 +126,23 @@ def limit_sheet(window: MainWindow, folder: Path) -> None:
 
 
 def examples(window: MainWindow, folder: Path) -> None:
-    window.resize(1320, 730)
+    window.resize(1366, 697)
     open_example(window, "trading")
     if wanted("limit-sheet"):
         limit_sheet(window, folder)
-    capture(window, "Hierarchy", "window")
+    capture(window, "Limits", "window")
     capture(window, "Iso-risk", "iso-risk")
-    window.pages["Guarantee"].tabs.setCurrentIndex(1)
-    capture(window, "Guarantee", "assurance")
+    capture(window, "Cost of assurance", "assurance")
     set_settings(window, model="historical", confidence=0.975)
     capture(window, "Risk", "risk")
     open_example(window, "business-lines")
     window.pages["Reallocation"].run.click()
     capture(window, "Reallocation", "reallocation")
     open_example(window, "trading")
-    capture(window, "Trade-off", "trade-off")
+    capture(window, "Tolerated breaches", "trade-off")
     capture(window, "Review", "review")
     open_example(window, "xy-bank")
-    window.pages["Capital"].tabs.setCurrentIndex(1)
-    capture(window, "Capital", "capital")
+    capture(window, "More or less capital", "capital")
 
 
 def main() -> None:

@@ -30,6 +30,7 @@ from limitdesk.reports.excel.stress import write_stress
 from limitdesk.reports.limit_sheet.board import write_sheet
 from limitdesk.risk.normal import NormalRisk
 from limitdesk.risk.regulatory_charge import NormalCharge
+from limitdesk.ui.pages.frame.catalogue import ENTRIES
 
 ROOT = Path(__file__).parents[1]
 CLASSES = [
@@ -109,7 +110,7 @@ def test_workbooks_are_written_without_measuring_any_risk_or_profit(monkeypatch,
         ("limitdesk.cli.terminal", "PySide6 cvxpy openpyxl pandas scipy"),
         (
             "limitdesk.ui.app "
-            + " ".join(f"limitdesk.ui.pages.{page.stem}" for page in (ROOT / "ui/pages").glob("[a-z]*.py")),
+            + " ".join(f"limitdesk.ui.pages.{tab.maker.rpartition('.')[0]}" for tab in ENTRIES.values()),
             "cvxpy openpyxl pandas scipy",
         ),
     ],

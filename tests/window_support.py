@@ -43,7 +43,7 @@ def type_setting(qtbot, window, name, text):
 
 
 def tree_index(window, name, key):
-    return window.pages["Hierarchy"].model.index_of(name, KEYS.index(key))
+    return window.pages["Limits"].model.index_of(name, KEYS.index(key))
 
 
 def drag(qtbot, widget, start, end):

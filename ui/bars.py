@@ -1,21 +1,16 @@
-"""The strips around the pages: the headline, a notice, and the list of faults."""
+"""The strips around the pages: the headline and a notice."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt, QUrl, Signal
+from PySide6.QtCore import Qt, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem
+from PySide6.QtWidgets import QFrame
 
-from limitdesk.faults import Fault
 from limitdesk.reports.limits.wording import headline
 from limitdesk.reports.risk import risk_headline
-from limitdesk.risk.data_check.finding import Finding
 
-from . import theme
 from .document.figures import Figures
-from .fault_text import fault_text
-from .numerals import in_words
 from .widgets import button, label, prose, row, tip
 
 MOST_LINES = 12
@@ -41,7 +36,7 @@ class Headline(QFrame):
         self.apply = button("Apply proposal", self.apply_asked.emit)
         self.apply.setToolTip(tip("Make the proposed limits today's limits. Undo brings the old ones back."))
         self.export = button("Export limit sheet…", self.export_asked.emit, "primary")
-        self.setLayout(row(self.text, self.outdated, self.retry, self.apply, self.export, margin=10, grow=self.text))
+        self.setLayout(row(self.text, self.outdated, self.retry, self.apply, self.export, margin=6, grow=self.text))
         figures.changed.connect(self._refresh)
 
     def _refresh(self) -> None:
@@ -95,45 +90,3 @@ class Notice(QFrame):
         self._act = act
         self.offered.setText(caption)
         self.offered.show()
-
-
-class FaultList(QListWidget):
-    """This list shows errors, then warnings, and is hidden without any. A click leads to the cell."""
-
-    chosen = Signal(object)
-
-    def __init__(self, figures: Figures) -> None:
-        super().__init__()
-        self.setWordWrap(True)
-        self.setSpacing(1)
-        self.setIconSize(QSize(self.fontMetrics().height(), self.fontMetrics().height()))
-        self._figures = figures
-        self.faults: Sequence[Fault] = ()
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setResizeMode(QListWidget.ResizeMode.Adjust)
-        for signal in (self.itemClicked, self.itemActivated):
-            signal.connect(lambda item: self.chosen.emit(self.faults[self.row(item)]))
-        figures.changed.connect(self._refresh)
-        self.hide()
-
-    def _refresh(self) -> None:
-        errors = self._figures.errors
-        warnings = sorted(
-            self._figures.warnings, key=lambda each: not isinstance(each, Finding)
-        )  # they bear on the figures
-        if (faults := (*errors, *warnings)) == self.faults:
-            return
-        self.faults = faults
-        self.clear()
-        for place, fault in enumerate(faults):
-            item = QListWidgetItem(
-                theme.icon("error" if place < len(errors) else "warning"), in_words(fault_text(fault)), self
-            )
-            item.setToolTip(tip("Click to go there" if fault.table else ""))
-        metrics = self.fontMetrics()
-        lines = sum(
-            1 + metrics.horizontalAdvance(fault_text(fault)) // max(600, self.window().width() - 260)
-            for fault in faults
-        )
-        self.setFixedHeight(min(lines, 5) * (metrics.lineSpacing() + 6) + 8)
-        self.setVisible(bool(faults))

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QListWidget, QTextBrowser, QWidget
 
 from . import theme
 from .pages.frame.catalogue import ENTRIES
-from .widgets import action, row, styled
+from .widgets import action, fit_screen, row, styled
 
 FOLDER = Path(__file__).resolve().parent.parent / "docs"  # beside ui/, in a checkout and when installed
 USER = "user"  # the folder of the chapters
@@ -89,7 +89,8 @@ class Manual(QWidget):
         self.text.setPlainText("The manual is missing from this installation.")
         action(self, "Close", self.close, "Esc")
         self.setLayout(row(self.contents, self.text))
-        self.resize(1040, min(700, self.screen().availableSize().height() - 60))
+        self.resize(1040, 700)
+        fit_screen(self)
 
     def open(self, page: str) -> None:
         name, _, heading = (ENTRIES[page].chapter if page else FIRST).partition("#")

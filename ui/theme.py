@@ -83,10 +83,7 @@ def _style_sheet() -> str:
     strong = _LIGHT["BLUE"]  # carries white text in both appearances
     return f"""
 #pages {{ background: {PANEL}; border: none; border-right: 1px solid {LINE}; outline: none; }}
-#pages::item {{ padding: 0 12px; border: 1px solid transparent; }}
-QTreeWidget#pages::item {{ padding: 0 0 0 22px; }}
-QTreeWidget#pages::item:has-children {{ padding: 0 0 0 2px; border-top-color: {LINE}; }}
-QTreeWidget#pages::item:has-children:focus {{ border-color: {MUTED}; }}
+#pages::item {{ padding: 0 8px; border: 1px solid transparent; }}
 #pages::item:selected {{ background: {strong}; color: white; }}
 #pages::item:selected:focus {{ background: #2474c0; }}
 QFrame#headline {{ background: {PAPER}; border-bottom: 1px solid {LINE}; }}

@@ -4,9 +4,10 @@ import html
 from collections.abc import Callable, Mapping
 from typing import TypeVar
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QMargins, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
+    QAbstractItemView,
     QBoxLayout,
     QComboBox,
     QFrame,
@@ -27,6 +28,7 @@ from .numerals import in_words
 
 Part = QWidget | QLayout | None  # None is a spring
 Widget = TypeVar("Widget", bound=QWidget)
+FRAME = QMargins(4, 32, 4, 4)  # the title bar and borders, which Qt knows only once a window is shown
 
 
 def styled(widget: Widget, name: str) -> Widget:
@@ -137,6 +139,34 @@ def scrolling(layout: QLayout) -> QScrollArea:
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setWidget(panel(layout))
     return area
+
+
+def say_when_empty(view: QAbstractItemView, text: str) -> QLabel:
+    """A sentence in the middle of a table, for as long as that has no cells."""
+    words, model = label(text, "hint"), view.model()
+    words.setAlignment(Qt.AlignmentFlag.AlignCenter)
+    view.viewport().setLayout(column(words, margin=8))
+
+    def follow() -> None:
+        words.setHidden(bool(model.rowCount() and model.columnCount()))
+
+    for signal in (model.modelReset, model.rowsInserted, model.rowsRemoved):
+        signal.connect(follow)
+    follow()
+    return words
+
+
+def fit_screen(window: QWidget) -> None:
+    """Shrink a window that is not yet shown, and move it if it has a place, to lie in what the task bar leaves."""
+    room = window.screen().availableGeometry() - FRAME
+    if window.isMaximized() or window.isFullScreen():
+        return
+    window.resize(window.size().boundedTo(room.size()))
+    if window.testAttribute(Qt.WidgetAttribute.WA_Moved):
+        place = window.geometry()
+        place.moveLeft(max(room.left(), min(place.left(), room.right() + 1 - place.width())))
+        place.moveTop(max(room.top(), min(place.top(), room.bottom() + 1 - place.height())))
+        window.setGeometry(place)
 
 
 def ask(parent: QWidget, question: str, answers: list[str]) -> str | None:

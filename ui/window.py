@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QMimeData, QSettings, QSize, Qt
+from PySide6.QtCore import QByteArray, QMimeData, QSettings, Qt
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtWidgets import (
     QApplication,
@@ -18,22 +18,23 @@ from limitdesk.faults import Fault
 from limitdesk.version import VERSION
 
 from . import numerals, widgets
-from .bars import FaultList, Headline, Notice
+from .bars import Headline, Notice
 from .document.document import Document
 from .document.figures import Figures
 from .document.worker import Worker
+from .fault_list import FaultList
 from .files.actions import Files, commit_typing
 from .files.importing import Importing
 from .manual import Manual
 from .models.base import CellModel
-from .pages.frame.catalogue import ENTRIES, FIRST, GROUPS
+from .pages.frame.catalogue import FIRST, PAGE_OF, PAGES, tabs_for
 from .pages.frame.page_job import PageJob
 from .pages.frame.page_stack import PageStack
 from .pages.welcome import WelcomePage
 from .preferences import APPEARANCES, NOTATIONS, UNITS, choice_menu
 from .sidebar import Sidebar
 from .spreadsheet.finding import FindBar
-from .widgets import action, button, caption, column, label, panel, row
+from .widgets import action, caption, column, fit_screen, label, panel, row, tool
 
 
 class MainWindow(QMainWindow):
@@ -52,7 +53,7 @@ class MainWindow(QMainWindow):
         self.importing = Importing(self, figures, self.notice, preferences)
         self.files.import_asked.connect(self.importing.import_table)
         self.welcome = WelcomePage(self.files, self.importing.import_table, self._open_manual)
-        self.pages, self.sidebar = PageStack(figures, self.files, preferences), Sidebar(preferences)
+        self.pages, self.sidebar = PageStack(figures, self.files, preferences), Sidebar()
         self.commands: dict[str, QAction] = {}
         self._lay_out()
         self._add_status()
@@ -67,18 +68,23 @@ class MainWindow(QMainWindow):
         for signal in (figures.changed, self.document.history.cleanChanged, self.files.saved):
             signal.connect(self._refresh)
         self._refresh()
-        self.resize(self.screen().availableSize().boundedTo(QSize(1320, 800)))
+        self.resize(1400, 800)
         if isinstance(geometry := preferences.value("layout/window"), QByteArray):
             self.restoreGeometry(geometry)
+        fit_screen(self)
         self._use_unit()
         self.setAcceptDrops(True)
 
     def show_page(self, title: str) -> None:
-        self.sidebar.select(title)
+        """A page of the sidebar, or a tab of one."""
+        self.sidebar.mark(PAGE_OF.get(title, title))
+        self.pages.show(title)
+        for command in ("Next tab", "Previous tab"):  # or else the keys belong to the page's own tabs
+            self.commands[command].setEnabled(self.pages.bar.count() > 1)
 
     def lead_to(self, fault: Fault) -> None:
-        for title, entry in ENTRIES.items():
-            if fault.table in entry.tables.split() and self.pages[title].lead_to(fault):
+        for title in tabs_for(fault):
+            if self.pages[title].lead_to(fault):
                 self.show_page(title)
                 self.pages[title].lead_to(fault)  # again, now that the page can scroll and take the focus
                 return
@@ -130,8 +136,7 @@ class MainWindow(QMainWindow):
             self.figures.shown.emit()
 
     def _turn_page(self, step: int) -> None:
-        titles = [title for title in self.pages if title in (*self.sidebar.unfolded(), self.pages.current)]
-        self.show_page(titles[(titles.index(self.pages.current) + step) % len(titles)])
+        self.show_page(list(PAGES)[(self.sidebar.currentRow() + step) % len(PAGES)])
 
     def _move_focus(self, *, forward: bool) -> None:
         """Tab stays inside a table, so this is the way out of one."""
@@ -145,9 +150,9 @@ class MainWindow(QMainWindow):
     def _lay_out(self) -> None:
         stack = self.pages.stack
         self.finder = FindBar(stack)
-        self.sidebar.chosen.connect(self.pages.show)
-        self.sidebar.chosen.connect(self.finder.hide)
-        right = column(stack, self.finder, self.faults, grow=stack)
+        self.sidebar.chosen.connect(self.show_page)
+        stack.currentChanged.connect(self.finder.hide)
+        right = column(self.pages.bar, stack, self.finder, self.faults.strip, grow=stack)
         body = row(self.sidebar, right)
         self._body = panel(body)
         whole = column(self.headline, self.notice, self.welcome, self._body)
@@ -160,10 +165,11 @@ class MainWindow(QMainWindow):
         self._body.hide()
 
     def _add_status(self) -> None:
-        self.activity, self.cancel = label(wrap=False), button("Cancel", self.worker.cancel)
+        self.activity, self.cancel = label(wrap=False), tool(action(self, "Cancel", self.worker.cancel))
         self.progress = QProgressBar(minimum=0, maximum=0, textVisible=False)
         self.progress.setFixedSize(140, 12)
-        self.statusBar().setMinimumHeight(self.cancel.sizeHint().height() + 6)
+        self.cancel.setFixedHeight(self.fontMetrics().height() + 4)
+        self.statusBar().setMinimumHeight(self.cancel.height() + 5)  # so that no page jumps when work starts
         for widget in (self.activity, self.progress, self.cancel):
             self.statusBar().addPermanentWidget(widget)
         self.worker.activity.connect(self._show_activity)
@@ -173,9 +179,11 @@ class MainWindow(QMainWindow):
         files, history = self.files, self.document.history
         self._recent = QMenu("Open &recent", self)
         self._recent.aboutToShow.connect(self._list_recent)
-        examples = QMenu("Open e&xample", self)
+        examples, cases = QMenu("Open e&xample", self), QMenu("&Test cases from the papers", self)
         for name, example in EXAMPLES.items():
-            action(examples, example.label, partial(files.open_example, name))
+            action(examples if example.realistic else cases, example.label, partial(files.open_example, name))
+        examples.addSeparator()
+        examples.addMenu(cases)
         undo, redo = history.createUndoAction(self), history.createRedoAction(self)
         undo.setShortcuts(QKeySequence.StandardKey.Undo)
         redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
@@ -211,9 +219,15 @@ class MainWindow(QMainWindow):
                 action(self, "&Recalculate", self.recalculate, "F9"),
             ],
             "&View": [
-                *self._page_actions(),
+                *(
+                    action(self, title, partial(self.show_page, title), f"Ctrl+{place}")
+                    for place, title in enumerate(PAGES, 1)
+                ),
+                None,
                 action(self, "&Next page", partial(self._turn_page, 1), "Ctrl+PgDown"),
                 action(self, "&Previous page", partial(self._turn_page, -1), "Ctrl+PgUp"),
+                action(self, "Next tab", partial(self.pages.turn_tab, 1), "Ctrl+Tab"),
+                action(self, "Previous tab", partial(self.pages.turn_tab, -1), "Ctrl+Shift+Tab"),
                 action(self, "Next control", partial(self._move_focus, forward=True), "F6"),
                 action(self, "Previous control", partial(self._move_focus, forward=False), "Shift+F6"),
             ],
@@ -239,15 +253,6 @@ class MainWindow(QMainWindow):
                     entry.setShortcutContext(Qt.ShortcutContext.WindowShortcut)
                     self.commands[entry.text().replace("&", "").rstrip("…")] = entry
 
-    def _page_actions(self) -> list[QAction | None]:
-        keys = {title: f"Ctrl+{place}" for place, title in zip(range(1, 10), ENTRIES, strict=False)}
-        actions: list[QAction | None] = []
-        for entries in GROUPS.values():
-            titles = [entry.title for entry in entries]
-            actions += [action(self, title, partial(self.show_page, title), keys.get(title, "")) for title in titles]
-            actions.append(None)
-        return actions
-
     def _list_recent(self) -> None:
         self._recent.clear()
         for path in self.files.recent:
@@ -270,7 +275,7 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{name}[*] - LimitDesk" if document.is_open else "LimitDesk[*]")
         self.setWindowModified(not document.history.isClean())
         of_the_study = ("Save", "Save as", "Export study as workbook", "Study fingerprint")
-        for command in (*of_the_study, "Recalculate", "Find", "Find next", "Next page", "Previous page", *self.pages):
+        for command in (*of_the_study, "Recalculate", "Find", "Find next", "Next page", "Previous page", *PAGES):
             self.commands[command].setEnabled(document.is_open)
         for command in ("Export limit sheet", "Apply proposal"):
             self.commands[command].setEnabled(figures.current_limits is not None)

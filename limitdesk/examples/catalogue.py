@@ -18,14 +18,15 @@ class Example(NamedTuple):
     label: str
     summary: str
     build: Callable[[], Study]
+    realistic: bool = False  # whether a bank could act on its proposal; the others reproduce a paper
 
 
 EXAMPLES = {
-    "trading": Example("Trading division", "Daily VaR limits for 25 books", trading_study),
+    "trading": Example("Trading division", "Daily VaR limits for 25 books", trading_study, realistic=True),
     "business-lines": Example("Business lines", "Reallocating for the best RAROC", business_line_study),
     "equal-bank": Example("Equal bank", "Capital for 300 fat-tailed assets", equal_bank_study),
     "unbalanced-bank": Example("Unbalanced bank", "The same, with fewer safe assets", unbalanced_bank_study),
-    "credit": Example("Credit and market", "Rated loans beside a trading book", credit_study),
+    "credit": Example("Credit and market", "Rated loans beside a trading book", credit_study, realistic=True),
     "xy-bank": Example("XY bank", "ES limits under scarce regulatory capital", xy_bank_study),
 }
 

@@ -25,7 +25,7 @@ def test_open_edit_solve_undo_cancel_and_export(qapp, qtbot, tmp_path, answers):
     theme.apply(qapp, "light")
     window = MainWindow(QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat))
     window.show()
-    tree = window.pages["Hierarchy"].tree
+    tree = window.pages["Limits"].tree
 
     def shown(name, key):
         return tree_index(window, name, key).data()

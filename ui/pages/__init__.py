@@ -1,4 +1,5 @@
-"""A module for each entry of the sidebar, named like it, and the welcome page.
+"""The nine pages of the sidebar, and the welcome page.
 
-`market.py` also has Correlations. What pages share is in `frame/`, and what they are made of in `parts/`.
+A page is a module, or a folder with a module for each of its tabs. `hierarchy.py` is the Limits page, and
+`performance.py` the last tab of Capital. `frame/` holds the pages, and `parts/` what several are made of.
 """

@@ -32,7 +32,7 @@ SPECIALIST = {
 class HierarchyPage(Page):
     """This page shows and edits the hierarchy, with its risk and its limits."""
 
-    title = "Hierarchy"
+    title = "Limits"
 
     def __init__(self, figures: Figures) -> None:
         super().__init__(figures)

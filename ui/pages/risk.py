@@ -60,7 +60,8 @@ class RiskPage(Page):
         self._splitter.setStretchFactor(1, 1)
         self._splitter.setSizes([340, 800])
         top = row(self.summary, self.retry, self.export, grow=self.summary)
-        self.setLayout(column(top, self._splitter, margin=MARGIN, grow=self._splitter))
+        self.setLayout(layout := column(top, self._splitter, margin=MARGIN, grow=self._splitter))
+        layout.addStretch(0)  # keeps a sentence without figures at the top
         self.document.replaced.connect(self._forget)
 
     @property
@@ -87,14 +88,11 @@ class RiskPage(Page):
         divided, cancelled = self._dividing.current, self._sorting.cancelled or self._dividing.cancelled
         warnings = " ".join(map(fault_text, divided.warnings[len(divided.risk.warnings) :])) if divided else ""
         trouble = "The calculation was cancelled." if cancelled else self._sorting.trouble or self._dividing.trouble
-        waiting = (
-            "Calculating…"
-            if self.figures.pending
-            else "This page needs today's risk. The list at the foot of the window says what is missing."
-        )
+        waiting = self.waiting_hint("today's risk")
         self.summary.setText(trouble or warnings or (portfolio_risk(risk, name) if risk else waiting))
         self.retry.setVisible(cancelled)
         self.export.setEnabled(bool(self._sorting.current and divided))
+        self._splitter.setVisible(self.figures.risk is not None)
         for place in range(1, self.tabs.count() - 1):
             self.tabs.setTabEnabled(place, self.allocation is not None)
         if self.distributions is None:
@@ -138,15 +136,15 @@ class RiskPage(Page):
         glossary = ResultView(terms, whole=True)
         terms.show(allocation.terms_table())
         pages = {
-            "Distribution": column(self.histogram.widget, self._worst_note, self._worst_view, margin=6),
+            "Losses": column(self.histogram.widget, self._worst_note, self._worst_view, margin=6),
             "Contributions": column(
                 row(self.measure, self.up, drill, grow=drill), self.contribution_bars.widget, contributions, margin=6
             ),
-            "Rules compared": column(self.rule_bars.widget, self._notes[self.rules], rules, margin=6),
-            "RAROC and undercuts": column(
+            "Capital by method": column(self.rule_bars.widget, self._notes[self.rules], rules, margin=6),
+            "Return by method": column(
                 self._notes[self.raroc],
                 raroc,
-                heading("Would any group of books rather leave?"),
+                heading("Is any group of books charged more than it would need alone?"),
                 ResultView(self.undercuts, whole=True),
                 margin=6,
                 grow=raroc,

@@ -31,11 +31,12 @@ class WelcomePage(QWidget):
             self.buttons[text].clicked.connect(lambda _checked=False, start=start: start())
             self.buttons[text].setMinimumWidth(420)
             self.buttons[text].setIcon(theme.icon("start"))
-        self.examples = {name: button(e.label, partial(files.open_example, name)) for name, e in EXAMPLES.items()}
+        offered = {name: example for name, example in EXAMPLES.items() if example.realistic}
+        self.examples = {name: button(e.label, partial(files.open_example, name)) for name, e in offered.items()}
         examples = QGridLayout()
         examples.setHorizontalSpacing(12)
         examples.setColumnStretch(1, 1)
-        for line, (name, example) in enumerate(EXAMPLES.items()):
+        for line, (name, example) in enumerate(offered.items()):
             examples.addWidget(self.examples[name], line, 0)
             examples.addWidget(label(example.summary, "hint", wrap=False), line, 1)
         self.recent = QListWidget()

@@ -11,7 +11,7 @@ from window_support import begin_typing, settle, tree_index, type_setting
 
 
 def test_saving_takes_the_figure_being_typed_and_opens_equal(window, qtbot, answers, tmp_path):
-    begin_typing(qtbot, window.pages["Hierarchy"].tree, tree_index(window, "Inflation", "limit"), "123k")
+    begin_typing(qtbot, window.pages["Limits"].tree, tree_index(window, "Inflation", "limit"), "123k")
     answers.append(tmp_path / "Plan ä")
     window.commands["Save"].trigger()
     study = window.document.study

@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 
 from limitdesk.ui import theme
-from limitdesk.ui.pages.capital import CapitalPage
+from limitdesk.ui.pages.capital.frontier import FrontierTab
 from limitdesk.ui.plots.reallocation import path_colour
 from window_support import pixels_of, settle
 
@@ -18,7 +18,8 @@ def test_an_es_study_is_solved_and_its_frontier_and_path_are_drawn(window, qtbot
     assert page.targets.table.rows[0][0] == "XY bank"
     assert len(page.rules.table.rows) == 4
 
-    page.tabs.setCurrentIndex(1)
+    window.show_page("More or less capital")
+    page = window.pages["More or less capital"]
     settle(qtbot, window)
     assert page.summary.text().startswith("Both kinds of capital bind")
     assert min(len(pixels_of(page.plane.widget, colour)) for colour in (theme.BLUE, theme.PURPLE)) > 150
@@ -52,6 +53,6 @@ def test_a_frontier_that_another_page_traced_can_be_exported_at_once(window, qtb
     frontiers = window.pages.frontiers
     frontiers.trace()
     settle(qtbot, window)
-    page = CapitalPage(window.figures, window.files, frontiers)
+    page = FrontierTab(window.figures, window.files, frontiers)
     page.setParent(window)
     assert page.export.isEnabled()

@@ -12,9 +12,8 @@ def test_from_a_warning_to_its_cell_its_remedy_and_back(qtbot, window, answers, 
     settle(qtbot, window)
     window.lead_to(next(each for each in window.figures.warnings if each.row == cells[1][0]))
     settle(qtbot, window)
-    page = window.pages["Market data"]
-    check, editor = page.check, page.editors["prices"]
-    assert page.tabs.tabText(page.tabs.currentIndex()) == "Data check (2)"
+    check, editor = window.pages["Data check"], window.pages["Market data"].editors["prices"]
+    assert (window.pages.current, check.findings.rowCount()) == ("Data check", 2)
     assert check.detail.text().startswith(f"Prices, {cells[1][0]}, {cells[1][1]}: ")
     assert [row[-1] for row in check.series.table.rows[:3]] == ["Spike", "", "Spike"]
 
@@ -25,14 +24,14 @@ def test_from_a_warning_to_its_cell_its_remedy_and_back(qtbot, window, answers, 
 
     check.lead.click()
     at = editor.view.currentIndex()
-    assert page.tabs.currentWidget() is editor
+    assert editor.isVisible()
     assert (editor.model.rows[at.row()], editor.model.columns[at.column()]) == cells[1]
 
-    page.tabs.setCurrentWidget(check)
+    window.show_page("Data check")
     check.remedies[0].click()
     assert not check.remedies[0].isEnabled()  # until the changed study is checked
     settle(qtbot, window)
     assert window.document.study.prices == spoilt.prices.with_cells({cells[1]: None})
-    assert page.tabs.tabText(page.tabs.currentIndex()) == "Data check (1)"
+    assert check.findings.rowCount() == 1
     window.document.history.undo()
     assert window.document.study == spoilt

@@ -7,20 +7,22 @@ from window_support import settle
 
 def test_a_click_on_the_cost_curve_chooses_the_assurance(qtbot, window, answers, tmp_path):
     window.show_page("Guarantee")
-    page = window.pages["Guarantee"]
-    assert "Estimated, not proven" in page.promise.text()
-    assert not page.job.pending
-    page.tabs.setCurrentWidget(page.cost)
+    assert "Estimated, not proven" in window.pages["Guarantee"].promise.text()
+    assert not window.worker.busy
+    window.show_page("Cost of assurance")
+    page = window.pages["Cost of assurance"]
     settle(qtbot, window)
     level = next(each for each in page.job.current.levels if each.assurance == 0.95)
-    page.cost.plot.keys.clicked[0](100 * level.chance, level.gain)
+    page.plot.keys.clicked[0](100 * level.chance, level.gain)
     settle(qtbot, window)
     assert window.figures.current_limits.top.gain == level.gain
     assert "estimated chance of 95%" in window.headline.text.text()
-    page.tabs.setCurrentWidget(page.record)
-    assert page.record.summary.text().startswith("Made at")
+    window.show_page("Track record")
+    assert not window.worker.busy  # the two tabs share one calculation
+    page = window.pages["Track record"]
+    assert page.summary.text().startswith("Made at")
     answers.append(tmp_path / "record.xlsx")
-    page.record.export.click()
+    page.export.click()
     settle(qtbot, window)
     assert load_workbook(tmp_path / "record.xlsx").sheetnames[:2] == ["Track record", "Trials"]
 

@@ -11,7 +11,7 @@ def test_a_bad_proxy_leads_to_its_cell_and_a_good_one_gives_a_proposal(window, q
     window.document.load(replace(study, pnl=study.pnl.without(columns=["D"])))
     settle(qtbot, window)
     window.lead_to(window.figures.errors[0])
-    page, cell = window.pages["Hierarchy"], tree_index(window, "D", "proxy")
+    page, cell = window.pages["Limits"], tree_index(window, "D", "proxy")
     assert (page.views.tabText(page.views.currentIndex()), page.tree.currentIndex()) == ("New books", cell)
     type_into(qtbot, page.tree, cell, "A")
     type_into(qtbot, page.tree, tree_index(window, "D", "proxy_risk"), "7")

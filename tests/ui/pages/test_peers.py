@@ -13,19 +13,19 @@ from window_support import pixels_of, settle, type_into
 @pytest.fixture
 def page(window, qtbot):
     window.document.load(peer_study())
-    window.show_page("Peer panel")
+    window.show_page("Peer banks")
     settle(qtbot, window)
-    return window.pages["Peer panel"]
+    return window.pages["Peer banks"]
 
 
 def test_estimate_use_undo_and_export(window, page, qtbot, answers, tmp_path):
     result, before = page.job.current, window.document.study
     correlations, explained, _ = page.results
-    assert page.tabs.currentWidget() is correlations
+    assert page.views.currentWidget() is correlations
     assert (
         correlations.model.index(0, 2).data() == f"{result.correlation[0, 1]:.2f} ±{result.standard_errors[0, 1]:.2f}"
     )
-    page.tabs.setCurrentWidget(explained)
+    page.views.setCurrentWidget(explained)
     assert len(pixels_of(explained.plot.widget, theme.BLUE)) > 5000
 
     page.use.click()
@@ -43,14 +43,14 @@ def test_estimate_use_undo_and_export(window, page, qtbot, answers, tmp_path):
 
 def test_a_faulty_edit_outdates_the_result_and_its_fault_leads_to_the_cell(window, page, qtbot):
     editor = page.editors["peer_mix"]
-    page.tabs.setCurrentWidget(editor)
+    page.views.setCurrentWidget(editor)
     type_into(qtbot, editor.view, editor.model.index(3, 1), "-5%")
     assert page.outdated.isVisible()
     assert not page.use.isEnabled()
     settle(qtbot, window)
-    page.tabs.setCurrentIndex(0)
+    page.views.setCurrentWidget(page.results[0])
     page.faults.itemClicked.emit(page.faults.item(0))
-    assert page.tabs.currentWidget() is editor
+    assert page.views.currentWidget() is editor
     assert editor.view.currentIndex() == editor.model.index(3, 1)
     window.commands["Undo"].trigger()
     assert page.use.isEnabled()
@@ -73,8 +73,8 @@ def test_a_change_of_mix_is_added_cancelled_and_estimated_again(window, page, qt
 
 
 def test_an_empty_page_says_what_it_needs_and_can_be_filled(window, answers):
-    window.show_page("Peer panel")
-    page = window.pages["Peer panel"]
+    window.show_page("Peer banks")
+    page = window.pages["Peer banks"]
     returns, mix = page.editors.values()
     assert "needs both tables" in page.status.text()
     assert returns.empty.isVisible()
@@ -89,5 +89,5 @@ def test_an_empty_page_says_what_it_needs_and_can_be_filled(window, answers):
 
 
 def test_the_page_loads_no_solver():
-    code = "import sys, limitdesk.ui.pages.peers; print({'scipy', 'cvxpy'} & set(sys.modules))"
+    code = "import sys, limitdesk.ui.pages.data.peers; print({'scipy', 'cvxpy'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "set()"

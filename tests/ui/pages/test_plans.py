@@ -17,7 +17,7 @@ def test_a_plan_is_saved_edited_exported_put_in_force_and_undone(qtbot, window, 
     answers += ["Draft", "Cautious", tmp_path / "plans.xlsx"]
     page.save_proposal.click()
     page.rename.click()
-    page.tabs.setCurrentWidget(page.editor)
+    page.views.setCurrentWidget(page.editor)
     type_into(qtbot, page.editor.view, page.editor.model.index(page.editor.model.rows.index("B"), 0), "0.25")
     settle(qtbot, window)
     assert page.comparison.table.cell("Cautious", "gain") < page.comparison.table.cell("Proposal", "gain")

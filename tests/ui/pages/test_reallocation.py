@@ -84,7 +84,7 @@ def test_constraints_are_edited_priced_and_led_to(bank, qtbot, qtmodeltester):
     editor.add.trigger()
     type_into(qtbot, view, cell(3, "books"), "Asia")
     settle(qtbot, bank)
-    bank.show_page("Hierarchy")
+    bank.show_page("Limits")
     bank.lead_to(bank.faults.faults[0])
     assert view.isVisible()
     assert view.currentIndex() == cell(3, "books")

@@ -8,13 +8,13 @@ from window_support import settle, type_into
 @pytest.fixture
 def page(window, qtbot):
     window.files.new()
-    window.show_page("Simulation")
-    yield window.pages["Simulation"]
+    window.show_page("Loans and assets")
+    yield window.pages["Loans and assets"]
     settle(qtbot, window)
 
 
 def shown(page, table):
-    page.tabs.setCurrentWidget(page.editors[table])
+    page.views.setCurrentWidget(page.editors[table])
     return page.editors[table]
 
 
@@ -37,7 +37,7 @@ def test_pasting_adds_rows_in_one_step_or_not_at_all(page):
         Loan("First", "Book 2", ead=5e6),
         Loan("L1999", "Book 1", pd=0.01, ead=100.0, lgd=0.45),
     )
-    assert not editor.empty.isVisible() and page.tabs.tabText(1) == "Loans (2,001)"
+    assert not editor.empty.isVisible() and page.views.choice.itemText(1) == "Loans (2,001)"
     paste(editor, "Sound\tBook 1\t\t\t1%\nUnsound\tBook 1\t\t\t101%\n")
     assert page.document.study.loans == loans
     page.document.history.undo()
@@ -49,7 +49,7 @@ def test_a_fault_leads_to_its_cell_and_typing_mends_it(page, window, qtbot):
     paste(editor, "Tower\tBook 1\t0\t10\n")
     page.switch.click()
     settle(qtbot, window)
-    window.show_page("Hierarchy")
+    window.show_page("Limits")
     window.lead_to(next(fault for fault in window.figures.errors if fault.table == "assets"))
     assert editor.isVisible() and editor.model.keys[editor.view.currentIndex().column()] == "shape"
     type_into(qtbot, editor.view, editor.view.currentIndex(), "0")

@@ -17,8 +17,8 @@ def test_from_a_tolerated_breach_probability_to_the_limit_sheet(qtbot, window, a
     window.document.load(free_example())
     settle(qtbot, window)
     before = window.document.study
-    window.show_page("Trade-off")
-    page = window.pages["Trade-off"]
+    window.show_page("Tolerated breaches")
+    page = window.pages["Tolerated breaches"]
     enter(qtbot, window, page.editors["trader_days"], "500")
     enter(qtbot, window, page.editors["breach_tolerance"], "300%")
     assert page.editors["breach_tolerance"].text() == "1%"
@@ -41,7 +41,7 @@ def test_from_a_tolerated_breach_probability_to_the_limit_sheet(qtbot, window, a
     assert [each for each in said if each not in text] == []
     assert f"on {chosen.outcome.breach.value:.2%} of simulated days" in window.headline.text.text()
     assert load_workbook(tmp_path / "trade-off.xlsx")["Trade-off"]["A2"].value.startswith("A tolerance of 3%")
-    window.show_page("Hierarchy")
+    window.show_page("Limits")
     for _ in ("design", "tolerance", "days"):
         window.document.history.undo()
     assert window.document.study is before
@@ -52,7 +52,7 @@ def test_bounds_are_typed_in_the_place_of_the_structure_matrix(qtbot, window):
     instrument, book = before.positions.rows[0], before.hierarchy.books[0]
     window.lead_to(Fault("", "max_positions", instrument, book))
     page = window.pages["Positions"]
-    assert page.table.currentText() == "Most positions"
+    assert page.table.currentText() == "Maximum positions"
     type_into(qtbot, page.matrix, page.matrix.currentIndex(), "250")
     assert window.document.study.max_positions.cell(instrument, book) == 250
     assert window.document.study.positions == before.positions

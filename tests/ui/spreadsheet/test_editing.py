@@ -21,7 +21,7 @@ def portfolio(window, name):
 
 
 def test_add_rename_drag_group_and_delete_undo_one_by_one(window, qtbot):
-    page, history = window.pages["Hierarchy"], window.document.history
+    page, history = window.pages["Limits"], window.document.history
     page.tree.reveal("Energy")
     page.add.trigger()
     editor = page.tree.indexWidget(page.model.index_of("New book"))
@@ -52,7 +52,7 @@ def test_add_rename_drag_group_and_delete_undo_one_by_one(window, qtbot):
 
 
 def test_bad_typing_is_named_and_changes_nothing(window, qtbot):
-    tree = window.pages["Hierarchy"].tree
+    tree = window.pages["Limits"].tree
     for text, words in (("1,5", "1,5"), ("-3", "0 or more"), ("<b>x", "<b>x")):
         type_into(qtbot, tree, tree_index(window, "Energy", "limit"), text)
         assert window.notice.isVisible()
@@ -62,7 +62,7 @@ def test_bad_typing_is_named_and_changes_nothing(window, qtbot):
 
 
 def test_opening_a_proposal_does_not_pin_it_and_delete_unpins(window, qtbot):
-    tree, index = window.pages["Hierarchy"].tree, tree_index(window, "Energy", "proposal")
+    tree, index = window.pages["Limits"].tree, tree_index(window, "Energy", "proposal")
     type_into(qtbot, tree, index, "")
     assert portfolio(window, "Energy").pinned_limit is None
     type_into(qtbot, tree, index, "500k")
@@ -73,7 +73,7 @@ def test_opening_a_proposal_does_not_pin_it_and_delete_unpins(window, qtbot):
 
 
 def test_results_arriving_do_not_wipe_what_is_being_typed(window, qtbot):
-    tree = window.pages["Hierarchy"].tree
+    tree = window.pages["Limits"].tree
     type_into(qtbot, tree, tree_index(window, "Inflation", "limit"), "450k")
     editor = begin_typing(qtbot, tree, tree_index(window, "Core bonds", "proposal"), "12")
     settle(qtbot, window)
@@ -97,8 +97,8 @@ def test_the_structure_matrix_sums_parents_and_filters(window, qtbot):
 
 
 def test_a_block_is_pasted_whole_or_not_at_all(window):
-    tree, clipboard = window.pages["Hierarchy"].tree, QApplication.clipboard()
-    window.pages["Hierarchy"].views.setCurrentIndex(2)
+    tree, clipboard = window.pages["Limits"].tree, QApplication.clipboard()
+    window.pages["Limits"].views.setCurrentIndex(2)
     tree.setCurrentIndex(tree_index(window, "Energy", "limit"))
     clipboard.setText("1\t2\r\n3\toops\r\n")
     trigger(tree, "Paste")
@@ -122,7 +122,7 @@ def test_an_impossible_correlation_leads_to_its_cell_and_the_repair(window, qtbo
     assert editor.model.index(6, 0).data() == "-0.90"
     assert editor.model.index(6, 0).data(Qt.ItemDataRole.BackgroundRole).blue() > 200
     settle(qtbot, window)
-    window.show_page("Hierarchy")
+    window.show_page("Limits")
     qtbot.mouseClick(window.faults.viewport(), LEFT, pos=window.faults.visualItemRect(window.faults.item(0)).center())
     assert (editor.view.currentIndex().row(), editor.view.currentIndex().column()) == (0, 6)
     assert editor.offer.isVisible()
@@ -162,8 +162,8 @@ def test_a_new_study_can_be_typed_from_nothing(window, qtbot, answers):
     view = window.pages["Market data"].editors["instruments"].view
     type_into(qtbot, view, view.currentIndex(), "1%")
     type_setting(qtbot, window, "capital", "30k")
-    window.show_page("Hierarchy")
-    page = window.pages["Hierarchy"]
+    window.show_page("Limits")
+    page = window.pages["Limits"]
     page.views.setCurrentIndex(2)
     page.tree.reveal("Book 1")
     for column, text in enumerate(("20k", "100k")):
@@ -193,13 +193,13 @@ def test_dragging_the_iso_risk_point_shows_its_risk_and_profit(window, qtbot):
 def test_every_model_passes_qts_tester_through_edits(window, qtbot, qtmodeltester):
     study = edits.delete_portfolios(example_study(), ["Rates", "Credit", "Equities"])
     window.document.load(edits.set_grid(study, "prices", study.prices.without(study.prices.rows[40:])))
-    window.pages["Hierarchy"].profit.points.show("Agriculture")
+    window.pages["Limits"].profit.points.show("Agriculture")
     settle(qtbot, window)
     window.show_page("Positions")
     window.show_page("Guarantee")
     for model in (
-        window.pages["Hierarchy"].model,
-        window.pages["Hierarchy"].profit.points,
+        window.pages["Limits"].model,
+        window.pages["Limits"].profit.points,
         window.pages["Positions"].model,
         window.pages["Correlations"].editor.model,
         window.pages["Market data"].editors["instruments"].model,
@@ -240,7 +240,7 @@ def test_undo_and_redo_keys_reach_the_study_from_a_settings_field(window, qtbot)
 
 
 def test_no_figure_is_cut_short(window, qtbot):
-    tree = window.pages["Hierarchy"].tree
+    tree = window.pages["Limits"].tree
     assert [
         c for c in range(tree.tree.columnCount()) if not tree.isColumnHidden(c) and tree.columnWidth(c) < tree.widest(c)
     ] == []
@@ -252,13 +252,13 @@ def test_no_figure_is_cut_short(window, qtbot):
 
 
 def test_risk_against_a_limit_of_zero_shows_as_a_breach(window, qtbot):
-    type_into(qtbot, window.pages["Hierarchy"].tree, tree_index(window, "Metals", "limit"), "0")
+    type_into(qtbot, window.pages["Limits"].tree, tree_index(window, "Metals", "limit"), "0")
     settle(qtbot, window)
     assert tree_index(window, "Metals", "use").data() == "Over"
 
 
 def test_specialist_tabs_are_folded_until_used_asked_for_or_at_fault(window, qtbot):
-    page, everyday = window.pages["Hierarchy"], ["Limits", "Risk", "Profit", "Bounds"]
+    page, everyday = window.pages["Limits"], ["Limits", "Risk", "Profit", "Bounds"]
 
     def tabs():
         settle(qtbot, window)

@@ -8,7 +8,7 @@ import pytest
 from grid_support import EXCEL, cell, excel_copies, number, put_as_excel, use_locale
 from PySide6.QtCore import QLocale, QPoint, QSettings, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QTabWidget
+from PySide6.QtWidgets import QApplication, QStackedWidget, QTabWidget
 
 from limitdesk import Asset, Constraint, CorrelationCase, Grid, Loan, PathPlan, Portfolio, ProfitPoint, Study
 from limitdesk.study.editing import edits
@@ -70,6 +70,8 @@ def shown(window, table):
     while widget is not page:
         if isinstance(tabs := widget.parent().parent(), QTabWidget):
             tabs.setCurrentWidget(widget)
+        if isinstance(stack := widget.parent(), QStackedWidget):
+            stack.setCurrentWidget(widget)
         widget = widget.parent()
     keys = {"portfolios": KEYS, "profit_points": ("limit", "profit")}.get(table, ["name", *RECORDS.get(table, ())])
     line = int(table in ("portfolios", "plans", *STRUCTURES))

@@ -19,13 +19,13 @@ def window(shared_window, answers, monkeypatch):
     shared_window.document.history.setClean()
     shared_window.files.open_example()
     shared_window.activateWindow()
-    shared_window.pages["Hierarchy"].tree.setFocus()
+    shared_window.pages["Limits"].tree.setFocus()
     QApplication.processEvents()
     return shared_window
 
 
 def select(window, *names, key="limit"):
-    tree = window.pages["Hierarchy"].tree
+    tree = window.pages["Limits"].tree
     tree.selectionModel().setCurrentIndex(
         tree_index(window, names[0], key), QItemSelectionModel.SelectionFlag.ClearAndSelect
     )
@@ -85,7 +85,7 @@ def test_a_unit_is_named_typed_in_and_survives_the_clipboard(window, qtbot):
 
 
 def test_search_opens_a_collapsed_branch_and_goes_round(window, qtbot):
-    tree, finder = window.pages["Hierarchy"].tree, window.finder
+    tree, finder = window.pages["Limits"].tree, window.finder
     tree.collapseAll()
     window.commands["Find"].trigger()
     qtbot.keyClicks(finder.text, "metal")

@@ -1,120 +1,107 @@
-"""The window's pages, described without importing them."""
+"""The window's pages and their tabs, described without importing them."""
 
 from dataclasses import dataclass
 
+from limitdesk.faults import Fault
+from limitdesk.risk.data_check.finding import Finding, FurtherFindings
+from limitdesk.study import Study
+
 
 @dataclass(frozen=True)
-class PageEntry:
-    """An entry describes a page to the sidebar and the manual, without importing it."""
+class TabEntry:
+    """An entry describes a tab of a page, or the whole of a page that has only one."""
 
     title: str
     maker: str  # a module of `pages`, and the class in it
-    purpose: str
     chapter: str  # of the manual
     tables: str = ""  # those whose faults it can show
 
 
-DATA, BOARD, SPECIALIST = "Data", "For the board", "Specialist"
-FOLDED_AT_FIRST = (BOARD, SPECIALIST)
-GROUPS = {
-    "": (
-        PageEntry(
-            "Hierarchy",
-            "hierarchy.HierarchyPage",
-            "Today's risk and limits, and the proposal",
-            "limits.md#hierarchy",
-            "portfolios profit_points",
-        ),
-        PageEntry("Risk", "risk.RiskPage", "How bad losses can be, and who consumes the capital", "risk.md"),
-        PageEntry(
-            "Guarantee",
-            "guarantee.GuaranteePage",
-            "What the proposal promises, what that costs, and its track record",
-            "limits.md#guarantee",
-        ),
-        PageEntry("Iso-risk", "isorisk.IsoRiskPage", "How two portfolios can share the capital", "limits.md#iso-risk"),
-        PageEntry(
-            "Reallocation",
-            "reallocation.ReallocationPage",
-            "The steps from today's limits to the proposal",
-            "reallocation.md",
-            "paths",
-        ),
-        PageEntry(
-            "Settings",
-            "settings.SettingsPage",
-            "Capital, guarantee and risk model",
-            "window.md#settings",
-            "settings",
-        ),
+class PageEntry:
+    """An entry of the sidebar has the question that the page answers, and its tabs, the rarely used ones last."""
+
+    def __init__(self, question: str, *tabs: TabEntry) -> None:
+        self.question, self.tabs = question, tabs
+
+
+MARKET_TABLES = "prices returns instruments correlations covariance positions"
+PAGES = {
+    "Limits": PageEntry(
+        "What are today's risk and limits, and what is proposed?",
+        TabEntry("Limits", "hierarchy.HierarchyPage", "limits.md", "portfolios profit_points"),
     ),
-    DATA: (
-        PageEntry(
-            "Positions",
-            "positions.PositionsPage",
-            "What each book holds",
-            "window.md#data",
-            "positions min_positions max_positions",
-        ),
-        PageEntry(
-            "Market data",
-            "market.MarketPage",
-            "Prices, returns, volatilities or P&L vectors",
-            "window.md#data",
-            "prices returns instruments correlations covariance pnl positions",
-        ),
-        PageEntry(
-            "Correlations",
-            "market.CorrelationsPage",
-            "Correlations between the books, estimated or your own",
-            "window.md#data",
-            "book_correlations",
-        ),
+    "Risk": PageEntry(
+        "How bad can losses be, and who consumes the capital?", TabEntry("Risk", "risk.RiskPage", "risk.md")
     ),
-    BOARD: (
-        PageEntry(
-            "Stress",
-            "stress.StressPage",
-            "What the limits allow under other uses and correlations",
-            "stress.md",
-            "stress_correlations correlation_cases",
+    "Safety": PageEntry(
+        "Will the limits hold?",
+        TabEntry("Guarantee", "safety.guarantee.GuaranteeTab", "limits.md#guarantee"),
+        TabEntry("Cost of assurance", "safety.assurance.CostTab", "assurance.md"),
+        TabEntry("Track record", "safety.assurance.RecordTab", "assurance.md"),
+        TabEntry("Stress test", "safety.stress.StressTab", "stress.md"),
+        TabEntry(
+            "Stress cases", "safety.cases.CasesTab", "stress.md#stress-cases", "stress_correlations correlation_cases"
         ),
-        PageEntry("Trade-off", "tradeoff.TradeOffPage", "Breach probability against use of capital", "tradeoff.md"),
-        PageEntry("Review", "review.ReviewPage", "How the limits were used, and the backtest", "review.md", "usage"),
-        PageEntry("Plans", "plans.PlansPage", "Named sets of limits, compared", "plans.md", "plans"),
+        TabEntry("Tolerated breaches", "safety.tradeoff.TradeOffTab", "tradeoff.md"),
     ),
-    SPECIALIST: (
-        PageEntry(
-            "Constraints",
-            "constraints.ConstraintsPage",
-            "Strategic bounds on sizes, shares and turnover",
-            "reallocation.md#strategic-constraints",
-            "constraints",
-        ),
-        PageEntry(
-            "Capital", "capital.CapitalPage", "Targets, regulatory capital and the efficient frontier", "capital.md"
-        ),
-        PageEntry(
-            "Performance",
-            "performance.PerformancePage",
-            "The RAROC that the decision problem implies",
-            "performance.md",
-        ),
-        PageEntry(
-            "Simulation",
-            "simulation.SimulationPage",
-            "Assets and loans for the Monte Carlo model",
+    "Iso-risk": PageEntry(
+        "How can two portfolios share the capital?", TabEntry("Iso-risk", "isorisk.IsoRiskPage", "limits.md#iso-risk")
+    ),
+    "Reallocation": PageEntry(
+        "Which steps lead from today's limits to the proposal?",
+        TabEntry("Reallocation", "reallocation.ReallocationPage", "reallocation.md", "paths"),
+    ),
+    "Review": PageEntry(
+        "How were the limits used, and how do other sets of limits compare?",
+        TabEntry("Use of limits", "review.results.UseTab", "review.md"),
+        TabEntry("Backtest", "review.results.BacktestTab", "review.md"),
+        TabEntry("Breaches and exceptions", "review.results.EventsTab", "review.md"),
+        TabEntry("Plans", "review.plans.PlansTab", "plans.md", "plans"),
+        TabEntry("Daily usage", "review.daily_usage.UsageTab", "review.md", "usage"),
+    ),
+    "Capital": PageEntry(
+        "What does the capital earn, and what would more or less of it earn?",
+        TabEntry("Targets", "capital.targets.TargetsTab", "capital.md"),
+        TabEntry("More or less capital", "capital.frontier.FrontierTab", "capital.md#the-capital-page"),
+        TabEntry("Performance", "capital.ratios.RatiosTab", "performance.md"),
+    ),
+    "Data": PageEntry(
+        "Where does the risk come from, and are the data sound?",
+        TabEntry("Positions", "data.positions.PositionsTab", "window.md#data", "positions min_positions max_positions"),
+        TabEntry("P&L", "data.market.PnlTab", "window.md#data", "pnl"),
+        TabEntry("Market data", "data.market.MarketTab", "window.md#data", MARKET_TABLES),
+        TabEntry("Correlations", "data.market.CorrelationsTab", "window.md#data", "book_correlations"),
+        TabEntry("Data check", "data.check.CheckTab", "data-check.md"),
+        TabEntry(
+            "Loans and assets",
+            "data.holdings.HoldingsTab",
             "simulation.md",
             "assets loans migration forward_curves loan_values",
         ),
-        PageEntry(
-            "Peer panel",
-            "peers.PeersPage",
-            "Correlations between business lines from other banks' returns",
-            "peers.md",
-            "peer_returns peer_mix",
+        TabEntry("Peer banks", "data.peers.PeersTab", "peers.md", "peer_returns peer_mix"),
+    ),
+    "Settings": PageEntry(
+        "Which capital, risk measure and constraints apply?",
+        TabEntry("General", "settings.general.GeneralTab", "window.md#settings", "settings"),
+        TabEntry(
+            "Constraints", "settings.constraints.ConstraintsTab", "reallocation.md#strategic-constraints", "constraints"
         ),
     ),
 }
-ENTRIES = {entry.title: entry for entries in GROUPS.values() for entry in entries}
-FIRST = next(iter(ENTRIES))
+ENTRIES = {tab.title: tab for page in PAGES.values() for tab in page.tabs}
+PAGE_OF = {tab.title: title for title, page in PAGES.items() for tab in page.tabs}
+FIRST = next(iter(PAGES))
+
+
+def opening_tab(page: str, study: Study) -> str:
+    """The first tab, but under Data the first that the study has figures for."""
+    tabs = PAGES[page].tabs
+    filled = (tab for tab in tabs if page == "Data" and any(getattr(study, table) for table in tab.tables.split()))
+    return next(filled, tabs[0]).title
+
+
+def tabs_for(fault: Fault) -> list[str]:
+    """Those that may show the fault. A finding leads to its remedies, and from there to its cell."""
+    if isinstance(fault, Finding | FurtherFindings) and fault.table in ("pnl", *MARKET_TABLES.split()):
+        return ["Data check"]
+    return [title for title, tab in ENTRIES.items() if fault.table in tab.tables.split()]

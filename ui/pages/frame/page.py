@@ -8,11 +8,10 @@ from limitdesk.faults import Fault
 from ...document.figures import Figures
 
 MARGIN = 10
-NO_PROPOSAL = "This page needs a proposal. The list at the foot of the window says what is missing."
 
 
 class Page(QWidget):
-    """A page is one view of the study in the window, refreshed only while it is shown."""
+    """This is a page of the window or one of its tabs, refreshed only while it is shown."""
 
     title = ""
 
@@ -28,8 +27,17 @@ class Page(QWidget):
         """Show the fault's cell, if it is on this page."""
         return False
 
-    def waiting_hint(self) -> str:
-        return "Calculating…" if self.figures.pending else NO_PROPOSAL
+    def go_to(self, fault: Fault) -> None:
+        """Show the fault's cell, on whichever page it is."""
+        getattr(self.window(), "lead_to", self.lead_to)(fault)
+
+    def waiting_hint(self, needed: str = "a proposal") -> str:
+        """Why the study's figures are missing."""
+        if self.figures.pending:
+            return "Calculating…"
+        if self.figures.errors:
+            return f"This needs {needed}. The list at the foot of the window says what is missing."
+        return "The calculation was cancelled. Recalculate (F9) starts it again."
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

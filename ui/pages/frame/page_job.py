@@ -86,7 +86,8 @@ class PageJob(QObject, Generic[Result]):
     def retry_button(self, text: str = "Recalculate") -> QPushButton:
         """A button that asks again, and shows only after a cancel."""
         retry = button(text, self.retry)
-        retry.hide()
+        if not self.cancelled:  # a shared job may have been cancelled already
+            retry.hide()
         self._whenever(lambda: retry.setVisible(self.cancelled))
         return retry
 
@@ -141,7 +142,7 @@ class FaultLines(QFrame):
         super().__init__()
         self._faults: Sequence[Fault] = ()
         self.text = prose()
-        self.lead = button("Show", lambda: getattr(page.window(), "lead_to", page.lead_to)(self._faults[0]))
+        self.lead = button("Show", lambda: page.go_to(self._faults[0]))
         styled(self, "offer").setLayout(row(self.text, self.lead, margin=6, grow=self.text))
 
     def show_faults(self, faults: Sequence[Fault]) -> None:

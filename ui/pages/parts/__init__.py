@@ -1,1 +1,1 @@
-"""Editors and panels that pages are made of."""
+"""Editors and panels that several pages are made of."""

@@ -22,10 +22,12 @@ from ...models.grid import GridModel
 from ...models.table import TableModel
 from ...spreadsheet.pasting import paste_table
 from ...spreadsheet.views import ResultView, TableView, fit_columns
-from ...widgets import action, ask_text, button, column, prose, row, styled, tool
+from ...widgets import action, ask_text, button, column, prose, row, say_when_empty, styled, tool
+from ..frame.page import MARGIN, Page
 
 WHOLE_TABLE = "Replace this table by cells copied from a spreadsheet, with their headings."
-REPLACEABLE = ("prices", "returns", "instruments", "correlations", "covariance", "pnl", "book_correlations")
+PASTE = "copy a table with its headings from a spreadsheet and choose Paste table."
+TYPED_ONLY = ("positions", "stress_correlations", "plans")
 
 
 class GridEditor(QWidget):
@@ -33,11 +35,12 @@ class GridEditor(QWidget):
 
     RENAME, DELETE = "Rename in this table", "Delete from this table"
 
-    def __init__(self, figures: Figures, table: str) -> None:
+    def __init__(self, figures: Figures, table: str, when_empty: str = "") -> None:
         super().__init__()
         self.figures, self.document, self.table = figures, figures.document, table
         self.model = GridModel(figures, table)
         self.view = TableView(self.model, row_names=True)
+        self.empty = say_when_empty(self.view, when_empty)
         layout = self.model.layout
         self.hint = prose(layout.help, "hint")
         tools = []
@@ -47,8 +50,9 @@ class GridEditor(QWidget):
         if Axis.INSTRUMENT in (layout.rows, layout.columns):
             tools.append(action(self.view, "Add instrument", self._add_instrument))
         tools += self.own_tools()
-        if table in REPLACEABLE:
-            tools.append(action(self.view, "Paste table", self._paste_table, help=WHOLE_TABLE))
+        if table not in TYPED_ONLY:
+            self.paste_table = action(self.view, "Paste table", self._paste_table, help=WHOLE_TABLE)
+            tools.append(self.paste_table)
         self.clear = action(self.view, "Clear table", self._clear)
         for header, axis in ((self.view.verticalHeader(), layout.rows), (self.view.horizontalHeader(), layout.columns)):
             if axis is not Axis.FIGURE:
@@ -67,13 +71,14 @@ class GridEditor(QWidget):
         self.offer.setLayout(column(row(self._blame, self.accept, grow=self._blame), changes, margin=8))
         self.offer.hide()  # or a page that has not been shown yet keeps the window too tall for a laptop
         top = row(self.hint, *map(tool, [*tools, self.clear]), grow=self.hint)
-        self.setLayout(column(top, self.offer, self.view, margin=6, grow=self.view))
+        self.setLayout(column(top, self.offer, self.view, grow=self.view))
 
     def own_tools(self) -> list[QAction]:
         """What a subclass adds to the tool bar."""
         return []
 
     def refresh(self) -> None:
+        self.model.refresh()  # the page hears of an edit before the model does
         offers = (
             f.repair for f in self.figures.errors if isinstance(f, ImpossibleCorrelations) and f.table == self.table
         )
@@ -90,7 +95,9 @@ class GridEditor(QWidget):
         in_percent = self.table in PEER_TABLES or self.model.layout.rows is Axis.RATING
         fit_columns(self.view, self.model.columns, "-000.00%" if in_percent else widest)
 
-    def lead_to(self, fault: Fault) -> None:
+    def lead_to(self, fault: Fault) -> bool:
+        if fault.table != self.table:
+            return False
         rows, columns = self.model.rows, self.model.columns
         index = self.model.index(
             rows.index(fault.row) if fault.row in rows else 0,
@@ -99,6 +106,7 @@ class GridEditor(QWidget):
         self.view.setCurrentIndex(index)
         self.view.scrollTo(index)
         self.view.setFocus()
+        return True
 
     def line_menu(self, header: QHeaderView, axis: Axis, section: int) -> QMenu:
         """For the row or column under the pointer, and any selected with it."""
@@ -160,3 +168,18 @@ class GridEditor(QWidget):
     def _accept(self) -> None:
         if self._repair:
             self.document.edit("Use the nearest valid matrix", partial(apply_repair, repair=self._repair))
+
+
+class GridTab(Page):
+    """This tab is the editor of one grid."""
+
+    def __init__(self, figures: Figures, table: str, when_empty: str) -> None:
+        super().__init__(figures)
+        self.editor = GridEditor(figures, table, when_empty)
+        self.setLayout(column(self.editor, margin=MARGIN))
+
+    def refresh(self) -> None:
+        self.editor.refresh()
+
+    def lead_to(self, fault: Fault) -> bool:
+        return self.editor.lead_to(fault)

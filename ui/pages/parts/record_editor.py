@@ -11,20 +11,27 @@ from limitdesk.study.editing import edits
 
 from ...models.records import RecordModel
 from ...spreadsheet.views import ResultView, TableView
-from ...widgets import action, column, prose, row, tool
+from ...widgets import action, column, prose, row, say_when_empty, tool
 
 
 class RecordEditor(QWidget):
     """This editor shows a table of named records, with Add and Delete."""
 
     def __init__(
-        self, model: RecordModel, noun: str, make: Callable[[str], object], hint: str, view: TableView | None = None
+        self,
+        model: RecordModel,
+        noun: str,
+        make: Callable[[str], object],
+        hint: str,
+        view: TableView | None = None,
+        when_empty: str = "",
     ) -> None:
         """Without a view, the table is as tall as its rows."""
         super().__init__()
         self.model, self._noun, self._make = model, noun, make
         model.noun, model.make = noun, make
         self.view = view or ResultView(model, whole=True)
+        self.empty = say_when_empty(self.view, when_empty)
         self.view.horizontalHeader().setMinimumSectionSize(11 * self.fontMetrics().averageCharWidth())
         self.add = action(self.view, f"Add {noun}", self._add, "Ins")
         self.delete = action(self.view, f"Delete {noun}", self._delete, "Ctrl+Del")

@@ -2,22 +2,20 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QTabWidget
-
 from limitdesk.study.editing import edits
 from limitdesk.study.study import GRIDS
 
-from ..document.figures import Figures
-from ..widgets import button, column, prose, row
-from .frame.page import MARGIN
-from .market import TablesPage
-from .parts.holding_editor import HoldingEditor
-from .parts.rating_editor import MigrationEditor, RatingEditor
+from ...document.figures import Figures
+from ...widgets import button, column, prose, row
+from ..frame.page import MARGIN
+from ..parts.grid_editor import PASTE, GridEditor
+from .holding_editor import HoldingEditor
+from .rating_editor import CurveEditor, MigrationEditor
+from .tables_tab import TablesTab
 
-PASTE = "copy a table with its headings from a spreadsheet and choose Paste table."
 HOLDINGS = {  # the hint above the table, and the one inside while it is empty
     "assets": (
-        "Holdings whose yearly loss has a generalised Pareto distribution.",
+        "Holdings with rare but large yearly losses, drawn from a generalised Pareto distribution.",
         f"No assets yet. Each needs a name, a book, a scale and a shape.\nChoose Add asset, or {PASTE}",
     ),
     "loans": (
@@ -34,28 +32,24 @@ WHEN_EMPTY = {
 }
 
 
-class SimulationPage(TablesPage):
-    """This page edits the assets and loans of the Monte Carlo model, and the tables that value them."""
+class HoldingsTab(TablesTab):
+    """This tab edits the assets and loans of the Monte Carlo model, and the tables that value them."""
 
-    title = "Simulation"
+    title = "Loans and assets"
 
     def __init__(self, figures: Figures) -> None:
         super().__init__(figures)
-        self.editors: dict[str, HoldingEditor | RatingEditor] = {
+        self.editors: dict[str, HoldingEditor | GridEditor] = {
             **{table: HoldingEditor(figures, table, *hints) for table, hints in HOLDINGS.items()},
             "migration": MigrationEditor(figures, "migration", WHEN_EMPTY["migration"]),
-            **{table: RatingEditor(figures, table, WHEN_EMPTY[table]) for table in ("forward_curves", "loan_values")},
+            "forward_curves": CurveEditor(figures, "forward_curves", WHEN_EMPTY["forward_curves"]),
+            "loan_values": GridEditor(figures, "loan_values", WHEN_EMPTY["loan_values"]),
         }
-        self.tabs = QTabWidget()
-        for editor in self.editors.values():
-            self.tabs.addTab(editor, "")
-        self.tabs.currentChanged.connect(self.refresh)
         self._state = prose("", "hint")
         switch = partial(edits.set_setting, name="model", value="monte_carlo")
         self.switch = button("Use Monte Carlo", partial(self.document.edit, "Use Monte Carlo", switch))
-        self.setLayout(
-            column(self.tabs, row(self._state, self.switch, grow=self._state), margin=MARGIN, grow=self.tabs)
-        )
+        top = row(self._offer(self.editors), self._state, self.switch, grow=self._state)
+        self.setLayout(column(top, self.views, margin=MARGIN, grow=self.views))
         self.document.replaced.connect(self._open_first_filled)
 
     def refresh(self) -> None:
@@ -63,15 +57,15 @@ class SimulationPage(TablesPage):
         for place, table in enumerate(self.editors):
             content = getattr(study, table)
             name, mark = (GRIDS[table].label, " •") if table in GRIDS else (table.capitalize(), f" ({len(content):,})")
-            self.tabs.setTabText(place, name + mark * bool(content))
-        list(self.editors.values())[self.tabs.currentIndex()].refresh()
+            self.views.choice.setItemText(place, name + mark * bool(content))
+        list(self.editors.values())[self.views.currentIndex()].refresh()
         simulated = study.settings.model == "monte_carlo"
         self.switch.setVisible(not simulated)
         self._state.setText(
-            "Scenarios, seed, copula and correlations are under Settings, Simulation."
+            "Scenarios, seed, copula and correlations are under Settings, Monte Carlo simulation."
             if simulated
             else "These tables enter the risk figures only under the Monte Carlo model."
         )
 
     def _open_first_filled(self) -> None:
-        self.tabs.setCurrentWidget(self.editors["loans" if self.document.study.loans else "assets"])
+        self.views.setCurrentWidget(self.editors["assets" if self.document.study.assets else "loans"])

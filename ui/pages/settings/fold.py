@@ -4,8 +4,8 @@ from PySide6.QtCore import QSettings, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QToolButton, QWidget
 
-from . import theme
-from .widgets import caption, column, heading, label, row, styled
+from ... import theme
+from ...widgets import caption, column, heading, label, row, styled
 
 
 class _Heading(QToolButton):

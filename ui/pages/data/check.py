@@ -1,10 +1,9 @@
 """The check of the data: the findings with their remedies, above every series with its span and gaps."""
 
-from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QModelIndex, Qt
-from PySide6.QtWidgets import QFrame, QSplitter, QWidget
+from PySide6.QtWidgets import QFrame, QSplitter
 
 from limitdesk.analyses.data_check import DataCheck, check_data
 from limitdesk.faults import Fault
@@ -17,25 +16,30 @@ from ...fault_text import fault_text
 from ...files.actions import Files
 from ...models.table import TableModel
 from ...spreadsheet.views import ResultView
-from ...widgets import button, caption, column, panel, prose, row, styled
+from ...widgets import button, caption, column, panel, prose, row, say_when_empty, styled
+from ..frame.page import MARGIN, Page
 from ..frame.page_job import PageJob
 
 MOST_REMEDIES = 2
 
 
-class DataCheckPanel(QWidget):
-    """This panel lists the findings and the series, and applies the remedy that the user picks."""
+class CheckTab(Page):
+    """This tab lists the findings and the series, and applies the remedy that the user picks."""
 
-    def __init__(self, figures: Figures, files: Files, changed: Callable[[], None]) -> None:
-        super().__init__()
-        self.document = figures.document
-        self.job: PageJob[DataCheck] = PageJob(figures, "data_check", "Checking the data", changed)
+    title = "Data check"
+
+    def __init__(self, figures: Figures, files: Files) -> None:
+        super().__init__(figures)
+        self.job: PageJob[DataCheck] = PageJob(figures, "data_check", "Checking the data", self._refresh_if_shown)
         self._shown: DataCheck | None = None
         self._wanted: Fault | None = None
         self.summary, self.detail = prose(), prose()
         self.export = self.job.export_button(lambda check: files.export("data check", write_data_check, check))
         self.findings, self.series = TableModel(self), TableModel(self)
         self.findings_view, self.series_view = ResultView(self.findings), ResultView(self.series)
+        say_when_empty(
+            self.series_view, "Each series of prices, returns or P&L is listed here, with its span and gaps."
+        )
         self.findings_view.selectionModel().currentChanged.connect(self._describe)
         self.findings_view.doubleClicked.connect(self._lead)
         self.series_view.selectionModel().currentChanged.connect(self._select_finding_of)
@@ -50,12 +54,7 @@ class DataCheckPanel(QWidget):
         both.setSizes([260, 180])
         self._upper.hide()
         top = row(self.summary, self.job.retry_button(), self.export, grow=self.summary)
-        self.setLayout(column(top, both, margin=6, grow=both))
-
-    @property
-    def title(self) -> str:
-        count = len(self._shown.open) if self._shown else 0
-        return f"Data check ({count:,})" if count else "Data check"
+        self.setLayout(column(top, both, margin=MARGIN, grow=both))
 
     @property
     def chosen(self) -> Finding | None:
@@ -74,18 +73,19 @@ class DataCheckPanel(QWidget):
             self.series_view.horizontalHeader().setStretchLastSection(True)
             self._select(min(max(place, 0), self.findings.rowCount() - 1))
         if self._wanted:
-            self.select(self._wanted)
+            self.lead_to(self._wanted)
         for model in (self.findings, self.series):
             model.show(model.table, outdated=not job.current)
         self._upper.setVisible(bool(check and check.findings))
         self.summary.setText(data_check.headline(job.current) if job.current else job.trouble or "Checking…")
         self._describe()
 
-    def select(self, finding: Fault) -> None:
-        """Now, or once the check has ended."""
+    def lead_to(self, finding: Fault) -> bool:
+        """Select the finding: now, or once the check has ended."""
         self._wanted = None if self.job.current else finding
         if self._shown and finding in self._shown.findings:
             self._select(self._shown.findings.index(finding))
+        return True
 
     def _select(self, place: int) -> None:
         self.findings_view.setCurrentIndex(self.findings.index(place, 0))
@@ -114,4 +114,4 @@ class DataCheckPanel(QWidget):
     def _lead(self) -> None:
         """As a plain fault, since a finding would lead back to this list."""
         if each := self.chosen:
-            self.window().lead_to(Fault("", each.table, each.row, each.column))  # type: ignore[attr-defined]
+            self.go_to(Fault("", each.table, each.row, each.column))

@@ -1,50 +1,42 @@
-"""What a set of limits allows under other uses and correlations, and the cases that robust limits hold under."""
+"""What a set of limits allows under other uses and correlations."""
 
 from datetime import date
 from functools import partial
 
 import numpy as np
-from PySide6.QtWidgets import QComboBox, QSpinBox, QTabWidget
+from PySide6.QtWidgets import QComboBox, QSpinBox
 
 from limitdesk.analyses.stress import LEAST_WINDOW, PROPOSAL, TODAY, WINDOW, StressResult, stress_limits
-from limitdesk.faults import Fault
 from limitdesk.reports import stress
 from limitdesk.reports.common.phrases import measure_name
 from limitdesk.reports.excel.stress import write_stress
-from limitdesk.study import CorrelationCase
 
-from .. import theme
-from ..document.figures import Figures
-from ..files.actions import Files
-from ..models.records import RecordModel
-from ..models.table import TableModel
-from ..plots.plot import DASHED, Plot, in_currency
-from ..spreadsheet.views import ResultView
-from ..widgets import column, label, panel, prose, row, scrolling
-from .frame.page import MARGIN, Page
-from .frame.page_job import PageJob
-from .parts.grid_editor import GridEditor
-from .parts.record_editor import RecordEditor
+from ... import theme
+from ...document.figures import Figures
+from ...files.actions import Files
+from ...models.table import TableModel
+from ...plots.plot import DASHED, Plot, in_currency
+from ...spreadsheet.views import ResultView
+from ...widgets import column, label, panel, prose, row, say_when_empty
+from ..frame.page import MARGIN, Page
+from ..frame.page_job import PageJob
+from ..parts.views import Views
 
 CHOICES = (TODAY, PROPOSAL)  # the study's plans follow
-CASES_HINT = (
-    "The proposal holds under every case too. A case takes its correlations from some dates of the history, "
-    "or gives a group of books one typed correlation."
-)
 TABLES = {"reach": stress.reach_table, "pairs": stress.pairs_table, "cases": stress.cases_table}
+NOTED = stress.reach_table, stress.pairs_table, stress.history_table, stress.cases_table  # in the order of the views
 
 
-class StressPage(Page):
-    """This page stresses a set of limits, and edits the cases that robust limits hold under."""
+class StressTab(Page):
+    """This tab stresses today's limits, the proposal or a plan."""
 
-    title = "Stress"
+    title = "Stress test"
 
     def __init__(self, figures: Figures, files: Files) -> None:
         super().__init__(figures)
         self._job: PageJob[StressResult] = PageJob(figures, "stress", "Stressing the limits", self._refresh_if_shown)
         self._drawn: StressResult | None = None
         self.summary, self.choice = prose(), QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.summary.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.choice.setAccessibleName("Limits to stress")
         self.length = QSpinBox(minimum=LEAST_WINDOW, maximum=5000, value=WINDOW, suffix=" dates")
         self.length.setKeyboardTracking(False)
@@ -52,20 +44,25 @@ class StressPage(Page):
         self.retry = self._job.retry_button()
         self.export = self._job.export_button(lambda found: files.export("stress", write_stress, found))
         self.models = {name: TableModel(self) for name in TABLES}
-        self._notes = {name: prose("", "hint") for name in (*TABLES, "history")}
-        self.cases = RecordEditor(RecordModel(figures, "correlation_cases"), "case", CorrelationCase, CASES_HINT)
-        self.typed, self.plot, self.tabs = GridEditor(figures, "stress_correlations"), Plot(), QTabWidget()
-        for name, title in (("reach", "Portfolios"), ("pairs", "Pairs")):
-            view = ResultView(self.models[name])
-            self.tabs.addTab(panel(column(self._notes[name], view, margin=6, grow=view)), title)
-        above = row(self._notes["history"], label("Window", wrap=False), self.length, grow=self._notes["history"])
-        self.tabs.addTab(panel(column(above, self.plot.widget, margin=6, grow=self.plot.widget)), "History")
-        self._case_view = ResultView(self.models["cases"], whole=True)
-        self._robust = scrolling(column(self.cases, self._notes["cases"], self._case_view, None, margin=6))
-        self.tabs.addTab(self._robust, "Robust limits")
-        self.tabs.addTab(self.typed, "Typed case")
-        top = row(self.summary, self.choice, self.retry, self.export, grow=self.summary)
-        self.setLayout(column(top, self.tabs, margin=MARGIN, grow=self.tabs))
+        self._note, self.plot = prose("", "hint"), Plot()
+        tables = {name: ResultView(model) for name, model in self.models.items()}
+        say_when_empty(tables["pairs"], "This needs two books with a limit.")
+        say_when_empty(tables["cases"], "The total under each case is listed here. Add one under Stress cases.")
+        self._history = panel(column(self.plot.widget))
+        self.views = Views(
+            {
+                "Risk by portfolio": tables["reach"],
+                "Correlations that matter most": tables["pairs"],
+                "Total risk through the history": self._history,
+                "Total risk in the stress cases": tables["cases"],
+            }
+        )
+        self._window = panel(row(label("Window", wrap=False), self.length))
+        limits, view = label("Limits", wrap=False), label("Show", wrap=False)
+        top = row(limits, self.choice, view, self.views.choice, self._window, None, self.retry, self.export)
+        self.setLayout(layout := column(top, self.summary, self._note, self.views, margin=MARGIN, grow=self.views))
+        layout.addStretch(0)  # keeps a sentence without figures at the top
+        self.views.currentChanged.connect(self._refresh_if_shown)
         self.choice.activated.connect(self._job.start_again)
         self.length.valueChanged.connect(self._job.start_again)
 
@@ -81,21 +78,15 @@ class StressPage(Page):
             self._draw(found)
         for name, table in TABLES.items():
             self.models[name].show(table(found) if found else None, outdated=not current)
-            self._notes[name].setText(self.models[name].table.note)
-        self._case_view.setVisible(bool(found and found.cases))
-        self.typed.refresh()
+        self._note.setText(NOTED[self.views.currentIndex()](found).note if found else "")
+        self._window.setVisible(self.views.currentWidget() is self._history)
+        self.views.setVisible(found is not None)
+        self.plot.widget.setVisible(bool(found and found.windows))
         ready = self.figures.current_limits if self.choice.currentIndex() == 1 else self.figures.current_risk
-        waiting = self._job.trouble or ("Calculating…" if ready else self.waiting_hint())
+        needed = "a proposal" if self.choice.currentIndex() == 1 else "today's risk"
+        waiting = self._job.trouble or ("Calculating…" if ready else self.waiting_hint(needed))
         self.summary.setText(stress.stress_headline(found) if found and current else waiting)
         self.plot.item.setOpacity(1 if current else 0.35)
-
-    def lead_to(self, fault: Fault) -> bool:
-        if fault.table == self.typed.table:
-            self.tabs.setCurrentWidget(self.typed)
-            self.typed.lead_to(fault)
-        elif self.cases.lead_to(fault):
-            self.tabs.setCurrentWidget(self._robust)
-        return fault.table in (self.typed.table, self.cases.model.table)
 
     def _list_choices(self) -> None:
         names, chosen = [*CHOICES, *self.document.study.plans.columns], self.choice.currentText()
@@ -114,7 +105,6 @@ class StressPage(Page):
 
     def _draw(self, found: StressResult | None) -> None:
         self._drawn = found
-        self._notes["history"].setText(stress.history_table(found).note if found else "")
         if not (found and found.windows):
             self.plot.reset()
             return

@@ -1,14 +1,12 @@
 """The assets or the loans: a long table that scrolls, and grows to take what is pasted."""
 
-from PySide6.QtCore import Qt
-
 from ...document.figures import Figures
 from ...models.records import HoldingModel
 from ...spreadsheet.pasting import paste_table
 from ...spreadsheet.views import TableView
-from ...widgets import action, column, label, tool
-from .grid_editor import WHOLE_TABLE
-from .record_editor import RecordEditor
+from ...widgets import action, tool
+from ..parts.grid_editor import WHOLE_TABLE
+from ..parts.record_editor import RecordEditor
 
 
 class HoldingEditor(RecordEditor):
@@ -18,17 +16,12 @@ class HoldingEditor(RecordEditor):
 
     def __init__(self, figures: Figures, table: str, hint: str, when_empty: str) -> None:
         model = HoldingModel(figures, table)
-        super().__init__(model, table[:-1], model.blank, hint, TableView(model))
+        super().__init__(model, table[:-1], model.blank, hint, TableView(model), when_empty)
         self.paste_table = action(self.view, "Paste table", lambda: paste_table(figures, table), help=WHOLE_TABLE)
         self.tools.addWidget(tool(self.paste_table))
-        self.empty = label(when_empty, "hint")
-        self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.view.viewport().setLayout(column(self.empty, margin=40))
-        self.setContentsMargins(6, 6, 6, 6)
 
     def refresh(self) -> None:
         self.model.refresh()  # the page hears of an edit before the model does
-        self.empty.setVisible(not self.model.records)
         self.delete.setEnabled(bool(self.model.records))
         if self.view.property("fitted") is None:  # only after a reset, so that dragged widths stay
             self.view.setProperty("fitted", True)

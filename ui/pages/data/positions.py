@@ -3,26 +3,27 @@
 from functools import partial
 
 from PySide6.QtCore import QModelIndex, Qt
-from PySide6.QtWidgets import QAbstractItemView, QCheckBox, QComboBox, QSplitter
+from PySide6.QtWidgets import QAbstractItemView, QCheckBox, QSplitter
 
 from limitdesk.faults import Fault
 from limitdesk.study.editing import edits
 from limitdesk.study.study import GRIDS
 
-from ..document.figures import Figures
-from ..models.hierarchy import HierarchyModel
-from ..models.structure import StructureModel
-from ..spreadsheet.pasting import paste_table
-from ..spreadsheet.views import TreeView, fit_columns
-from ..widgets import action, ask_text, column, prose, row, search_box, tool
-from .frame.page import MARGIN, Page
+from ...document.figures import Figures
+from ...models.hierarchy import HierarchyModel
+from ...models.structure import StructureModel
+from ...spreadsheet.pasting import paste_table
+from ...spreadsheet.views import TreeView, fit_columns
+from ...widgets import action, ask_text, choice, column, prose, row, search_box, tool
+from ..frame.page import MARGIN, Page
 
-TABLES = ("positions", "min_positions", "max_positions")
+CHOICES = {"positions": "Positions held", "min_positions": "Minimum positions", "max_positions": "Maximum positions"}
+TABLES = tuple(CHOICES)
 WHOLE_TABLE = "Replace this table by copied cells: a row for each instrument, a column for each book, and headings."
 
 
-class PositionsPage(Page):
-    """This page edits the structure matrix."""
+class PositionsTab(Page):
+    """This tab edits what each book holds, and the bounds on a simulated trader's positions."""
 
     title = "Positions"
 
@@ -42,10 +43,7 @@ class PositionsPage(Page):
             view.collapsed.connect(partial(self._mirror, view, other, False))
         self.matrix.selectionModel().currentChanged.connect(self._mark_row)
         self.matrix.cut_short.connect(self.matrix.widen, Qt.ConnectionType.QueuedConnection)
-        self.table = QComboBox()
-        self.table.setAccessibleName("Table")
-        for table in TABLES:
-            self.table.addItem(GRIDS[table].label, table)
+        self.table = choice("Table", {text: table for table, text in CHOICES.items()})
         self.table.currentIndexChanged.connect(lambda: self._narrow())
         self.book_filter = search_box("Filter portfolios", self._narrow)
         self.instrument_filter = search_box("Filter instruments", self._narrow)
@@ -69,7 +67,7 @@ class PositionsPage(Page):
             None,
             *map(tool, (self.add, self.rename, self.delete)),
         )
-        self.setLayout(column(tools, splitter, self._hint, margin=MARGIN, grow=splitter))
+        self.setLayout(column(tools, self._hint, splitter, margin=MARGIN, grow=splitter))
         self.document.replaced.connect(self._clear_filters)
         self.document.replaced.connect(lambda: self.table.setCurrentIndex(0))
 
@@ -108,14 +106,14 @@ class PositionsPage(Page):
         self.matrix.hideColumn(0)
         fit_columns(self.matrix, self.model.instruments, "-00,000,000", first=1)
         if self.document.study.instrument_names and self.model.table != "positions":
-            self._hint.setText(f"{GRIDS[self.model.table].help} Only the trade-off on the Board page uses this.")
+            self._hint.setText(f"{GRIDS[self.model.table].help} Only Safety, Tolerated breaches uses this.")
         elif self.document.study.instrument_names:
             self._hint.setText(
                 "Each book's quantity of each instrument; short is negative. A parent shows the sum of its books."
             )
         else:
             self._hint.setText(
-                "No instruments yet. Add one, type the books' quantities, "
+                "No instruments yet; a study with P&L needs none. Add one, type the books' quantities, "
                 "then give it a volatility or a history under Market data."
             )
 

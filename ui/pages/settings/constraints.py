@@ -6,11 +6,11 @@ from limitdesk.faults import Fault
 from limitdesk.study import Constraint
 from limitdesk.study.defaults import size_basis
 
-from ..document.figures import Figures
-from ..models.records import ConstraintModel
-from ..widgets import column, heading, label, prose, scrolling
-from .frame.page import MARGIN, Page
-from .parts.record_editor import RecordEditor
+from ...document.figures import Figures
+from ...models.records import ConstraintModel
+from ...widgets import column, heading, label, prose, scrolling
+from ..frame.page import MARGIN, Page
+from ..parts.record_editor import RecordEditor
 
 RULES = {
     "Band": "Each book stays near today's size: min -20%, max 20%.",
@@ -23,8 +23,8 @@ RULES = {
 }
 
 
-class ConstraintsPage(Page):
-    """This page edits the strategic constraints, and shows the dual price of each."""
+class ConstraintsTab(Page):
+    """This tab edits the strategic constraints, and shows the dual price of each."""
 
     title = "Constraints"
 
@@ -32,11 +32,12 @@ class ConstraintsPage(Page):
         super().__init__(figures)
         hint = (
             "Bounds that the proposal must keep for reasons of strategy; none is needed. Under Books, name portfolios "
-            "or tags (see Hierarchy, Exposure), separated by semicolons. Blank is all."
+            "or tags (see Limits, Exposure), separated by semicolons. Blank is all."
         )
         self.editor = RecordEditor(
             ConstraintModel(figures), "constraint", lambda name: Constraint(name, rule="band", min=-0.5, max=0.5), hint
         )
+        self._none = label("No constraints yet. Choose Add constraint, then one of the rules below.", "hint")
         self._basis = prose("", "hint")
         rules = QGridLayout()
         rules.setColumnStretch(1, 1)
@@ -45,13 +46,16 @@ class ConstraintsPage(Page):
             rules.addWidget(label(rule, wrap=False), line, 0)
             rules.addWidget(prose(meaning, "hint"), line, 1)
         self.setLayout(
-            column(scrolling(column(self.editor, heading("Rules"), rules, self._basis, None, margin=MARGIN)))
+            column(
+                scrolling(column(self.editor, self._none, heading("Rules"), rules, self._basis, None, margin=MARGIN))
+            )
         )
 
     def refresh(self) -> None:
+        self._none.setVisible(not self.document.study.constraints)
         self._basis.setText(
             f"Unless Of says otherwise, a book's size is its {size_basis(self.document.study)}. "
-            "Funding, equity and the cost of moving are under Settings."
+            "Funding, equity and the cost of moving are on the tab General."
         )
 
     def lead_to(self, fault: Fault) -> bool:

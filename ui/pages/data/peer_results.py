@@ -1,4 +1,4 @@
-"""The tabs that show a peer panel's estimate."""
+"""The views that show a peer panel's estimate."""
 
 import numpy as np
 from PySide6.QtWidgets import QWidget
@@ -14,8 +14,8 @@ from ...spreadsheet.views import ResultView
 from ...widgets import column, prose, row
 
 
-class ResultTab(QWidget):
-    """This tab shows one side of a peer panel's estimate."""
+class PeerView(QWidget):
+    """This view shows one side of a peer panel's estimate."""
 
     title = ""
 
@@ -28,14 +28,14 @@ class ResultTab(QWidget):
         raise NotImplementedError
 
 
-class CorrelationTab(ResultTab):
-    """This tab shows the estimated correlations with their standard errors."""
+class CorrelationView(PeerView):
+    """This view shows the estimated correlations with their standard errors."""
 
-    title = "Correlations"
+    title = "Estimated correlations"
 
     def __init__(self) -> None:
         super().__init__()
-        self.setLayout(column(self.note, self.view, margin=6, grow=self.view))
+        self.setLayout(column(self.note, self.view, grow=self.view))
 
     def present(self, result: PeerResult, *, outdated: bool) -> None:
         self.model.errors = Grid(result.lines, result.lines, result.standard_errors)
@@ -43,10 +43,10 @@ class CorrelationTab(ResultTab):
         self.note.setText(f"Each correlation ± its standard error. {peers.error_table(result).note}")
 
 
-class ExplainedTab(ResultTab):
-    """This tab shows how much of each bank's variance its lines explain."""
+class ExplainedView(PeerView):
+    """This view shows how much of each bank's variance its lines explain."""
 
-    title = "Explained shares"
+    title = "How well the lines explain each bank"
 
     def __init__(self) -> None:
         super().__init__()
@@ -55,7 +55,7 @@ class ExplainedTab(ResultTab):
         body = row(self.view, self.plot.widget)
         body.setStretch(0, 4)
         body.setStretch(1, 5)
-        self.setLayout(column(self.note, body, margin=6, grow=body))
+        self.setLayout(column(self.note, body, grow=body))
 
     def present(self, result: PeerResult, *, outdated: bool) -> None:
         self.model.show(peers.explained_table(result), outdated=outdated)
@@ -68,16 +68,16 @@ class ExplainedTab(ResultTab):
         self.plot.item.setOpacity(0.35 if outdated else 1)
 
 
-class ComponentTab(ResultTab):
-    """This tab shows the principal components of the estimated correlations."""
+class ComponentView(PeerView):
+    """This view shows the principal components of the estimated correlations."""
 
-    title = "Principal components"
+    title = "Common drivers of the lines"
 
     def __init__(self) -> None:
         super().__init__()
         self.plot = Plot()
         self.plot.widget.setMinimumHeight(150)
-        self.setLayout(layout := column(self.note, self.view, self.plot.widget, margin=6))
+        self.setLayout(layout := column(self.note, self.view, self.plot.widget))
         layout.setStretch(1, 6)
         layout.setStretch(2, 5)
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QSize
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QTabWidget
+from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from limitdesk.analyses.peers.estimate import (
     PeerResult,
@@ -20,21 +20,21 @@ from limitdesk.study import Study
 from limitdesk.study.peer_mix import PEER_TABLES
 from limitdesk.study.study import GRIDS
 
-from .. import theme
-from ..document.figures import Figures
-from ..fault_text import fault_text
-from ..files.actions import Files
-from ..numerals import in_words
-from ..widgets import button, column, label, prose, row
-from .frame.page import MARGIN
-from .frame.page_job import PageJob
-from .market import TablesPage
-from .parts.peer_editor import PeerEditor
-from .parts.peer_results import ComponentTab, CorrelationTab, ExplainedTab
+from ... import theme
+from ...document.figures import Figures
+from ...fault_text import fault_text
+from ...files.actions import Files
+from ...numerals import in_words
+from ...widgets import button, column, label, prose, row
+from ..frame.page import MARGIN
+from ..frame.page_job import PageJob
+from .peer_editor import PeerEditor
+from .peer_results import ComponentView, CorrelationView, ExplainedView
+from .tables_tab import TablesTab
 
 NEEDS = (
     "Without a history of your own business lines, their correlations can be estimated from listed banks. "
-    "That needs both tables below: the banks' returns, and their shares of capital by line."
+    "That needs both tables in the list below: the banks' returns, and their shares of capital by line."
 )
 MOST_FAULT_ROWS = 4
 
@@ -50,22 +50,19 @@ class PeerJob(PageJob[PeerResult]):
         return same_panel(study, self._figures.document.study)
 
 
-class PeersPage(TablesPage):
-    """This page estimates correlations between business lines from a panel of peers."""
+class PeersTab(TablesTab):
+    """This tab estimates correlations between business lines from a panel of peers."""
 
-    title = "Peer panel"
+    title = "Peer banks"
 
     def __init__(self, figures: Figures, files: Files) -> None:
         super().__init__(figures)
         self._files = files
         self.job = PeerJob(figures, "peers", "Estimating correlations", self._refresh_if_shown)
-        self.results = CorrelationTab(), ExplainedTab(), ComponentTab()
+        self.results = CorrelationView(), ExplainedView(), ComponentView()
         self.editors = {table: PeerEditor(figures, table) for table in PEER_TABLES}
-        self.tabs = QTabWidget()
-        for tab in self.results:
-            self.tabs.addTab(tab, tab.title)
-        for table, editor in self.editors.items():
-            self.tabs.addTab(editor, GRIDS[table].label)
+        tables = {GRIDS[table].label: editor for table, editor in self.editors.items()}
+        choice = self._offer({**tables, **{view.title: view for view in self.results}})
         self.status, self.effects = prose(), prose("", "hint")
         self.outdated = label("Outdated", "tag", wrap=False)
         self.outdated.setFixedHeight(self.outdated.sizeHint().height() + 4)
@@ -79,9 +76,9 @@ class PeersPage(TablesPage):
             signal.connect(lambda item: self.lead_to(self._listed[self.faults.row(item)]))
         words = column(self.status, self.effects)
         top = row(words, self.outdated, self.retry, self.use, self.export, grow=words)
-        self.setLayout(column(top, self.tabs, self.faults, margin=MARGIN, grow=self.tabs))
+        self.setLayout(column(top, row(choice, None), self.views, self.faults, margin=MARGIN, grow=self.views))
         self._fresh = True  # the first result comes to the front, unless the user is at work in a table
-        self.tabs.tabBarClicked.connect(self._stay)
+        self.views.choice.activated.connect(self._stay)
         self.document.replaced.connect(self._start_over)
 
     def refresh(self) -> None:
@@ -91,13 +88,13 @@ class PeersPage(TablesPage):
         result, current = job.result, job.current
         for editor in self.editors.values():
             editor.refresh()
-        for place, tab in enumerate(self.results):
-            self.tabs.setTabVisible(place, result is not None)
+        for place, view in enumerate(self.results, len(self.editors)):
+            self.views.choice.offer(place, result is not None)
             if result:
-                tab.present(result, outdated=not current)
-        if result and self._fresh:
-            self.tabs.setCurrentIndex(0)
-        self._fresh = self._fresh and job.pending
+                view.present(result, outdated=not current)
+        fresh, self._fresh = self._fresh, self._fresh and job.pending
+        if result and fresh:
+            self.views.setCurrentWidget(self.results[0])
         self.status.setText(headline(current) if current else self._why_not() if filled else NEEDS)
         self.outdated.setVisible(result is not None and not current)
         self._offer_use()
@@ -111,7 +108,7 @@ class PeersPage(TablesPage):
     def _why_not(self) -> str:
         if self.job.cancelled:
             return "The estimate was cancelled."
-        return "The panel is not ready for an estimate; see the list below." if self.job.errors else "Estimating…"
+        return "The tables are not ready for an estimate; see the list below." if self.job.errors else "Estimating…"
 
     def _offer_use(self) -> None:
         study, words, usable = self.document.study, list[str](), False
@@ -148,4 +145,4 @@ class PeersPage(TablesPage):
 
     def _start_over(self) -> None:
         self._fresh = True
-        self.tabs.setCurrentWidget(self.editors["peer_returns"])
+        self.views.setCurrentWidget(self.editors["peer_returns"])

@@ -2,19 +2,16 @@
 
 from datetime import date
 from functools import partial
-from typing import cast
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QBoxLayout
 
 from limitdesk.faults import Fault
 from limitdesk.study import peer_mix
 from limitdesk.study.study import Axis
 
 from ...document.figures import Figures
-from ...widgets import action, ask_text, label
-from .grid_editor import GridEditor
+from ...widgets import action, ask_text
+from ..parts.grid_editor import GridEditor
 
 LAYOUTS = {
     "peer_returns": "a column 'date', then a column of returns for each bank",
@@ -26,31 +23,20 @@ class PeerEditor(GridEditor):
     """This editor takes a peer table, with tools for banks, lines and a mix that changes."""
 
     def __init__(self, figures: Figures, table: str) -> None:
-        super().__init__(figures, table)
-        self.empty = label(
+        empty = (
             f"This table is empty. In a spreadsheet, lay out {LAYOUTS[table]}.\n"
             f"Copy it with its headings and choose Paste table, or name the sheet {table} in the study's workbook."
         )
-        self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        cast(QBoxLayout, self.layout()).addWidget(self.empty, 1)
-
-    def refresh(self) -> None:
-        self.model.refresh()  # the page hears of an edit before the model does
-        super().refresh()
-        named = bool(self.model.rows or self.model.columns)
-        self.view.setVisible(named)
-        self.empty.setVisible(not named)
+        super().__init__(figures, table, empty)
 
     def own_tools(self) -> list[QAction]:
         self.add_bank = action(self.view, "Add bank", self._add_bank)
-        whole = "Replace this table by cells copied from a spreadsheet, with their headings."
-        self.paste_table = action(self.view, "Paste table", self._paste_table, help=whole)
         if self.table == "peer_returns":
-            return [self.add_bank, self.paste_table]
+            return [self.add_bank]
         self.add_line = action(self.view, "Add line", self._add_line)
         later = "Give the selected bank another mix from a date on."
         self.add_change = action(self.view, "Add change", self._add_change, help=later)
-        return [self.add_bank, self.add_line, self.add_change, self.paste_table]
+        return [self.add_bank, self.add_line, self.add_change]
 
     def _add_bank(self) -> None:
         name = ask_text(self, "Name of the new bank")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QSplitter, QTabWidget
+from PySide6.QtWidgets import QComboBox, QSplitter
 
 from limitdesk.analyses.plans import Limits, Plan, PlansResult, compare_plans, proposed_limits, put_in_force
 from limitdesk.faults import Fault, listed
@@ -16,23 +16,24 @@ from limitdesk.study import Study
 from limitdesk.study.editing import plan_edits
 from limitdesk.study.editing.edits import unused_name
 
-from .. import widgets
-from ..document.figures import Figures
-from ..fault_text import fault_text
-from ..files.actions import Files
-from ..models.table import TableModel
-from ..spreadsheet.views import ResultView
-from ..widgets import button, column, label, panel, prose, row, scrolling
-from .frame.page import MARGIN, Page
-from .frame.page_job import FaultLines, PageJob
-from .parts.grid_editor import GridEditor
+from ... import widgets
+from ...document.figures import Figures
+from ...fault_text import fault_text
+from ...files.actions import Files
+from ...models.table import TableModel
+from ...spreadsheet.views import ResultView
+from ...widgets import button, column, label, panel, prose, row, scrolling
+from ..frame.page import MARGIN, Page
+from ..frame.page_job import FaultLines, PageJob
+from ..parts.grid_editor import GridEditor
+from ..parts.views import Views
 
 EDITING = "Type over a limit. Every book needs one; a parent may be blank, and does not follow its books."
 NOTHING_TO_EDIT = "Save today's limits or the proposal as a plan, then change it here."
 
 
-class PlansPage(Page):
-    """This page saves, edits and compares named plans, and puts one in force."""
+class PlansTab(Page):
+    """This tab saves, edits and compares named plans, and puts one in force."""
 
     title = "Plans"
 
@@ -51,17 +52,23 @@ class PlansPage(Page):
         self.enforce, self.rename = button("Put in force", self._enforce), button("Rename…", self._rename)
         self.delete = button("Delete", lambda: self._edit("Delete plan", plan_edits.delete_plan))
         self.comparison, self.limits, self.differences, self.findings = (TableModel(self) for _ in range(4))
-        self.editor, self.tabs = GridEditor(figures, "plans"), QTabWidget()
-        self.tabs.addTab(ResultView(self.limits), "Limits")
-        self.tabs.addTab(ResultView(self.differences), "Differences")
-        self.tabs.addTab(scrolling(column(ResultView(self.findings, whole=True), None)), "Findings")
-        self.tabs.addTab(self.editor, "Edit plans")
-        self.tabs.currentChanged.connect(self._refresh_if_shown)
+        self.editor = GridEditor(figures, "plans", NOTHING_TO_EDIT)
+        self.editor.hint.setText(EDITING)
+        self.views = Views(
+            {
+                "Limits side by side": ResultView(self.limits),
+                "Differences": ResultView(self.differences),
+                "Guarantee and bounds": scrolling(column(ResultView(self.findings, whole=True), None)),
+                "Edit plans": self.editor,
+            }
+        )
+        shown = row(label("Show", wrap=False), self.views.choice, self.note, grow=self.note)
+        self.views.currentChanged.connect(self._refresh_if_shown)
         self._upper = ResultView(self.comparison)
         self._upper.clicked.connect(lambda at: self.chosen.setCurrentText(str(self.comparison.table.rows[at.row()][0])))
         both = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         both.addWidget(self._upper)
-        both.addWidget(panel(column(self.tabs, self.note, grow=self.tabs)))
+        both.addWidget(panel(column(shown, self.views, grow=self.views)))
         both.setSizes([160, 380])
         top = row(self.summary, self.retry, self.export, grow=self.summary)
         plan = label("   Plan", wrap=False), self.chosen, self.enforce, self.rename, self.delete
@@ -88,26 +95,25 @@ class PlansPage(Page):
         waiting = "Plans cannot be compared yet." if job.errors else "Calculating…" if basis else self.waiting_hint()
         self.summary.setText(f"{plans.headline(current)} {self.comparison.table.note}" if current else waiting)
         self.faults.show_faults([*job.errors, *self._dropped, *(current.warnings if current else ())])
-        self.note.setText({0: self.limits.table.note, 1: self.differences.table.note}.get(self.tabs.currentIndex(), ""))
+        self.note.setText(
+            {0: self.limits.table.note, 1: self.differences.table.note}.get(self.views.currentIndex(), "")
+        )
         self.save_proposal.setEnabled(figures.current_limits is not None)
         self.enforce.setEnabled(bool(names and figures.current_risk))
         for control in (self.rename, self.delete):
             control.setEnabled(bool(names))
-        stuck, was_stuck = found is None and bool(job.errors or figures.errors), not self.tabs.isTabEnabled(0)
+        was_stuck, stuck = self._upper.isHidden(), found is None and not (job.pending or figures.pending)
         self._upper.setVisible(not stuck)
-        for place in range(self.tabs.indexOf(self.editor)):
-            self.tabs.setTabEnabled(place, not stuck)
+        for place in range(self.views.indexOf(self.editor)):
+            self.views.choice.offer(place, not stuck)
         if was_stuck and not stuck:
-            self.tabs.setCurrentIndex(0)
-        self.editor.model.refresh()  # the page hears of an edit before the model does
+            self.views.setCurrentIndex(0)
         self.editor.refresh()
-        self.editor.hint.setText(EDITING if names else NOTHING_TO_EDIT)
 
     def lead_to(self, fault: Fault) -> bool:
         if fault.table == "plans":
-            self.tabs.setCurrentWidget(self.editor)
-            self.editor.lead_to(fault)
-        return fault.table == "plans"
+            self.views.setCurrentWidget(self.editor)
+        return self.editor.lead_to(fault)
 
     def _base(self, found: PlansResult) -> Plan:
         return found.plans[max(0, self.against.currentIndex())]

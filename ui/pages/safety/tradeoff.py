@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QLineEdit, QTabWidget, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from limitdesk.analyses.tradeoff.simulate import TOLERATED, TradeOffResult, tolerance_of, trade_off
 from limitdesk.reports.common.table import Table
@@ -15,18 +15,20 @@ from limitdesk.study.editing.edits import set_setting
 from limitdesk.study.fields import Field
 from limitdesk.study.settings import SETTINGS
 
-from ..document.figures import Figures
-from ..files.actions import Files, commit_typing
-from ..models.base import input_text, parsed
-from ..models.table import TableModel
-from ..numerals import figure, in_words
-from ..plots.tradeoff import TradeOffPlots
-from ..spreadsheet.views import ResultView
-from ..widgets import button, column, label, prose, row, tip
-from .frame.page import MARGIN, Page
-from .frame.page_job import PageJob
+from ...document.figures import Figures
+from ...files.actions import Files, commit_typing
+from ...models.base import input_text, parsed
+from ...models.table import TableModel
+from ...numerals import figure, in_words
+from ...plots.tradeoff import TradeOffPlots
+from ...spreadsheet.views import ResultView
+from ...widgets import button, column, label, prose, row, tip
+from ..frame.page import MARGIN, Page
+from ..frame.page_job import PageJob
+from ..parts.views import Views
 
 MOST_WARNINGS = 2
+TABLES = {"Designs": "All sets of limits tried", "Limits": "The chosen limits", "Remedies": "Ways to use more capital"}
 
 
 class _NotedTable(QWidget):
@@ -34,11 +36,13 @@ class _NotedTable(QWidget):
         super().__init__()
         self.note, self.model = prose("", "hint"), TableModel(self)
         view = ResultView(self.model)
-        self.setLayout(column(self.note, view, margin=6, grow=view))
+        self.setLayout(column(self.note, view, grow=view))
 
     def fill(self, table: Table | None, *, outdated: bool) -> None:
         self.model.show(table, outdated=outdated)
-        self.note.setText(table.note if table else "No design keeps the tolerance, so there is nothing to show here.")
+        self.note.setText(
+            table.note if table else "No set of limits keeps the tolerance, so there is nothing to show here."
+        )
 
 
 class _Simulation(PageJob[TradeOffResult]):
@@ -48,10 +52,10 @@ class _Simulation(PageJob[TradeOffResult]):
         return study is now or set_setting(study, TOLERATED.name, now.settings.breach_tolerance) == now
 
 
-class TradeOffPage(Page):
-    """This page turns a tolerated breach probability into limits."""
+class TradeOffTab(Page):
+    """This tab turns a tolerated breach probability into limits."""
 
-    title = "Trade-off"
+    title = "Tolerated breaches"
 
     def __init__(self, figures: Figures, files: Files) -> None:
         super().__init__(figures)
@@ -63,13 +67,24 @@ class TradeOffPage(Page):
         self.retry, self.export = self.job.retry_button(), self.job.export_button(self._export)
         self.apply = button("Propose these limits", self._apply, "primary")
         self.apply.setToolTip(tip("Makes these limits the proposal, and puts the tolerance in its headline."))
-        self.plots, self.tabs = TradeOffPlots(), QTabWidget()
-        self.tables = {name: _NotedTable() for name in ("Designs", "Limits", "Remedies")}
-        for name, view in {"Curves": self.plots, **self.tables}.items():
-            self.tabs.addTab(view, name)
-        top = row(*self._input(TOLERATED, bold=True), self.apply, None, self.retry, self.export)
+        self.plots, self.tables = TradeOffPlots(), {name: _NotedTable() for name in TABLES}
+        self.views = Views(
+            {
+                "Breaches against use of capital": self.plots,
+                **{TABLES[name]: view for name, view in self.tables.items()},
+            }
+        )
+        top = row(
+            *self._input(TOLERATED, bold=True),
+            self.apply,
+            None,
+            label("Show", wrap=False),
+            self.views.choice,
+            self.retry,
+            self.export,
+        )
         traders = row(label("Simulated traders:", "hint", wrap=False), *inputs, None)
-        layout = column(top, traders, self.summary, self.caveat, self.tabs, margin=MARGIN, grow=self.tabs)
+        layout = column(top, traders, self.summary, self.caveat, self.views, margin=MARGIN, grow=self.views)
         layout.addStretch(0)  # keeps a hint without figures at the top
         self.setLayout(layout)
 
@@ -102,7 +117,7 @@ class TradeOffPage(Page):
         proposed = bool(current and chosen and chosen.design == current.in_force and tolerated)
         self.apply.setEnabled(bool(current and chosen) and not proposed)
         self.apply.setText("These limits are proposed" if proposed else "Propose these limits")
-        self.tabs.setVisible(found is not None)
+        self.views.setVisible(found is not None)
         if found:
             self.editors["trader_mix"].setEnabled(found.changes_mix)
             self.editors["trader_days"].setPlaceholderText("" if found.traders.days else figure(f"{found.days:,}"))
@@ -131,7 +146,7 @@ class TradeOffPage(Page):
     def _apply(self) -> None:
         commit_typing()
         if found := self.current:
-            self.document.edit("Choose design correlation", partial(found.with_choice, tolerance=self.tolerance))
+            self.document.edit("Propose these limits", partial(found.with_choice, tolerance=self.tolerance))
 
     def _export(self, found: TradeOffResult) -> None:
         found = replace(found, risk=replace(found.risk, study=self.document.study))  # with today's tolerance

@@ -13,32 +13,28 @@ from limitdesk.study.editing import edits
 from limitdesk.study.fields import Field
 from limitdesk.study.settings import SETTINGS
 
-from ..document.figures import Figures
-from ..fold import Fold
-from ..models.base import input_text, parsed
-from ..widgets import column, label, panel, prose, scrolling
-from .frame.page import MARGIN, Page
+from ...document.figures import Figures
+from ...models.base import input_text, parsed
+from ...widgets import column, label, panel, prose, scrolling
+from ..frame.page import MARGIN, Page
+from .fold import Fold
 
 GROUPS = {
-    "Limits": (
-        "capital",
-        "assurance",
-        "guarantee",
-        "correlation_stress",
-        "objective",
-        "hurdle_rate",
-        "capital_factor",
-        "rounding",
-        "max_change",
-        "elasticity",
-        "increase_needs_use",
-        "profit_error",
-    ),
-    "Risk": ("model", "measure", "confidence", "horizon"),
+    "Proposal": ("capital", "assurance", "max_change", "elasticity", "rounding", "capital_factor", "hurdle_rate"),
+    "Risk measure": ("model", "measure", "confidence", "horizon"),
     "Limit sheet": ("title", "currency", "warning_level", "valid_from", "valid_until"),
-    "Risk in detail": ("target_rating", "period", "mean", "source"),
-    "History": ("window_from", "window_until", "pnl_horizon", "quantile", "es_tail", "estimator", "ewma_decay"),
-    "Simulation": (
+    "More on the proposal": ("increase_needs_use", "profit_error", "guarantee", "correlation_stress", "objective"),
+    "More on the risk measure": ("target_rating", "period", "mean", "source"),
+    "Which history counts, and how": (
+        "window_from",
+        "window_until",
+        "pnl_horizon",
+        "quantile",
+        "es_tail",
+        "estimator",
+        "ewma_decay",
+    ),
+    "Monte Carlo simulation": (
         "scenarios",
         "seed",
         "market_distribution",
@@ -50,7 +46,7 @@ GROUPS = {
         "market_index",
         "pd_floor",
     ),
-    "Simulated traders": (
+    "Tolerated breaches and simulated traders": (
         "breach_tolerance",
         "trader_turn",
         "trader_at_limit",
@@ -58,9 +54,9 @@ GROUPS = {
         "trader_mix",
         "trader_days",
     ),
-    "Funding and strategy": ("funding", "funding_rule", "funding_rate", "move_cost", "size_basis", "equity"),
-    "Hurdles": ("target_rorac", "hurdle_rule", "market_premium", "market_volatility", "risk_aversion"),
-    "Decision problem": ("risk_share", "risk_free_rate", "borrowing"),
+    "Funding": ("funding", "funding_rule", "funding_rate", "risk_share", "risk_free_rate", "borrowing"),
+    "Book sizes and equity": ("size_basis", "move_cost", "equity"),
+    "Required returns": ("target_rorac", "hurdle_rule", "market_premium", "market_volatility", "risk_aversion"),
     "Regulatory capital": (
         "regulation",
         "tier1",
@@ -94,10 +90,10 @@ class _SettingLine(QLineEdit):
         return super().event(event)
 
 
-class SettingsPage(Page):
-    """This page edits the study's settings as a form."""
+class GeneralTab(Page):
+    """This tab edits the study's settings as a form."""
 
-    title = "Settings"
+    title = "General"
 
     def __init__(self, figures: Figures, preferences: QSettings) -> None:
         super().__init__(figures)

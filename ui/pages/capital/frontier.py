@@ -1,94 +1,80 @@
-"""Targets under economic and regulatory capital, and the frontiers that they span."""
+"""What more or less capital would earn: the efficient frontier, with and without regulation."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from PySide6.QtWidgets import QSplitter, QTabWidget
+from PySide6.QtWidgets import QSplitter
 
 from limitdesk.analyses.frontier.curves import FrontierResult
 from limitdesk.analyses.frontier.tracer import FrontierPoint
 from limitdesk.arrays import Floats
-from limitdesk.reports import capital
 from limitdesk.reports.common.phrases import measure_name
 from limitdesk.reports.excel.frontier import write_frontier
 from limitdesk.reports.frontier import curve, frontier_headline, point_table
 
-from .. import theme
-from ..document.figures import Figures
-from ..files.actions import Files
-from ..models.table import TableModel
-from ..plots.plot import DASHED, DOTTED, SOLID, Plot, in_currency, series_look
-from ..spreadsheet.views import ResultView
-from ..widgets import button, column, heading, panel, prose, row, scrolling
-from .frame.frontiers import Frontiers
-from .frame.page import MARGIN, Page
+from ... import theme
+from ...document.figures import Figures
+from ...files.actions import Files
+from ...models.table import TableModel
+from ...plots.plot import DASHED, DOTTED, SOLID, Plot, in_currency, series_look
+from ...spreadsheet.views import ResultView
+from ...widgets import button, column, heading, label, panel, prose, row
+from ..frame.frontiers import Frontiers
+from ..frame.page import MARGIN, Page
+from ..parts.views import Views
 
 WITHOUT = "Without regulation"
 
 
-class CapitalPage(Page):
-    """This page shows the targets, the use of regulatory capital and the efficient frontier."""
+class FrontierTab(Page):
+    """This tab plots the best profit for each amount of risk, and lists the limits at a chosen point."""
 
-    title = "Capital"
+    title = "More or less capital"
 
     def __init__(self, figures: Figures, files: Files, frontiers: Frontiers) -> None:
         super().__init__(figures)
         self._frontiers = frontiers
         self._drawn: FrontierResult | None = None
         self._ring: Any = None
-        self.summary, self._rules_note, self.point_words = prose(), prose("", "hint"), prose("", "hint")
+        self.summary, self.point_words = prose(), prose("", "hint")
         self.summary.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.retry = button("Recalculate", frontiers.retry)
         self.export = frontiers.export_button(lambda found: files.export("frontier", write_frontier, found))
-        self.targets, self.rules, self.point = TableModel(self), TableModel(self), TableModel(self)
-        self._rules = panel(column(heading("Regulatory capital"), self._rules_note, ResultView(self.rules, whole=True)))
+        self.point = TableModel(self)
         self.plane, self.ratios, self.books = Plot(), Plot(), Plot()
         for plot in (self.plane, self.ratios, self.books):
             plot.on_clicked(lambda x, y, plot=plot: self._choose_near(x, y if plot is self.plane else None))  # type: ignore[misc]
-        plots = QTabWidget(tabPosition=QTabWidget.TabPosition.South)
-        for name, plot in (("Profit", self.plane), ("RAROC", self.ratios), ("Books", self.books)):
-            plots.addTab(plot.widget, name)
+        self.views = Views(
+            {"Profit": self.plane.widget, "RAROC": self.ratios.widget, "Size of each book": self.books.widget}
+        )
         limits = ResultView(self.point)
-        frontier = QSplitter(childrenCollapsible=False)
-        frontier.addWidget(plots)
+        self._body = frontier = QSplitter(childrenCollapsible=False)
+        frontier.addWidget(
+            panel(column(row(label("Show", wrap=False), self.views.choice, None), self.views, grow=self.views))
+        )
         frontier.addWidget(
             panel(column(heading("Limits at the ringed point"), self.point_words, limits, margin=6, grow=limits))
         )
         frontier.setStretchFactor(0, 1)
         frontier.setSizes([800, 380])
-        self.tabs = QTabWidget()
-        self.tabs.addTab(
-            scrolling(column(ResultView(self.targets, whole=True), self._rules, None, margin=6)), "Targets"
-        )
-        self.tabs.addTab(frontier, "Frontier")
-        self.tabs.currentChanged.connect(self._refresh_if_shown)
-        self.setLayout(
-            column(
-                row(self.summary, self.retry, self.export, grow=self.summary), self.tabs, margin=MARGIN, grow=self.tabs
-            )
-        )
+        top = row(self.summary, self.retry, self.export, grow=self.summary)
+        self.setLayout(layout := column(top, frontier, margin=MARGIN, grow=frontier))
+        layout.addStretch(0)  # keeps a sentence without figures at the top
         frontiers.changed.connect(self._refresh_if_shown)
-        self.document.replaced.connect(lambda: self.tabs.setCurrentIndex(0))
 
     def refresh(self) -> None:
-        result, outdated = self.figures.limits, not self.figures.current_limits
-        frontiers, on_frontier = self._frontiers, self.tabs.currentIndex() == 1
-        if on_frontier:
-            frontiers.trace()
-        self.targets.show(capital.targets_table(result) if result else None, outdated=outdated)
-        self.rules.show(capital.regulation_table(result) if result else None, outdated=outdated)
-        self._rules.setVisible(bool(self.rules.table.rows))
-        self._rules_note.setText(self.rules.table.note)
+        frontiers = self._frontiers
+        frontiers.trace()
+        self._body.setVisible(frontiers.result is not None)
         if frontiers.result is not self._drawn:
             self._draw(frontiers.result)
         for plot in (self.plane, self.ratios, self.books):
             plot.item.setOpacity(1 if frontiers.current else 0.35)
         self.point.show(self.point.table, outdated=not frontiers.current)
         traced = frontier_headline(frontiers.current) if frontiers.current else frontiers.trouble or "Calculating…"
-        self.summary.setText(self.waiting_hint() if outdated else traced if on_frontier else self.targets.table.note)
-        self.export.setVisible(on_frontier)
-        self.retry.setVisible(on_frontier and bool(frontiers.trouble))
+        self.summary.setText(traced if self.figures.current_limits else self.waiting_hint())
+        self.retry.setVisible(bool(frontiers.trouble))
 
     def _draw(self, found: FrontierResult | None) -> None:
         self._drawn = found
@@ -103,7 +89,7 @@ class CapitalPage(Page):
         self.ratios.reset(across, "RAROC (%)")
         self.books.reset(across, in_currency(study, "Exposure" if result.problem.exposure.any() else "Limit"))
         for points, name, colour, style in (
-            (found.points, "Efficient frontier", theme.BLUE, SOLID),
+            (found.points, "Best limits for this risk", theme.BLUE, SOLID),
             (found.unregulated, WITHOUT, theme.PURPLE, DOTTED),
         ):
             if points:
@@ -150,7 +136,7 @@ class CapitalPage(Page):
         self._ring.setData([point.risk], [point.gain])
         self.point.show(point_table(found, point))
         self.point_words.setText(
-            f"{self.point.table.note} For another, click the frontier, or use the arrow keys and Enter."
+            f"{self.point.table.note} For another, click the curve, or use the arrow keys and Enter."
         )
 
 

@@ -1,0 +1,1 @@
+"""The Safety page: whether the limits will hold, a module to a tab or two."""

@@ -1,0 +1,1 @@
+"""The Settings page: the settings as a form, and the strategic constraints."""
