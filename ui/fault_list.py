@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QUndoCommand
-from PySide6.QtWidgets import QListWidget, QListWidgetItem
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSizePolicy
 
 from limitdesk.faults import Fault
 from limitdesk.risk.data_check.finding import Finding
@@ -44,8 +44,10 @@ class FaultList(QListWidget):
         )
         self._buttons = tool(self.dismiss), tool(self.dismiss_all)
         for each in self._buttons:
-            each.setFixedWidth(self._buttons[1].sizeHint().width())
-        self.strip = panel(row(self, column(*self._buttons, None), grow=self))  # the list with its buttons
+            each.setSizePolicy(QSizePolicy.Policy.Minimum, QSizePolicy.Policy.Fixed)
+        buttons = column(*self._buttons)
+        buttons.setSpacing(0)
+        self.strip = panel(row(self, buttons, grow=self))  # the list with its buttons
         for signal in (self.itemClicked, self.itemActivated):
             signal.connect(lambda item: self.chosen.emit(self.faults[self.row(item)]))
         figures.changed.connect(self._refresh)
@@ -82,11 +84,12 @@ class FaultList(QListWidget):
         for place, (fault, text) in enumerate(zip(faults, texts, strict=True)):
             item = QListWidgetItem(theme.icon("error" if place < len(errors) else "warning"), in_words(text), self)
             item.setToolTip(tip("Click to go there" if fault.table else ""))
+        self.dismiss_all.setText(f"Dismiss all {len(notes):,} notes")
         for place, each in enumerate(self._buttons):
             each.setVisible(len(notes) > place)
         metrics = self.fontMetrics()
         lines = sum(1 + metrics.horizontalAdvance(text) // max(600, self.window().width() - 300) for text in texts)
-        self.setFixedHeight(min(lines, MOST_LINES) * (metrics.lineSpacing() + 5) + 6)
+        self.setFixedHeight(min(lines, MOST_LINES) * (metrics.lineSpacing() + 2 * self.spacing() + 1) + 4)
         self.strip.setVisible(bool(faults))
 
 

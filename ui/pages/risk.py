@@ -20,7 +20,7 @@ from ..models.risk import RiskTreeModel
 from ..models.table import TableModel
 from ..plots.plot import DASHED, SOLID, Plot, in_currency
 from ..spreadsheet.views import ResultView, TreeView
-from ..widgets import button, column, heading, label, panel, prose, row, scrolling
+from ..widgets import button, column, label, panel, prose, row, scrolling
 from .frame.page import MARGIN, Page
 from .frame.page_job import PageJob
 
@@ -113,19 +113,17 @@ class RiskPage(Page):
             lambda place: self._drill(self._bars[place]) if place < len(self._bars) else None
         )
         self.worst, self.contributions, self.rules = TableModel(self), TableModel(self), TableModel(self)
-        self.raroc, self.undercuts, self.pricing, terms = (TableModel(self) for _ in range(4))
+        self.undercuts, self.pricing, terms = (TableModel(self) for _ in range(3))
         self.measure, self.rule = QComboBox(), QComboBox()
         for box, choices in ((self.measure, {"var": "VaR", "es": "ES"}), (self.rule, RULES)):
             for value, text in choices.items():
                 box.addItem(text, value)
             box.activated.connect(self.refresh)
         self._worst_view, self._worst_note = ResultView(self.worst), prose("", "hint")
-        contributions, rules, raroc, pricing = map(
-            ResultView, (self.contributions, self.rules, self.raroc, self.pricing)
-        )
-        for view in (contributions, rules, raroc, pricing):
+        contributions, rules, pricing = map(ResultView, (self.contributions, self.rules, self.pricing))
+        for view in (contributions, rules, pricing):
             view.doubleClicked.connect(self._drill_to_row)
-        self._notes = {model: prose("", "hint") for model in (self.rules, self.raroc, self.pricing)}
+        self._notes = {model: prose("", "hint") for model in (self.rules, self.undercuts, self.pricing)}
         self.up = button(
             "Up", lambda: self.tree.reveal(self.document.study.hierarchy.parent.get(self.portfolio) or self.portfolio)
         )
@@ -140,14 +138,9 @@ class RiskPage(Page):
             "Contributions": column(
                 row(self.measure, self.up, drill, grow=drill), self.contribution_bars.widget, contributions, margin=6
             ),
-            "Capital by method": column(self.rule_bars.widget, self._notes[self.rules], rules, margin=6),
-            "Return by method": column(
-                self._notes[self.raroc],
-                raroc,
-                heading("Is any group of books charged more than it would need alone?"),
-                ResultView(self.undercuts, whole=True),
-                margin=6,
-                grow=raroc,
+            "Capital by rule": column(self.rule_bars.widget, self._notes[self.rules], rules, margin=6),
+            "Overcharged books": column(
+                scrolling(column(self._notes[self.undercuts], ResultView(self.undercuts, whole=True), None, margin=6))
             ),
             "Pricing": column(
                 row(self.rule, self._notes[self.pricing], grow=self._notes[self.pricing]), pricing, margin=6
@@ -187,7 +180,6 @@ class RiskPage(Page):
         tables = {
             self.contributions: allocation.contributions_table(result, rows, self.measure.currentData()),
             self.rules: allocation.rules_table(result, rows),
-            self.raroc: allocation.raroc_table(result, rows),
             self.pricing: allocation.pricing_table(result, rows, self.rule.currentData()),
             self.undercuts: allocation.undercut_table(result, most_names=12),
         }

@@ -52,7 +52,7 @@ def test_bounds_are_typed_in_the_place_of_the_structure_matrix(qtbot, window):
     instrument, book = before.positions.rows[0], before.hierarchy.books[0]
     window.lead_to(Fault("", "max_positions", instrument, book))
     page = window.pages["Positions"]
-    assert page.table.currentText() == "Maximum positions"
+    assert page.table.currentText() == "Most positions"
     type_into(qtbot, page.matrix, page.matrix.currentIndex(), "250")
     assert window.document.study.max_positions.cell(instrument, book) == 250
     assert window.document.study.positions == before.positions

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtCore import QItemSelection, Qt
 from PySide6.QtWidgets import QFrame, QSplitter
 
 from limitdesk.analyses.data_check import DataCheck, check_data
@@ -42,7 +42,8 @@ class CheckTab(Page):
         )
         self.findings_view.selectionModel().currentChanged.connect(self._describe)
         self.findings_view.doubleClicked.connect(self._lead)
-        self.series_view.selectionModel().currentChanged.connect(self._select_finding_of)
+        # Not currentChanged, which a mere passing of the focus sends too.
+        self.series_view.selectionModel().selectionChanged.connect(self._select_finding_of)
         self.lead = button("Show the cell", self._lead)
         self.remedies = [button("", partial(self._apply, place)) for place in range(MOST_REMEDIES)]
         offer = styled(QFrame(), "offer")
@@ -90,9 +91,9 @@ class CheckTab(Page):
     def _select(self, place: int) -> None:
         self.findings_view.setCurrentIndex(self.findings.index(place, 0))
 
-    def _select_finding_of(self, index: QModelIndex) -> None:
-        if self._shown and index.isValid():
-            table, name = list(self._shown.series)[index.row()]
+    def _select_finding_of(self, selected: QItemSelection) -> None:
+        if self._shown and not selected.isEmpty():
+            table, name = list(self._shown.series)[selected.first().top()]
             for place, each in enumerate(self._shown.findings):
                 if each.table == table and name in (each.series or [name]):
                     self._select(place)

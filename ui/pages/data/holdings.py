@@ -15,8 +15,8 @@ from .tables_tab import TablesTab
 
 HOLDINGS = {  # the hint above the table, and the one inside while it is empty
     "assets": (
-        "Holdings with rare but large yearly losses, drawn from a generalised Pareto distribution.",
-        f"No assets yet. Each needs a name, a book, a scale and a shape.\nChoose Add asset, or {PASTE}",
+        "Holdings whose yearly losses are mostly small and now and then very large.",
+        f"No assets yet. Each needs a name, a book, a scale and a tail weight.\nChoose Add asset, or {PASTE}",
     ),
     "loans": (
         "Loans and bonds that may default or change their rating within a year. They also get IRB capital.",

@@ -25,6 +25,10 @@ class PnlTab(GridTab):
     def __init__(self, figures: Figures) -> None:
         super().__init__(figures, "pnl", NO_PNL)
 
+    def refresh(self) -> None:
+        super().refresh()
+        self.editor.hint.setText(_basis(self.figures) + self.editor.model.layout.help)
+
 
 class MarketTab(TablesTab):
     """This tab edits the prices, returns, volatilities and correlations of the instruments."""
@@ -46,10 +50,9 @@ class MarketTab(TablesTab):
         for place, table in enumerate(TABLES):
             choice.setItemText(place, GRIDS[table].label + " •" * bool(study.grid(table)))
         # Positions have their own tab, unless a column there belongs to no book.
-        choice.offer(TABLES.index("positions"), not set(study.positions.columns) <= set(study.hierarchy.books))
+        self.views.offer(TABLES.index("positions"), not set(study.positions.columns) <= set(study.hierarchy.books))
         self.editors[TABLES[self.views.currentIndex()]].refresh()
-        basis = f"Risk comes from: {self.figures.risk.basis}. " if self.figures.risk else ""
-        self._basis.setText(f"{basis}A dot marks a table with figures. Right-click a name to rename or delete it.")
+        self._basis.setText(f"{_basis(self.figures)}A dot marks a table with figures.")
 
     def _open_first_filled(self) -> None:
         self.views.setCurrentWidget(self.editors[next(filter(self.document.study.grid, TABLES[:-1]), "instruments")])
@@ -69,3 +72,7 @@ class CorrelationsTab(GridTab):
         editor.clear.setText("Use the estimates" if study.positions or study.pnl else "Clear table")
         estimated = "Estimated correlations of the books' losses. Type over one to design limits with your own matrix."
         editor.hint.setText(estimated if editor.model.is_estimate else editor.model.layout.help)
+
+
+def _basis(figures: Figures) -> str:
+    return f"Risk comes from: {figures.risk.basis}. " if figures.risk else ""

@@ -60,7 +60,7 @@ class PeersTab(TablesTab):
         self._files = files
         self.job = PeerJob(figures, "peers", "Estimating correlations", self._refresh_if_shown)
         self.results = CorrelationView(), ExplainedView(), ComponentView()
-        self.editors = {table: PeerEditor(figures, table) for table in PEER_TABLES}
+        self.editors: dict[str, PeerEditor] = {table: PeerEditor(figures, table) for table in PEER_TABLES}
         tables = {GRIDS[table].label: editor for table, editor in self.editors.items()}
         choice = self._offer({**tables, **{view.title: view for view in self.results}})
         self.status, self.effects = prose(), prose("", "hint")
@@ -89,7 +89,7 @@ class PeersTab(TablesTab):
         for editor in self.editors.values():
             editor.refresh()
         for place, view in enumerate(self.results, len(self.editors)):
-            self.views.choice.offer(place, result is not None)
+            self.views.offer(place, result is not None)
             if result:
                 view.present(result, outdated=not current)
         fresh, self._fresh = self._fresh, self._fresh and job.pending

@@ -17,8 +17,7 @@ from ...spreadsheet.views import TreeView, fit_columns
 from ...widgets import action, ask_text, choice, column, prose, row, search_box, tool
 from ..frame.page import MARGIN, Page
 
-CHOICES = {"positions": "Positions held", "min_positions": "Minimum positions", "max_positions": "Maximum positions"}
-TABLES = tuple(CHOICES)
+TABLES = ("positions", "min_positions", "max_positions")
 WHOLE_TABLE = "Replace this table by copied cells: a row for each instrument, a column for each book, and headings."
 
 
@@ -43,7 +42,7 @@ class PositionsTab(Page):
             view.collapsed.connect(partial(self._mirror, view, other, False))
         self.matrix.selectionModel().currentChanged.connect(self._mark_row)
         self.matrix.cut_short.connect(self.matrix.widen, Qt.ConnectionType.QueuedConnection)
-        self.table = choice("Table", {text: table for table, text in CHOICES.items()})
+        self.table = choice("Table", {GRIDS[table].label: table for table in TABLES})
         self.table.currentIndexChanged.connect(lambda: self._narrow())
         self.book_filter = search_box("Filter portfolios", self._narrow)
         self.instrument_filter = search_box("Filter instruments", self._narrow)

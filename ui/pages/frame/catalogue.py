@@ -63,7 +63,7 @@ PAGES = {
         "What does the capital earn, and what would more or less of it earn?",
         TabEntry("Targets", "capital.targets.TargetsTab", "capital.md"),
         TabEntry("More or less capital", "capital.frontier.FrontierTab", "capital.md#the-capital-page"),
-        TabEntry("Performance", "capital.ratios.RatiosTab", "performance.md"),
+        TabEntry("Performance", "performance.PerformancePage", "performance.md"),
     ),
     "Data": PageEntry(
         "Where does the risk come from, and are the data sound?",

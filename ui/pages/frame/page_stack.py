@@ -17,6 +17,7 @@ from .page import Page
 from .shared_jobs import SharedJobs
 
 SHARED = ("files", "frontiers", "jobs", "preferences")  # a tab gets those that its constructor names
+LEAST_HEIGHT = 200  # under a long notice the page gives way, rather than push the window off the screen
 
 
 class PageStack(Mapping[str, Page]):
@@ -26,6 +27,7 @@ class PageStack(Mapping[str, Page]):
         self._figures = figures
         self.files, self.preferences, self.jobs = files, preferences, SharedJobs(figures)
         self.bar, self.stack = QTabBar(documentMode=True, expanding=False), QStackedWidget()
+        self.stack.setMinimumHeight(LEAST_HEIGHT)
         self.bar.setAccessibleName("Tabs")
         self.bar.currentChanged.connect(lambda place: self.show(self.bar.tabData(place)))
         self.built: dict[str, Page] = {}

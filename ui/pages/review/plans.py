@@ -105,7 +105,7 @@ class PlansTab(Page):
         was_stuck, stuck = self._upper.isHidden(), found is None and not (job.pending or figures.pending)
         self._upper.setVisible(not stuck)
         for place in range(self.views.indexOf(self.editor)):
-            self.views.choice.offer(place, not stuck)
+            self.views.offer(place, not stuck)
         if was_stuck and not stuck:
             self.views.setCurrentIndex(0)
         self.editor.refresh()

@@ -9,6 +9,7 @@ from limitdesk.reports.excel.assurance import write_assurance
 from limitdesk.study.editing.edits import set_setting
 
 from ...document.figures import Figures
+from ...fault_text import fault_text
 from ...files.actions import Files
 from ...models.table import TableModel
 from ...plots.assurance import CostPlot, RecordPlot
@@ -50,7 +51,7 @@ class _AssuranceTab(Page):
         table, hints = self._content(found) if found else (None, [])
         waiting = "" if job.current else job.trouble or ("Calculating…" if limits else self.waiting_hint())
         self.summary.setText(waiting or (table.note if table else ""))
-        self.hint.setText(" ".join([*hints, *(f"Warning: {fault}." for fault in (found.warnings if found else ()))]))
+        self.hint.setText(" ".join([*hints, *(f"{fault_text(fault)}." for fault in (found.warnings if found else ()))]))
         self.model.show(table, outdated=bool(waiting))
         self._body.setVisible(bool(table and table.rows))
         self.plot.item.setOpacity(0.35 if waiting else 1)

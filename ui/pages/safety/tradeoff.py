@@ -16,6 +16,7 @@ from limitdesk.study.fields import Field
 from limitdesk.study.settings import SETTINGS
 
 from ...document.figures import Figures
+from ...fault_text import fault_text
 from ...files.actions import Files, commit_typing
 from ...models.base import input_text, parsed
 from ...models.table import TableModel
@@ -70,7 +71,7 @@ class TradeOffTab(Page):
         self.plots, self.tables = TradeOffPlots(), {name: _NotedTable() for name in TABLES}
         self.views = Views(
             {
-                "Breaches against use of capital": self.plots,
+                "Chance of a breach": self.plots,
                 **{TABLES[name]: view for name, view in self.tables.items()},
             }
         )
@@ -110,7 +111,7 @@ class TradeOffTab(Page):
         caveats = [promise(current, chosen)] if current and chosen else []
         if current:
             caveats += [] if current.changes_mix else [scope(current)]
-            caveats += [f"Warning: {fault}." for fault in current.warnings[:MOST_WARNINGS]]
+            caveats += [f"{fault_text(fault)}." for fault in current.warnings[:MOST_WARNINGS]]
             caveats += ["The export lists further warnings."] * (len(current.warnings) > MOST_WARNINGS)
         self.caveat.setText(" ".join(caveats))
         tolerated = self.document.study.settings.breach_tolerance is not None

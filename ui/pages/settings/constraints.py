@@ -54,7 +54,7 @@ class ConstraintsTab(Page):
     def refresh(self) -> None:
         self._none.setVisible(not self.document.study.constraints)
         self._basis.setText(
-            f"Unless Of says otherwise, a book's size is its {size_basis(self.document.study)}. "
+            f"Unless its row says otherwise, a book's size is its {size_basis(self.document.study)}. "
             "Funding, equity and the cost of moving are on the tab General."
         )
 
