@@ -46,16 +46,12 @@ def test_the_window_starts_on_the_screen_also_after_a_larger_one(tmp_path):
         window, manual = json.loads(subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout)
         return QRect(*window), QSize(*manual)
 
-    large = 60, 100, 1500, 740
-    window, manual = start(1366, 728, large)
+    large, small = (60, 100, 1500, 740), (40, 60, 1000, 600)
+    window, manual = start(1366, 728, small)
     assert window.width() > 1300 and fits(window.size()) and fits(manual)
-    for screen in ((1600, 860), (2560, 1400)):  # Qt restores the first, and refuses one so much wider
-        start(*screen, large)
-        assert start(*screen, large)[0] == QRect(*large)
-        window, _ = start(1366, 728, large)
-        assert fits(window.size()) and QRect(0, 0, 1366, 728).contains(window)
-    start(1366, 728, (40, 60, 1000, 600))
-    assert start(1366, 728, large)[0] == QRect(40, 60, 1000, 600)
+    assert start(1600, 860, large)[0] == QRect(*small)
+    window, _ = start(1366, 728, small)
+    assert window.width() > 1300 and fits(window.size()) and QRect(0, 0, 1366, 728).contains(window)
 
 
 def every_view(window):

@@ -40,7 +40,7 @@ PAGES = {
         TabEntry("Track record", "safety.assurance.RecordTab", "assurance.md"),
         TabEntry("Stress test", "safety.stress.StressTab", "stress.md"),
         TabEntry(
-            "Stress cases", "safety.cases.CasesTab", "stress.md#stress-cases", "stress_correlations correlation_cases"
+            "Stress cases", "safety.cases.CasesTab", "stress.md#robust-limits", "stress_correlations correlation_cases"
         ),
         TabEntry("Tolerated breaches", "safety.tradeoff.TradeOffTab", "tradeoff.md"),
     ),
