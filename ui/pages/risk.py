@@ -20,7 +20,7 @@ from ..models.risk import RiskTreeModel
 from ..models.table import TableModel
 from ..plots.plot import DASHED, SOLID, Plot, in_currency
 from ..spreadsheet.views import ResultView, TreeView
-from ..widgets import button, column, heading, label, panel, prose, row, scrolling
+from ..widgets import button, column, label, panel, prose, row, scrolling
 from .frame.page import MARGIN, Page
 from .frame.page_job import PageJob
 
@@ -60,7 +60,8 @@ class RiskPage(Page):
         self._splitter.setStretchFactor(1, 1)
         self._splitter.setSizes([340, 800])
         top = row(self.summary, self.retry, self.export, grow=self.summary)
-        self.setLayout(column(top, self._splitter, margin=MARGIN, grow=self._splitter))
+        self.setLayout(layout := column(top, self._splitter, margin=MARGIN, grow=self._splitter))
+        layout.addStretch(0)  # keeps a sentence without figures at the top
         self.document.replaced.connect(self._forget)
 
     @property
@@ -87,14 +88,11 @@ class RiskPage(Page):
         divided, cancelled = self._dividing.current, self._sorting.cancelled or self._dividing.cancelled
         warnings = " ".join(map(fault_text, divided.warnings[len(divided.risk.warnings) :])) if divided else ""
         trouble = "The calculation was cancelled." if cancelled else self._sorting.trouble or self._dividing.trouble
-        waiting = (
-            "Calculating…"
-            if self.figures.pending
-            else "This page needs today's risk. The list at the foot of the window says what is missing."
-        )
+        waiting = self.waiting_hint("today's risk")
         self.summary.setText(trouble or warnings or (portfolio_risk(risk, name) if risk else waiting))
         self.retry.setVisible(cancelled)
         self.export.setEnabled(bool(self._sorting.current and divided))
+        self._splitter.setVisible(self.figures.risk is not None)
         for place in range(1, self.tabs.count() - 1):
             self.tabs.setTabEnabled(place, self.allocation is not None)
         if self.distributions is None:
@@ -115,19 +113,17 @@ class RiskPage(Page):
             lambda place: self._drill(self._bars[place]) if place < len(self._bars) else None
         )
         self.worst, self.contributions, self.rules = TableModel(self), TableModel(self), TableModel(self)
-        self.raroc, self.undercuts, self.pricing, terms = (TableModel(self) for _ in range(4))
+        self.undercuts, self.pricing, terms = (TableModel(self) for _ in range(3))
         self.measure, self.rule = QComboBox(), QComboBox()
         for box, choices in ((self.measure, {"var": "VaR", "es": "ES"}), (self.rule, RULES)):
             for value, text in choices.items():
                 box.addItem(text, value)
             box.activated.connect(self.refresh)
         self._worst_view, self._worst_note = ResultView(self.worst), prose("", "hint")
-        contributions, rules, raroc, pricing = map(
-            ResultView, (self.contributions, self.rules, self.raroc, self.pricing)
-        )
-        for view in (contributions, rules, raroc, pricing):
+        contributions, rules, pricing = map(ResultView, (self.contributions, self.rules, self.pricing))
+        for view in (contributions, rules, pricing):
             view.doubleClicked.connect(self._drill_to_row)
-        self._notes = {model: prose("", "hint") for model in (self.rules, self.raroc, self.pricing)}
+        self._notes = {model: prose("", "hint") for model in (self.rules, self.undercuts, self.pricing)}
         self.up = button(
             "Up", lambda: self.tree.reveal(self.document.study.hierarchy.parent.get(self.portfolio) or self.portfolio)
         )
@@ -138,18 +134,13 @@ class RiskPage(Page):
         glossary = ResultView(terms, whole=True)
         terms.show(allocation.terms_table())
         pages = {
-            "Distribution": column(self.histogram.widget, self._worst_note, self._worst_view, margin=6),
+            "Losses": column(self.histogram.widget, self._worst_note, self._worst_view, margin=6),
             "Contributions": column(
                 row(self.measure, self.up, drill, grow=drill), self.contribution_bars.widget, contributions, margin=6
             ),
-            "Rules compared": column(self.rule_bars.widget, self._notes[self.rules], rules, margin=6),
-            "RAROC and undercuts": column(
-                self._notes[self.raroc],
-                raroc,
-                heading("Would any group of books rather leave?"),
-                ResultView(self.undercuts, whole=True),
-                margin=6,
-                grow=raroc,
+            "Capital by rule": column(self.rule_bars.widget, self._notes[self.rules], rules, margin=6),
+            "Overcharged books": column(
+                scrolling(column(self._notes[self.undercuts], ResultView(self.undercuts, whole=True), None, margin=6))
             ),
             "Pricing": column(
                 row(self.rule, self._notes[self.pricing], grow=self._notes[self.pricing]), pricing, margin=6
@@ -189,7 +180,6 @@ class RiskPage(Page):
         tables = {
             self.contributions: allocation.contributions_table(result, rows, self.measure.currentData()),
             self.rules: allocation.rules_table(result, rows),
-            self.raroc: allocation.raroc_table(result, rows),
             self.pricing: allocation.pricing_table(result, rows, self.rule.currentData()),
             self.undercuts: allocation.undercut_table(result, most_names=12),
         }
