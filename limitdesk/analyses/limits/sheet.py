@@ -17,8 +17,6 @@ from .result import LimitResult
 
 MOST_FORMULA_BOOKS = 250  # the correlations take a cell for each pair
 MOST_HEDGING_BOOKS = 10  # in a parent whose corners are all listed
-
-
 MOST_CELLS = 100_000  # of all lists together, which keeps the workbook quick to write and to recalculate
 
 
@@ -27,6 +25,7 @@ class ListedUses:
     """These are the uses of a parent's books over which a spreadsheet takes its largest risk."""
 
     corners: Floats  # uses by the parent's books: each one's share of its limit
+    risks: Floats  # of each use at the proposed limits, with any margin
     complete: bool  # whatever the limits, no use that the guarantee covers is worse than all of these
 
 
@@ -67,12 +66,22 @@ def listed_uses(result: LimitResult, model: NormalRisk) -> dict[str, ListedUses]
         members = hierarchy.members[name]
         corners = _all_that_matter(model, members) if result.problem.any_use else np.ones((1, len(members)))
         if corners is not None and len(corners) <= most:
-            lists[name] = ListedUses(corners, complete=result.problem.checked_on is None)
+            complete = result.problem.checked_on is None
         else:
             found = islice(_searched(model, result.book_limits, members), 3 * most)
             uses = list(dict.fromkeys(tuple(use[members].tolist()) for use in found))[:most]
-            lists[name] = ListedUses(np.array(uses), complete=False)
+            corners, complete = np.array(uses), False
+        risks = _risks(model, corners * result.book_limits[members], members)
+        lists[name] = ListedUses(corners, result.problem.margins.get(name, 1.0) * risks, complete)
     return lists
+
+
+def _risks(model: NormalRisk, used: Floats, members: Indices) -> Floats:
+    """Of each row of limits in use. Stress adds risk whichever way a book points."""
+    stress = np.broadcast_to(model.together, len(model.matrix))[members]
+    variances = (used @ model.matrix[np.ix_(members, members)] * used).sum(axis=1)
+    risks: Floats = np.sqrt(np.maximum(0, variances + ((np.abs(used) @ stress) ** 2 - (used @ stress) ** 2)))
+    return risks
 
 
 def _all_that_matter(model: NormalRisk, members: Indices) -> Floats | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from limitdesk.formats import Value
 
@@ -14,6 +14,21 @@ if TYPE_CHECKING:
 
 _NEEDS_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 _FIRST_DATE = date(1900, 3, 1)  # Excel's calendar is wrong before it
+
+
+class Formula(str):
+    """A formula carries its value, for viewers that calculate nothing, such as Protected View and mail previews."""
+
+    value: float | str
+
+    def __new__(cls, text: str, value: float | str) -> Formula:
+        formula = super().__new__(cls, text)
+        formula.value = value
+        return formula
+
+
+def set_formula(cell: Any, formula: Formula) -> None:
+    cell._value, cell.data_type = formula, "f"  # the public setter would make a plain string of it
 
 
 def set_text(cell: Cell, text: str) -> None:

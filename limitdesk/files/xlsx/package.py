@@ -2,9 +2,11 @@
 
 import io
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
+from xml.sax.saxutils import escape
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from openpyxl import Workbook
@@ -15,7 +17,10 @@ from openpyxl.writer.excel import ExcelWriter
 
 from limitdesk.arrays import Floats
 
+from .cells import Formula
+
 _ROW_END = b"</row>"
+_FORMULA_CELL = re.compile(rb'<c r="(\w+)"([^>]*)>(<f>[^<]*</f>)(?:<v ?/>|<v></v>)')
 
 
 @dataclass(frozen=True)
@@ -61,12 +66,26 @@ class _Writer(ExcelWriter):
         writer.write()
         ws._rels = writer._rels
         self.manifest.append(ws)
+        xml = _with_values(writer.read(), ws)
         with self._package.open(ws.path[1:], "w") as part:
             if (block := self._blocks.get(ws.title)) is None:
-                part.write(writer.read())
+                part.write(xml)
                 return
-            header, *labels, end = writer.read().split(_ROW_END)
+            header, *labels, end = xml.split(_ROW_END)
             part.write(header + _ROW_END)
             for label, numbers in zip(labels, block.rows(), strict=True):
                 part.write(label + numbers + _ROW_END)
             part.write(end)
+
+
+def _with_values(xml: bytes, sheet: Any) -> bytes:
+    """openpyxl leaves every formula's value empty."""
+
+    def filled(cell: re.Match[bytes]) -> bytes:
+        formula = sheet[cell[1].decode("ascii")].value
+        assert isinstance(formula, Formula), "formulas are written with set_formula"
+        value = formula.value
+        kind, shown = (b' t="str"', escape(value)) if isinstance(value, str) else (b"", repr(float(value)))
+        return b'<c r="%b"%b%b>%b<v>%b</v>' % (cell[1], cell[2], kind, cell[3], shown.encode("utf-8"))
+
+    return _FORMULA_CELL.sub(filled, xml) if b"<f>" in xml else xml

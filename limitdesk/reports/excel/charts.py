@@ -1,11 +1,22 @@
 """Native Excel charts, each on a sheet with the figures that it draws."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.chart import BarChart, LineChart, Reference, ScatterChart
-from openpyxl.chart.data_source import AxDataSource, NumDataSource, NumFmt, NumRef, StrRef
+from openpyxl.chart.data_source import (
+    AxDataSource,
+    NumData,
+    NumDataSource,
+    NumFmt,
+    NumRef,
+    NumVal,
+    StrData,
+    StrRef,
+    StrVal,
+)
 from openpyxl.chart.marker import Marker
 from openpyxl.chart.series import Series, SeriesLabel, XYSeries
 from openpyxl.chart.shapes import GraphicalProperties
@@ -17,7 +28,7 @@ from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphPrope
 
 from limitdesk.files.xlsx.text_size import caption
 from limitdesk.files.xlsx.worksheet import NAVY, NOTE, TITLE, Worksheet
-from limitdesk.formats import Kind
+from limitdesk.formats import Kind, Value
 from limitdesk.reports.common.table import Chart, Column, Table
 
 from .table_sheet import column_widths, write_table
@@ -47,8 +58,9 @@ def add_chart_sheet(workbook: Workbook, chart: Chart, name: str = "Chart") -> No
 
 
 def _all_series(sheet: Worksheet, chart: Chart, first_row: int) -> list[Series]:
-    def cells(place: int, rows: list[int]) -> str:
-        return str(Reference(sheet.native, place + 1, first_row + rows[0], place + 1, first_row + rows[-1]))
+    def cells(place: int, rows: list[int]) -> tuple[str, list[Value]]:
+        where = Reference(sheet.native, place + 1, first_row + rows[0], place + 1, first_row + rows[-1])
+        return str(where), [row[place] for row in table.rows[rows[0] : rows[-1] + 1]]
 
     table, drawn = chart.table, list[Series]()
     for place in range(1, min(len(table.columns), MOST_SERIES + 1)):
@@ -56,13 +68,14 @@ def _all_series(sheet: Worksheet, chart: Chart, first_row: int) -> list[Series]:
         if not filled:
             continue
         make = XYSeries if chart.kind == "scatter" else Series
-        series = make(idx=len(drawn), order=len(drawn), tx=SeriesLabel(strRef=StrRef(cells(place, [-1]))))
+        label = _texts(cells(place, [-1])[0], [table.columns[place].label])
+        series = make(idx=len(drawn), order=len(drawn), tx=SeriesLabel(strRef=label))
         rows = filled if chart.kind == "scatter" else [0, len(table.rows) - 1]
-        values = NumDataSource(numRef=NumRef(f=cells(place, rows)))
+        values = NumDataSource(numRef=_numbers(*cells(place, rows)))
         if table.columns[0].is_figure:
-            across = AxDataSource(numRef=NumRef(f=cells(0, rows)))
+            across = AxDataSource(numRef=_numbers(*cells(0, rows)))
         else:
-            across = AxDataSource(strRef=StrRef(cells(0, rows)))
+            across = AxDataSource(strRef=_texts(*cells(0, rows)))
         if chart.kind == "scatter":
             series.xVal, series.yVal = across, values
         else:
@@ -76,6 +89,21 @@ def _all_series(sheet: Worksheet, chart: Chart, first_row: int) -> list[Series]:
         )
         drawn.append(series)
     return drawn
+
+
+def _numbers(cells: str, values: Sequence[Value]) -> NumRef:
+    """With a copy of the cells, which is all that a preview draws from."""
+    points = [
+        NumVal(place, v=float(value))
+        for place, value in enumerate(values)
+        if isinstance(value, int | float) and math.isfinite(value)
+    ]
+    return NumRef(cells, NumData("General", len(values), points))
+
+
+def _texts(cells: str, values: Sequence[Value]) -> StrRef:
+    points = [StrVal(place, caption(str(value), 255)) for place, value in enumerate(values) if value is not None]
+    return StrRef(cells, StrData(len(values), points))
 
 
 def _paint(series: Series, chart: Chart, colour: str, *, lone: bool, dashed: bool) -> None:

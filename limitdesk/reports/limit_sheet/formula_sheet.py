@@ -13,6 +13,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.analyses.limits.sheet import MOST_FORMULA_BOOKS, ListedUses
 from limitdesk.faults import listed
+from limitdesk.files.xlsx.cells import Formula, set_formula
 from limitdesk.files.xlsx.worksheet import NOTE, TITLE, CellStyle, Worksheet, width_for
 from limitdesk.formats import Kind, Value
 from limitdesk.limits.problem.problem import TOLERANCE
@@ -29,6 +30,8 @@ HOLDS, BREAKS, UNPROVEN = "Holds", "Breaks", "No break found (not a proof)"
 INVALID, ABOVE_CAP, BELOW_FLOOR = "Needs limits of 0 or more", "Above its cap", "Below its floor"
 INPUT = CellStyle(colour="0000FF", fill="FFF2CC", rule="D9D9D9", align="right")
 
+_SLACK = 1 + 2 * TOLERANCE
+_NOISE = 10**7  # one part in so many of the books' limits is forgiven, for an exact hedge under a limit of 0
 _COLUMNS = (
     PORTFOLIO,
     Column("limit", "Proposed limit"),
@@ -64,24 +67,24 @@ def add_formula_sheet(workbook: Workbook, result: LimitResult, uses: Mapping[str
     width = max(width_for(table.text(-1000 * _capital(result), _COLUMNS[1])), column_widths(table)[1] + 4)
     sheet = Worksheet(workbook, NAME, [column_widths(table)[0], *[width] * 4, width_for(UNPROVEN, indent=3)])
     sheet.paragraph(NAME, TITLE)
-    sheet.paragraph(
-        "Overtype a book's limit in a yellow cell. If the risks are blank, choose Enable Editing: "
-        "Excel calculates them only then. The other sheets keep the proposal.",
-        NOTE,
-    )
+    sheet.paragraph("Overtype a book's limit in a yellow cell. The other sheets keep the proposal.", NOTE)
     capital_row = write_table(sheet, table)
     sheet.native.freeze_panes = f"A{capital_row + 1}"
     rows = {name: row for row, name in enumerate(hierarchy.names, capital_row + 1)}
-    inputs = [f"'{NAME}'!$C${rows[book]}" for book in hierarchy.books]
+    inputs = [Formula(f"='{NAME}'!$C${rows[book]}", result.portfolios[book].limit) for book in hierarchy.books]
     risks = add_workings(workbook, result, model, uses, inputs, (amount_format, width))
     _mark_inputs(sheet, result, rows)
     for name, risk in risks.items():
         own = [rows[hierarchy.books[book]] for book in hierarchy.members[name]]
         checked = [capital_row] * (name == hierarchy.top) + [rows[name]] * (not hierarchy.is_book(name))
         for row in checked:
-            formulas = risk, f"=B{row}-D{row}", _verdict(row, own, uses[name], may_idle=result.problem.may_idle)
+            limit = _capital(result) if row == capital_row else result.portfolios[name].limit
+            reached, tried = float(risk.value), result.book_limits[hierarchy.members[name]].sum()
+            check = _verdict(row, own, uses[name], may_idle=result.problem.may_idle)
+            verdict = BREAKS if reached > max(limit * _SLACK, tried / _NOISE) else HOLDS
+            formulas = risk, Formula(f"=B{row}-D{row}", limit - reached), Formula(check, verdict)
             for column, formula in enumerate(formulas, 4):
-                sheet.cell(row, column).value = formula
+                set_formula(sheet.cell(row, column), formula)
             sheet.cell(row, 4).number_format = sheet.cell(row, 5).number_format = amount_format
     _colour_verdicts(sheet, f"F{capital_row}:F{sheet.row - 1}")
     sheet.section("How to read it", _explanation(result, uses))
@@ -131,20 +134,25 @@ def _mark_inputs(sheet: Worksheet, result: LimitResult, rows: Mapping[str, int])
         cell = sheet.cell(rows[book], 3)
         cell.font, cell.fill, cell.border = INPUT.parts
         validation.add(at := cell.coordinate)
-        within = f'IF({at}>{cap:.15G},"{ABOVE_CAP}","")' if math.isfinite(cap) else '""'
-        if floor:
+        within, verdict, limit = '""', "", result.portfolios[book].limit
+        # A formula holds 15 digits of a bound, and the proposal may stand exactly on it.
+        if math.isfinite(cap := cap * _SLACK):
+            within, verdict = f'IF({at}>{cap:.15G},"{ABOVE_CAP}","")', ABOVE_CAP * (limit > cap)
+        if floor := floor / _SLACK:
             within = f'IF({at}<{floor:.15G},"{BELOW_FLOOR}",{within})'
-        sheet.cell(rows[book], 6).value = f'=IF(OR(COUNT({at})=0,{at}<0),"{INVALID}",{within})'
+            verdict = BELOW_FLOOR if limit < floor else verdict
+        check = f'=IF(OR(COUNT({at})=0,{at}<0),"{INVALID}",{within})'
+        set_formula(sheet.cell(rows[book], 6), Formula(check, verdict))
     sheet.native.add_data_validation(validation)
 
 
 def _verdict(row: int, book_rows: list[int], uses: ListedUses, *, may_idle: bool) -> str:
     tried = f"C{book_rows[0]}:C{book_rows[-1]}"
     invalid = f"OR(COUNT({tried})<{len(book_rows)},MIN({tried})<0)"
-    # The second term forgives the rounding noise of an exact hedge under a limit of 0.
-    over = f"D{row}>MAX(B{row}*{1 + 2 * TOLERANCE:.15G},SUM({tried})/10^7)"
+    over = f"D{row}>MAX(B{row}*{_SLACK:.15G},SUM({tried})/{_NOISE})"
     # Where books may stand idle, lower limits allow no use that the proposal does not.
-    covered = f"SUMPRODUCT(--({tried}{'>' if may_idle else '<>'}{tried.replace('C', 'B')}))=0"
+    moved = f"{tried}{'>' if may_idle else '<>'}{tried.replace('C', 'B')}"
+    covered = f"SUMPRODUCT(({moved})*ISNUMBER({tried}))=0"  # the parents among the books have no entry
     holds = f'"{HOLDS}"' if uses.complete else f'IF({covered},"{HOLDS}","{UNPROVEN}")'
     return f'=IF({invalid},"{INVALID}",IF({over},"{BREAKS}",{holds}))'
 

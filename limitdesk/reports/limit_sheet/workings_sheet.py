@@ -8,6 +8,7 @@ from openpyxl.utils import get_column_letter
 
 from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.analyses.limits.sheet import ListedUses
+from limitdesk.files.xlsx.cells import Formula, set_formula
 from limitdesk.files.xlsx.text_size import caption
 from limitdesk.files.xlsx.worksheet import HEADER, NOTE, TITLE, Worksheet
 from limitdesk.risk.normal import NormalRisk
@@ -26,10 +27,10 @@ def add_workings(
     result: LimitResult,
     model: NormalRisk,
     uses: Mapping[str, ListedUses],
-    inputs: Sequence[str],
+    inputs: Sequence[Formula],
     amounts: tuple[str, float],
-) -> dict[str, str]:
-    """Returns the formula for each parent's risk. `inputs` are the books' cells; `amounts` a format and a width."""
+) -> dict[str, Formula]:
+    """Returns the formula for each parent's risk. `inputs` fetch the limits; `amounts` is a format and a width."""
     hierarchy, (amount_format, width) = result.study.hierarchy, amounts
     sheet = Worksheet(workbook, "Workings", [32, *[max(width, 14)] * (1 + len(inputs))])
     sheet.paragraph("Workings", TITLE)
@@ -40,7 +41,7 @@ def add_workings(
         sheet.put(column, caption(label, 30), HEADER.but(align="right"))
     sheet.next_row()
     sheet.freeze()
-    limit_row = _write_row(sheet, "Limit to try", 0, [f"={cell}" for cell in inputs], amount_format)
+    limit_row = _write_row(sheet, "Limit to try", 0, inputs, amount_format)
     sheet.heading("Correlations")
     matrix_row = sheet.row
     for book, correlations in zip(hierarchy.books, model.matrix.tolist(), strict=True):
@@ -56,28 +57,37 @@ def add_workings(
         limits[name] = _block(first, last, limit_row, limit_row)
         matrix = _block(first, last, matrix_row + first, matrix_row + last)
         rows[name] = [_write_row(sheet, name, first, corner) for corner in listed.corners.tolist()]
-        for row in rows[name]:
+        for row, risk in zip(rows[name], listed.risks.tolist(), strict=True):
             used = f"{_block(first, last, row, row)}*{limits[name]}"
             stress = _block(first, last, stress_row, stress_row)
             turning = f"+SUMPRODUCT(ABS({used}),{stress})^2-SUMPRODUCT({used},{stress})^2" if turns else ""
             margin = f"{margins[name]:.15G}*" if name in margins else ""
-            sheet.cell(row, 2).value = f"={margin}SQRT(MAX(0,SUMPRODUCT(MMULT({used},{matrix}),{used}){turning}))"
+            formula = f"={margin}SQRT(MAX(0,SUMPRODUCT(MMULT({used},{matrix}),{used}){turning}))"
+            set_formula(sheet.cell(row, 2), Formula(formula, risk))
             sheet.cell(row, 2).number_format = amount_format
-    tab = sheet.native.title
-    if not result.problem.any_use:
-        return {name: f"={tab}!$B${rows[name][0]}" for name in uses}
-    if margins or not result.problem.may_idle:
-        return {name: f"=MAX({tab}!$B${rows[name][0]}:$B${rows[name][-1]})" for name in uses}
-    # A use of a part is also a use of the whole, so a parent never shows less risk than anything under it.
-    ends = {name: max(rows[part][-1] for part in hierarchy.subtree(name) if part in rows) for name in uses}
-    return {name: f"=MAX({tab}!$B${rows[name][0]}:$B${ends[name]},{tab}!{limits[name]})" for name in uses}
+    tab, largest = sheet.native.title, {}
+    for name in uses:
+        parts, books, alone = [name], "", 0.0
+        if result.problem.any_use and result.problem.may_idle and not margins:
+            # A use of a part is also a use of the whole, so a parent never shows less risk than anything under it.
+            parts = [part for part in hierarchy.subtree(name) if part in uses]
+            books, alone = f",{tab}!{limits[name]}", result.book_limits[hierarchy.members[name]].max()
+        formula = f"=MAX({tab}!$B${rows[name][0]}:$B${max(rows[part][-1] for part in parts)}{books})"
+        largest[name] = Formula(formula, max(alone, *(uses[part].risks.max() for part in parts)))
+    return largest
 
 
-def _write_row(sheet: Worksheet, label: str, first_book: int, values: Sequence[float | str], shown: str = "") -> int:
+def _write_row(
+    sheet: Worksheet, label: str, first_book: int, values: Sequence[float | Formula], shown: str = ""
+) -> int:
     row = sheet.row
     sheet.put(1, caption(label, 30))
     for column, value in enumerate(values, _FIRST_BOOK + first_book):
-        cell = sheet.native.cell(row, column, value)
+        cell = sheet.cell(row, column)
+        if isinstance(value, Formula):
+            set_formula(cell, value)
+        else:
+            cell.value = value
         if shown:
             cell.number_format = shown
     sheet.next_row()

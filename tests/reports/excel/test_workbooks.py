@@ -32,8 +32,13 @@ def path(tmp_path):
 
 
 def referenced(workbook, reference):
+    """The cells of a chart's series, which the chart must also carry itself."""
     sheet, (column, top, _, bottom) = range_to_tuple(reference.f)
-    return [workbook[sheet].cell(row, column).value for row in range(top, bottom + 1)]
+    cells = [workbook[sheet].cell(row, column).value for row in range(top, bottom + 1)]
+    cache, read = (reference.numCache, float) if hasattr(reference, "numCache") else (reference.strCache, str)
+    carried = {point.idx: read(point.v) for point in cache.pt}
+    assert [carried.get(place) for place in range(cache.ptCount)] == pytest.approx(cells, rel=1e-15)
+    return cells
 
 
 def test_risk_report(path):

@@ -54,6 +54,8 @@ def saved(results, tmp_path_factory):
     folder = tmp_path_factory.mktemp("saved")
     for name, result in results.items():
         write_limit_sheet(result, folder / f"{name}.xlsx")
+        # Saving with openpyxl drops the values, which LibreOffice would otherwise take on trust.
+        load_workbook(folder / f"{name}.xlsx").save(folder / f"{name}_bare.xlsx")
     for name, (study, typed) in TRIALS.items():
         workbook = load_workbook(folder / f"{study}.xlsx")
         for book, limit in typed.items():
@@ -65,10 +67,15 @@ def saved(results, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def calculated(saved, tmp_path_factory):
+def recalculated(saved, tmp_path_factory):
     folder = tmp_path_factory.mktemp("calculated")
-    recalculate(sorted(saved.iterdir()), folder)
-    return lambda name: table_cells(load_workbook(folder / f"{name}.xlsx", data_only=True)[NAME])
+    recalculate([path for path in sorted(saved.iterdir()) if path.stem not in STUDIES], folder)
+    return lambda name: load_workbook(folder / f"{name}{'_bare' * (name in STUDIES)}.xlsx", data_only=True)
+
+
+@pytest.fixture(scope="module")
+def calculated(recalculated):
+    return lambda name: table_cells(recalculated(name)[NAME])
 
 
 def parents(result):
@@ -88,6 +95,23 @@ def test_formulas_agree_with_the_engine_at_the_proposal(results, calculated, cas
         assert rows[label]["Check"].value in (HOLDS, UNPROVEN)
     assert rows["Capital"]["Proposed limit"].value == pytest.approx(capital)
     assert {row["Check"].value for row in rows.values()} <= {HOLDS, UNPROVEN, None, ""}
+
+
+@pytest.mark.parametrize("case", STUDIES)
+def test_every_formula_carries_the_value_that_libreoffice_calculates(results, saved, recalculated, case):
+    live, stored = (load_workbook(saved / f"{case}.xlsx", data_only=only) for only in (False, True))
+    formulas = [cell for sheet in live for row in sheet.rows for cell in row if cell.data_type == "f"]
+    bare, fresh = load_workbook(saved / f"{case}_bare.xlsx", data_only=True), recalculated(case)
+    noise = results[case].top.limit * 1e-12 + 1e-7 * (case == "exact_hedge")
+    assert len(formulas) > 2 * len(results[case].study.hierarchy.books)
+    for cell in formulas:
+        ours, none, theirs = (each[cell.parent.title][cell.coordinate] for each in (stored, bare, fresh))
+        assert none.value is None
+        if isinstance(theirs.value, int | float):
+            assert ours.value == pytest.approx(theirs.value, rel=1e-12, abs=noise)
+        else:  # openpyxl reads an empty text as None
+            assert ours.data_type in ("s", "str")
+            assert (ours.value or "") == (theirs.value or "")
 
 
 @pytest.mark.parametrize("case", ["any_use_raised", "any_use_closed", "full_use_raised", "searched_raised"])
@@ -128,11 +152,11 @@ def test_inputs_are_marked_and_formulas_are_short_and_plain(results, saved):
     cells = {name: row["Limit to try"] for name, row in table_cells(workbook[NAME]).items()}
     marked = {name: cell.value for name, cell in cells.items() if cell.fill.fgColor.rgb.endswith("FFF2CC")}
     assert marked == {book: result.portfolios[book].limit for book in result.study.hierarchy.books}
-    assert "Enable Editing" in all_text(workbook[NAME])
+    assert (workbook.calculation.calcMode, workbook.calculation.fullCalcOnLoad) == (None, True)  # None is automatic
     formulas = [cell.value for sheet in workbook for row in sheet.rows for cell in row if cell.data_type == "f"]
     assert max(map(len, formulas)) < 300
     functions = set(re.findall(r"([A-Z]+)\(", " ".join(formulas)))
-    assert functions == {"ABS", "COUNT", "IF", "MAX", "MIN", "MMULT", "OR", "SQRT", "SUM", "SUMPRODUCT"}
+    assert functions == {"ABS", "COUNT", "IF", "ISNUMBER", "MAX", "MIN", "MMULT", "OR", "SQRT", "SUM", "SUMPRODUCT"}
 
 
 @pytest.mark.parametrize("seed", range(4))
