@@ -3,8 +3,9 @@
 from os import PathLike
 
 from .analyses.allocation.allocate import allocate_capital
+from .analyses.limits.explanation import Explanation
 from .analyses.limits.result import LimitResult
-from .analyses.limits.sheet import sheet_figures
+from .analyses.limits.sheet import SheetFigures, sheet_figures
 from .analyses.risk import loss_distributions
 from .reports.excel.risk import write_risk_report
 from .study import Study
@@ -12,9 +13,18 @@ from .study import Study
 
 def write_limit_sheet(result: LimitResult, path: str | PathLike[str]) -> None:
     """The proposal as a workbook for the board to approve. Raises OSError with a message for the user."""
-    from .reports.limit_sheet.board import write_sheet  # openpyxl is slow to load
+    _write_sheet(sheet_figures(result), path)
 
-    write_sheet(sheet_figures(result), path)
+
+def write_explained_sheet(explanation: Explanation, path: str | PathLike[str]) -> None:
+    """The limit sheet, for a caller that has explained the whole proposal already."""
+    _write_sheet(sheet_figures(explanation.limits, explanation), path)
+
+
+def _write_sheet(figures: SheetFigures, path: str | PathLike[str]) -> None:
+    from .reports.limit_sheet.workbook import write_sheet  # openpyxl is slow to load
+
+    write_sheet(figures, path)
 
 
 def write_whole_risk_report(study: Study, path: str | PathLike[str]) -> None:

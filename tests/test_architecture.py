@@ -27,7 +27,7 @@ from limitdesk.reports.excel.performance import write_performance
 from limitdesk.reports.excel.plans import write_plans
 from limitdesk.reports.excel.reallocation import write_reallocation
 from limitdesk.reports.excel.stress import write_stress
-from limitdesk.reports.limit_sheet.board import write_sheet
+from limitdesk.reports.limit_sheet.workbook import write_sheet
 from limitdesk.risk.normal import NormalRisk
 from limitdesk.risk.regulatory_charge import NormalCharge
 

@@ -63,10 +63,10 @@ def xml_parts(path, folder=""):
         return [ElementTree.fromstring(archive.read(name)) for name in archive.namelist() if name.startswith(folder)]
 
 
-def recalculate(paths, folder):
-    """Has LibreOffice calculate the workbooks and save them in the folder, in one call."""
+def recalculate(paths, folder, form="xlsx"):
+    """Has LibreOffice calculate the formulas that lack a value and save the workbooks in the folder, in one call."""
     if not shutil.which("soffice") and "CI" not in os.environ:
         pytest.skip("LibreOffice (soffice) is not installed, so formulas cannot be recalculated")
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", folder, *paths]
+    command = ["soffice", profile, "--headless", "--convert-to", form, "--outdir", folder, *paths]
     subprocess.run(command, check=True, capture_output=True, timeout=300)

@@ -19,8 +19,7 @@ from limitdesk.limits.solver.ratio import optimise
 from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.progress import Progress, silently
 from limitdesk.risk.next_year.assurance import outlook_of
-from limitdesk.risk.next_year.book_history import SHORTEST, BookHistory
-from limitdesk.risk.next_year.half_years import HalfYears
+from limitdesk.risk.next_year.book_history import SHORTEST, BookHistory, book_history
 from limitdesk.risk.next_year.outlook import Outlook
 from limitdesk.risk.next_year.stretch import Stretch
 from limitdesk.risk.normal import NormalRisk
@@ -111,20 +110,36 @@ def assess_assurance(result: LimitResult, *, progress: Progress = silently) -> A
         outlook = assurance.outlook if assurance else outlook_of(study)
     except InputError as error:
         return AssuranceResult(limits=result, unassured=error.faults[0].message, untried=error.faults[0].message)
-    found = AssuranceResult(
-        limits=result,
+    levels = tuple(_levels(result, outlook, warnings, progress))
+    record = track_record(result, progress=progress)
+    return replace(
+        record,
         covers=outlook.covers,
         year_after=outlook.cut_at,
-        levels=tuple(_levels(result, outlook, warnings, progress)),
+        levels=levels,
         today=AssuranceLevel(None, _chance(study, outlook, result.today_sizes), result.top.today_gain),
+        warnings=(*warnings, *record.warnings),
     )
-    if not isinstance(outlook, HalfYears):
-        return replace(found, untried="simulated scenarios have no dates", warnings=tuple(warnings))
-    past, ends = outlook.past, _design_dates(outlook.past)
+
+
+@one_thread()
+def track_record(result: LimitResult, *, too_large: bool = False, progress: Progress = silently) -> AssuranceResult:
+    """Only the trials at earlier dates, or why there are none. A study that is `too_large` is not designed again."""
+    if result.study.settings.model == "monte_carlo":
+        return AssuranceResult(limits=result, untried="simulated scenarios have no dates")
+    try:
+        past = book_history(result.study)
+    except InputError as error:
+        return AssuranceResult(limits=result, untried=error.faults[0].message)
+    ends, warnings = _design_dates(past), list[Fault]()
+    if ends and too_large:
+        return AssuranceResult(
+            limits=result, untried="a study of this size is tried only on request (limitdesk assurance)"
+        )
     trials, year = tuple(_trials(result, past, ends, warnings, progress)), 2 * past.half_year
     untried = "no earlier date has a solution" if ends else "the history is shorter than a year and a half"
-    return replace(
-        found,
+    return AssuranceResult(
+        limits=result,
         trials=trials,
         year=year,
         years_tried=_dates_tried(past, trials) / year,

@@ -1,4 +1,4 @@
-"""What the limit sheet shows beside the proposal: the review, and the uses that its live formulas try."""
+"""What the limit sheet shows beside the proposal: reasons, track record, review, and the uses that its formulas try."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from limitdesk.analyses.assurance import AssuranceResult, track_record
 from limitdesk.analyses.review.usage import ReviewResult, review_usage
 from limitdesk.arrays import Floats, Indices
 from limitdesk.faults import Fault, InputError
@@ -13,6 +14,7 @@ from limitdesk.risk.normal import NormalRisk
 from limitdesk.risk.uses import full_use
 from limitdesk.risk.worst_use.normal import bad_uses, worst_use
 
+from .explanation import Explanation, explain_proposal, is_small
 from .result import LimitResult
 
 MOST_FORMULA_BOOKS = 250  # the correlations take a cell for each pair
@@ -33,27 +35,34 @@ class ListedUses:
 class SheetFigures:
     """These are all the figures of a limit sheet."""
 
-    limits: LimitResult
+    explanation: Explanation
+    record: AssuranceResult  # only its trials
     review: ReviewResult | None  # None without usage, or where it has faults
     review_faults: tuple[Fault, ...]
     uses: Mapping[str, ListedUses]  # empty where formulas cannot follow the risk model, or the books are too many
 
+    @property
+    def limits(self) -> LimitResult:
+        return self.explanation.limits
 
-def sheet_figures(result: LimitResult) -> SheetFigures:
+
+def sheet_figures(result: LimitResult, explanation: Explanation | None = None) -> SheetFigures:
     """Faulty usage costs only the review."""
     study, model = result.study, result.problem.model
     try:
         review, faults = review_usage(study) if study.usage else None, tuple[Fault, ...]()
     except InputError as error:
         review, faults = None, error.faults
+    uses = {}
     if (
         isinstance(model, NormalRisk)
         and len(model.cases) == 1
         and not result.promise.lowered
         and len(study.hierarchy.books) <= MOST_FORMULA_BOOKS
     ):
-        return SheetFigures(result, review, faults, listed_uses(result, model))
-    return SheetFigures(result, review, faults, {})
+        uses = listed_uses(result, model)
+    record = track_record(result, too_large=not is_small(result))
+    return SheetFigures(explanation or explain_proposal(result), record, review, faults, uses)
 
 
 def listed_uses(result: LimitResult, model: NormalRisk) -> dict[str, ListedUses]:

@@ -1,4 +1,4 @@
-"""How much room text takes in a worksheet, in Excel's unit of column width: one digit of 11-point Calibri.
+"""How much room text takes in a worksheet, in Excel's unit of column width: one digit of 10-point Arial.
 
 Excel does not size rows or columns when it opens a file, so they are estimated here, on the generous side.
 """

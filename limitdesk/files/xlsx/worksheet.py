@@ -1,5 +1,6 @@
 """A worksheet that is written from top to bottom and prints well."""
 
+import math
 import re
 from collections.abc import Sequence
 from copy import copy
@@ -12,7 +13,9 @@ from openpyxl.cell import Cell
 from openpyxl.formatting.rule import ColorScaleRule
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.utils.indexed_list import IndexedList
 from openpyxl.worksheet.page import PageMargins
+from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import Outline, PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet as NativeSheet
 
@@ -26,15 +29,19 @@ INDENT, PADDING = 1.4, 2.0  # in column widths
 MOST_ROWS, MOST_COLUMNS, MOST_HEIGHT, MOST_WIDTH = 1_048_576, 16_384, 409, 255  # Excel's
 MOST_CHARACTERS = 32_760  # Excel's, less room for an escape that is cut in two
 MOST_FROZEN = 135  # points, or 180 pixels
-LEAST_WIDTH, PORTRAIT_WIDTH, SCREEN_WIDTH = 90, 150, 175
-_LINE = 15  # points
+LEAST_WIDTH, PORTRAIT_WIDTH, SCREEN_WIDTH = 90, 125, 175
+# Column widths count the digits of the workbook's font. Every system has Arial or a twin of the same measure, so pages
+# break in the same places everywhere; Calibri's usual stand-in is a quarter wider.
+FONT, SIZE = "Arial", 10
+_LINE, _DIGIT = 12.5, 5.56  # points
+_PAPER = {"portrait": (523, 748), "landscape": (770, 501)}  # A4 within the margins, in points
 
 
 @dataclass(frozen=True)
 class CellStyle:
     """A cell style is the font, fill, rule and alignment of a worksheet's cell."""
 
-    size: float = 11
+    size: float = SIZE
     bold: bool = False
     colour: str = "000000"
     fill: str | None = None
@@ -47,21 +54,21 @@ class CellStyle:
     @property
     def stretch(self) -> float:
         """How much wider its letters are than plain ones."""
-        return self.size / 11 * (1.04 if self.bold else 1)
+        return self.size / SIZE * (1.04 if self.bold else 1)
 
     @property
     def parts(self) -> tuple[Font, PatternFill, Border]:
         return (
-            Font(name="Calibri", size=self.size, bold=self.bold, color=self.colour),
+            Font(name=FONT, size=self.size, bold=self.bold, color=self.colour),
             PatternFill("solid", fgColor=self.fill) if self.fill else PatternFill(),
             Border(bottom=Side("thin", color=self.rule)) if self.rule else Border(),
         )
 
 
 PLAIN = CellStyle()
-TITLE = CellStyle(16, bold=True, colour=NAVY)
-HEADING = CellStyle(12, bold=True, colour=NAVY)
-NOTE = CellStyle(10, colour="595959")
+TITLE = CellStyle(15, bold=True, colour=NAVY)
+HEADING = CellStyle(11, bold=True, colour=NAVY)
+NOTE = CellStyle(9, colour="595959")
 HEADER = CellStyle(bold=True, colour="FFFFFF", fill=NAVY)
 
 
@@ -76,6 +83,7 @@ class Worksheet:
             self.widths.append(max(missing, 1))
         self.row = 1
         self.height = 0.0  # of the finished rows, in points
+        self.page_top = 0.0  # the height at which the last fixed page break stands
         self._row_height = 0.0
         self._looks: dict[tuple[CellStyle, int, bool], object] = {}
         for column, width in enumerate(self.widths, 1):
@@ -98,7 +106,7 @@ class Worksheet:
             set_value(cell, value)
         if last > column:
             self.native.merge_cells(start_row=self.row, end_row=self.row, start_column=column, end_column=last)
-        self._row_height = max(self._row_height, lines * _LINE * style.size / 11 + 2)
+        self._row_height = max(self._row_height, lines * _LINE * style.size / SIZE + 2)
         return cell
 
     def write_row(self, values: Sequence[Value], formats: Sequence[str | None] = ()) -> None:
@@ -161,10 +169,23 @@ class Worksheet:
         self.native.page_setup.fitToWidth = self.native.page_setup.fitToHeight = 1
 
     def avoid_short_last_page(self) -> None:
-        """Shrink a little rather than leave a few rows on a second page."""
-        shape = 1.45 if self.native.page_setup.orientation == "portrait" else 0.63
-        if self.height < 1.2 * shape * 5.25 * max(sum(self.widths), 100):  # a column width is 5.25 points
-            self.native.page_setup.fitToHeight = 1
+        """Shrink a little rather than leave a few rows on a page of their own."""
+        setup = self.native.page_setup
+        width, height = _PAPER[str(setup.orientation)]
+        scale = min(1, width * (setup.fitToWidth or 1) / (_DIGIT * sum(self.widths)))
+        header = 3 * _LINE * bool(self.native.print_title_rows)  # which every page repeats
+        setup.fitToHeight = max(1, math.ceil((self.height - header) / (height / scale - header) - 0.3))
+
+    def print_at(self, scale: int) -> float:
+        """Upright at this percentage, since fitting may cost fixed page breaks. Returns the height of a page's rows."""
+        self.native.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=False)
+        self.native.page_setup.orientation, self.native.page_setup.scale = "portrait", scale
+        self.native.print_options.horizontalCentered = True
+        return 0.98 * _PAPER["portrait"][1] * 100 / scale  # printers round the rows differently
+
+    def new_page(self) -> None:
+        self.native.row_breaks.append(Break(self.row - 1))
+        self.page_top = self.height
 
     def _dress(self, cell: Any, style: CellStyle, indent: int, wraps: bool) -> None:
         """Copying a cell's look is many times quicker than having openpyxl look its parts up again."""
@@ -205,4 +226,7 @@ def _tab_name(wanted: str, taken: Sequence[str]) -> str:
 def empty_workbook() -> Workbook:
     workbook = Workbook()
     workbook.remove(workbook.worksheets[0])
+    inner: Any = workbook  # openpyxl has no public way to the default font
+    inner._fonts = IndexedList([font := Font(name=FONT, size=SIZE)])
+    inner._named_styles["Normal"].font = font
     return workbook

@@ -1,9 +1,9 @@
 """A report while it is being written. It loads openpyxl, which is slow, so `workbook.py` imports it late."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from openpyxl import Workbook
+from openpyxl.utils import get_column_letter
 from python_calamine import CalamineError, CalamineWorkbook
 
 from limitdesk.faults import Fault, InputError
@@ -27,14 +27,18 @@ class Report:
         _refuse_to_replace_a_study(path)
         self._path, self._study, self.workbook = path, study, empty_workbook()
         self.workbook.properties.title = caption(study.settings.title, 200) or None  # for every footer
+        self._tables: list[Worksheet] = []
 
-    def add_table(self, table: Table, *further: Table) -> Worksheet:
-        return add_table_sheet(self.workbook, table, *further)
+    def add_table(self, table: Table, *further: Table, title: str = "") -> Worksheet:
+        self._tables.append(add_table_sheet(self.workbook, table, *further, title=title))
+        return self._tables[-1]
 
     def add_chart(self, chart: Chart, name: str = "Chart") -> None:
         add_chart_sheet(self.workbook, chart, name)
 
     def save(self) -> None:
+        for sheet in self._tables:  # only now, since a caller may have added to them
+            sheet.avoid_short_last_page()
         _stamp(self.workbook, self._study)
         write_atomically(self._path, workbook_bytes(self.workbook))
 
@@ -42,10 +46,12 @@ class Report:
 def _stamp(workbook: Workbook, study: Study) -> None:
     """On top of every printed page and at the foot of the first sheet."""
     line, first = stamp(workbook, study), workbook.worksheets[0]
-    first.cell(first.max_row + 2, 1, line).font = replace(NOTE, size=9).parts[0]
+    if not first.print_area:  # the header prints it, so the foot's line never takes a page of its own
+        first.print_area = f"A1:{get_column_letter(first.max_column)}{first.max_row}"
+    first.cell(first.max_row + 2, 1, line).font = NOTE.parts[0]
     for sheet in workbook.worksheets:
         assert sheet.oddHeader is not None
-        sheet.oddHeader.right.text, sheet.oddHeader.right.size = line, 8
+        sheet.oddHeader.right.text, sheet.oddHeader.right.size = line, 10 if sheet.page_setup.scale else 8
         sheet.page_margins.header = 0.3
 
 

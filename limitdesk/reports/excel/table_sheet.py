@@ -1,6 +1,6 @@
 """Any table as a well-formatted part of a worksheet."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
@@ -14,54 +14,62 @@ from limitdesk.reports.common.table import Column, Table
 MOST_OUTLINE, MOST_DECIMALS = 7, 30  # Excel's
 MOST_INDENT = 15
 LABEL_WIDTH, TEXT_WIDTH = 15, 42  # anything longer wraps
-USES = ("use", "proposed_use")  # red above 100%
+RED_ABOVE = {"use": 1 + TOLERANCE, "proposed_use": 1 + TOLERANCE, "days_above": 0}
 OVER = "Over"  # the use of a limit of 0
 
-_ROW = CellStyle(rule="D9D9D9")
+ROW = CellStyle(rule="D9D9D9")
 _PARENTS = (CellStyle(bold=True, fill="D6DFEF", rule="D9D9D9"), CellStyle(bold=True, fill="EEF2F9", rule="D9D9D9"))
 
 
-def add_table_sheet(workbook: Workbook, table: Table, *further: Table) -> Worksheet:
-    """Further tables stand below the first, unless they are empty."""
+def add_table_sheet(workbook: Workbook, table: Table, *further: Table, title: str = "") -> Worksheet:
+    """Further tables stand below the first, unless they are empty. Without a title, the sheet has the first's."""
     further = tuple(each for each in further if each.rows)
-    sheet = Worksheet(workbook, table.title, column_widths(table, *further))
-    sheet.paragraph(table.title, TITLE, most_lines=1)
-    sheet.paragraph(table.note, NOTE)
-    sheet.next_row()
-    write_table(sheet, table, main=not further)
-    write_legend(sheet, table)
-    for each in further:
-        sheet.heading(each.title)
+    sheet = Worksheet(workbook, title or table.title, column_widths(table, *further))
+    sheet.paragraph(title or table.title, TITLE, most_lines=1)
+    for each in (table, *further):
+        if title or each is not table:
+            sheet.heading(each.title)
         sheet.paragraph(each.note, NOTE)
-        write_table(sheet, each, main=False)
+        if each is table and not title:
+            sheet.next_row()
+        write_table(sheet, each, main=not further)
         write_legend(sheet, each)
-    sheet.avoid_short_last_page()
     return sheet
 
 
-def column_widths(*tables: Table) -> list[float]:
+def column_widths(*tables: Table, label_width: float = LABEL_WIDTH) -> list[float]:
     """For tables that share a sheet. A shorter table's closing text runs across the remaining columns."""
     most = max(len(table.columns) for table in tables)
-    needs = [[_width(table, place) for place in range(len(table.columns))] for table in tables]
+    needs = [[_width(table, place, label_width) for place in range(len(table.columns))] for table in tables]
     for table, need in zip(tables, needs, strict=True):
         if len(need) < most and not table.columns[-1].is_figure:
             need.pop()
     return [max(widths) for widths in zip_longest(*needs, fillvalue=0.0)]
 
 
-def write_table(sheet: Worksheet, table: Table, *, main: bool = True, stress: str = "") -> int:
-    """Returns the row of the first entry. The main table's header stays in view; the column `stress` is bold."""
-    _write_row(sheet, table, [column.label for column in table.columns], HEADER)
+def write_table(
+    sheet: Worksheet, table: Table, *, main: bool = True, stress: str = "", breaks: Collection[int] | None = None
+) -> int:
+    """Returns the row of the first entry. The main table's header stays in view; the column `stress` is bold.
+
+    The header repeats on every page of the sheet; or, with `breaks`, on a new page before just these entries.
+    """
+    _write_row(sheet, table, labels := [column.label for column in table.columns], HEADER)
     first = sheet.row
     if main:
         sheet.freeze()
+    if main and breaks is None:
         sheet.native.print_title_rows = f"{first - 1}:{first - 1}"
         if sheet.native.page_setup.fitToWidth != 1:
             sheet.native.print_title_cols = "A:A"
     for index, row in enumerate(table.rows):
         depth = table.depth(index)
+        if breaks and index in breaks:
+            sheet.new_page()
+            sheet.native.row_dimensions[sheet.row].outlineLevel = min(depth, MOST_OUTLINE)
+            _write_row(sheet, table, labels, HEADER)
         sheet.native.row_dimensions[sheet.row].outlineLevel = min(depth, MOST_OUTLINE)
-        style = _PARENTS[min(depth, 1)] if table.is_parent(index) else _ROW
+        style = _PARENTS[min(depth, 1)] if table.is_parent(index) else ROW
         _write_row(sheet, table, row, style, min(depth, MOST_INDENT), stress)
     if table.depths:  # without this Excel draws no buttons to collapse with
         sheet.native.sheet_format.outlineLevelRow = min(max(table.depths), MOST_OUTLINE)
@@ -95,7 +103,8 @@ def _write_row(
             last=len(sheet.widths) if closing else 0,
             indent=_indent(table, place, depth),
         )
-        if column.key in USES and (value > 1 + TOLERANCE if isinstance(value, int | float) else value == OVER):
+        most = RED_ABOVE.get(column.key)
+        if most is not None and (value > most if isinstance(value, int | float) else value == OVER):
             cell.font = replace(style, colour="C00000", bold=True).parts[0]
         if isinstance(value, int | float):
             cell.number_format = number_format(table, column, value)
@@ -109,14 +118,14 @@ def _indent(table: Table, place: int, depth: int) -> int:
     return int(table.columns[place - 1].is_figure and not table.columns[place].is_figure)
 
 
-def _width(table: Table, place: int) -> float:
+def _width(table: Table, place: int, label_width: float) -> float:
     column = table.columns[place]
     texts = [table.text(row[place], column) for row in table.rows]
     indents = [_indent(table, place, min(table.depth(row), MOST_INDENT)) for row in range(len(texts))]
     widest = max((width_for(text, HEADER, indent) for text, indent in zip(texts, indents, strict=True)), default=0)
     words = max(width_for(word, HEADER, _indent(table, place, 0)) for word in column.label.split(" "))
     label = width_for(column.label, HEADER, _indent(table, place, 0))
-    if label > LABEL_WIDTH:
+    if label > label_width:
         label = min(max(words, 0.6 * label), TEXT_WIDTH)
     if column.is_figure:  # a figure cannot wrap, and a fallback font may be wider
         return max(label, widest * 1.08)

@@ -1,163 +1,183 @@
-"""The limit sheet: the proposal as a workbook for the board to approve."""
+"""The board's two pages: the limits on the first, and the reasons and signatures on the second."""
 
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from os import PathLike
+from functools import partial
 
 from openpyxl import Workbook
 
+from limitdesk.analyses.limits.explanation import Explanation
 from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.analyses.limits.sheet import SheetFigures
-from limitdesk.faults import Fault
-from limitdesk.files.xlsx.text_size import caption
-from limitdesk.files.xlsx.worksheet import NOTE, PLAIN, TITLE, CellStyle, Worksheet
-from limitdesk.formats import Kind
-from limitdesk.reports import capital, review
-from limitdesk.reports.common.assumptions import assumptions_table
-from limitdesk.reports.common.columns import VERDICTS
-from limitdesk.reports.common.phrases import risk_in_words
-from limitdesk.reports.common.table import Chart, Column, Table
-from limitdesk.reports.data_check import in_one_line
-from limitdesk.reports.excel.table_sheet import OVER, column_widths, write_legend, write_table
-from limitdesk.reports.excel.workbook import in_currency, saved_report
-from limitdesk.reports.limits.promise import guarantee, promise_in_short, promise_terms
-from limitdesk.reports.limits.tables import (
-    constraints_table,
-    demands_table,
-    dual_price_table,
-    limit_table,
-    profit_inputs_table,
-    profit_points_table,
-)
-from limitdesk.reports.limits.wording import gain_in_words, headline, remarks
-from limitdesk.reports.risk import risk_table
+from limitdesk.files.xlsx.worksheet import HEADER, HEADING, NOTE, PLAIN, TITLE, CellStyle, Worksheet, empty_workbook
+from limitdesk.reports.common.table import Table
+from limitdesk.reports.excel.table_sheet import OVER, ROW, column_widths, write_table
+from limitdesk.reports.limits.promise import guarantee, promise_in_short
+from limitdesk.reports.limits.reasons import DAYS_ABOVE, gain_rests_on, material_changes, range_cells, short_reason
+from limitdesk.reports.limits.tables import limit_table
+from limitdesk.reports.limits.wording import gain_in_words, headline
 
-from .formula_sheet import add_formula_sheet
+from .wording import cautions, evidence, terms
 
-BOARD_COLUMNS = (
-    "portfolio",
-    "owner",
-    "risk",
-    "today_limit",
-    "use",
-    "limit",
-    "change",
-    "change_share",
-    "proposed_use",
-    "warning",
-)
+COLUMNS = ("portfolio", "owner", "risk", "today_limit", "limit", "change_share", "proposed_use", "warning")
+SPARE_COLUMNS = ("owner", "warning")  # go to the appendix, in this order, where the page is too narrow
 SIGNATORIES = ("Proposed by", "Reviewed by", "Approved by")
-MOST_BARS = 30
+WIDTH, SCALE = 105, 86  # columns that fill an A4 page at this percentage, at which the type is 8.6 points
+LEAST_NAME_WIDTH = 26
+FEWEST_CHANGES, MOST_CHANGES = 3, 45  # listed; no page holds more
+_NOTE = replace(NOTE, size=PLAIN.size)
+
+Part = Callable[[Worksheet], object]
 
 
-def write_sheet(figures: SheetFigures, path: str | PathLike[str]) -> None:
-    """Raises OSError with a message for the user."""
-    result, reviewed = figures.limits, figures.review
-    limits = limit_table(result)
-    further = [column.key for column in limits.columns if column.key not in BOARD_COLUMNS]
-    if result.top.exposure is None:
-        further.remove("proposed_exposure")
-    if result.promise.assurance is None:
-        further = [key for key in further if "assurance" not in key]
-    with saved_report(path, result.study) as report:
-        _add_board_sheet(report.workbook, result, _flag_closed(limits.only(*BOARD_COLUMNS)), _review_words(figures))
-        report.add_chart(_limit_chart(result, limits))
-        if reviewed:
-            report.add_table(review.beside_proposal(reviewed, result)).section(
-                "Warnings", in_one_line(reviewed.warnings)
-            )
-            if reviewed.pnl:
-                report.add_table(review.backtest_table(reviewed))
-        report.add_table(capital.targets_table(result), capital.regulation_table(result))
-        report.add_table(demands_table(result))
-        report.add_table(replace(limits.only("portfolio", "limit", *further), title="Details"))
-        report.add_table(dual_price_table(result), constraints_table(result))
-        report.add_table(risk_table(result.risk))
-        report.add_table(
-            assumptions_table(result.risk),
-            profit_inputs_table(result),
-            profit_points_table(result.study, limits.scale),
-        )
-        add_formula_sheet(report.workbook, result, figures.uses)
+def filled(table: Table) -> Table:
+    """Without the columns that have no entry."""
+    places = range(len(table.columns))
+    return table.where([not place or any(row[place] not in (None, "") for row in table.rows) for place in places])
 
 
-def _flag_closed(table: Table) -> Table:
-    """Risk against a limit of 0 has no share, but is above the limit all the same."""
-    rows = []
-    for row in table.rows:
-        cells = dict(zip(BOARD_COLUMNS, row, strict=True))
-        for use, limit in (("use", "today_limit"), ("proposed_use", "limit")):
-            if cells[limit] == 0 and isinstance(risk := cells["risk"], float) and risk > 0:
-                cells[use] = OVER
-        rows.append(tuple(cells.values()))
-    return replace(table, rows=tuple(rows))
+def board_table(result: LimitResult) -> Table:
+    table, rows = limit_table(result).only(*COLUMNS), []
+    for row, proposed in zip(table.rows, result.portfolios.values(), strict=True):
+        cells = dict(zip(COLUMNS, row, strict=True))
+        if proposed.limit == 0 and isinstance(risk := cells["risk"], float) and risk > 0:
+            cells["proposed_use"] = OVER  # it has no share, but is above the limit all the same
+        rows.append((*cells.values(), proposed.days_above))
+    table = filled(replace(table, columns=(*table.columns, DAYS_ABOVE), rows=tuple(rows)))
+    for spare in SPARE_COLUMNS:
+        names, *others = column_widths(table, label_width=0)
+        if min(names, LEAST_NAME_WIDTH) + sum(others) > WIDTH:
+            table = table.where([column.key != spare for column in table.columns])
+    return table
 
 
-def _review_words(figures: SheetFigures) -> list[str | Fault]:
-    if figures.review_faults:
-        return ["The review is left out, because its table has faults.", *figures.review_faults]
-    if (found := figures.review) is None:
-        return []
-    warned = ", with warnings about its data" * bool(found.warnings)
-    return [f"{review.headline(found)} The sheet Review sets this beside the proposal{warned}."]
+def add_board_sheet(workbook: Workbook, figures: SheetFigures, table: Table) -> None:
+    """What fits below the limits stands there. Only the list of changes is ever cut to fit."""
+    result = figures.limits
+    sheet = Worksheet(workbook, table.title, _widths(table))
+    page = sheet.print_at(max(10, math.floor(SCALE * WIDTH / sum(sheet.widths) + 1e-6)))
 
+    def room() -> float:
+        return page - (sheet.height - sheet.page_top)
 
-def _add_board_sheet(workbook: Workbook, result: LimitResult, table: Table, review_words: list[str | Fault]) -> None:
-    sheet = Worksheet(workbook, table.title, column_widths(table))
+    has_room = sheet.lines_for(headline(result)) <= 4
     title = result.study.settings.title
     # All of this is frozen with the header, so it must stay low.
     sheet.paragraph(f"Limit sheet: {title}" if title else "Limit sheet", TITLE, most_lines=1)
-    sheet.paragraph(_terms(result), NOTE, most_lines=2)
-    has_room = sheet.lines_for(headline(result)) <= 3
-    sheet.paragraph(headline(result) if has_room else promise_in_short(result), most_lines=3)
-    write_table(sheet, table, stress="limit")
-    write_legend(sheet, table)
-    unmet = dict.fromkeys(
-        f"{VERDICTS[demand.met]}: {demand.statement}. {demand.finding}" for demand in result.demands if not demand.met
+    sheet.paragraph(terms(result), _NOTE, most_lines=2)
+    sheet.paragraph(headline(result) if has_room else promise_in_short(result))
+    _write_limits(sheet, table, page)
+    gain = [gain_in_words(result)] * (not has_room) + gain_rests_on(figures.explanation)
+    later = []
+    for heading, paragraphs in (
+        ("Before you sign", cautions(figures)),
+        ("What is promised", guarantee(result)),
+        ("Data and track record", evidence(figures)),
+    ):
+        part = partial(Worksheet.section, heading=heading, paragraphs=paragraphs)
+        if sum(_heights(sheet, part)) <= room():
+            part(sheet)
+        else:
+            later.append(part)
+    sheet.new_page()
+    closing: list[Part] = [lambda each: each.section("What the gain rests on", gain), *later, _write_approval]
+    _write_changes(sheet, figures.explanation, room() - sum(sum(_heights(sheet, part)) for part in closing))
+    for write in closing:
+        write(sheet)
+
+
+def _widths(table: Table) -> list[float]:
+    """Long names wrap, and room to spare is shared out."""
+    names, *others = column_widths(table, label_width=0)
+    names = max(LEAST_NAME_WIDTH, min(names, WIDTH - sum(others)))
+    return [names, *(width * max(1, (WIDTH - names) / sum(others)) for width in others)]
+
+
+def _heights(sheet: Worksheet, part: Part) -> list[float]:
+    """Of the rows that a part would take on this sheet."""
+    draft = Worksheet(empty_workbook(), "Draft", sheet.widths)
+    part(draft)
+    return [draft.native.row_dimensions[row].height or 0.0 for row in range(1, draft.row)]
+
+
+def _write_limits(sheet: Worksheet, table: Table, page: float) -> None:
+    legend = (
+        "A parent's limit is what its books can reach together. Use of proposal is today's risk over the new limit."
     )
-    sheet.section("Guarantee", guarantee(result))
-    sheet.section("Remarks", [*[gain_in_words(result)] * (not has_room), *remarks(result), *unmet])
-    sheet.section("Review of usage", review_words)
-    sheet.section("Warnings", in_one_line(result.warnings))
-    _write_approval(sheet, len(table.columns))
-    sheet.avoid_short_last_page()
+    if DAYS_ABOVE in table.columns:
+        legend += " Days above counts the days on which the reported usage was above the new limit."
+
+    def write_legend(each: Worksheet) -> None:
+        each.next_row(4)
+        each.paragraph(legend, _NOTE)
+
+    header, *rows = _heights(sheet, lambda draft: write_table(draft, table))
+    rows[-1] += sum(_heights(sheet, write_legend))
+    write_table(sheet, table, stress="limit", breaks=set(_page_starts(rows, page - header, sheet.height)))
+    write_legend(sheet)
 
 
-def _terms(result: LimitResult) -> str:
-    settings = result.study.settings
-    dates = [
-        f"{word} {day or '____________'}"  # to fill in by hand
-        for word, day in (("Valid from", settings.valid_from), ("until", settings.valid_until))
-    ]
-    terms = [
-        settings.currency and f"Amounts in {caption(settings.currency, 30)}",
-        risk_in_words(result.risk),
-        promise_terms(result.promise),
-        " ".join(dates),
-    ]
-    return "  ·  ".join(filter(None, terms))
+def _page_starts(heights: Sequence[float], page: float, used: float) -> Iterator[int]:
+    for index, height in enumerate(heights):
+        if index and used + height > page:
+            yield index
+            used = 0
+        used += height
 
 
-def _write_approval(sheet: Worksheet, columns: int) -> None:
+def _write_changes(sheet: Worksheet, explanation: Explanation, room: float) -> None:
+    """The largest that there is room for."""
+    books = material_changes(explanation.limits)
+
+    def write(each: Worksheet, count: int) -> None:
+        each.paragraph("Why the limits change", HEADING)
+        each.paragraph(_changes_note(explanation, count, len(books)), _NOTE)
+        if books:
+            _write_reasons(each, explanation, books[:count])
+
+    count = min(len(books), MOST_CHANGES)
+    while count > FEWEST_CHANGES and sum(_heights(sheet, partial(write, count=count))) > room:
+        count -= 1
+    write(sheet, count)
+
+
+def _changes_note(explanation: Explanation, shown: int, count: int) -> str:
+    if not count:
+        return "No book's limit moves by a tenth or more. The sheet Reasons has the reason for every book."
+    said = "Each change of a tenth or more, the largest first."
+    if shown < count:
+        said = f"The {shown} largest of the {count:,} changes of a tenth or more; the others are on the sheet Reasons."
+    return said + " It survives if it keeps its direction when profits are off." * bool(explanation.ranges)
+
+
+def _write_reasons(sheet: Worksheet, explanation: Explanation, books: Sequence[str]) -> None:
+    result, columns, ranged = explanation.limits, len(sheet.widths), bool(explanation.ranges)
+    rows = [("Change", "Reason", "Survives")]
+    for book in books:
+        change, today = result.portfolios[book].change, result.study.hierarchy.portfolios[book].limit
+        move = f"{change / today:+,.0%}" if change and today else "(new)"
+        survives = range_cells(explanation.ranges, book)["survives"]
+        rows.append((f"{book} {move}", short_reason(result, book), str(survives or "")))
+    for index, (label, reason, survives) in enumerate(rows):
+        style = ROW if index else HEADER
+        sheet.put(1, label, style)
+        sheet.put(2, reason, style, last=columns - ranged)
+        if ranged:
+            sheet.put(columns, survives, style.but(bold=survives == "No", align="right"))
+        sheet.next_row()
+
+
+def _write_approval(sheet: Worksheet) -> None:
     sheet.heading("Approval")
-    fields = (("Name", 2, 4), ("Date", 5, 6), ("Signature", 7, columns))
+    columns = len(sheet.widths)
+    date = 2 + (columns - 1) // 3
+    fields = (("Name", 2, date - 1), ("Date", date, date), ("Signature", date + 1, columns))
     for label, first, last in fields:
-        sheet.put(first, label, NOTE, last=last)
+        sheet.put(first, label, _NOTE, last=last)
     sheet.next_row()
     for signatory in SIGNATORIES:
         sheet.put(1, signatory, PLAIN)
         for _, first, last in fields:
             sheet.put(first, None, CellStyle(rule="595959"), last=last)
-        sheet.next_row(30)
-
-
-def _limit_chart(result: LimitResult, limits: Table) -> Chart:
-    books, note = result.study.hierarchy.books, ""
-    if len(books) > MOST_BARS:
-        note = f"The {MOST_BARS} of {len(books):,} books whose limits change most."
-        rows = result.portfolios
-        moves = {book: rows[book].limit if (change := rows[book].change) is None else abs(change) for book in books}
-        books = tuple(sorted(books, key=lambda book: -moves[book])[:MOST_BARS])
-    columns = Column("book", "Book", Kind.TEXT), limits.column("limit"), limits.column("today_limit")
-    bars = tuple((caption(book, 40), limits.cell(book, "limit"), limits.cell(book, "today_limit")) for book in books)
-    table = Table("Limits by book", columns, bars, limits.scale, note=note)
-    return Chart(table, "bar", in_currency(result.study, risk_in_words(result.risk)))
+        sheet.next_row(26)

@@ -48,20 +48,9 @@ _COLOURS = {
 
 
 def add_formula_sheet(workbook: Workbook, result: LimitResult, uses: Mapping[str, ListedUses]) -> None:
-    """With its workings on a sheet of their own; for scenarios or too many books, a note in their place."""
+    """With its workings on a sheet of their own."""
     hierarchy, model = result.study.hierarchy, result.problem.model
-    if not isinstance(model, NormalRisk):
-        _say_why_not(workbook, "the normal model, and this study's risk comes from scenarios")
-        return
-    if len(model.cases) > 1:
-        _say_why_not(workbook, "one correlation matrix, and these limits hold under several")
-        return
-    if result.promise.lowered:
-        _say_why_not(workbook, "limits with a guarantee, and these were designed on lowered correlations")
-        return
-    if not uses:
-        _say_why_not(workbook, f"up to {MOST_FORMULA_BOOKS} books, and this study has {len(hierarchy.books):,}")
-        return
+    assert isinstance(model, NormalRisk)
     table = _table(result)
     amount_format = number_format(table, _COLUMNS[1])
     width = max(width_for(table.text(-1000 * _capital(result), _COLUMNS[1])), column_widths(table)[1] + 4)
@@ -91,12 +80,17 @@ def add_formula_sheet(workbook: Workbook, result: LimitResult, uses: Mapping[str
     sheet.avoid_short_last_page()
 
 
-def _say_why_not(workbook: Workbook, scope: str) -> None:
-    sheet = Worksheet(workbook, NAME, [])
-    sheet.paragraph(NAME, TITLE)
-    sheet.paragraph(
-        f"Live formulas are written for {scope}. To try a limit, pin it in LimitDesk and design the limits again."
-    )
+def why_no_formulas(result: LimitResult) -> str:
+    model = result.problem.model
+    if not isinstance(model, NormalRisk):
+        scope = "the normal model, and this study's risk comes from scenarios"
+    elif len(model.cases) > 1:
+        scope = "one correlation matrix, and these limits hold under several"
+    elif result.promise.lowered:
+        scope = "limits with a guarantee, and these were designed on lowered correlations"
+    else:
+        scope = f"up to {MOST_FORMULA_BOOKS} books, and this study has {len(result.book_limits):,}"
+    return f"Live formulas are written for {scope}. To try a limit, pin it in LimitDesk and design the limits again."
 
 
 def _capital(result: LimitResult) -> float:
@@ -167,7 +161,7 @@ def _colour_verdicts(sheet: Worksheet, cells: str) -> None:
 
 def _explanation(result: LimitResult, uses: Mapping[str, ListedUses]) -> list[str]:
     reach = (
-        "the largest over the uses on the sheet Workings, in which each book is full or at its least use"
+        "the largest over the listed uses, in which each book is full or at its least use"
         if result.problem.any_use
         else "with every book at its limit; it can be higher while a hedging book stands idle"
     )
@@ -189,4 +183,4 @@ def _explanation(result: LimitResult, uses: Mapping[str, ListedUses]) -> list[st
         )
     if not result.promise.assurance and not result.promise.always:
         said.append(f"Holds means {result.promise.where} only.")
-    return said
+    return [*said, "The correlations and uses are on the hidden sheet Workings: right-click a tab and choose Unhide."]

@@ -17,8 +17,7 @@ _FIRST_BOOK = 3  # the column after the labels and the risks
 _NOTE = (
     "Nothing here needs changing. Each use is a row in which 1 is a book at its limit, 0 an idle one and -1 one that "
     "has turned round. Its risk is the square root of C'PC, where C holds the limits in use and P the "
-    "correlations of the design, stress included; with an assurance, times the parent's margin. "
-    "The figures are not printed."
+    "correlations of the design, stress included; with an assurance, times the parent's margin."
 )
 
 
@@ -35,7 +34,7 @@ def add_workings(
     sheet = Worksheet(workbook, "Workings", [32, *[max(width, 14)] * (1 + len(inputs))])
     sheet.paragraph("Workings", TITLE)
     sheet.paragraph(_NOTE, NOTE)
-    sheet.print_down_to_here()
+    sheet.native.sheet_state = "hidden"  # the only way to keep a sheet out of the printed workbook
     sheet.put(1, "Book", HEADER)
     for column, label in enumerate(["Risk", *hierarchy.books], 2):
         sheet.put(column, caption(label, 30), HEADER.but(align="right"))

@@ -94,7 +94,7 @@ def test_the_limit_sheet_of_a_scenario_study_has_targets_and_says_why_it_has_no_
     write_limit_sheet(design_limits(scenario_study(0)[0]), tmp_path / "limits.xlsx")
     workbook = openpyxl.load_workbook(tmp_path / "limits.xlsx")
     assert "Targets" in workbook.sheetnames
-    assert any("comes from scenarios" in str(row[0]) for row in workbook["Try a limit"].values)
+    assert any("comes from scenarios" in str(row[0]) for row in workbook["Checks"].values)
 
 
 @pytest.mark.parametrize("quantile", ["lower", "upper", "interpolated"])

@@ -4,12 +4,20 @@ import pytest
 from openpyxl import load_workbook
 from python_calamine import CalamineWorkbook
 
+from limitdesk import Grid, Portfolio, Settings, Study
+from limitdesk.analyses.assurance import assess_assurance
+from limitdesk.analyses.limits import explanation
 from limitdesk.analyses.limits.design import design_limits
+from limitdesk.analyses.limits.explanation import explain_proposal
 from limitdesk.examples.catalogue import example_study
 from limitdesk.exports import write_limit_sheet
+from limitdesk.faults import Fault
+from limitdesk.reports.assurance import record_headline
 from limitdesk.reports.limits.promise import guarantee
+from limitdesk.reports.limits.reasons import gain_rests_on, short_reason
 from limitdesk.reports.limits.tables import limit_table
 from limitdesk.reports.limits.wording import headline, remarks
+from limitdesk.study.editing.edits import set_setting
 from support import flat_study, random_study
 from workbook_support import AWKWARD, all_text, awkward_study, deep_study, table_cells, xml_parts
 
@@ -22,56 +30,120 @@ def written(study, folder):
 
 @pytest.fixture(scope="module")
 def example(tmp_path_factory):
-    return written(example_study(), tmp_path_factory.mktemp("example"))
+    return written(set_setting(example_study(), "profit_error", 0.25), tmp_path_factory.mktemp("example"))
 
 
 def test_first_sheet_has_each_portfolio_with_its_figures_as_numbers(example):
     result, workbook = example
     rows, hierarchy = table_cells(workbook.worksheets[0]), result.study.hierarchy
+    usage = result.study.usage
     assert tuple(rows) == hierarchy.names
     for name, row in rows.items():
         limit, portfolio = result.portfolios[name].limit, hierarchy.portfolios[name]
         assert row["Proposed limit"].value == limit
         assert row["Today's limit"].value == portfolio.limit
-        assert row["Change"].value == limit - portfolio.limit
+        assert row["Change %"].value == pytest.approx(limit / portfolio.limit - 1)
         assert row["Warning level"].value == 0.9 * limit
-        assert row["Use"].value == result.risk.portfolios[name].use
-        assert row["Owner"].value == portfolio.owner
+        assert row["Days above"].value == (usage.take(usage.rows, [name]) > limit).sum()
         assert row["Portfolio"].alignment.indent == hierarchy.depth[name]
 
 
 def test_first_sheet_states_the_terms_and_has_lines_for_approval(example):
     result, workbook = example
     text = all_text(workbook.worksheets[0])
-    sentences = headline(result), *guarantee(result), *remarks(result)
+    sentences = headline(result), *guarantee(result), *gain_rests_on(explain_proposal(result))
     terms = "Amounts in EUR", "99% VaR over 1 day", "Valid from 2027-01-01 until 2027-12-31", "Approved by", "Signature"
     assert [each for each in (*sentences, *terms) if each not in text] == []
 
 
-def test_use_above_the_limit_is_red(example):
-    rows = table_cells(example[1].worksheets[0])
-    assert [name for name, row in rows.items() if row["Use"].font.color.rgb.endswith("C00000")] == ["Convertibles"]
+def test_each_material_change_has_its_reason_and_says_whether_it_survives(example):
+    result, workbook = example
+    rows, ranges = table_cells(workbook.worksheets[0], "Change"), explain_proposal(result).ranges
+    today = {book: result.study.hierarchy.portfolios[book].limit for book in result.study.hierarchy.books}
+    moves = {book: result.portfolios[book].limit / limit - 1 for book, limit in today.items()}
+    material = {f"{book} {move:+.0%}": book for book, move in moves.items() if abs(move) > 0.0999}
+    assert set(rows) == set(material) != set()
+    for label, book in material.items():
+        assert rows[label]["Reason"].value == short_reason(result, book)
+        assert rows[label]["Survives"].value == ("Yes" if ranges.limits[book].survives else "No")
 
 
-def test_header_is_frozen_and_repeats_in_print(example):
+def test_the_data_and_the_track_record_are_stated(example):
+    result, workbook = example
+    text = all_text(workbook.worksheets[0])
+    assert record_headline(assess_assurance(result)) in text
+    assert f"to {max(result.study.prices.rows)}" in text
+
+
+def test_without_a_track_record_the_sheet_says_why(tmp_path, monkeypatch):
+    typed = all_text(written(random_study(1), tmp_path)[1].worksheets[0])
+    assert "There is no track record, as the study has no history" in typed
+    monkeypatch.setattr(explanation, "MOST_BOOKS", 3)
+    assert "tried only on request" in all_text(written(example_study(), tmp_path)[1].worksheets[0])
+
+
+def test_no_remark_is_lost_and_only_lesser_ones_leave_the_boards_pages(example):
+    result, workbook = example
+    board, appendix = all_text(workbook.worksheets[0]), all_text(workbook["Checks"])
+    assert all((each in board) != (each in appendix) for each in remarks(result))
+    assert [each for each in remarks(result) if each in appendix and "Today's" in each] == []
+    assert "rounding costs" in appendix
+
+
+def test_import_notes_are_nowhere_in_the_workbook(tmp_path):
+    note = Fault("is not a known column", "portfolios", column="Cost centre")
+    result, workbook = written(replace(random_study(1), import_warnings=(note,)), tmp_path)
+    assert note in result.warnings
+    assert [sheet.title for sheet in workbook if note.message in all_text(sheet)] == []
+
+
+def test_a_cut_hedge_and_risk_above_the_new_limit_are_flagged(tmp_path):
+    rows = (
+        Portfolio("Total"),
+        Portfolio("Long", "Total", limit=6.0, expected_profit=5.0, elasticity=0.5),
+        Portfolio("Hedge", "Total", limit=3.0, expected_profit=-1.0),
+    )
+    days = [f"Day {day}" for day in range(4)]
+    pnl = Grid(days, ["Long", "Hedge"], [[2, -1], [-2, 0.8], [1, -0.4], [-1, 0.6]])
+    sheet = written(Study(settings=Settings(capital=6.0), portfolios=rows, pnl=pnl), tmp_path)[1].worksheets[0]
+    cautions = all_text(sheet).partition("Before you sign")[2].partition("What is promised")[0]
+    assert "lowers the total risk" in cautions
+    assert "Today's risk of Hedge is above the proposed limit" in cautions
+    red = [name for name, row in table_cells(sheet).items() if row["Use of proposal"].font.color.rgb[2:] == "C00000"]
+    assert red == ["Hedge"]
+
+
+def test_header_is_frozen_and_stays_off_the_page_of_reasons(example):
     sheet = example[1].worksheets[0]
-    header = table_cells(sheet)["Trading"]["Portfolio"].row - 1
-    assert sheet.freeze_panes == f"A{header + 1}"
-    assert sheet.print_title_rows == f"${header}:${header}"
-    assert sheet.sheet_properties.pageSetUpPr.fitToPage
+    assert sheet.freeze_panes == f"A{table_cells(sheet)['Trading']['Portfolio'].row}"
+    assert sheet.print_title_rows is None
+    (fixed,) = sheet.row_breaks.brk
+    assert sheet.cell(fixed.id + 1, 1).value == "Why the limits change"
 
 
 def test_further_sheets(example):
     result, workbook = example
-    shown = {*table_cells(workbook["Limits"])["Trading"], *table_cells(workbook["Details"])["Trading"]}
+    shown = {
+        label for name in ("Limits", "Details", "Targets", "Risk") for label in table_cells(workbook[name])["Trading"]
+    }
     missing = {column.label for column in limit_table(result).columns} - shown
     assert missing == {"Proposed exposure"}  # the example has no exposures
-    assert table_cells(workbook["Dual prices"])["Trading"]["Dual price"].value == result.top.dual_price
+    assert tuple(table_cells(workbook["Reasons"], "Book")) == result.study.hierarchy.books
+    assert table_cells(workbook["Checks"])["Trading"]["Dual price"].value == result.top.dual_price
     assert table_cells(workbook["Risk"])["Rates"]["VaR"].value == result.risk.portfolios["Rates"].var
-    assert list(table_cells(workbook["Four demands"], "Demand")) == [demand.statement for demand in result.demands]
+    assert all(demand.finding in all_text(workbook["Checks"]) for demand in (*result.demands, *result.demands_today))
     assert table_cells(workbook["Assumptions"], "Book")["Energy"]["Expected profit"].value == 4_100_000
     assert "Profit points" in all_text(workbook["Assumptions"])
     assert len(workbook["Chart"]._charts[0].series) == 2
+
+
+def test_one_ratio_is_called_raroc(example):
+    result, workbook = example
+    cells = [(sheet.title, cell) for sheet in workbook for row in sheet.values for cell in row]
+    assert [title for title, cell in cells if isinstance(cell, str) and "RAROC" in cell and len(cell) < 40] == [
+        "Details"
+    ]
+    assert table_cells(workbook["Details"])["Energy"]["RAROC"].value == result.portfolios["Energy"].rapm
 
 
 def test_only_the_sheets_for_trying_limits_have_formulas(example):
@@ -83,13 +155,15 @@ def test_warnings_and_unmet_demands_are_on_the_first_sheet(tmp_path):
     books = [{"expected_profit": 1.0}, {"expected_profit": 1.0}, {}]
     result, workbook = written(flat_study(-0.4, books, capital=1.0, guarantee="full_use"), tmp_path)
     text = all_text(workbook.worksheets[0])
-    assert str(result.warnings[0]) in text
+    assert "C (expected profit): is blank for C, so no profit is counted there." in text
     assert f"Not met: {result.demands[1].statement}" in text
 
 
 def test_users_text_stays_text_and_keeps_the_file_valid(tmp_path):
     _, workbook = written(awkward_study(), tmp_path)
     rows = CalamineWorkbook.from_path(tmp_path / "limits.xlsx").get_sheet_by_index(0).to_python()
+    assert [row[0] for row in rows if row[0] in AWKWARD] == list(AWKWARD)
+    rows = CalamineWorkbook.from_path(tmp_path / "limits.xlsx").get_sheet_by_name("Details").to_python()
     assert [row[:2] for row in rows if row[0] in AWKWARD] == [[name, f"=owner {name}"] for name in AWKWARD]
     formulas = [cell.value for sheet in workbook for row in sheet.rows for cell in row if cell.data_type == "f"]
     assert not [formula for formula in formulas if "1+1" in formula or "owner" in formula]
@@ -113,7 +187,7 @@ def test_deep_hierarchy_collapses_to_seven_levels_and_indents_further(tmp_path):
         cell, depth = row["Portfolio"], result.study.hierarchy.depth[name]
         assert sheet.row_dimensions[cell.row].outlineLevel == min(depth, 7)
         assert cell.alignment.indent == depth
-        assert sheet.row_dimensions[cell.row].height >= 15 * len(name) / sheet.column_dimensions["A"].width
+        assert sheet.row_dimensions[cell.row].height >= 12 * len(name) / sheet.column_dimensions["A"].width
     assert sheet.sheet_format.outlineLevelRow == 7
     assert sheet.sheet_properties.outlinePr.summaryBelow is False
 
@@ -131,7 +205,7 @@ def test_blank_limits_stay_blank(tmp_path):
     study = random_study(3)
     rows = tuple(replace(row, limit=None) if row.name.startswith("Desk") else row for row in study.portfolios)
     row = table_cells(written(replace(study, portfolios=rows), tmp_path)[1].worksheets[0])["Desk 0"]
-    assert [row[label].value for label in ("Today's limit", "Use", "Change", "Change %")] == [None] * 4
+    assert [row[label].value for label in ("Today's limit", "Change %")] == [None] * 2
 
 
 def test_chart_of_many_books_shows_the_largest_changes(tmp_path):
@@ -143,6 +217,7 @@ def test_chart_of_many_books_shows_the_largest_changes(tmp_path):
 def test_a_raroc_study_shows_exposures_constraints_and_readable_prices(tmp_path):
     write_limit_sheet(design_limits(example_study("business-lines")), tmp_path / "bank.xlsx")
     workbook = load_workbook(tmp_path / "bank.xlsx")
-    details, prices = ({cell for row in workbook[name].values for cell in row} for name in ("Details", "Dual prices"))
-    assert {"Proposed exposure", "Dual price (bp per 100m)"} <= details
+    details, prices = ({cell for row in workbook[name].values for cell in row} for name in ("Details", "Checks"))
+    assert "Dual price (bp per 100m)" in details
+    assert "Proposed exposure" in table_cells(workbook["Targets"])[next(iter(table_cells(workbook["Limits"])))]
     assert {"Funding", 1e10, "Core franchise"} <= prices

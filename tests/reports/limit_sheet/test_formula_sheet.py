@@ -184,5 +184,5 @@ def test_too_many_books_get_a_note_in_place_of_formulas(results, monkeypatch, tm
     monkeypatch.setattr(formula_sheet, "MOST_FORMULA_BOOKS", 7)
     write_limit_sheet(results["any_use"], tmp_path / "limits.xlsx")
     workbook = load_workbook(tmp_path / "limits.xlsx")
-    assert workbook.sheetnames[-1] == NAME
-    assert "up to 7 books, and this study has 8" in all_text(workbook[NAME])
+    assert NAME not in workbook.sheetnames
+    assert "up to 7 books, and this study has 8" in all_text(workbook["Checks"])
