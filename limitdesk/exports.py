@@ -3,9 +3,9 @@
 from os import PathLike
 
 from .analyses.allocation.allocate import allocate_capital
+from .analyses.limit_sheet import SheetFigures, sheet_figures
 from .analyses.limits.explanation import Explanation
 from .analyses.limits.result import LimitResult
-from .analyses.limits.sheet import SheetFigures, sheet_figures
 from .analyses.risk import loss_distributions
 from .reports.excel.risk import write_risk_report
 from .study import Study

@@ -17,7 +17,7 @@ import pytest
 import limitdesk
 from limitdesk import reports
 from limitdesk.analyses.isorisk.curves import iso_risk
-from limitdesk.analyses.limits.sheet import sheet_figures
+from limitdesk.analyses.limit_sheet import sheet_figures
 from limitdesk.analyses.reallocation.signals import price_limits
 from limitdesk.limits.problem.bounds import Cap
 from limitdesk.limits.problem.profit import ProfitCurves

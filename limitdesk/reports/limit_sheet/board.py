@@ -7,25 +7,46 @@ from functools import partial
 
 from openpyxl import Workbook
 
+from limitdesk.analyses.limit_sheet import SheetFigures
 from limitdesk.analyses.limits.explanation import Explanation
 from limitdesk.analyses.limits.result import LimitResult
-from limitdesk.analyses.limits.sheet import SheetFigures
-from limitdesk.files.xlsx.worksheet import HEADER, HEADING, NOTE, PLAIN, TITLE, CellStyle, Worksheet, empty_workbook
+from limitdesk.files.xlsx.worksheet import (
+    HEADER,
+    HEADING,
+    NOTE,
+    PLAIN,
+    TITLE,
+    CellStyle,
+    Worksheet,
+    empty_workbook,
+    width_for,
+)
 from limitdesk.reports.common.table import Table
 from limitdesk.reports.excel.table_sheet import OVER, ROW, column_widths, write_table
 from limitdesk.reports.limits.promise import guarantee, promise_in_short
-from limitdesk.reports.limits.reasons import DAYS_ABOVE, gain_rests_on, material_changes, range_cells, short_reason
-from limitdesk.reports.limits.tables import limit_table
+from limitdesk.reports.limits.reasons import gain_rests_on, material_changes, range_cells, short_reason
+from limitdesk.reports.limits.tables import DAYS_ABOVE, limit_table
 from limitdesk.reports.limits.wording import gain_in_words, headline
 
 from .wording import cautions, evidence, terms
 
-COLUMNS = ("portfolio", "owner", "risk", "today_limit", "limit", "change_share", "proposed_use", "warning")
+COLUMNS = (
+    "portfolio",
+    "owner",
+    "risk",
+    "today_limit",
+    "limit",
+    "change_share",
+    "proposed_use",
+    "warning",
+    "days_above",
+)
 SPARE_COLUMNS = ("owner", "warning")  # go to the appendix, in this order, where the page is too narrow
 SIGNATORIES = ("Proposed by", "Reviewed by", "Approved by")
 WIDTH, SCALE = 105, 86  # columns that fill an A4 page at this percentage, at which the type is 8.6 points
-LEAST_NAME_WIDTH = 26
+LEAST_NAME_WIDTH, NAME_WIDTH = 24, 27
 FEWEST_CHANGES, MOST_CHANGES = 3, 45  # listed; no page holds more
+SURVIVES = "Survives"
 _NOTE = replace(NOTE, size=PLAIN.size)
 
 Part = Callable[[Worksheet], object]
@@ -39,15 +60,14 @@ def filled(table: Table) -> Table:
 
 def board_table(result: LimitResult) -> Table:
     table, rows = limit_table(result).only(*COLUMNS), []
-    for row, proposed in zip(table.rows, result.portfolios.values(), strict=True):
+    for row in table.rows:
         cells = dict(zip(COLUMNS, row, strict=True))
-        if proposed.limit == 0 and isinstance(risk := cells["risk"], float) and risk > 0:
+        if cells["limit"] == 0 and isinstance(risk := cells["risk"], float) and risk > 0:
             cells["proposed_use"] = OVER  # it has no share, but is above the limit all the same
-        rows.append((*cells.values(), proposed.days_above))
-    table = filled(replace(table, columns=(*table.columns, DAYS_ABOVE), rows=tuple(rows)))
+        rows.append(tuple(cells.values()))
+    table = filled(replace(table, rows=tuple(rows)))
     for spare in SPARE_COLUMNS:
-        names, *others = column_widths(table, label_width=0)
-        if min(names, LEAST_NAME_WIDTH) + sum(others) > WIDTH:
+        if sum(_widths(table)) > WIDTH + 1e-9:
             table = table.where([column.key != spare for column in table.columns])
     return table
 
@@ -66,7 +86,7 @@ def add_board_sheet(workbook: Workbook, figures: SheetFigures, table: Table) -> 
     # All of this is frozen with the header, so it must stay low.
     sheet.paragraph(f"Limit sheet: {title}" if title else "Limit sheet", TITLE, most_lines=1)
     sheet.paragraph(terms(result), _NOTE, most_lines=2)
-    sheet.paragraph(headline(result) if has_room else promise_in_short(result))
+    sheet.paragraph(headline(result) if has_room else promise_in_short(result), most_lines=4)
     _write_limits(sheet, table, page)
     gain = [gain_in_words(result)] * (not has_room) + gain_rests_on(figures.explanation)
     later = []
@@ -90,7 +110,8 @@ def add_board_sheet(workbook: Workbook, figures: SheetFigures, table: Table) -> 
 def _widths(table: Table) -> list[float]:
     """Long names wrap, and room to spare is shared out."""
     names, *others = column_widths(table, label_width=0)
-    names = max(LEAST_NAME_WIDTH, min(names, WIDTH - sum(others)))
+    others[-1] = max(others[-1], width_for(SURVIVES, HEADER))  # which stands in the same column on the second page
+    names = max(LEAST_NAME_WIDTH, min(max(names, NAME_WIDTH), WIDTH - sum(others)))
     return [names, *(width * max(1, (WIDTH - names) / sum(others)) for width in others)]
 
 
@@ -153,7 +174,7 @@ def _changes_note(explanation: Explanation, shown: int, count: int) -> str:
 
 def _write_reasons(sheet: Worksheet, explanation: Explanation, books: Sequence[str]) -> None:
     result, columns, ranged = explanation.limits, len(sheet.widths), bool(explanation.ranges)
-    rows = [("Change", "Reason", "Survives")]
+    rows = [("Change", "Reason", SURVIVES)]
     for book in books:
         change, today = result.portfolios[book].change, result.study.hierarchy.portfolios[book].limit
         move = f"{change / today:+,.0%}" if change and today else "(new)"

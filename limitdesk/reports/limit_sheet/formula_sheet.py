@@ -10,8 +10,8 @@ from openpyxl.styles import Font, PatternFill
 from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.worksheet.datavalidation import DataValidation
 
+from limitdesk.analyses.limit_sheet import MOST_FORMULA_BOOKS, ListedUses
 from limitdesk.analyses.limits.result import LimitResult
-from limitdesk.analyses.limits.sheet import MOST_FORMULA_BOOKS, ListedUses
 from limitdesk.faults import listed
 from limitdesk.files.xlsx.cells import Formula, set_formula
 from limitdesk.files.xlsx.worksheet import NOTE, TITLE, CellStyle, Worksheet, width_for

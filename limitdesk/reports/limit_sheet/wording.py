@@ -1,7 +1,7 @@
 """What the board reads beside the limits, and what is left for the appendix."""
 
+from limitdesk.analyses.limit_sheet import SheetFigures
 from limitdesk.analyses.limits.result import LimitResult
-from limitdesk.analyses.limits.sheet import SheetFigures
 from limitdesk.faults import Fault
 from limitdesk.files.xlsx.text_size import caption
 from limitdesk.reports import review

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from os import PathLike
 
+from limitdesk.analyses.limit_sheet import SheetFigures
 from limitdesk.analyses.limits.result import LimitResult
-from limitdesk.analyses.limits.sheet import SheetFigures
 from limitdesk.files.xlsx.text_size import caption
 from limitdesk.formats import Kind, Value
 from limitdesk.reports import capital, review
@@ -86,4 +86,4 @@ def _limit_chart(result: LimitResult, limits: Table) -> Chart:
     columns = Column("book", "Book", Kind.TEXT), limits.column("limit"), limits.column("today_limit")
     bars = tuple((caption(book, 40), limits.cell(book, "limit"), limits.cell(book, "today_limit")) for book in books)
     table = Table("Limits by book", columns, bars, limits.scale, note=note)
-    return Chart(table, "bar", in_currency(result.study, risk_in_words(result.risk)))
+    return Chart(filled(table), "bar", in_currency(result.study, risk_in_words(result.risk)))

@@ -6,8 +6,8 @@ import numpy as np
 from openpyxl import Workbook
 from openpyxl.utils import get_column_letter
 
+from limitdesk.analyses.limit_sheet import ListedUses
 from limitdesk.analyses.limits.result import LimitResult
-from limitdesk.analyses.limits.sheet import ListedUses
 from limitdesk.files.xlsx.cells import Formula, set_formula
 from limitdesk.files.xlsx.text_size import caption
 from limitdesk.files.xlsx.worksheet import HEADER, NOTE, TITLE, Worksheet

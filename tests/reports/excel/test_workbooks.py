@@ -37,9 +37,8 @@ def referenced(workbook, reference):
     cells = [workbook[sheet].cell(row, column).value for row in range(top, bottom + 1)]
     cache, read = (reference.numCache, float) if hasattr(reference, "numCache") else (reference.strCache, str)
     carried = {point.idx: read(point.v) for point in cache.pt}
-    assert [carried.get(place) for place in range(cache.ptCount)] == (
-        pytest.approx(cells, rel=1e-15) if read is float else cells
-    )
+    expected = [pytest.approx(cell, rel=1e-15) if isinstance(cell, float) else cell for cell in cells]  # 16 digits
+    assert [carried.get(place) for place in range(cache.ptCount)] == expected
     return cells
 
 

@@ -17,7 +17,6 @@ from limitdesk.reports.limits.promise import guarantee
 from limitdesk.reports.limits.reasons import gain_rests_on, short_reason
 from limitdesk.reports.limits.tables import limit_table
 from limitdesk.reports.limits.wording import headline, remarks
-from limitdesk.study.editing.edits import set_setting
 from support import flat_study, random_study
 from workbook_support import AWKWARD, all_text, awkward_study, deep_study, table_cells, xml_parts
 
@@ -30,7 +29,7 @@ def written(study, folder):
 
 @pytest.fixture(scope="module")
 def example(tmp_path_factory):
-    return written(set_setting(example_study(), "profit_error", 0.25), tmp_path_factory.mktemp("example"))
+    return written(example_study(), tmp_path_factory.mktemp("example"))
 
 
 def test_first_sheet_has_each_portfolio_with_its_figures_as_numbers(example):
@@ -161,10 +160,11 @@ def test_warnings_and_unmet_demands_are_on_the_first_sheet(tmp_path):
 
 def test_users_text_stays_text_and_keeps_the_file_valid(tmp_path):
     _, workbook = written(awkward_study(), tmp_path)
-    rows = CalamineWorkbook.from_path(tmp_path / "limits.xlsx").get_sheet_by_index(0).to_python()
-    assert [row[0] for row in rows if row[0] in AWKWARD] == list(AWKWARD)
-    rows = CalamineWorkbook.from_path(tmp_path / "limits.xlsx").get_sheet_by_name("Details").to_python()
-    assert [row[:2] for row in rows if row[0] in AWKWARD] == [[name, f"=owner {name}"] for name in AWKWARD]
+    read = CalamineWorkbook.from_path(tmp_path / "limits.xlsx")
+    board, details = (read.get_sheet_by_name(name).to_python() for name in ("Limits", "Details"))
+    assert [row[0] for row in board if row[0] in AWKWARD] == list(AWKWARD)
+    owned = [row[:2] for row in board + details if row[0] in AWKWARD and isinstance(row[1], str)]
+    assert owned == [[name, f"=owner {name}"] for name in AWKWARD]
     formulas = [cell.value for sheet in workbook for row in sheet.rows for cell in row if cell.data_type == "f"]
     assert not [formula for formula in formulas if "1+1" in formula or "owner" in formula]
     footers = [each.text for part in xml_parts(tmp_path / "limits.xlsx") for each in part.findall(".//{*}oddFooter")]

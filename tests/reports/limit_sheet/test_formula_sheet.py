@@ -6,7 +6,7 @@ import pytest
 from openpyxl import load_workbook
 
 from limitdesk import Portfolio
-from limitdesk.analyses.limits import sheet as figures
+from limitdesk.analyses import limit_sheet as figures
 from limitdesk.analyses.limits.design import design_limits
 from limitdesk.examples.catalogue import example_study
 from limitdesk.exports import write_limit_sheet

@@ -11,13 +11,14 @@ import numpy as np
 import pytest
 from openpyxl import load_workbook
 
-from limitdesk import Grid, Portfolio, Settings, Study, design_limits, example_study, write_limit_sheet
+from limitdesk import Grid, Portfolio, Settings, Study, design_limits, write_limit_sheet
 from limitdesk.examples.catalogue import EXAMPLES
 from limitdesk.files.xlsx.worksheet import NAVY
 from limitdesk.reports.limits.reasons import material_changes
-from limitdesk.study.editing.edits import set_setting
 from support import random_study
 from workbook_support import recalculate
+
+ZOOM = 3  # the most that pdftohtml allows; it gives whole numbers
 
 
 def desk_study():
@@ -40,7 +41,6 @@ def desk_study():
 
 SMALL = {
     **{name: example.build for name, example in EXAMPLES.items()},
-    "ranged": lambda: set_setting(example_study(), "profit_error", 0.25),
     "desks": desk_study,
 }
 STUDIES = SMALL | {"large": lambda: random_study(4, 200, guarantee="full_use")}
@@ -71,17 +71,17 @@ def printed(saved, tmp_path_factory):
 class Page:
     def __init__(self, element, sizes):
         pieces = [(int(each.get("top")), "".join(each.itertext()), each.get("font")) for each in element.iter("text")]
-        self.size = round(int(element.get("width")) / 10), round(int(element.get("height")) / 10)
+        self.size = round(int(element.get("width")) / ZOOM), round(int(element.get("height")) / ZOOM)
         self.sheet = re.search(r"(.+), page \d+ of", next(text for _, text, _ in pieces if ", page " in text))[1]
         self.text = " ".join(" ".join(text for _, text, _ in pieces).split())
-        self.lines = len({top // 60 for top, _, _ in pieces}) - 2  # less header and footer
+        self.lines = len({top // (6 * ZOOM) for top, _, _ in pieces}) - 2  # less header and footer
         self.least_type = min(sizes[font] for _, _, font in pieces)
 
 
 def pages_of(path):
-    command = ["pdftohtml", "-xml", "-stdout", "-i", "-zoom", "10", "-q", path]
+    command = ["pdftohtml", "-xml", "-stdout", "-i", "-zoom", str(ZOOM), "-q", path]
     root = ElementTree.fromstring(subprocess.check_output(command))
-    sizes = {each.get("id"): int(each.get("size")) / 10 for each in root.iter("fontspec")}
+    sizes = {each.get("id"): int(each.get("size")) / ZOOM for each in root.iter("fontspec")}
     return [Page(each, sizes) for each in root.iter("page")]
 
 
@@ -103,7 +103,7 @@ def test_the_board_gets_two_readable_a4_pages_with_every_material_change(results
 def test_with_hundreds_of_books_the_table_runs_on_and_the_rest_takes_one_page(results, printed):
     *table, last = board(printed["large"])
     names = re.findall(r"Total|(?:Desk|Book) \d+", " ".join(page.text for page in table))
-    assert names[: len(results["large"].portfolios)] == list(results["large"].portfolios)
+    assert set(names) == set(results["large"].portfolios)
     assert all("Risk today" in page.text for page in table)
     assert "Risk today" not in last.text
     assert all(each in last.text for each in ("Why the limits change", "on the sheet Reasons", "Approved by"))

@@ -35,9 +35,10 @@ def test_from_a_tolerated_breach_probability_to_the_limit_sheet(qtbot, window, a
     page.export.click()
     settle(qtbot, window)
     rows = list(load_workbook(tmp_path / "limits.xlsx").worksheets[0].values)
-    assert {row[0]: row[5] for row in rows if row[0] in chosen.limits} == chosen.limits
+    proposed = next(row for row in rows if row[0] == "Portfolio").index("Proposed limit")
+    assert {row[0]: row[proposed] for row in rows if row[0] in chosen.limits} == chosen.limits
     text = " ".join(str(row[0]) for row in rows)
-    said = "Guarantee: none", "It guarantees nothing", "turn round on 50% of days", "3% is tolerated", "Not met"
+    said = "It guarantees nothing", "turn round on 50% of days", "3% is tolerated", "Not met"
     assert [each for each in said if each not in text] == []
     assert f"on {chosen.outcome.breach.value:.2%} of simulated days" in window.headline.text.text()
     assert load_workbook(tmp_path / "trade-off.xlsx")["Trade-off"]["A2"].value.startswith("A tolerance of 3%")

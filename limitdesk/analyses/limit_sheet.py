@@ -6,16 +6,16 @@ from itertools import islice
 
 import numpy as np
 
-from limitdesk.analyses.assurance import AssuranceResult, track_record
-from limitdesk.analyses.review.usage import ReviewResult, review_usage
 from limitdesk.arrays import Floats, Indices
 from limitdesk.faults import Fault, InputError
 from limitdesk.risk.normal import NormalRisk
 from limitdesk.risk.uses import full_use
 from limitdesk.risk.worst_use.normal import bad_uses, worst_use
 
-from .explanation import Explanation, explain_proposal, is_small
-from .result import LimitResult
+from .assurance import AssuranceResult, track_record
+from .limits.explanation import Explanation, explain_proposal, is_small
+from .limits.result import LimitResult
+from .review.usage import ReviewResult, review_usage
 
 MOST_FORMULA_BOOKS = 250  # the correlations take a cell for each pair
 MOST_HEDGING_BOOKS = 10  # in a parent whose corners are all listed
