@@ -47,25 +47,27 @@ STUDIES = SMALL | {"large": lambda: random_study(4, 200, guarantee="full_use")}
 
 
 @pytest.fixture(scope="module")
-def results():
-    return {name: design_limits(study()) for name, study in STUDIES.items()}
+def saved(tmp_path_factory):
+    return tmp_path_factory.mktemp("saved")
 
 
 @pytest.fixture(scope="module")
-def saved(results, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("saved")
-    for name, result in results.items():
-        write_limit_sheet(result, folder / f"{name}.xlsx")
-    return folder
+def results(saved):
+    """Each with its limit sheet in the folder."""
+    proposals = {}
+    for name, study in STUDIES.items():
+        proposals[name] = design_limits(study())
+        write_limit_sheet(proposals[name], saved / f"{name}.xlsx")
+    return proposals
 
 
 @pytest.fixture(scope="module")
-def printed(saved, tmp_path_factory):
+def printed(results, saved, tmp_path_factory):
     if not shutil.which("pdftohtml") and "CI" not in os.environ:
         pytest.skip("Poppler (pdftohtml) is not installed, so printed pages cannot be read")
     folder = tmp_path_factory.mktemp("printed")
     recalculate(sorted(saved.iterdir()), folder, "pdf")
-    return {name: pages_of(folder / f"{name}.pdf") for name in STUDIES}
+    return {name: pages_of(folder / f"{name}.pdf") for name in results}
 
 
 class Page:
@@ -118,6 +120,7 @@ def test_no_page_is_empty_or_nearly_so(printed, case):
 
 
 @pytest.mark.parametrize("case", STUDIES)
+@pytest.mark.usefixtures("results")
 def test_no_table_has_an_empty_column(saved, case):
     empty, headers = [], 0
     for sheet in load_workbook(saved / f"{case}.xlsx"):
