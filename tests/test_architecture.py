@@ -17,7 +17,7 @@ import pytest
 import limitdesk
 from limitdesk import reports
 from limitdesk.analyses.isorisk.curves import iso_risk
-from limitdesk.analyses.limits.sheet import sheet_figures
+from limitdesk.analyses.limit_sheet import sheet_figures
 from limitdesk.analyses.reallocation.signals import price_limits
 from limitdesk.limits.problem.bounds import Cap
 from limitdesk.limits.problem.profit import ProfitCurves
@@ -27,7 +27,7 @@ from limitdesk.reports.excel.performance import write_performance
 from limitdesk.reports.excel.plans import write_plans
 from limitdesk.reports.excel.reallocation import write_reallocation
 from limitdesk.reports.excel.stress import write_stress
-from limitdesk.reports.limit_sheet.board import write_sheet
+from limitdesk.reports.limit_sheet.workbook import write_sheet
 from limitdesk.risk.normal import NormalRisk
 from limitdesk.risk.regulatory_charge import NormalCharge
 from limitdesk.ui.pages.frame.catalogue import ENTRIES

@@ -32,8 +32,14 @@ def path(tmp_path):
 
 
 def referenced(workbook, reference):
+    """The cells of a chart's series, which the chart must also carry itself."""
     sheet, (column, top, _, bottom) = range_to_tuple(reference.f)
-    return [workbook[sheet].cell(row, column).value for row in range(top, bottom + 1)]
+    cells = [workbook[sheet].cell(row, column).value for row in range(top, bottom + 1)]
+    cache, read = (reference.numCache, float) if hasattr(reference, "numCache") else (reference.strCache, str)
+    carried = {point.idx: read(point.v) for point in cache.pt}
+    expected = [pytest.approx(cell, rel=1e-15) if isinstance(cell, float) else cell for cell in cells]  # 16 digits
+    assert [carried.get(place) for place in range(cache.ptCount)] == expected
+    return cells
 
 
 def test_risk_report(path):

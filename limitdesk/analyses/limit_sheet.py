@@ -1,4 +1,4 @@
-"""What the limit sheet shows beside the proposal: the review, and the uses that its live formulas try."""
+"""What the limit sheet shows beside the proposal: reasons, track record, review, and the uses that its formulas try."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -6,19 +6,19 @@ from itertools import islice
 
 import numpy as np
 
-from limitdesk.analyses.review.usage import ReviewResult, review_usage
 from limitdesk.arrays import Floats, Indices
 from limitdesk.faults import Fault, InputError
 from limitdesk.risk.normal import NormalRisk
 from limitdesk.risk.uses import full_use
 from limitdesk.risk.worst_use.normal import bad_uses, worst_use
 
-from .result import LimitResult
+from .assurance import AssuranceResult, track_record
+from .limits.explanation import Explanation, explain_proposal, is_small
+from .limits.result import LimitResult
+from .review.usage import ReviewResult, review_usage
 
 MOST_FORMULA_BOOKS = 250  # the correlations take a cell for each pair
 MOST_HEDGING_BOOKS = 10  # in a parent whose corners are all listed
-
-
 MOST_CELLS = 100_000  # of all lists together, which keeps the workbook quick to write and to recalculate
 
 
@@ -27,6 +27,7 @@ class ListedUses:
     """These are the uses of a parent's books over which a spreadsheet takes its largest risk."""
 
     corners: Floats  # uses by the parent's books: each one's share of its limit
+    risks: Floats  # of each use at the proposed limits, with any margin
     complete: bool  # whatever the limits, no use that the guarantee covers is worse than all of these
 
 
@@ -34,27 +35,34 @@ class ListedUses:
 class SheetFigures:
     """These are all the figures of a limit sheet."""
 
-    limits: LimitResult
+    explanation: Explanation
+    record: AssuranceResult  # only its trials
     review: ReviewResult | None  # None without usage, or where it has faults
     review_faults: tuple[Fault, ...]
     uses: Mapping[str, ListedUses]  # empty where formulas cannot follow the risk model, or the books are too many
 
+    @property
+    def limits(self) -> LimitResult:
+        return self.explanation.limits
 
-def sheet_figures(result: LimitResult) -> SheetFigures:
+
+def sheet_figures(result: LimitResult, explanation: Explanation | None = None) -> SheetFigures:
     """Faulty usage costs only the review."""
     study, model = result.study, result.problem.model
     try:
         review, faults = review_usage(study) if study.usage else None, tuple[Fault, ...]()
     except InputError as error:
         review, faults = None, error.faults
+    uses = {}
     if (
         isinstance(model, NormalRisk)
         and len(model.cases) == 1
         and not result.promise.lowered
         and len(study.hierarchy.books) <= MOST_FORMULA_BOOKS
     ):
-        return SheetFigures(result, review, faults, listed_uses(result, model))
-    return SheetFigures(result, review, faults, {})
+        uses = listed_uses(result, model)
+    record = track_record(result, too_large=not is_small(result))
+    return SheetFigures(explanation or explain_proposal(result), record, review, faults, uses)
 
 
 def listed_uses(result: LimitResult, model: NormalRisk) -> dict[str, ListedUses]:
@@ -67,12 +75,22 @@ def listed_uses(result: LimitResult, model: NormalRisk) -> dict[str, ListedUses]
         members = hierarchy.members[name]
         corners = _all_that_matter(model, members) if result.problem.any_use else np.ones((1, len(members)))
         if corners is not None and len(corners) <= most:
-            lists[name] = ListedUses(corners, complete=result.problem.checked_on is None)
+            complete = result.problem.checked_on is None
         else:
             found = islice(_searched(model, result.book_limits, members), 3 * most)
             uses = list(dict.fromkeys(tuple(use[members].tolist()) for use in found))[:most]
-            lists[name] = ListedUses(np.array(uses), complete=False)
+            corners, complete = np.array(uses), False
+        risks = _risks(model, corners * result.book_limits[members], members)
+        lists[name] = ListedUses(corners, result.problem.margins.get(name, 1.0) * risks, complete)
     return lists
+
+
+def _risks(model: NormalRisk, used: Floats, members: Indices) -> Floats:
+    """Of each row of limits in use. Stress adds risk whichever way a book points."""
+    stress = np.broadcast_to(model.together, len(model.matrix))[members]
+    variances = (used @ model.matrix[np.ix_(members, members)] * used).sum(axis=1)
+    risks: Floats = np.sqrt(np.maximum(0, variances + ((np.abs(used) @ stress) ** 2 - (used @ stress) ** 2)))
+    return risks
 
 
 def _all_that_matter(model: NormalRisk, members: Indices) -> Floats | None:
