@@ -23,6 +23,7 @@ CHAPTERS = (  # the user's pages in the order of need, as in the README; the oth
     "terms.md",
     "editing.md",
     "limits.md",
+    "why.md",
     "assurance.md",
     "limit-sheet.md",
     "risk.md",

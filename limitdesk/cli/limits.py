@@ -5,13 +5,14 @@ from argparse import ArgumentParser
 from limitdesk.analyses.limits.design import design_limits
 from limitdesk.analyses.limits.explanation import explain_proposal, is_small
 from limitdesk.analyses.limits.recommended import recommended
-from limitdesk.exports import write_limit_sheet
+from limitdesk.exports import write_explained_sheet
 from limitdesk.faults import Fault, refuse
 from limitdesk.reports import capital
 from limitdesk.reports.common.text import paragraph, table_text
+from limitdesk.reports.limits.changes import gain_rests_on, material_changes
 from limitdesk.reports.limits.payload import limits_payload
 from limitdesk.reports.limits.promise import guarantee
-from limitdesk.reports.limits.reasons import gain_rests_on, material_changes, short_reason, why
+from limitdesk.reports.limits.reasons import short_reason, why
 from limitdesk.reports.limits.tables import constraints_table, demands_table, limit_table
 from limitdesk.reports.limits.wording import headline, offer, remarks
 
@@ -69,4 +70,6 @@ def run(call: Call) -> Output:
         "\n".join(map(paragraph, remarks(result))),
         paragraph(offer(recommended(call.study))),
     ]
-    return Output(blocks, result.warnings, limits_payload(explanation), lambda path: write_limit_sheet(result, path))
+    return Output(
+        blocks, result.warnings, limits_payload(explanation), lambda path: write_explained_sheet(explanation, path)
+    )

@@ -46,7 +46,7 @@ BACKTEST_COLUMNS = (
     Column("expected_exceptions", "Expected", Kind.NUMBER, "Exceptions that a right VaR has on average.", decimals=1),
     ZONE,
     Column("multiplier", "Multiplier", Kind.NUMBER, "Basel's, from the latest 250 days; only at 99%.", decimals=2),
-    Column("kupiec", "Kupiec's ratio", Kind.NUMBER, "Grows with too many exceptions, or too few.", decimals=2),
+    Column("kupiec", "Test statistic", Kind.NUMBER, "Grows with too many exceptions, or too few.", decimals=2),
     Column("p_value", "p-value", Kind.RATE, "Below 5%, Kupiec's test rejects the VaR."),
 )
 PROPOSAL_COLUMNS = (

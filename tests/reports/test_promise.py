@@ -10,7 +10,7 @@ import pytest
 from dated_support import MEASURES, dated_study, drifting_books, measured, real_books, worst_on
 from limitdesk import design_limits
 from limitdesk.analyses.tradeoff.designs import with_design
-from limitdesk.reports.limits.promise import guarantee, promise_in_short, promise_terms
+from limitdesk.reports.limits.promise import guarantee, promise_in_short
 from limitdesk.reports.limits.wording import gain_in_words, headline
 from limitdesk.study.editing.edits import set_portfolio, set_setting
 from support import flat_study
@@ -54,7 +54,7 @@ def test_the_sentences_say_no_more_than_is_so(measure, uses, stress, assurance):
         assert any_use <= figure(proven, "it can reach") == figure(short, "it can reach")
     if result.demands[1].met or result.demands[2].met:
         assert any_use <= result.top.limit * (1 + 1e-9)
-    words = " ".join([short, promise_terms(result.promise), result.demands[1].finding, *others])
+    words = " ".join([short, result.demands[1].finding, *others])
     assert ("estimated chance of 90%" in short) == bool(assurance and not unconditional)
     assert ("on past data only" in short) == (not assurance and not unconditional)
     assert ("Not claimed: that the limits hold next year" in words) == ("on past data only" in short)
@@ -71,7 +71,7 @@ def test_least_uses_are_named_and_true():
     assert measured(scaled @ uses.T, "normal").max() == pytest.approx(100)
     assert "at any use of the limits that keeps D in place" in headline(result)
     assert "D uses at least 50% of its limit; none turns from long to short but B (to -100%)" in guarantee(result)[-1]
-    assert "but for the least use set for D" in result.demands[2].finding
+    assert "but for the minimum use set for D" in result.demands[2].finding
 
 
 def test_the_data_behind_a_promise_are_named():

@@ -33,7 +33,7 @@ COMMANDS = ("risk", "allocate", "limits", "assurance", "isorisk Rates Credit", "
             "performance", "stress", "tradeoff", "review", "plans")  # fmt: skip
 JARGON = re.compile(
     r"Problem [IV]+\b|[Tt]urns? round|(Least|Most) (position|exposure)|[Tt]yped case|[Ss]uper trader|[Uu]ndercut"
-    r"|Hallerbach|Theiler|Froot|Sandwall|Ledoit|Euler share|\(\d+\.\d+\)"
+    r"|Straßberger|Hallerbach|Theiler|Froot|Sandwall|Ledoit|Euler share|\(\d+\.\d+\)"
 )
 OTHER_RATIOS = re.compile(r"RORAC|\bROE\b|Return on|Return after|[Mm]arginal return|Realised return")
 FIELDS = [*SETTINGS.values(), *(field for table in ROW_TABLES.values() for field in table.columns.values())]

@@ -9,7 +9,7 @@ from limitdesk.faults import refuse
 from limitdesk.formats import Kind, Value
 from limitdesk.reports.common.phrases import measure_name
 from limitdesk.reports.common.table import Column, Table
-from limitdesk.reports.limits.reasons import RANGE_COLUMNS, range_cells
+from limitdesk.reports.limits.changes import RANGE_COLUMNS, range_cells
 from limitdesk.reports.limits.tables import LIMIT_COLUMNS, limit_table
 from limitdesk.reports.limits.wording import price_in_words
 from limitdesk.reports.risk import RISK_COLUMNS, risk_table

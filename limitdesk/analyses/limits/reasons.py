@@ -79,5 +79,5 @@ def hedge_warnings(risk: RiskResult, reasons: dict[str, Reason], today: Floats, 
                 f"risk: without it, today's would be {reason.total_without / total - 1:.0%} higher"
             )
             pinned = risk.study.hierarchy.portfolios[book].pinned_limit is not None
-            advice = "" if pinned else ". A min_limit of today's size would keep it"
+            advice = "" if pinned else ". A floor of today's size would keep it"
             yield Fault(message + advice, "portfolios", book, "pinned_limit" if pinned else "min_limit")

@@ -85,7 +85,7 @@ def _independent(above: Mapping[str, float], reached: Aggregation, promise: Prom
             unproven.append(name)
     if unproven:
         return None, f"No reliance on a hedge was found under {listed(unproven, 4)}, but that is not proven."
-    mandated = f", but for the least use set for {listed(list(promise.standing), 4)}" if promise.standing else ""
+    mandated = f", but for the minimum use set for {listed(list(promise.standing), 4)}" if promise.standing else ""
     return True, f"Every book has its own limit, and {promise.where} none counts on another book's hedge{mandated}."
 
 

@@ -33,7 +33,7 @@ def hurdle_warnings(study: Study, rates: Floats) -> Iterator[Fault]:
         (rates > 1, "above 100%; check that capital_factor turns a limit into a year's capital"),
     ):
         if books := [book for book, is_odd in zip(study.hierarchy.books, odd, strict=True) if is_odd]:
-            yield Fault(f"the Froot-Stein rate of {listed(books)} is {message}", "portfolios", books[0], "hurdle_rate")
+            yield Fault(f"by risk, the hurdle of {listed(books)} is {message}", "portfolios", books[0], "hurdle_rate")
 
 
 def _two_factor_rates(risk: RiskResult, wanted: np.typing.NDArray[np.bool_]) -> Floats:
@@ -46,7 +46,7 @@ def _two_factor_rates(risk: RiskResult, wanted: np.typing.NDArray[np.bool_]) -> 
         deviations, total_risk = risk.scenarios.losses.std(axis=1, ddof=1), risk.portfolios[study.hierarchy.top].risk
     riskless = [b for b, unknown in zip(study.hierarchy.books, wanted & (risk.book_risks == 0), strict=True) if unknown]
     if riskless or total_risk <= 0:
-        message = "is needed: without risk today there are no covariances for the Froot-Stein rule"
+        message = "is needed: without risk today there are no covariances for a hurdle by risk"
         raise InputError(
             Fault(message, "portfolios", book, "hurdle_rate") for book in riskless or study.hierarchy.books
         )
@@ -66,7 +66,7 @@ def _market_correlations(risk: RiskResult, wanted: np.typing.NDArray[np.bool_]) 
     if not (missing := [row.name for row, gap in zip(rows, wanted & np.isnan(typed), strict=True) if gap]):
         return np.where(np.isnan(typed), 0.0, typed)
     if not index:
-        message = f"is blank for {listed(missing)}; the Froot-Stein rule needs it, or the setting market_index"
+        message = f"is blank for {listed(missing)}; a hurdle by risk needs it, or the setting market_index"
         raise InputError([Fault(message, "portfolios", missing[0], "index_correlation")])
     if unknown := [book for book in missing if book in study.loan_books]:
         message = "is needed for a book of loans or assets: the market data do not show its losses"

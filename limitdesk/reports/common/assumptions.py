@@ -10,6 +10,8 @@ from limitdesk.study.strategy import SIZES
 from .phrases import money, risk_in_words
 from .table import Column, Table
 
+OF_THE_PROPOSAL = ("max_change", "elasticity", "increase_needs_use", "profit_error")
+
 
 def assumptions_table(risk: RiskResult) -> Table:
     settings = risk.study.settings
@@ -52,6 +54,7 @@ def assumptions_table(risk: RiskResult) -> Table:
     if settings.regulation != "none":
         rows.append(("Regulation", SETTINGS["regulation"].choices[settings.regulation]))
         further += [*TIERS[settings.regulation], "market_multiplier"]
+    further += [name for name in OF_THE_PROPOSAL if getattr(settings, name) is not None]
     for name in ("capital", "hurdle_rate", "capital_factor", *further, "rounding", "warning_level"):
         field, value = SETTINGS[name], getattr(settings, name)
         is_money = field.kind is Kind.AMOUNT and value is not None

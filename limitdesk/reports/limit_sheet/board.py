@@ -23,8 +23,9 @@ from limitdesk.files.xlsx.worksheet import (
 )
 from limitdesk.reports.common.table import Table
 from limitdesk.reports.excel.table_sheet import OVER, ROW, column_widths, write_table
+from limitdesk.reports.limits.changes import gain_rests_on, material_changes, range_cells
 from limitdesk.reports.limits.promise import guarantee, promise_in_short
-from limitdesk.reports.limits.reasons import gain_rests_on, material_changes, range_cells, short_reason
+from limitdesk.reports.limits.reasons import short_reason
 from limitdesk.reports.limits.tables import DAYS_ABOVE, limit_table
 from limitdesk.reports.limits.wording import gain_in_words, headline
 

@@ -161,7 +161,7 @@ def _colour_verdicts(sheet: Worksheet, cells: str) -> None:
 
 def _explanation(result: LimitResult, uses: Mapping[str, ListedUses]) -> list[str]:
     reach = (
-        "the largest over the listed uses, in which each book is full or at its least use"
+        "the largest over the listed uses, in which each book is full or at its minimum use"
         if result.problem.any_use
         else "with every book at its limit; it can be higher while a hedging book stands idle"
     )

@@ -1,4 +1,4 @@
-"""What the board reads beside the limits, and what is left for the appendix."""
+"""What the board reads beside the limits."""
 
 from limitdesk.analyses.limit_sheet import SheetFigures
 from limitdesk.analyses.limits.result import LimitResult
@@ -9,12 +9,9 @@ from limitdesk.reports.assurance import record_headline
 from limitdesk.reports.common.columns import VERDICTS
 from limitdesk.reports.common.phrases import risk_in_words
 from limitdesk.reports.data_check import in_one_line
-from limitdesk.reports.limits.wording import remarks
+from limitdesk.reports.limits.wording import weighty_remarks
 from limitdesk.study.portfolio import COLUMNS
 from limitdesk.study.settings import SETTINGS
-
-# How the remarks begin that qualify nothing which the board signs. Any other remark, a new one too, is the board's.
-_LESSER = ("Limits are multiples of", "There are too many uses", "The limits hold, but", "Nothing but the capital")
 
 
 def terms(result: LimitResult) -> str:
@@ -37,7 +34,7 @@ def cautions(figures: SheetFigures) -> list[str | Fault]:
     said: list[str | Fault] = [
         *unmet,
         *map(_plainly, in_one_line(warnings)),
-        *(each for each in remarks(result) if not each.startswith(_LESSER)),
+        *weighty_remarks(result),
     ]
     if figures.review_faults:
         said += ["The review of usage is left out, because its table has faults.", *figures.review_faults]
@@ -67,7 +64,3 @@ def _plainly(warning: str | Fault) -> str:
         field = COLUMNS.get(warning.column)
         place = f"{warning.row} ({field.label.lower()})" if field else warning.row
     return (f"{place}: {warning.message}" if place else str(warning)).rstrip(".") + "."
-
-
-def lesser_remarks(result: LimitResult) -> list[str]:
-    return [each for each in remarks(result) if each.startswith(_LESSER)]

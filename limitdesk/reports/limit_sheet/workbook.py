@@ -22,11 +22,11 @@ from limitdesk.reports.limits.tables import (
     profit_inputs_table,
     profit_points_table,
 )
+from limitdesk.reports.limits.wording import lesser_remarks
 from limitdesk.reports.risk import risk_table
 
 from .board import add_board_sheet, board_table, filled
 from .formula_sheet import add_formula_sheet, why_no_formulas
-from .wording import lesser_remarks
 
 MOST_BARS = 30
 

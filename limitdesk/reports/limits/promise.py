@@ -33,18 +33,6 @@ def promise_in_short(result: LimitResult) -> str:
     return f"{said} {_breaches(promise.breaches)}" if promise.breaches else said
 
 
-def promise_terms(promise: Promise) -> str:
-    """For the top of the limit sheet."""
-    if not promise.holds:
-        return "Guarantee: none"
-    guarantee = f"Guarantee: {'any' if promise.any_use else 'full'} use"
-    if promise.always:
-        return f"{guarantee}, whatever the correlations"
-    if promise.assurance:
-        return f"{guarantee}  ·  Assurance: {percent(promise.assurance)} {promise.when}"
-    return f"{guarantee}, {promise.where} only"
-
-
 def guarantee(result: LimitResult) -> list[str]:
     """The promise in full: a paragraph each for what is proven, what is estimated and what is assumed."""
     promise = result.promise
@@ -98,7 +86,7 @@ def _proven(result: LimitResult) -> str:
         )
     said = f"{_uses(promise)}, every limit above the books holds and {stays}."
     if promise.counts_on_hedges:
-        said += f" This counts on hedges: with books at their least use, it can reach {money(study, promise.worst)}."
+        said += f" This counts on hedges: with books at their minimum use, it can reach {money(study, promise.worst)}."
     if promise.stress and result.risk.scenarios is None:
         said += f" That is with the correlations moved {percent(promise.stress)} of the way to 1."
     elif promise.stress == 1:
@@ -137,7 +125,7 @@ def _assumed(result: LimitResult) -> str:
     assumed = ["each book keeps its own limit"]
     if not promise.always:
         assumed.append("each keeps today's mix of positions")
-        assumed += ["each uses all of its limit, whatever its least use"] * (not promise.any_use)
+        assumed += ["each uses all of its limit, whatever its minimum use"] * (not promise.any_use)
         assumed += [f"{book} uses at least {percent(use)} of its limit" for book, use in promise.standing.items()]
         turning = listed([f"{book} (to {percent(use)})" for book, use in promise.turning.items()], 8)
         assumed.append(f"none turns from long to short{f' but {turning}' if turning else ''}")

@@ -1,44 +1,26 @@
-"""Why each limit moves, and what the gain rests on, in the same sentences on screen and on paper."""
+"""Why each limit moves, in the same sentences on screen and on paper."""
 
 from collections.abc import Iterator, Mapping
 
 from limitdesk.analyses.limits.explanation import Explanation
 from limitdesk.analyses.limits.pins import PinCost
-from limitdesk.analyses.limits.ranges import LimitRange, Range, Ranges
+from limitdesk.analyses.limits.ranges import Ranges
 from limitdesk.analyses.limits.reasons import Reason
 from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.faults import listed
-from limitdesk.formats import Kind, Value, abbreviated, amount, percent
+from limitdesk.formats import Kind, abbreviated, amount, percent
 from limitdesk.limits.problem.bounds import Bound
 from limitdesk.limits.problem.demands import FULLY
 from limitdesk.reports.common.columns import TODAY_LIMIT, amount_scale
 from limitdesk.reports.common.phrases import measure_name, money
 from limitdesk.reports.common.table import Column, Table, without_blank_columns
-from limitdesk.study.defaults import curve_of, elasticity_of, quoted_profit
+from limitdesk.study.defaults import quoted_profit
 from limitdesk.study.portfolio import COLUMNS
 from limitdesk.study.settings import SETTINGS
 
+from .changes import RANGE_COLUMNS, gain_range, limit_range, range_cells
 from .tables import DAYS_ABOVE
-from .wording import objective_change
-
-MATERIAL = 0.1  # of today's limit
-SURVIVES = {True: "Yes", False: "No", None: None}
-RANGE_COLUMNS = (
-    Column("low", "Range from", help="The best limit lies above this in 19 of 20 trials with other profits."),
-    Column("high", "Range to", help="The best limit lies below this in 19 of 20 trials with other profits."),
-    Column("survives", "Survives", Kind.TEXT, "Whether the whole range lies on the proposed side of today's limit."),
-)
-
-
-def material_changes(result: LimitResult) -> list[str]:
-    """The books that get their first limit or move by a tenth or more, the largest move first."""
-    moves = {}
-    for book in result.study.hierarchy.books:
-        row = result.portfolios[book]
-        move = row.limit if row.change is None else row.change
-        if move and abs(move) >= (MATERIAL - 1e-9) * (row.limit - move):
-            moves[book] = abs(move)
-    return sorted(moves, key=lambda book: -moves[book])
+from .wording import about, about_signed, objective_change
 
 
 def short_reason(result: LimitResult, book: str) -> str:
@@ -56,50 +38,10 @@ def why(result: LimitResult, name: str, explanation: Explanation | None, ranges:
         said += [_keep(result, name, explanation), _partners(explanation.partners[name])]
     said += [_hedge(result, name), _usage(result, name)]
     if ranges and name in ranges.limits and hierarchy.portfolios[name].pinned_limit is None:
-        said.append(_limit_range(ranges, ranges.limits[name]))
+        said.append(limit_range(ranges, ranges.limits[name]))
     if ranges and name == hierarchy.top:
         said.append(gain_range(result, ranges))
     return [each for each in said if each]
-
-
-def gain_rests_on(explanation: Explanation) -> list[str]:
-    result, ranges = explanation.limits, explanation.ranges
-    study = result.study
-    rows = [study.hierarchy.portfolios[book] for book in study.hierarchy.books]
-    bends = {elasticity_of(study, row) for row in rows if (quoted_profit(study, row) or 0) > 0}
-    said = "The books use their new limits as fully as they use today's, and earn their expected profits."
-    if bends:
-        low, high = min(bends), max(bends)
-        more = f"{1.1**low - 1:.1%}" + f" to {1.1**high - 1:.1%}" * (high > low)
-        bend = f"{low:g}" + f" to {high:g}" * (high > low)
-        said += f" A tenth more limit is taken to bring {more} more profit (elasticity {bend})"
-        said += ", unless a book has its own table" * any(curve_of(study, row) == "table" for row in rows)
-        said += "; that is a judgement, not a measurement."
-    if ranges is None:
-        return [said, "How much an error in them would matter was not tried."]
-    return [said, gain_range(result, ranges)]
-
-
-def gain_range(result: LimitResult, ranges: Ranges) -> str:
-    said = (
-        f"If each book's profit and elasticity are off by up to {percent(ranges.error)}, independently, the change "
-        f"in yearly profit is {_between(ranges.gain)} in nine of ten trials"
-    )
-    if ranges.from_mix and result.split and abs(result.split.risk_ratio - 1) >= 5e-4:
-        said += f", and the part from the new mix {_between(ranges.from_mix)}"
-    changed = [book for book in material_changes(result) if book in ranges.limits]
-    changed = [book for book in changed if ranges.limits[book].survives is not None]
-    if not changed:
-        return f"{said}."
-    doubtful = [book for book in changed if not ranges.limits[book].survives]
-    kept = f"Changes of a tenth or more that survive such errors: {len(changed) - len(doubtful)} of {len(changed)}"
-    return f"{said}. {kept}{f'; in doubt: {listed(doubtful, 5)}' * bool(doubtful)}."
-
-
-def range_cells(ranges: Ranges | None, name: str) -> dict[str, Value]:
-    if ranges is None or (found := ranges.limits.get(name)) is None:
-        return dict.fromkeys(column.key for column in RANGE_COLUMNS)
-    return {"low": found.low, "high": found.high, "survives": SURVIVES[found.survives]}
 
 
 def reasons_table(explanation: Explanation) -> Table:
@@ -122,18 +64,6 @@ def reasons_table(explanation: Explanation) -> Table:
         profits = quoted_profit(study, portfolio), to_keep
         rows.append((book, portfolio.limit, row.limit, *ranged, row.days_above, *profits, short_reason(result, book)))
     return without_blank_columns(Table("Reasons", columns, tuple(rows), amount_scale(result.risk)))
-
-
-def _about(value: float) -> str:
-    return abbreviated(float(f"{value:.3g}"))
-
-
-def _signed(value: float) -> str:
-    return f"{'+' * (value > 0)}{_about(value)}"
-
-
-def _between(found: Range) -> str:
-    return f"between {_signed(found.low)} and {_signed(found.high)}"
 
 
 def _way(value: float, size: float) -> int:
@@ -183,21 +113,21 @@ def _margin(result: LimitResult, reason: Reason, *, in_full: bool, way: int, at_
     """What a lot of limit earns against what it costs."""
     lot = result.lot
     which = f"its {'last' if way < 0 else 'next'} {abbreviated(lot)}"
-    earns = f"{'earns' if reason.earns > 0 else 'loses'} {_about(abs(reason.earns) * lot)} a year"
+    earns = f"{'earns' if reason.earns > 0 else 'loses'} {about(abs(reason.earns) * lot)} a year"
     earns = earns if reason.earns else "earns nothing"
     if not in_full:
         cost = (reason.charges + reason.scarcity) * lot
         where = listed(
             [_room(bound) for bound in reason.scarce[:1] if reason.scarcity > 0] + ["charges"] * (reason.charges > 0)
         )
-        costs = f"costs {_about(cost)}{f' in {where}' if where else ''}" if cost > 0 else f"saves {_about(-cost)}"
+        costs = f"costs {about(cost)}{f' in {where}' if where else ''}" if cost > 0 else f"saves {about(-cost)}"
         return f"I{which[1:]} {earns} and {costs if cost else 'costs nothing'}."
     said = ("At today's limit" if at_today else "At the proposed limit") + f", {which} {earns}"
     if reason.charges:
-        said += f" and is {'charged' if reason.charges > 0 else 'credited'} {_about(abs(reason.charges) * lot)}"
+        said += f" and is {'charged' if reason.charges > 0 else 'credited'} {about(abs(reason.charges) * lot)}"
     if not reason.scarcity:
         return f"{said}. It takes no room that another book needs."
-    room, worth = listed(list(dict.fromkeys(map(_room, reason.scarce))), 3), _about(abs(reason.scarcity) * lot)
+    room, worth = listed(list(dict.fromkeys(map(_room, reason.scarce))), 3), about(abs(reason.scarcity) * lot)
     return f"{said}. It {'takes' if reason.scarcity > 0 else 'frees'} {room} that would earn {worth} in other books."
 
 
@@ -252,7 +182,7 @@ def _pinned_desk(result: LimitResult, name: str) -> str:
 
 
 def _moves(moves: Mapping[str, float]) -> str:
-    return listed([f"{book} ({_signed(move)})" for book, move in moves.items()], 4)
+    return listed([f"{book} ({about_signed(move)})" for book, move in moves.items()], 4)
 
 
 def _pin(result: LimitResult, pin: PinCost) -> str:
@@ -295,7 +225,7 @@ def _hedge(result: LimitResult, name: str) -> str:
     said = f"It is a hedge: without it, today's total {measure_name(result.study)} would be "
     said += f"{reason.total_without / total - 1:.0%} higher."
     if result.problem.any_use and name not in result.promise.standing:
-        said += " The guarantee does not count on it, since it may stand idle; a least use would change that."
+        said += " The guarantee does not count on it, since it may stand idle; a minimum use would change that."
     return said
 
 
@@ -310,12 +240,3 @@ def _usage(result: LimitResult, name: str) -> str:
             f"Its reported usage peaked at {amount(row.peak_usage)}, and was above the proposed limit on {days}."
         )
     return " ".join(said)
-
-
-def _limit_range(ranges: Ranges, found: LimitRange) -> str:
-    best = f"{amount(found.low)} to {amount(found.high)}" if found.high > found.low else f"still {amount(found.low)}"
-    verdict = {True: " The change survives.", False: " The change is in doubt.", None: ""}[found.survives]
-    return (
-        f"With profits and elasticities off by up to {percent(ranges.error)}, its best limit is {best} in nine of "
-        f"ten trials.{verdict}"
-    )

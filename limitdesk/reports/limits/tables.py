@@ -113,7 +113,7 @@ def demands_table(result: LimitResult) -> Table:
         (today.statement, VERDICTS[today.met], today.finding, VERDICTS[proposed.met], proposed.finding)
         for today, proposed in zip(result.demands_today, result.demands, strict=True)
     )
-    note = f"Straßberger's four demands on a limit system, checked {promise.where_stressed}"
+    note = f"Four demands on a limit system, checked {promise.where_stressed}"
     note += f", and against the assurance {promise.when}." if promise.assurance else "."
     return Table("Four demands", tuple(Column(key, label, Kind.TEXT) for key, label in columns), rows, note=note)
 

@@ -76,6 +76,10 @@ def _sources(result: LimitResult, split: GainSplit) -> str:
 
 def remarks(result: LimitResult) -> list[str]:
     """What a reader would otherwise ask about the proposal."""
+    return [*weighty_remarks(result), *lesser_remarks(result)]
+
+
+def weighty_remarks(result: LimitResult) -> list[str]:
     study, problem = result.study, result.problem
     capital, said = study.settings.risk_budget, []
     promise = result.promise
@@ -103,7 +107,7 @@ def remarks(result: LimitResult) -> list[str]:
         for book, use in promise.standing.items()
         if measured and result.risk.portfolios[book].risk < use * result.portfolios[book].limit * (1 - TOLERANCE)
     ]:
-        said.append(f"Today's risk of {listed(below, 6)} is below the least use that the proposal counts on.")
+        said.append(f"Today's risk of {listed(below, 6)} is below the minimum use that the proposal counts on.")
     for name, row in result.portfolios.items():
         if row.reach < FULLY * (study.hierarchy.portfolios[name].pinned_limit or 0):
             said.append(
@@ -111,10 +115,6 @@ def remarks(result: LimitResult) -> list[str]:
             )
     if (reached := result.top.reach) < FULLY * capital:
         said.append(f"{money(study, capital - reached)} of the capital stays unused: {_why_unused(result)}.")
-    if step := study.settings.rounding:
-        said.append(
-            f"Limits are multiples of {amount(step)}; rounding costs {objective_change(result, result.rounding_cost)}."
-        )
     if result.status == "feasible":
         floor = (
             ""
@@ -123,13 +123,23 @@ def remarks(result: LimitResult) -> list[str]:
         )
         which = "The trading book's regulatory VaR" if problem.model.is_convex else "Scenario VaR"
         said.append(f"{which} is not convex: these limits are feasible, but not proven the best.{floor}")
+    if study.settings.rounding and result.misses_equation:
+        said.append("Round limits meet an exact funding or constraint only to within half a rounding step.")
+    return said
+
+
+def lesser_remarks(result: LimitResult) -> list[str]:
+    """Those that qualify nothing which a board signs."""
+    study, problem, promise, said = result.study, result.problem, result.promise, []
+    if step := study.settings.rounding:
+        said.append(
+            f"Limits are multiples of {amount(step)}; rounding costs {objective_change(result, result.rounding_cost)}."
+        )
     if problem.ratio and not problem.scale_is_fixed:
         said.append(
             "Nothing but the capital fixes the size of the limits, so the proposal is the best profit within it; "
             "smaller limits may have a higher RAROC."
         )
-    if step and result.misses_equation:
-        said.append("Round limits meet an exact funding or constraint only to within half a rounding step.")
     gap, name = max((row.proof_gap, name) for name, row in result.portfolios.items())
     if problem.any_use and gap and not promise.assurance:
         said.append(
@@ -166,3 +176,11 @@ def _why_unused(result: LimitResult) -> str:
     if held:
         return f"the bounds on {listed(held, 4)} bind first, and elsewhere more limit earns no more than it costs"
     return "more limit would earn less than its hurdle"
+
+
+def about(value: float) -> str:
+    return abbreviated(float(f"{value:.3g}"))
+
+
+def about_signed(value: float) -> str:
+    return f"{'+' * (value > 0)}{about(value)}"

@@ -7,7 +7,8 @@ import pytest
 
 from limitdesk import Constraint, design_limits, example_study
 from limitdesk.analyses.limits.explanation import explain_proposal
-from limitdesk.reports.limits.reasons import gain_rests_on, material_changes, short_reason, why
+from limitdesk.reports.limits.changes import gain_rests_on, material_changes
+from limitdesk.reports.limits.reasons import short_reason, why
 from limitdesk.study.editing.edits import set_portfolio, set_portfolio_cells, set_setting
 from support import flat_study, random_study
 

@@ -91,7 +91,7 @@ def test_limits_set_by_a_loose_proof_hold_and_show_the_gap(rounding, monkeypatch
 def test_full_use_says_how_far_an_idle_hedge_breaks_it():
     result = design_limits(flat_study(-0.875, [ROOT, ROOT], capital=10.0, guarantee="full_use"))
     assert result.top.any_use == pytest.approx(20)
-    assert "at their least use, it can reach 20" in guarantee(result)[0]
+    assert "at their minimum use, it can reach 20" in guarantee(result)[0]
     assert [demand.met for demand in result.demands] == [True, False, False, True]
 
 

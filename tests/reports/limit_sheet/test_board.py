@@ -13,8 +13,9 @@ from limitdesk.examples.catalogue import example_study
 from limitdesk.exports import write_limit_sheet
 from limitdesk.faults import Fault
 from limitdesk.reports.assurance import record_headline
+from limitdesk.reports.limits.changes import gain_rests_on
 from limitdesk.reports.limits.promise import guarantee
-from limitdesk.reports.limits.reasons import gain_rests_on, short_reason
+from limitdesk.reports.limits.reasons import short_reason
 from limitdesk.reports.limits.tables import limit_table
 from limitdesk.reports.limits.wording import headline, remarks
 from support import flat_study, random_study

@@ -14,7 +14,7 @@ from openpyxl import load_workbook
 from limitdesk import Grid, Portfolio, Settings, Study, design_limits, write_limit_sheet
 from limitdesk.examples.catalogue import EXAMPLES
 from limitdesk.files.xlsx.worksheet import NAVY
-from limitdesk.reports.limits.reasons import material_changes
+from limitdesk.reports.limits.changes import material_changes
 from support import random_study
 from workbook_support import recalculate
 

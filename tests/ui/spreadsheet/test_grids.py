@@ -16,7 +16,7 @@ from limitdesk.study.study import GRIDS, RECORDS
 from limitdesk.ui import numerals, preferences
 from limitdesk.ui.models.portfolios import KEYS
 from limitdesk.ui.pages.frame.catalogue import ENTRIES
-from limitdesk.ui.pages.hierarchy import HierarchyPage
+from limitdesk.ui.pages.limits.page import LimitsPage
 from limitdesk.ui.spreadsheet.navigation import SpreadsheetView
 from window_support import PATIENCE_MS, settle
 
@@ -314,7 +314,7 @@ def test_paste_table_follows_the_locale_and_the_unit_also_in_the_worker(window, 
 
 def test_a_dragged_width_outlasts_other_studies_and_the_page(window, qtbot, tmp_path):
     settings = QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
-    pages = [HierarchyPage(window.figures) for _ in range(2)]
+    pages = [LimitsPage(window.figures) for _ in range(2)]
     for page in pages:
         qtbot.addWidget(page)
         preferences.keep_splitters(page, "Hierarchy", settings)

@@ -28,7 +28,7 @@ MARKET_TABLES = "prices returns instruments correlations covariance positions"
 PAGES = {
     "Limits": PageEntry(
         "What are today's risk and limits, and what is proposed?",
-        TabEntry("Limits", "hierarchy.HierarchyPage", "limits.md", "portfolios profit_points"),
+        TabEntry("Limits", "limits.page.LimitsPage", "limits.md", "portfolios profit_points settings"),
     ),
     "Risk": PageEntry(
         "How bad can losses be, and who consumes the capital?", TabEntry("Risk", "risk.RiskPage", "risk.md")

@@ -1,20 +1,15 @@
 """The study's settings as a form."""
 
-from functools import partial
-
 from PySide6.QtCore import QEvent, QSettings, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
-from PySide6.QtWidgets import QApplication, QComboBox, QGridLayout, QLineEdit
+from PySide6.QtWidgets import QApplication, QGridLayout
 
 from limitdesk.faults import Fault, listed
 from limitdesk.formats import Kind
 from limitdesk.study import Study
-from limitdesk.study.editing import edits
-from limitdesk.study.fields import Field
 from limitdesk.study.settings import SETTINGS
 
 from ...document.figures import Figures
-from ...models.base import input_text, parsed
+from ...setting_editor import SettingChoice, SettingLine
 from ...widgets import column, label, panel, prose, scrolling
 from ..frame.page import MARGIN, Page
 from .fold import Fold
@@ -74,22 +69,6 @@ GROUPS = {
 EVERYDAY = 3  # the first groups; the others start folded
 
 
-class _Choice(QComboBox):
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        event.ignore()  # scrolling the page must not change a setting
-
-
-class _SettingLine(QLineEdit):
-    def event(self, event: QEvent) -> bool:
-        """Unless the user is in the middle of typing, undo and redo belong to the study."""
-        claiming = event.type() == QEvent.Type.ShortcutOverride and not self.isModified()
-        keys = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
-        if claiming and isinstance(event, QKeyEvent) and (any(map(event.matches, keys)) or event.key() == Qt.Key.Key_Y):
-            event.ignore()
-            return False
-        return super().event(event)
-
-
 class GeneralTab(Page):
     """This tab edits the study's settings as a form."""
 
@@ -97,7 +76,7 @@ class GeneralTab(Page):
 
     def __init__(self, figures: Figures, preferences: QSettings) -> None:
         super().__init__(figures)
-        self.editors: dict[str, QLineEdit | QComboBox] = {}
+        self.editors: dict[str, SettingLine | SettingChoice] = {}
         self.folds: dict[str, Fold] = {}
         names_width = max(self.fontMetrics().horizontalAdvance(field.label) for field in SETTINGS.values())
         for place, (group, names) in enumerate(GROUPS.items()):
@@ -107,9 +86,8 @@ class GeneralTab(Page):
             form.setColumnMinimumWidth(0, names_width)
             form.setColumnStretch(2, 1)
             for line, field in enumerate(SETTINGS[name] for name in names):
-                editor = self._choice(field) if field.kind is Kind.CHOICE else self._line(field)
+                editor = (SettingChoice if field.kind is Kind.CHOICE else SettingLine)(self.document, field)
                 editor.setFixedWidth(40 * self.fontMetrics().averageCharWidth())
-                editor.setAccessibleName(field.label)
                 self.editors[field.name] = editor
                 for across, widget in enumerate((label(field.label, wrap=False), editor, prose(field.help, "hint"))):
                     form.addWidget(widget, line, across)
@@ -118,13 +96,8 @@ class GeneralTab(Page):
         self.setLayout(column(self._area))
 
     def refresh(self) -> None:
-        for name, editor in self.editors.items():
-            value = getattr(self.document.study.settings, name)
-            if isinstance(editor, QComboBox):
-                editor.setCurrentIndex(0 if value is None else editor.findData(value))
-            elif not editor.isModified() and editor.text() != (text := input_text(SETTINGS[name], value)):
-                editor.setText(text)
-                editor.setCursorPosition(0)
+        for editor in self.editors.values():
+            editor.refresh()
         settings, usual = self.document.study.settings, Study().settings
         for group, names in GROUPS.items():  # a folded setting must not act unseen
             changed = [SETTINGS[name].label for name in names if getattr(settings, name) != getattr(usual, name)]
@@ -138,30 +111,3 @@ class GeneralTab(Page):
             self._area.ensureWidgetVisible(editor)
             editor.setFocus(Qt.FocusReason.TabFocusReason)
         return editor is not None
-
-    def _choice(self, field: Field) -> QComboBox:
-        box = _Choice()
-        if field.default is None:
-            box.addItem("Not set")
-        for value, text in field.choices.items():
-            box.addItem(text, value)
-        box.activated.connect(lambda: self._set(field, box.currentData() or ""))
-        return box
-
-    def _line(self, field: Field) -> QLineEdit:
-        line = _SettingLine(placeholderText="YYYY-MM-DD" if field.kind is Kind.DATE else "Not set")
-        line.editingFinished.connect(partial(self._commit, field, line))
-        return line
-
-    def _commit(self, field: Field, line: QLineEdit) -> None:
-        if line.isModified():
-            line.setModified(False)
-            self._set(field, line.text())
-            self.refresh()
-            line.setText(line.text())  # forgets the field's own undo history
-
-    def _set(self, field: Field, text: str) -> None:
-        def changed(study: Study) -> Study:
-            return edits.set_setting(study, field.name, parsed(field, text, "settings", field.name, "value"))
-
-        self.document.edit(f"Set {field.label.lower()}", changed)

@@ -1,4 +1,4 @@
-"""The everyday page: the hierarchy with its risk, limits and inputs."""
+"""The everyday page: the tree with its risk, limits and inputs."""
 
 from collections.abc import Collection
 from functools import partial
@@ -12,16 +12,16 @@ from limitdesk.study import Settings, Study
 from limitdesk.study.editing import edits
 from limitdesk.study.settings import SETTINGS
 
-from .. import numerals
-from ..document.figures import Figures
-from ..models.portfolios import KEYS, PROPOSAL, VIEWS, PortfolioModel
-from ..setting_editor import SettingLine
-from ..spreadsheet.views import TreeView
-from ..widgets import action, column, label, panel, prose, row, tool
-from .frame.page import MARGIN, Page
-from .limits.choices import Choices
-from .limits.why import WhyPanel
-from .parts.profit_panel import ProfitPanel
+from ... import numerals
+from ...document.figures import Figures
+from ...models.portfolios import KEYS, PROPOSAL, VIEWS, PortfolioModel
+from ...setting_editor import SettingLine
+from ...spreadsheet.views import TreeView
+from ...widgets import action, column, label, panel, prose, row, tool
+from ..frame.page import MARGIN, Page
+from .choices import Choices
+from .profit_panel import ProfitPanel
+from .why import WhyPanel
 
 MEASURED = 200  # lines
 RANGES_HINT = "A range holds nine of ten trials with errors up to this share, such as 20%."
@@ -35,7 +35,7 @@ SPECIALIST = {
 }
 
 
-class HierarchyPage(Page):
+class LimitsPage(Page):
     """This page shows and edits the hierarchy, with its risk and its limits."""
 
     title = "Limits"
