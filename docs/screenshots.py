@@ -83,7 +83,7 @@ def capture(window: MainWindow, page: str, name: str) -> None:
         save(window, name)
 
 
-def set_settings(window: MainWindow, **values: str | float) -> None:
+def set_settings(window: MainWindow, **values: str | float | None) -> None:
     for name, value in values.items():
         window.document.edit(name, partial(edits.set_setting, name=name, value=value))
 
@@ -106,11 +106,12 @@ def first_limit_sheet(window: MainWindow, folder: Path) -> None:
     save(dialog, "import")
     dialog.confirm.click()
     settle(window)
-    set_settings(window, capital=2e6, currency="EUR", rounding=10_000.0)
+    set_settings(window, capital=2e6, currency="EUR")
     settle(window)
     if window.figures.current_limits is None:
         raise SystemExit(f"The steps of first-limit-sheet.md end without a proposal: {window.figures.errors}")
-    window.resize(1320, 460)
+    window.resize(1366, 520)
+    window.pages["Limits"].tree.reveal("Cash")
     capture(window, "Limits", "first-proposal")
 
 
@@ -130,6 +131,7 @@ def examples(window: MainWindow, folder: Path) -> None:
     open_example(window, "trading")
     if wanted("limit-sheet"):
         limit_sheet(window, folder)
+    window.pages["Limits"].tree.reveal("Core bonds")
     capture(window, "Limits", "window")
     capture(window, "Iso-risk", "iso-risk")
     capture(window, "Cost of assurance", "assurance")
@@ -139,8 +141,9 @@ def examples(window: MainWindow, folder: Path) -> None:
     window.pages["Reallocation"].run.click()
     capture(window, "Reallocation", "reallocation")
     open_example(window, "trading")
-    capture(window, "Tolerated breaches", "trade-off")
     capture(window, "Review", "review")
+    set_settings(window, max_change=None, increase_needs_use=None)
+    capture(window, "Tolerated breaches", "trade-off")
     open_example(window, "xy-bank")
     capture(window, "More or less capital", "capital")
 

@@ -22,7 +22,7 @@ NAME, ITEM = "NAME", "[i]"
 RUNS = {  # between them, a command's runs print every key that it has
     "risk": ["trading", "trading --set model=historical"],
     "allocate": ["small", "credit --set scenarios=1000 --method shapley --orders 4"],
-    "limits": ["lines", "trading --set breach_tolerance=1% --set trader_days=100"],
+    "limits": ["lines", "pinned", "trading --set breach_tolerance=1% --set trader_days=100"],
     "assurance": ["trading"],
     "isorisk": ["small A B"],
     "signals": ["small"],
@@ -92,6 +92,7 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("studies")
     examples = {"trading": "trading", "lines": "business-lines", "credit": "credit", "bank": "xy-bank"}
     studies = {name: example_study(example) for name, example in examples.items()}
+    studies["pinned"] = flat_study(0.3, [{"pinned_limit": 0.5}, {"expected_profit": 1.0}], capital=2.0)
     for name, study in (studies | {"small": small_study(), "impossible": flat_study(-0.9, [{}] * 3)}).items():
         write_study(study, folder / f"{name}.limitdesk")
     assert main(["risk", str(folder / "small.limitdesk"), "--xlsx", str(folder / "sheet.xlsx")]) == 0

@@ -90,7 +90,7 @@ def test_from_a_controllers_workbook_to_the_sheet(qapp, qtbot, tmp_path, answers
     for name, row in result.portfolios.items():
         assert row.limit in next(cells for cells in rows if cells[:1] == [name])
     for book in (book for book, change in changes.items() if abs(change) >= 0.1):
-        assert any(cells[:1] == [book] and "100k" in str(cells[-1]) for cells in rows), book
+        assert f"{book} {changes[book]:+.0%} Its {'next' if changes[book] > 0 else 'last'} 100k" in text
     for words in ("2021-01-04 to 2022-12-02", "chance of 90%", "off by up to 20%", "Approved by"):
         assert words in text
     assert len(sheet.row_breaks) == 1

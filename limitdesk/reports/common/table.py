@@ -91,9 +91,9 @@ class Table:
 
 
 def without_blank_columns(table: Table) -> Table:
-    return table.only(
-        *(c.key for place, c in enumerate(table.columns) if any(row[place] is not None for row in table.rows))
-    )
+    """The first stays, since it names the rows."""
+    places = range(len(table.columns))
+    return table.where([not place or any(row[place] not in (None, "") for row in table.rows) for place in places])
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import textwrap
 
-from .table import Table
+from .table import Table, without_blank_columns
 
 WIDTH = 118
 
@@ -13,9 +13,7 @@ def paragraph(text: str) -> str:
 
 def table_text(table: Table) -> str:
     """Columns without an entry are left out."""
-    if table.rows:
-        filled = (any(value not in (None, "") for value in values) for values in zip(*table.rows, strict=True))
-        table = table.where([True, *list(filled)[1:]])
+    table = without_blank_columns(table) if table.rows else table
     lines = [[column.label for column in table.columns]]
     for index, row in enumerate(table.rows):
         cells = [table.text(value, column) for value, column in zip(row, table.columns, strict=True)]

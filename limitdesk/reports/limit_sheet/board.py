@@ -21,7 +21,7 @@ from limitdesk.files.xlsx.worksheet import (
     empty_workbook,
     width_for,
 )
-from limitdesk.reports.common.table import Table
+from limitdesk.reports.common.table import Table, without_blank_columns
 from limitdesk.reports.excel.table_sheet import OVER, ROW, column_widths, write_table
 from limitdesk.reports.limits.changes import gain_rests_on, material_changes, range_cells
 from limitdesk.reports.limits.promise import guarantee, promise_in_short
@@ -53,12 +53,6 @@ _NOTE = replace(NOTE, size=PLAIN.size)
 Part = Callable[[Worksheet], object]
 
 
-def filled(table: Table) -> Table:
-    """Without the columns that have no entry."""
-    places = range(len(table.columns))
-    return table.where([not place or any(row[place] not in (None, "") for row in table.rows) for place in places])
-
-
 def board_table(result: LimitResult) -> Table:
     table, rows = limit_table(result).only(*COLUMNS), []
     for row in table.rows:
@@ -66,7 +60,7 @@ def board_table(result: LimitResult) -> Table:
         if cells["limit"] == 0 and isinstance(risk := cells["risk"], float) and risk > 0:
             cells["proposed_use"] = OVER  # it has no share, but is above the limit all the same
         rows.append(tuple(cells.values()))
-    table = filled(replace(table, rows=tuple(rows)))
+    table = without_blank_columns(replace(table, rows=tuple(rows)))
     for spare in SPARE_COLUMNS:
         if sum(_widths(table)) > WIDTH + 1e-9:
             table = table.where([column.key != spare for column in table.columns])
@@ -170,7 +164,8 @@ def _changes_note(explanation: Explanation, shown: int, count: int) -> str:
     said = "Each change of a tenth or more, the largest first."
     if shown < count:
         said = f"The {shown} largest of the {count:,} changes of a tenth or more; the others are on the sheet Reasons."
-    return said + " It survives if it keeps its direction when profits are off." * bool(explanation.ranges)
+    said += " The cost in capital is what that capital would earn in other books."
+    return said + " A change survives if it keeps its direction when profits are off." * bool(explanation.ranges)
 
 
 def _write_reasons(sheet: Worksheet, explanation: Explanation, books: Sequence[str]) -> None:
@@ -178,7 +173,7 @@ def _write_reasons(sheet: Worksheet, explanation: Explanation, books: Sequence[s
     rows = [("Change", "Reason", SURVIVES)]
     for book in books:
         change, today = result.portfolios[book].change, result.study.hierarchy.portfolios[book].limit
-        move = f"{change / today:+,.0%}" if change and today else "(new)"
+        move = f"{change / today:+,.0%}" if change and today else "(no limit today)"
         survives = range_cells(explanation.ranges, book)["survives"]
         rows.append((f"{book} {move}", short_reason(result, book), str(survives or "")))
     for index, (label, reason, survives) in enumerate(rows):

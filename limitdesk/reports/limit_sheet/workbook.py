@@ -10,7 +10,7 @@ from limitdesk.formats import Kind, Value
 from limitdesk.reports import capital, review
 from limitdesk.reports.common.assumptions import assumptions_table
 from limitdesk.reports.common.phrases import risk_in_words
-from limitdesk.reports.common.table import Chart, Column, Table
+from limitdesk.reports.common.table import Chart, Column, Table, without_blank_columns
 from limitdesk.reports.data_check import in_one_line
 from limitdesk.reports.excel.workbook import in_currency, saved_report
 from limitdesk.reports.limits.reasons import reasons_table
@@ -25,7 +25,7 @@ from limitdesk.reports.limits.tables import (
 from limitdesk.reports.limits.wording import lesser_remarks
 from limitdesk.reports.risk import risk_table
 
-from .board import add_board_sheet, board_table, filled
+from .board import add_board_sheet, board_table
 from .formula_sheet import add_formula_sheet, why_no_formulas
 
 MOST_BARS = 30
@@ -37,26 +37,29 @@ def write_sheet(figures: SheetFigures, path: str | PathLike[str]) -> None:
     limits, board = limit_table(result), board_table(result)
     with saved_report(path, result.study) as report:
         add_board_sheet(report.workbook, figures, board)
-        report.add_table(filled(reasons_table(figures.explanation)))
+        report.add_table(without_blank_columns(reasons_table(figures.explanation)))
         report.add_chart(_limit_chart(result, limits))
         if reviewed:
             use = _without(review.beside_proposal(reviewed, result), "exceptions", "zone")  # the backtest has these
             report.add_table(replace(use, note="")).section("Warnings", in_one_line(reviewed.warnings))
             if reviewed.pnl:
-                report.add_table(filled(review.backtest_table(reviewed)))
+                report.add_table(without_blank_columns(review.backtest_table(reviewed)))
         elsewhere = [column.key for column in board.columns if column.key not in ("portfolio", "limit")]
         elsewhere += ["use", "profit", "proposed_exposure"]  # on Risk and Targets
         elsewhere += ["assurance", "today_assurance"] * (result.promise.assurance is None)
         report.add_table(replace(_without(limits, *elsewhere), title="Details", note=""))
         report.add_table(capital.targets_table(result), capital.regulation_table(result))
-        report.add_table(filled(risk_table(result.risk)))
+        report.add_table(without_blank_columns(risk_table(result.risk)))
         checks = report.add_table(
-            _demands(result), filled(dual_price_table(result)), filled(constraints_table(result)), title="Checks"
+            _demands(result),
+            without_blank_columns(dual_price_table(result)),
+            without_blank_columns(constraints_table(result)),
+            title="Checks",
         )
         checks.section("Further remarks", lesser_remarks(result) + ([] if figures.uses else [why_no_formulas(result)]))
         report.add_table(
             assumptions_table(result.risk),
-            filled(profit_inputs_table(result)),
+            without_blank_columns(profit_inputs_table(result)),
             profit_points_table(result.study, limits.scale),
         )
         if figures.uses:
@@ -64,7 +67,7 @@ def write_sheet(figures: SheetFigures, path: str | PathLike[str]) -> None:
 
 
 def _without(table: Table, *keys: str) -> Table:
-    return filled(table.where([column.key not in keys for column in table.columns]))
+    return without_blank_columns(table.where([column.key not in keys for column in table.columns]))
 
 
 def _demands(result: LimitResult) -> Table:
@@ -86,4 +89,4 @@ def _limit_chart(result: LimitResult, limits: Table) -> Chart:
     columns = Column("book", "Book", Kind.TEXT), limits.column("limit"), limits.column("today_limit")
     bars = tuple((caption(book, 40), limits.cell(book, "limit"), limits.cell(book, "today_limit")) for book in books)
     table = Table("Limits by book", columns, bars, limits.scale, note=note)
-    return Chart(filled(table), "bar", in_currency(result.study, risk_in_words(result.risk)))
+    return Chart(without_blank_columns(table), "bar", in_currency(result.study, risk_in_words(result.risk)))
