@@ -33,7 +33,7 @@ def run_signals(call: Call) -> Output:
     table = signals_table(found)
     blocks = [
         signals_headline(found),
-        table_text(table.only("portfolio", "grow", "shrink", "advice")),
+        table_text(table.only("portfolio", "grow", "shrink", "change", "advice")),
         paragraph(table.note),
     ]
     payload = signals_payload(found)

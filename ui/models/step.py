@@ -9,6 +9,8 @@ from ..document.document import Document
 from .base import ROOT, Cell, Index
 from .hierarchy import HierarchyModel
 
+IN_FORCE = "What applying this step puts in force. A parent's limit covers what its books can reach."
+
 
 class StepModel(HierarchyModel):
     """This model shows the hierarchy's limits at one step of a path."""
@@ -23,23 +25,33 @@ class StepModel(HierarchyModel):
         self.redraw()
 
     def columnCount(self, parent: Index = ROOT) -> int:
-        return 3
+        return 4
 
     def header(self, section: int) -> Cell:
         if section == 0:
             return super().header(0)
         if section == 1:
-            return Cell(f"Limit at step {self._number}", in_unit=True)
-        return Cell("Last move", help="Since the step before.", in_unit=True)
+            return Cell("Limit", help=IN_FORCE, in_unit=True)
+        if section == 2:
+            return Cell("This step", help="The change since the step before.", in_unit=True)
+        return Cell("From today", help="The change from the limit in force.", in_unit=True)
 
     def figure(self, name: str, column: int) -> Cell:
-        if self._path is None or name not in self._path.steps[0].limits:
+        if self._path is None or name not in self._path.steps[0].in_force:
             return Cell()
-        result, steps = self._path.limits, self._path.steps
-        limit, decimals = steps[self._number].limits[name], amount_decimals(amount_scale(result.risk))
-        move = round(limit - steps[max(0, self._number - 1)].limits[name], decimals)
-        text = fixed(limit, decimals) if column == 1 else fixed(move, decimals, signed=True) if move else ""
-        colour = None if column == 1 else theme.GREEN if move > 0 else theme.RED
-        rounded = (limit if column == 1 else move, amount_scale(result.risk), column != 1) if text else None
-        value, outdated = rounded[0] if rounded else None, result.study is not self.study
-        return Cell(text, colour=colour, outdated=outdated, value=value, in_unit=True, rounded=rounded)
+        result, steps, is_move = self._path.limits, self._path.steps, column > 1
+        limit, scale = steps[self._number].in_force[name], amount_scale(result.risk)
+        base = steps[max(0, self._number - 1) if column == 2 else 0].in_force[name] if is_move else 0.0
+        if limit is None or base is None:
+            return Cell()
+        value = round(limit - base, amount_decimals(scale)) if is_move else limit
+        if is_move and not value:
+            return Cell()
+        return Cell(
+            fixed(value, amount_decimals(scale), signed=is_move),
+            colour=(theme.GREEN if value > 0 else theme.RED) if is_move else None,
+            outdated=result.study is not self.study,
+            value=value,
+            in_unit=True,
+            rounded=(value, scale, is_move),
+        )

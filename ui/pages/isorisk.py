@@ -7,17 +7,18 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QSlider
 
-from limitdesk.analyses.isorisk.curves import IsoRiskResult, can_pair, iso_risk
+from limitdesk.analyses.isorisk.curves import IsoRiskResult, can_pair, iso_risk, telling_pair
 from limitdesk.analyses.reallocation.steps import PathResult
 from limitdesk.formats import fixed
 from limitdesk.reports.excel.isorisk import write_iso_risk
-from limitdesk.reports.isorisk import iso_risk_point
+from limitdesk.reports.isorisk import iso_risk_point, today_in_words
 from limitdesk.study.hierarchy import Hierarchy
 
 from .. import theme
 from ..document.figures import Figures
 from ..files.actions import Files
-from ..plots.plot import DASHED, DOTTED, Plot, in_currency
+from ..plots.isorisk import draw_iso_risk
+from ..plots.plot import Plot
 from ..widgets import column, label, prose, row
 from .frame.page import MARGIN, Page
 from .frame.page_job import PageJob
@@ -38,6 +39,7 @@ class IsoRiskPage(Page):
         self._way: Any = None
         self._ring: Any = None
         self._pair: tuple[str | None, str | None] = None, None
+        self._followed: str | None = None  # the selection in the tree of limits that the pair was chosen for
         self.first, self.second = QComboBox(minimumContentsLength=16), QComboBox(minimumContentsLength=16)
         for box in (self.first, self.second):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -49,17 +51,19 @@ class IsoRiskPage(Page):
         self._correlation = prose(wrap=False)
         self._correlation.setMinimumWidth(self.fontMetrics().horizontalAdvance("-0.000"))
         self.export = self.job.export_button(lambda found: files.export("iso-risk", write_iso_risk, found))
-        self.plot, self.readout = Plot(), prose()
+        self.plot, self.verdict, self.readout = Plot(legend=False), prose(), prose("", "hint")
         self.readout.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.point: Any = None
         self._what_if: Any = None
         across, up, between = (label(text, wrap=False) for text in ("Across", "Up", "Their correlation"))
         tools = row(across, self.first, up, self.second, between, self.slider, self._correlation, None, self.export)
         self._slider_parts = between, self.slider, self._correlation
-        for widget in (*self._slider_parts, self.export) if embedded else ():
+        for widget in (*self._slider_parts, self.export, self.readout) if embedded else ():
             widget.hide()
         self._embedded = embedded
-        self.setLayout(column(tools, self.plot.widget, self.readout, margin=MARGIN, grow=self.plot.widget))
+        self.setLayout(
+            column(tools, self.verdict, self.plot.widget, self.readout, margin=MARGIN, grow=self.plot.widget)
+        )
         self.document.replaced.connect(self._forget)
 
     @property
@@ -68,7 +72,10 @@ class IsoRiskPage(Page):
 
     def refresh(self) -> None:
         hierarchy, limits = self.document.study.hierarchy, self.figures.current_limits
-        self._offer(hierarchy)
+        wanted = None
+        if limits and self._followed != self.document.selected:
+            self._followed, wanted = self.document.selected, telling_pair(limits, self.document.selected)
+        self._offer(hierarchy, wanted)
         first, second = self.first.currentData(), self.second.currentData()
         if (first, second) != self._pair:
             self._pair = first, second
@@ -92,18 +99,20 @@ class IsoRiskPage(Page):
             self._way.setData(*way.T)
             self._ring.setData(*way[number : number + 1].T)
 
-    def _offer(self, hierarchy: Hierarchy) -> None:
-        """List the portfolios that can be paired. At first, two open, unbounded children of the highest fork."""
-        fork = next((children for name in hierarchy.names if len(children := hierarchy.children[name]) > 1), [])
-        rows = self.figures.limits.portfolios if self.figures.limits else {}
-        fork = sorted(fork, key=lambda name: (name in rows and not rows[name].limit, _is_bounded(hierarchy, name)))
+    def _offer(self, hierarchy: Hierarchy, wanted: tuple[str, str] | None) -> None:
+        """List the portfolios that can be paired, and keep the user's choice unless another pair is wanted."""
+        first, second = wanted or (self.first.currentData(), self.second.currentData())
         firsts = [name for name in hierarchy.names if len(hierarchy.members[name]) < len(hierarchy.books)]
-        _list(self.first, hierarchy, firsts, fork[:1])
+        _list(self.first, hierarchy, firsts, first)
         first = self.first.currentData()
-        _list(self.second, hierarchy, [name for name in firsts if can_pair(hierarchy, first, name)], fork[1:2])
+        seconds = [name for name in firsts if can_pair(hierarchy, first, name)]
+        if second not in seconds and seconds and (limits := self.figures.current_limits):
+            _, second = telling_pair(limits, first) or (first, None)
+        _list(self.second, hierarchy, seconds, second)
 
     def _suspend(self, why: str) -> None:
-        self.readout.setText(f"{why} The curves shown are outdated." if self.result else why)
+        self.verdict.setText(f"{why} The curves shown are outdated." if self.result else why)
+        self.readout.clear()
         self._enable(False)
 
     def _enable(self, current: bool) -> None:
@@ -112,39 +121,24 @@ class IsoRiskPage(Page):
         self.plot.item.setOpacity(1 if current else 0.35)
 
     def _forget(self) -> None:
+        self._followed = None
         self.first.clear()
         self.second.clear()
         self.plot.reset()
 
     def _draw(self, result: IsoRiskResult) -> None:
-        plane, plot, study = result.plane, self.plot, result.limits.study
-        across, up = plane.axes
-        plot.reset(*(in_currency(study, f"Limit of {axis.portfolio}") for axis in plane.axes))
-        assumed = "" if plane.correlation is None else f", correlation {fixed(plane.correlation, 2)}"
-        sliding = plane.correlation is not None and not self._embedded
+        plane, plot = result.plane, self.plot
         for widget in self._slider_parts:
-            widget.setVisible(sliding)
-        (_, design), *others = result.curves.items()
-        plot.line(design, theme.BLUE, f"Capital used up{assumed}", width=3).setZValue(5)
-        colours = theme.SKY, theme.GREY, theme.BROWN, theme.ORANGE
-        for (correlation, curve), colour in zip(() if self._embedded else others, colours, strict=False):
-            plot.line(curve, colour, f"… at correlation {fixed(correlation or 0, 2)}")
-        if result.proposal_curve is not None:
-            plot.line(result.proposal_curve, theme.BLUE, "The proposal's total risk", 2, DASHED)
-        self._what_if = plot.line(np.empty((0, 2)), theme.PURPLE, "… at the slider's correlation" * sliding, 2.5)
+            widget.setVisible(plane.correlation is not None and not self._embedded)
+        draw_iso_risk(plot, result, plain=self._embedded)
+        self.verdict.setText(today_in_words(result))
+        self._what_if = plot.line(np.empty((0, 2)), theme.PURPLE, "Capital at the slider's correlation", 2.5)
         if self._embedded:
             self._way, self._ring = plot.line(np.empty((0, 2)), theme.PURPLE, "Path", 2, dots=True), plot.ring()
             self.overlay(*self._overlay)
-        for place, curve in enumerate(result.indifference.values()):
-            name = "Other levels of profit" if place else "The proposal's profit"
-            plot.line(curve, theme.GREEN, name, 1.5 if place else 2, DOTTED if place else DASHED, listed=place < 2)
-        for place, curve in enumerate(result.bounds):
-            plot.line(curve, theme.RED, "Other bounds", style=Qt.PenStyle.DashDotLine, listed=not place)
-        plot.marker(*result.today, theme.ORANGE, "Today's book limits", "s")
-        plot.marker(*result.optimum, theme.GREEN, "Proposal")
-        self.point = plot.handle(*result.optimum)
-        self.point.sigPositionChanged.connect(self._read_point)
-        plot.item.setRange(xRange=(0, across.end), yRange=(0, up.end), padding=0)
+        else:
+            self.point = plot.handle(*result.optimum)
+            self.point.sigPositionChanged.connect(self._read_point)
         low, high = plane.correlation_range
         design_mark = round(100 * (plane.correlation or 0))
         self.slider.setRange(
@@ -160,7 +154,7 @@ class IsoRiskPage(Page):
         return None if at_design else self.slider.value() / 100
 
     def _slide(self) -> None:
-        if self.result:
+        if self.result and not self._embedded:
             correlation = self._slider_correlation()
             self._correlation.setText(fixed(self.slider.value() / 100, 2))
             curve = (
@@ -169,26 +163,19 @@ class IsoRiskPage(Page):
                 else self.result.plane.iso_risk(correlation, quick=self.slider.isSliderDown())
             )
             self._what_if.setData(curve[:, 0], curve[:, 1])
+            self.plot.labels.along(curve, f"Capital at correlation {self._correlation.text()}", theme.PURPLE, "slider")
             self._read_point()
 
     def _read_point(self) -> None:
         if self.result:
             x, y = (max(0.0, part) for part in self.point.pos())
             words = iso_risk_point(self.result, self.result.plane.point(x, y, self._slider_correlation()))
-            self.readout.setText(
-                f"{words} Drag the crosshair or use the arrow keys; all other books stay at their proposed limits."
-            )
+            self.readout.setText(f"{words} Drag the crosshair or use the arrow keys.")
 
 
-def _is_bounded(hierarchy: Hierarchy, name: str) -> bool:
-    rows = (hierarchy.portfolios[below] for below in hierarchy.subtree(name))
-    return any(row.min_limit or row.max_limit or row.pinned_limit for row in rows)
-
-
-def _list(box: QComboBox, hierarchy: Hierarchy, names: list[str], default: list[str]) -> None:
+def _list(box: QComboBox, hierarchy: Hierarchy, names: list[str], chosen: str | None) -> None:
     if names != [box.itemData(place) for place in range(box.count())]:
-        chosen = box.currentData()
         box.clear()
         for name in names:
             box.addItem("  " * (hierarchy.depth[name] - 1) + name, name)
-        box.setCurrentIndex(max(0, box.findData(chosen if chosen in names else next(iter(default), None))))
+    box.setCurrentIndex(max(0, box.findData(chosen)))

@@ -2,22 +2,14 @@
 
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QComboBox, QSlider, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QCheckBox, QSplitter, QTabWidget
 
 from limitdesk.analyses.reallocation.signals import SignalsResult, price_limits
 from limitdesk.analyses.reallocation.steps import PathResult, apply_step, plan_paths
 from limitdesk.faults import Fault
 from limitdesk.reports.excel.reallocation import write_reallocation
-from limitdesk.reports.reallocation.signals import price_unit, signals_headline, signals_table
-from limitdesk.reports.reallocation.steps import (
-    comparison_table,
-    limits_by_step_table,
-    path_headline,
-    prices_by_step_table,
-    step_in_words,
-    transfers_table,
-)
+from limitdesk.reports.reallocation.signals import signals_headline, signals_table
+from limitdesk.reports.reallocation.steps import comparison_table, path_in_short, transfers_table
 from limitdesk.study import PathPlan
 from limitdesk.study.strategy import USUAL_PATHS
 
@@ -25,27 +17,26 @@ from ..document.figures import Figures
 from ..fault_text import fault_text
 from ..files.actions import Files
 from ..models.records import RecordModel
-from ..models.step import StepModel
 from ..models.table import TableModel
 from ..plots import reallocation as path_plots
-from ..plots.plot import Plot, in_currency
-from ..spreadsheet.views import ResultView, TreeView
+from ..plots.plot import Plot
+from ..spreadsheet.views import ResultView
 from ..widgets import button, column, heading, panel, prose, row, scrolling
 from .frame.frontiers import Frontiers
 from .frame.page import MARGIN, Page
 from .frame.page_job import PageJob
 from .isorisk import IsoRiskPage
 from .parts.record_editor import RecordEditor
+from .stepper import StepPanel
 
 PLANS_HINT = (
     "Each row is a way to the proposal. Give it a step or a number of periods, or leave both blank. "
     "The last four columns are optional: they let profits and risks change along the way."
 )
-NOT_RUN = "Run the paths to see the steps from today's limits to the proposal."
 
 
 class ReallocationPage(Page):
-    """This page shows the signals at today's limits, and the paths from there to the proposal."""
+    """This page shows the paths from today's limits to the proposal, and the signals at their start."""
 
     title = "Reallocation"
 
@@ -63,24 +54,26 @@ class ReallocationPage(Page):
         self._following.answered.connect(self._show_paths)
         self._following.failed.connect(self._refuse)
         self._frontier_drawn: object = None
-        self._run_wanted = False
-        self._marks: dict[str, Any] = {}
-        self.summary = prose()
-        self.summary.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
-        self.run, self.export = button("Run paths", self._run, "primary"), button("Export…", self._export)
+        self._ring: Any = None
+        self._cursors: list[Any] = []
+        self.summary, self.notes = prose(), prose("", "hint")
+        self.run, self.export = button("Recalculate", self._retry), button("Export…", self._export)
         self.tabs = QTabWidget()
         self._add_tabs()
         self.tabs.currentChanged.connect(self._refresh_if_shown)
-        self._stepper = self._make_stepper()
+        self.stepper = StepPanel(self.document)
+        self.stepper.choice.activated.connect(self._choose_path)
+        self.stepper.slider.valueChanged.connect(self._show_step)
+        self.stepper.tree.selectionModel().currentRowChanged.connect(self._draw_by_step)
+        self.stepper.apply.clicked.connect(self._apply)
         splitter = QSplitter(childrenCollapsible=False)
         splitter.addWidget(self.tabs)
-        splitter.addWidget(self._stepper)
+        splitter.addWidget(self.stepper)
         splitter.setStretchFactor(0, 1)
         splitter.setSizes([900, 300])
         top = row(self.summary, self.run, self.export, grow=self.summary)
-        self.setLayout(column(top, splitter, margin=MARGIN, grow=splitter))
+        self.setLayout(column(top, splitter, self.notes, margin=MARGIN, grow=splitter))
         self.document.replaced.connect(self._forget)
-        self.worker.cancelled.connect(self._give_up)
 
     @property
     def priced(self) -> SignalsResult | None:
@@ -92,15 +85,12 @@ class ReallocationPage(Page):
 
     @property
     def path(self) -> PathResult | None:
-        return self.paths[self.choice.currentIndex()] if self.paths else None
+        return self.paths[self.stepper.choice.currentIndex()] if self.paths else None
 
     def refresh(self) -> None:
         limits = self.figures.current_limits
         if limits:
             self._pricing.ask(price_limits, limits)
-        if limits and self._run_wanted:
-            self._run_wanted = False
-            self._following.start_again()
             self._following.ask(plan_paths, limits, limits.study.paths or USUAL_PATHS)
         priced, followed = self._is_current(self.priced), self._is_current(self.path)
         tab = self.tabs.tabText(self.tabs.currentIndex())
@@ -113,12 +103,12 @@ class ReallocationPage(Page):
             "Risk and return": [self._following, self._frontiers],
         }
         troubled = next((each for each in asked.get(tab, [self._following]) if each.errors), None)
-        trouble = troubled and troubled.trouble + " Run the paths to start again." * troubled.cancelled
-        self.summary.setText(trouble or self._summary(tab, priced=priced, followed=followed))
-        self.run.setEnabled(self.figures.pending or limits is not None)
-        self.export.setEnabled(priced and (followed or not self.paths))
-        self.apply.setEnabled(followed and self.slider.value() > 0)
-        self._stepper.setVisible(bool(self.paths) and tab not in ("Signals", "Paths"))
+        self.summary.setText(troubled.trouble if troubled else self._summary(tab, priced=priced, followed=followed))
+        notes = " ".join(self.path.notes) if self.path and followed else ""
+        self.notes.setText(self.signals.table.note if tab == "Signals" else notes)
+        self.run.setVisible(bool(troubled and troubled.cancelled))
+        self.export.setEnabled(priced and (followed or bool(self._following.errors)))
+        self.stepper.setVisible(bool(self.paths) and tab not in ("Signals", "Paths"))
         for plot, current in (
             (self.bars, priced),
             (self.plane, self._frontiers.current is not None),
@@ -128,8 +118,6 @@ class ReallocationPage(Page):
             plot.item.setOpacity(1 if current else 0.35)
         for model, current in ((self.signals, priced), (self.transfers, followed), (self.comparison, followed)):
             model.show(model.table, outdated=not current)
-        for name in ("By step", "Transfers"):
-            self.tabs.setTabEnabled(self._tab_names.index(name), bool(self.paths))
         self._comparison.setVisible(bool(self.paths))
         self._show_step()
 
@@ -142,46 +130,30 @@ class ReallocationPage(Page):
         self.tabs.setCurrentIndex(self._tab_names.index(name))
 
     def _add_tabs(self) -> None:
-        self.bars, self.plane, self.by_limit, self.by_price = Plot(legend=False), Plot(), Plot(), Plot()
+        self.bars, self.by_limit, self.by_price = (Plot(legend=False) for _ in range(3))
+        self.plane = Plot()
         self.signals, self.transfers, self.comparison = TableModel(self), TableModel(self), TableModel(self)
-        self._signals_note, self._transfers_view = prose("", "hint"), ResultView(self.transfers)
         ranking = ResultView(self.signals)
         ranking.horizontalHeader().setStretchLastSection(True)
         signals = row(self.bars.widget, ranking)
         signals.setStretch(0, 1)
-        signals.setStretch(1, 2)
+        signals.setStretch(1, 3)
         self.whole = QCheckBox("Show the whole frontier")
         self.whole.toggled.connect(self._draw_plane)
         self.iso_risk = IsoRiskPage(self.figures, self._files, embedded=True)
         self.plans = RecordEditor(RecordModel(self.figures, "paths"), "path", PathPlan, PLANS_HINT)
         self._comparison = panel(column(heading("Compared"), ResultView(self.comparison, whole=True)))
         tabs = {
-            "Signals": panel(column(signals, self._signals_note, margin=6, grow=signals)),
-            "Paths": scrolling(column(self.plans, self._comparison, None, margin=6)),
-            "Risk and return": panel(column(self.plane.widget, self.whole, margin=6)),
             "By step": panel(column(self.by_limit.widget, self.by_price.widget, margin=6)),
+            "Transfers": ResultView(self.transfers),
+            "Signals": panel(column(signals, margin=6)),
+            "Risk and return": panel(column(self.plane.widget, self.whole, margin=6)),
             "Iso-risk": self.iso_risk,
-            "Transfers": self._transfers_view,
+            "Paths": scrolling(column(self.plans, self._comparison, None, margin=6)),
         }
         self._tab_names = list(tabs)
         for name, widget in tabs.items():
             self.tabs.addTab(widget, name)
-
-    def _make_stepper(self) -> QWidget:
-        self.choice, self.slider = QComboBox(), QSlider(Qt.Orientation.Horizontal)
-        self.choice.activated.connect(self._choose_path)
-        self.slider.setPageStep(1)
-        self.slider.valueChanged.connect(self._show_step)
-        self.apply = button("Apply this step", self._apply)
-        self.step_words = prose("", "hint")
-        self.step_words.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
-        self.step_model = StepModel(self.document)
-        self.tree = TreeView(self.step_model)
-        return panel(
-            column(
-                row(self.choice, self.apply, grow=self.choice), self.slider, self.step_words, self.tree, grow=self.tree
-            )
-        )
 
     def _is_current(self, answer: SignalsResult | PathResult | None) -> bool:
         return answer is not None and answer.limits.study is self.document.study
@@ -191,95 +163,73 @@ class ReallocationPage(Page):
             return self.waiting_hint()
         if tab == "Signals":
             return signals_headline(self.priced) if self.priced and priced else "Calculating…"
-        if self.path is None:
-            return NOT_RUN
-        return path_headline(self.path) if followed else "The study has changed; run the paths again."
+        return path_in_short(self.path) if self.path and followed else "Calculating…"
 
-    def _run(self) -> None:
-        self._frontiers.retry()
-        self._pricing.retry()
-        self._run_wanted = True
-        self.refresh()
+    def _retry(self) -> None:
+        for job in (self._pricing, self._following, self._frontiers):
+            job.retry()
 
     def _show_signals(self, found: SignalsResult) -> None:
         table = signals_table(found)
-        self.signals.show(table.only("portfolio", "grow", "shrink", "advice"))
-        self._signals_note.setText(table.note)
+        self.signals.show(table.only("portfolio", "change", "advice"))
         path_plots.draw_signals(self.bars, found, table)
 
     def _show_paths(self, paths: list[PathResult]) -> None:
-        chosen = self.choice.currentText()
-        self.choice.clear()
-        self.choice.addItems([path.plan.name for path in paths])
-        self.choice.setCurrentIndex(max(0, self.choice.findText(chosen)))
+        self.stepper.offer([path.plan.name for path in paths])
         self.comparison.show(comparison_table(paths))
-        self._draw_plane()
         self._choose_path()
-        if self.tabs.currentIndex() == 0:
-            self.show_tab("Risk and return")
+
+    def _chosen_first(self) -> list[PathResult]:
+        return sorted(self.paths, key=lambda path: path is not self.path)
 
     def _draw_plane(self) -> None:
         self._frontier_drawn = found = self._frontiers.result
         if found:
-            alike = [path for path in self.paths if path.limits.study is found.limits.study]
-            self._marks["ring"] = path_plots.draw_plane(self.plane, found, alike, whole=self.whole.isChecked())
+            alike = [path for path in self._chosen_first() if path.limits.study is found.limits.study]
+            self._ring = path_plots.draw_plane(self.plane, found, alike, whole=self.whole.isChecked())
             self.plane.item.setOpacity(1 if self._frontiers.current else 0.35)
+            self._show_step()
+
+    def _draw_by_step(self) -> None:
+        if path := self.path:
+            book = self.stepper.selected or self.document.selected
+            self._cursors = path_plots.draw_by_step(self.by_limit, self.by_price, path, book)
             self._show_step()
 
     def _choose_path(self) -> None:
         if path := self.path:
-            books, study = path_plots.largest_movers(path), path.limits.study
-            limits, prices = limits_by_step_table(path), prices_by_step_table(path)
-            self._marks["limits"] = path_plots.draw_by_step(self.by_limit, limits, in_currency(study, "Limit"), books)
-            unit = price_unit(path.limits, short=True)[1]
-            self._marks["prices"] = path_plots.draw_by_step(self.by_price, prices, f"Dual price ({unit})", books)
-            self.transfers.show(transfers_table(path))
-            self.slider.setRange(0, len(path.steps) - 1)
-            self.slider.setValue(min(1, len(path.steps) - 1))
+            self.transfers.show(transfers_table(path).only("step", "source", "taken", "target", "given", "gain"))
+            self.stepper.start(path)
+            self._draw_by_step()
+            self._draw_plane()
             self.refresh()
-            self._fit_tree()
-
-    def _fit_tree(self) -> None:
-        figures = self.tree.widest(1) + 12
-        widths = [min(self.tree.widest(0), 260), max(figures, self.tree.header().sectionSizeHint(1) + 12), figures]
-        for place, width in enumerate(widths):
-            self.tree.setColumnWidth(place, width)
-        self._stepper.setMinimumWidth(sum(widths) + self.tree.verticalScrollBar().sizeHint().width() + 6)
 
     def _show_step(self) -> None:
         path = self.path
-        number = min(self.slider.value(), len(path.steps) - 1) if path else 0
-        self.step_model.show(path, number)
+        number = self.stepper.follow(path, current=self._is_current(path))
         self.iso_risk.overlay(path if self._is_current(path) else None, number)
-        if path is None:
-            return
-        step = path.steps[number]
-        self.step_words.setText(step_in_words(path, number))
-        self.apply.setEnabled(self._is_current(path) and number > 0)
-        if (found := self._frontiers.result) and "ring" in self._marks and path.limits.study is found.limits.study:
-            self._marks["ring"].setData([step.risk], [step.gain])
-        for cursor in filter(None, map(self._marks.get, ("limits", "prices"))):
+        if path and (found := self._frontiers.result) and self._ring and path.limits.study is found.limits.study:
+            self._ring.setData([path.steps[number].risk], [path.steps[number].gain])
+        for cursor in self._cursors:
             cursor.setValue(number)
 
     def _apply(self) -> None:
         if (path := self.path) and self._is_current(path):
-            self.document.edit("Apply step", lambda _: apply_step(path, self.slider.value()))
+            self.document.edit("Apply step", lambda _: apply_step(path, self.stepper.slider.value()))
 
     def _export(self) -> None:
         if priced := self.priced:
-            self._files.export("reallocation", write_reallocation, priced, self._frontiers.current, self.paths)
+            paths = self._chosen_first() if self._is_current(self.path) else []
+            self._files.export("reallocation", write_reallocation, priced, self._frontiers.current, paths)
 
     def _refuse(self, fault: Fault) -> None:
         self.document.refused.emit(fault_text(fault))
         self.lead_to(fault)
 
-    def _give_up(self) -> None:
-        self._run_wanted = False
-
     def _forget(self) -> None:
-        self._marks, self._run_wanted = {}, False
+        self._ring, self._cursors = None, []
         for plot in (self.bars, self.plane, self.by_limit, self.by_price):
             plot.reset()
         for model in (self.signals, self.transfers, self.comparison):
             model.show(None)
-        self.show_tab("Signals")
+        self.show_tab("By step")

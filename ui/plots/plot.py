@@ -10,7 +10,7 @@ import PySide6.QtCore  # before pyqtgraph, which picks the binding that is alrea
 # isort: split
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtWidgets import QApplication, QToolTip
+from PySide6.QtWidgets import QApplication, QGraphicsPathItem, QToolTip
 
 from limitdesk.arrays import Floats
 from limitdesk.formats import abbreviated, amount
@@ -21,6 +21,7 @@ from ..numerals import figure, in_words
 from ..widgets import action, styled
 from .hover import Bars, nearest
 from .keys import PlotKeys, Track
+from .labels import PlotLabels
 
 PenStyle = PySide6.QtCore.Qt.PenStyle
 SOLID, DASHED, DOTTED = PenStyle.SolidLine, PenStyle.DashLine, PenStyle.DotLine
@@ -74,6 +75,7 @@ class Plot:
         self.copy = action(self.widget, "Copy as picture", self._copy, "Ctrl+C")
         action(self.widget, "Show everything", self.item.autoRange, "Home")
         self.keys = PlotKeys(self.widget, self._tracks)
+        self.labels = PlotLabels(self.item)
         self.reset()
 
     def words_at(self, x: float, y: float) -> list[str]:
@@ -125,6 +127,7 @@ class Plot:
     def reset(self, x_label: str = "", y_label: str = "") -> None:
         self.item.clear()
         self.keys.start_afresh()
+        self.labels.clear()
         self.widget.setAccessibleName(f"Plot of {' against '.join(filter(None, (y_label, x_label)))}")
         self._labels, self._series, self._bars = (x_label, y_label), [], []
         if self.legend is not None:
@@ -215,6 +218,14 @@ class Plot:
         shade.setAlpha(45)
         self._add(pg.LinearRegionItem((start, end), brush=shade, pen=pg.mkPen(None), movable=False), "").setZValue(-10)
         self.line(np.empty((0, 2)), shade.name(shade.NameFormat.HexRgb), name, width=6)
+
+    def shade(self, outline: Floats, colour: str) -> None:
+        """The area within an outline, behind everything else."""
+        fill, area = pg.mkColor(colour), QGraphicsPathItem(pg.arrayToQPath(*outline.T))
+        fill.setAlpha(36)
+        area.setBrush(fill)
+        area.setPen(pg.mkPen(None))
+        self._add(area, "").setZValue(-10)
 
     def _name_bars(self, names: Sequence[str]) -> None:
         places = -np.arange(len(names))

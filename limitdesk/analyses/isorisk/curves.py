@@ -7,11 +7,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from limitdesk.analyses.bound_names import bound_name
 from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError, refuse
 from limitdesk.frames import frame_of
+from limitdesk.limits.paths.moves import AS_TYPED
+from limitdesk.limits.problem.bounds import Bound
 from limitdesk.limits.problem.demands import FULLY
+from limitdesk.limits.problem.problem import Problem
 from limitdesk.progress import Progress, silently
 from limitdesk.study.hierarchy import Hierarchy
 from limitdesk.threads import one_thread
@@ -22,23 +26,31 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MOST_EDGES = 12
+WINDOW = 1.6  # times the larger of today's and the proposed limit
 SAMPLES = 12  # points of each curve, for a table
 Spot = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
 class IsoRiskResult:
-    """This result holds the curves in the plane of two portfolios' limits, with all other books as proposed."""
+    """This result holds the curves in the plane of two portfolios' limits, with all other books as proposed.
+
+    Today's limits lie in another plane, in which the other books are as today. Where that puts them on the wrong side
+    of the capital's curve, they have a curve of their own.
+    """
 
     limits: LimitResult
     plane: Plane
     today: Spot
     optimum: Spot
-    curves: dict[float | None, Floats]  # by correlation, the design's first
-    proposal_curve: Floats | None  # at the proposal's total risk, where that leaves capital unused
-    bounds: list[Floats]  # the lines of other caps, floors and constraints
+    curves: dict[float | None, Floats]  # on which the capital is used up; by correlation, the design's first
+    levels: dict[float, Floats]  # further curves by their total risk; the proposal's, if it leaves capital unused
+    today_level: float  # the capital; or today's total risk, where no limits in the window use up the capital
+    today_curve: Floats | None  # at that level, with the other books as today
+    bounds: list[Floats]  # the lines of other caps and constraints
+    bound_names: list[str]
     indifference: dict[float, Floats]  # by gain, the proposal's first
-    points: tuple[PlanePoint, ...]  # today, the proposal, then some of each curve
+    points: tuple[PlanePoint, ...]  # today's limits of all books, the proposal, then some of each curve
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each of `points`."""
@@ -47,6 +59,30 @@ class IsoRiskResult:
 
 def can_pair(hierarchy: Hierarchy, first: str, second: str) -> bool:
     return first != second and first not in hierarchy.ancestors(second) and second not in hierarchy.ancestors(first)
+
+
+def telling_pair(result: LimitResult, selected: str = "") -> tuple[str, str] | None:
+    """The selected portfolio, or else a book that moves far, and the like portfolio that moves most the other way.
+
+    Those that no bound holds come first, since the curves touch only between two of them.
+    """
+    hierarchy, rows = result.study.hierarchy, result.portfolios
+    moves = {name: (result.book_limits - result.today_sizes)[hierarchy.members[name]].sum() for name in rows}
+
+    def interest(name: str) -> tuple[bool, bool, float]:
+        inside = all(result.problem.lower[members := hierarchy.members[name]] < result.book_limits[members])
+        return rows[name].limit > 0, inside and not rows[name].held_by, abs(moves[name])
+
+    if selected not in rows or len(hierarchy.members[selected]) == len(hierarchy.books):
+        selected = max(hierarchy.books, key=interest)
+
+    def fit(name: str) -> tuple[object, ...]:
+        is_book = hierarchy.is_book(name)
+        alike = is_book == hierarchy.is_book(selected), is_book or hierarchy.depth[name] == hierarchy.depth[selected]
+        return alike, moves[name] * moves[selected] < 0, interest(name)
+
+    partner = max((name for name in rows if can_pair(hierarchy, selected, name)), key=fit, default=None)
+    return None if partner is None else (selected, partner)
 
 
 @one_thread()
@@ -60,36 +96,69 @@ def iso_risk(result: LimitResult, first: str, second: str, *, progress: Progress
     if not can_pair(hierarchy, first, second):
         raise InputError([Fault(f"{first} and {second} share books; choose two portfolios that do not", "portfolios")])
     progress("Tracing iso-risk curves")
-    today, optimum = (position(result, limits, first, second) for limits in (result.today_sizes, result.book_limits))
-    others = result.book_limits.copy()
-    others[np.concatenate([hierarchy.members[first], hierarchy.members[second]])] = 0
-    least = 0.3 * max(*today, *optimum) or problem.capital
-    axes = [
-        _axis(result, name, 2 * max(today[side], optimum[side], least)) for side, name in enumerate((first, second))
-    ]
-    margins = {cap.portfolio: 1 + cap.reached(result.book_limits).gap for cap in problem.limit_caps}
-    plane = plane_of(problem, axes[0], axes[1], others, margins)
+    as_today = problem.measured_at(result.today_sizes)
+    today = _position(result, as_today, result.today_sizes, (first, second))
+    optimum = _position(result, problem, result.book_limits, (first, second))
+    least = 0.2 * max(*today, *optimum) or problem.capital
+    ends = {name: WINDOW * max(today[side], optimum[side], least) for side, name in enumerate((first, second))}
+    plane = _plane(result, problem, result.book_limits, ends)
     low, high = plane.correlation_range
     design = plane.correlation
     possible = (value for value in (-0.5, 0.0, 0.5, 1.0) if low - 1e-9 <= value <= high + 1e-9)
     correlations = [design, *(value for value in possible if design is not None and abs(value - design) > 0.05)]
     best = float(plane.gain(np.array(optimum)))
-    step = (best - float(plane.gain(np.zeros(2)))) / 6
+    step = _round((best - float(plane.gain(np.zeros(2)))) / 5)
     curves = {correlation: plane.iso_risk(correlation) for correlation in correlations}
-    used = plane.point(*optimum).risk
+    today_level, today_curve, most = problem.capital, None, problem.capital * (1 + AS_TYPED)
+    if (plane.point(*today).risk > most) != (result.today_risk > most):
+        today_level, today_curve = _today_curve(result, _plane(result, as_today, result.today_sizes, ends))
+    bounds = [(cap.bound, plane.iso_risk(cap=cap)) for cap in plane.caps if cap is not problem.top] + _edges(plane)
     return IsoRiskResult(
         result,
         plane,
         today,
         optimum,
         curves,
-        plane.iso_risk(level=used) if used < FULLY * problem.capital else None,
-        [plane.iso_risk(cap=cap) for cap in plane.caps if cap is not problem.top]
-        + _straight_bounds(*axes)
-        + _edges(plane),
-        {best + k * step: plane.indifference(best + k * step) for k in (0, -2, -1, 1)},
-        (plane.point(*today), plane.point(*optimum), *_samples(plane, curves)),
+        {level: plane.iso_risk(level=level) for level in _levels(plane, optimum)},
+        today_level,
+        today_curve,
+        [curve for _, curve in bounds],
+        [bound_name(bound) for bound, _ in bounds],
+        {best + k * step: plane.indifference(best + k * step) for k in (0, -1, 1)},
+        (
+            PlanePoint(design, *today, result.today_risk, problem.gain(result.today_sizes)),
+            plane.point(*optimum),
+            *_samples(plane, curves),
+        ),
     )
+
+
+def _plane(result: LimitResult, problem: Problem, limits: Floats, ends: Mapping[str, float]) -> Plane:
+    """The plane in which these limits lie, with their mixes and margins."""
+    across, up = (_axis(result, problem, limits, name, end) for name, end in ends.items())
+    others = limits.copy()
+    others[np.concatenate([result.study.hierarchy.members[name] for name in ends])] = 0
+    margins = {cap.portfolio: 1 + cap.reached(limits).gap for cap in problem.limit_caps}
+    return plane_of(problem, across, up, others, margins)
+
+
+def _today_curve(result: LimitResult, own: Plane) -> tuple[float, Floats]:
+    if np.isnan(curve := own.iso_risk()).all() and result.today_risk:
+        return result.today_risk, own.iso_risk(level=result.today_risk)
+    return result.problem.capital, curve
+
+
+def _levels(plane: Plane, optimum: Spot) -> list[float]:
+    """A round distance either side of the proposal's total risk."""
+    used, capital = plane.point(*optimum).risk, plane.problem.capital
+    if used < FULLY * capital:
+        return [used] * (used > 0)
+    gap = _round(abs(used - plane.point(0, 0).risk) / 3)
+    return [capital - gap, capital + gap] if gap > 1e-4 * capital else []
+
+
+def _round(size: float) -> float:
+    return float(f"{size:.1g}")
 
 
 def _samples(plane: Plane, curves: Mapping[float | None, Floats]) -> Iterator[PlanePoint]:
@@ -100,30 +169,24 @@ def _samples(plane: Plane, curves: Mapping[float | None, Floats]) -> Iterator[Pl
             yield PlanePoint(correlation, x, y, float(plane.risk(spot, correlation)), float(plane.gain(spot)))
 
 
-def position(result: LimitResult, book_limits: Floats, first: str, second: str) -> Spot:
+def _position(result: LimitResult, problem: Problem, limits: Floats, names: tuple[str, str]) -> Spot:
     """Where a set of book limits puts the two portfolios."""
-    members = result.study.hierarchy.members
-    x, y = (result.problem.reached(book_limits, name, members[name]).found for name in (first, second))
+    x, y = (problem.reached(limits, name, result.study.hierarchy.members[name]).found for name in names)
     return x, y
 
 
-def _edges(plane: Plane) -> list[Floats]:
+def _edges(plane: Plane) -> list[tuple[Bound, Floats]]:
     """Of the caps on other figures than limits, and of the requirements that have least room."""
-    middle = plane.limits(np.array([axis.end / 2 for axis in plane.axes]))
-    tightest = sorted(plane.problem.requirements, key=lambda requirement: abs(requirement.shortfall(middle)))
-    further = [plane.cap_edge(cap) for cap in plane.problem.caps if cap not in plane.problem.limit_caps]
-    return further + [plane.edge(requirement) for requirement in tightest[:MOST_EDGES]]
+    problem, middle = plane.problem, plane.limits(np.array([axis.end / 2 for axis in plane.axes]))
+    tightest = sorted(problem.requirements, key=lambda requirement: abs(requirement.shortfall(middle)))
+    further = [(cap.bound, plane.cap_edge(cap)) for cap in problem.caps if cap not in problem.limit_caps]
+    return further + [(requirement.bound, plane.edge(requirement)) for requirement in tightest[:MOST_EDGES]]
 
 
-def _straight_bounds(across: PlaneAxis, up: PlaneAxis) -> list[Floats]:
-    upright = [np.array([[x, 0], [x, up.end]]) for x in (across.least, across.most) if 0 < x <= across.end]
-    return upright + [np.array([[0, y], [across.end, y]]) for y in (up.least, up.most) if 0 < y <= up.end]
-
-
-def _axis(result: LimitResult, name: str, end: float) -> PlaneAxis:
-    problem, members = result.problem, result.study.hierarchy.members[name]
+def _axis(result: LimitResult, problem: Problem, limits: Floats, name: str, end: float) -> PlaneAxis:
+    members = result.study.hierarchy.members[name]
     mix = np.zeros(len(problem.books))
-    for sizes in (result.book_limits, result.today_sizes, np.ones(len(mix)), np.arange(len(mix)) == members[0]):
+    for sizes in (limits, result.today_sizes, np.ones(len(mix)), np.arange(len(mix)) == members[0]):
         mix[members] = sizes[members]
         if (risk := problem.reached(mix, name, members).found) > 1e-6 * mix.max():
             break

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass, replace
 
+from limitdesk.analyses.bound_names import bound_name, bounds_in_words
 from limitdesk.analyses.limits.result import LimitResult
+from limitdesk.arrays import Floats
 from limitdesk.limits.paths.moves import AS_TYPED
 from limitdesk.limits.paths.signals import Signals, signals
 from limitdesk.limits.problem.bounds import Bound
+from limitdesk.limits.problem.problem import Problem
 from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.progress import Progress, silently
 from limitdesk.threads import one_thread
@@ -18,11 +21,26 @@ class SignalsResult:
     limits: LimitResult
     signals: Signals
     broken: tuple[Bound, ...]  # by today's limits
+    broken_in_words: str
+    floors: tuple[str, ...]  # by book, the name of what bounds it
+    ceilings: tuple[str, ...]
 
 
 @one_thread()
 def price_limits(result: LimitResult, *, progress: Progress = silently) -> SignalsResult:
     progress("Pricing today's limits")
-    problem, today = replace(result.problem, ratio=result.prices_ratio), result.today_sizes
-    broken = problem.broken(today, AS_TYPED, result.study.settings.rounding)
-    return SignalsResult(result, signals(Relaxation(problem), today, result.lot), tuple(broken))
+    today = result.today_sizes
+    problem = result.problem.measured_at(today)
+    broken = tuple(problem.broken(today, AS_TYPED, result.study.settings.rounding))
+    found = signals(Relaxation(to_price(result, problem, today, feasible=not broken)), today, result.lot)
+    floors, ceilings = (tuple(map(bound_name, bounds)) for bounds in (problem.floors, problem.ceilings))
+    return SignalsResult(result, found, broken, bounds_in_words(broken), floors, ceilings)
+
+
+def to_price(result: LimitResult, problem: Problem, limits: Floats, *, feasible: bool) -> Problem:
+    """Room in a cap that is overdrawn has to be given back, so it costs at least its price at the proposal."""
+    linear = problem.gain.linear
+    for cap in () if feasible or problem.ratio else problem.limit_caps:
+        if (worst := cap.reached(limits)).bound > cap.bound.value * (1 + AS_TYPED):
+            linear = linear - (result.bound_prices.get(cap.bound.cell) or 0) * cap.gradient(limits, worst.shares)
+    return replace(problem, gain=replace(problem.gain, linear=linear), ratio=result.prices_ratio)

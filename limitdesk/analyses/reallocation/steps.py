@@ -2,33 +2,34 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from limitdesk.analyses.bound_names import bounds_in_words
 from limitdesk.analyses.limits.design import portfolio_limits, with_limits
 from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.arrays import Floats
-from limitdesk.faults import Fault, InputError, NoSolutionError, listed, refuse
+from limitdesk.faults import Fault, InputError, listed, refuse
 from limitdesk.formats import amount
 from limitdesk.frames import frame_of
 from limitdesk.limits.paths.moves import AS_TYPED, distance
 from limitdesk.limits.paths.own_margins import with_own_margins
+from limitdesk.limits.paths.round_steps import RoundSteps
 from limitdesk.limits.paths.route import Route
 from limitdesk.limits.paths.signals import signals
 from limitdesk.limits.paths.walk import MOST_STEPS, Stop, Walk, by_periods
-from limitdesk.limits.problem.problem import Problem
 from limitdesk.limits.solver.relaxation import Relaxation
-from limitdesk.limits.solver.rounding import on_grid, round_limits
-from limitdesk.limits.solver.settling import until_it_holds
+from limitdesk.limits.solver.rounding import multiple, on_grid
 from limitdesk.progress import Progress, silently
 from limitdesk.study import PathPlan, Study
 from limitdesk.study.checks import table_faults
+from limitdesk.study.editing.plan_edits import limits_in_force
 from limitdesk.threads import one_thread
 
+from .signals import to_price
 from .transfers import Transfer, transfers
 
 if TYPE_CHECKING:
@@ -43,6 +44,7 @@ class Step:
     """A step is one set of limits on a path, with its objective and its dual prices."""
 
     limits: Mapping[str, float]  # of every portfolio; a parent's is the risk that the guarantee lets it reach
+    in_force: Mapping[str, float | None]  # what applying it puts in force; at step 0 a parent may have no limit
     positions: Floats  # the books' limits for the same positions at today's risks; they differ where risks move
     objective: float
     gain: float
@@ -88,14 +90,20 @@ def plan_path(result: LimitResult, plan: PathPlan, *, progress: Progress = silen
         risk_price=result.top.dual_price or 0.0,
     )
     walk = Walk(route, plan, step, progress)
-    progress(f"{plan.name}: pricing the steps")
     stops = walk.stops if plan.step else by_periods(walk.stops, periods)
-    stops = with_own_margins(stops, plan.step, result.study.settings.rounding, progress)
-    steps = tuple(_step(result, walk, stop) for stop in stops)
-    moved = tuple(transfers(result.problem.books, [each.limits for each in steps], [each.objective for each in steps]))
-    return PathResult(
-        limits=result, plan=plan, steps=steps, transfers=moved, notes=tuple(_notes(result, plan, walk, stops[0], steps))
-    )
+    unit = result.study.settings.rounding
+    rounded = RoundSteps(route, plan, unit, progress).along(stops) if unit else None
+    stops = rounded or with_own_margins(stops, plan.step, unit, progress)
+    progress(f"{plan.name}: pricing the steps")
+    steps = tuple(_step(result, walk, stop, unit if rounded else None) for stop in stops)
+    moved = transfers(result.problem.books, [each.positions for each in steps], [each.objective for each in steps])
+    notes = _notes(result, plan, walk, stops[0], steps)
+    if unit and not rounded:
+        notes.append(
+            f"The steps are not rounded: no way in multiples of {amount(unit)} was found on which steps of this size "
+            "keep every constraint."
+        )
+    return PathResult(limits=result, plan=plan, steps=steps, transfers=tuple(moved), notes=tuple(notes))
 
 
 def plan_paths(result: LimitResult, plans: Sequence[PathPlan], *, progress: Progress = silently) -> list[PathResult]:
@@ -103,22 +111,30 @@ def plan_paths(result: LimitResult, plans: Sequence[PathPlan], *, progress: Prog
 
 
 def apply_step(path: PathResult, number: int) -> Study:
-    """The study with a step's limits as today's, rounded like a proposal if they keep every constraint."""
-    result, step = path.limits, path.steps[number]
-    study, unit, limits = result.study, result.study.settings.rounding, step.positions
-    problem, rounded_to = result.problem.measured_at(limits), None
-    if unit and not problem.broken(limits, AS_TYPED, unit):
+    """The study with a step's limits as today's."""
+    return with_limits(path.limits.risk, path.steps[number].in_force)
 
-        def rounded(each: Problem) -> Floats:
-            return round_limits(Relaxation(on_grid(each, unit)), step.positions, unit, nearest=True)
 
-        with suppress(NoSolutionError):
-            (limits, problem), rounded_to = until_it_holds(problem, rounded, lambda found: found, unit), unit
-    if np.array_equal(step.positions, result.book_limits):
-        limits, problem = step.positions, result.problem
-    reached = _reached(study, Stop(limits, problem, step.move))
-    stated = portfolio_limits(study, problem, limits, reached, rounded_to)
-    return with_limits(result.risk, {name: max(limit, reached[name] * (1 - 1e-9)) for name, limit in stated.items()})
+def _in_force(
+    result: LimitResult, stop: Stop, reached: Mapping[str, float], unit: float | None
+) -> Mapping[str, float | None]:
+    """A parent gets what its books can reach, but is not cut below both its limit today and its proposed one."""
+    study, positions, problem = result.study, stop.positions, stop.problem
+    today, proposed = limits_in_force(study), {name: row.limit for name, row in result.portfolios.items()}
+    books = dict(zip(problem.books, positions.tolist(), strict=True))
+    if stop.move == "today":
+        return today | books
+    if np.array_equal(positions, result.book_limits):
+        return proposed
+    if not np.array_equal(positions, stop.limits):  # the study keeps today's risks
+        problem = result.problem.measured_at(positions)
+        reached = _reached(study, Stop(positions, problem, stop.move))
+    stated = portfolio_limits(study, problem, positions, reached, unit)
+    for name in study.hierarchy.parents:
+        if reached[name] > stated[name] * (1 + AS_TYPED):  # its books still break its cap
+            stated[name] = multiple(reached[name], unit, up=True) if unit else reached[name]
+        stated[name] = max(stated[name], reached[name] * (1 - 1e-9), min(today[name] or 0, proposed[name]))
+    return stated
 
 
 def _reached(study: Study, stop: Stop) -> dict[str, float]:
@@ -130,16 +146,19 @@ def _reached(study: Study, stop: Stop) -> dict[str, float]:
     }
 
 
-def _step(result: LimitResult, walk: Walk, stop: Stop) -> Step:
+def _step(result: LimitResult, walk: Walk, stop: Stop, unit: float | None) -> Step:
     study = result.study
     problem, reached = stop.problem, _reached(study, stop)
-    priced = replace(problem, ratio=False) if problem.ratio and not result.prices_ratio else problem
+    priced = to_price(result, problem, stop.limits, feasible=stop.feasible)
+    if unit and stop.move != "today":  # less room than a rounding step is none
+        priced = on_grid(priced, unit)
     # Today's are those of `price_limits`, which knows none of the corners met later on the way.
     relaxation = Relaxation(priced) if stop.move == "today" else walk.relaxation.restated(priced)
     prices = signals(relaxation, stop.limits, result.lot).direction
     return Step(
         limits=reached,
-        positions=stop.limits / stop.risks,
+        in_force=_in_force(result, stop, reached, unit),
+        positions=stop.positions,
         objective=problem.objective(stop.limits),
         gain=problem.net_gain(stop.limits),
         risk=reached[study.hierarchy.top],
@@ -149,8 +168,15 @@ def _step(result: LimitResult, walk: Walk, stop: Stop) -> Step:
     )
 
 
-def _counts_from_today(study: Study) -> bool:
-    return bool(study.settings.move_cost) or any(each.rule.endswith(("band", "turnover")) for each in study.constraints)
+def _counted_from_today(study: Study) -> list[str]:
+    rules = [each.rule for each in study.constraints]
+    counted = {
+        "the largest change": study.settings.max_change is not None,
+        "bands": any(rule.endswith("band") for rule in rules),
+        "turnover": "turnover" in rules,
+        "the cost of moving": study.settings.move_cost,
+    }
+    return [name for name, applies in counted.items() if applies]
 
 
 def _falls(steps: Sequence[Step], *, by_gain: bool) -> list[str]:
@@ -163,12 +189,12 @@ def _falls(steps: Sequence[Step], *, by_gain: bool) -> list[str]:
 
 
 def _notes(result: LimitResult, plan: PathPlan, walk: Walk, today: Stop, steps: Sequence[Step]) -> list[str]:
-    notes = []
+    notes, aim = [], "RAROC" if result.problem.ratio else "profit"
     restored = next((number for number, step in enumerate(steps) if step.feasible), None)
     if restored and (broken := today.problem.broken(today.limits, AS_TYPED, result.study.settings.rounding)):
         notes.append(
-            f"Today's limits break {listed(list(dict.fromkeys(map(str, broken))), 4)}. The path first "
-            f"takes the shortest way back, which may lower the objective; all constraints hold from step {restored}."
+            f"Today's limits break {bounds_in_words(broken)}. The path mends that first, which may cost "
+            f"{aim}; all constraints hold from step {restored}."
         )
     climbs_gain = result.problem.ratio and not result.prices_ratio
     if climbs_gain:
@@ -176,8 +202,7 @@ def _notes(result: LimitResult, plan: PathPlan, walk: Walk, today: Stop, steps: 
     if plan.inputs_move:
         notes.append(
             "Returns, risks or costs move with this path, so it ends at the stop that is best once they have moved, "
-            "not at the proposal. Steps on the way count the inputs of the step before, so they can dip, or lie above "
-            "the end."
+            "not at the proposal. Steps on the way can dip, or lie above the end."
             if steps[-1].move != "today"
             else "With returns, risks or costs that move this much, none of the moves tried pays; others may."
         )
@@ -192,16 +217,17 @@ def _notes(result: LimitResult, plan: PathPlan, walk: Walk, today: Stop, steps: 
         why = "Each step needs margins of its own" if result.problem.assurance else "Scenario VaR is not convex"
         if falls := _falls(steps, by_gain=climbs_gain):
             notes.append(
-                f"{'Profit' if climbs_gain else 'The objective'} falls at step{'s' * (len(falls) > 1)} "
+                f"{'RAROC' if result.prices_ratio else 'Profit'} falls at step{'s' * (len(falls) > 1)} "
                 f"{listed(falls, 6)}. {why}, and no feasible way to the proposal was found that rises throughout."
             )
-    elif (
-        max(step.objective for step in steps if step.feasible) > steps[-1].objective + 1e-9 * abs(steps[-1].objective)
-        and not climbs_gain
-    ):
-        notes.append("The objective falls a little on the way, since the proposal is in round figures.")
+    elif _falls(steps, by_gain=climbs_gain):
+        notes.append(
+            f"{'RAROC' if result.prices_ratio else 'Profit'} dips on the way, since limits are in round figures."
+        )
+    if plan.risk_growth and len(steps) > 1:
+        notes.append("Limits are shown at today's risks; a book whose risk grows will need more.")
     if walk.dead_end:
         notes.append("Further steps would break a constraint once returns and risks have moved.")
-    if _counts_from_today(result.study):
-        notes.append("Bands, turnover and the cost of moving count from today's limits; applying a step restarts them.")
+    if len(steps) > 1 and (counted := _counted_from_today(result.study)):
+        notes.append(f"Once a step is applied, its limits are the new base for {listed(counted, 4)}.")
     return notes

@@ -98,5 +98,16 @@ def straight_line(start: Floats, end: Floats, step: float) -> list[Floats]:
     return [start + (end - start) * piece / pieces for piece in range(1, pieces)] + [end] * bool(pieces)
 
 
+def book_by_book(problem: Problem, start: Floats, end: Floats, step: float) -> list[Floats]:
+    """As many steps as a straight line has, but each book makes its whole move in turn, the cheapest first."""
+    if not (line := straight_line(start, end, step)):
+        return []
+    lengths, gains = np.abs(end - start), problem.gain.by_book(end) - problem.gain.by_book(start)
+    order, waits = np.argsort(-gains / np.where(lengths > 0, lengths, 1), kind="stable"), np.zeros(len(start))
+    waits[order] = np.cumsum(lengths[order]) - lengths[order]
+    travelled = lengths.sum() * np.arange(1, len(line)) / len(line)
+    return [*(start + np.sign(end - start) * np.clip(each - waits, 0, lengths) for each in travelled), end]
+
+
 def _nearness(problem: Problem, limits: Floats) -> BookSum:
     return BookSum(problem.gain.profits, np.zeros(len(limits)), moves=(Move(limits, np.ones(len(limits))),))

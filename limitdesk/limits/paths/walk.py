@@ -1,6 +1,7 @@
 """Paths from today's limits: to the proposal, or as far as moving inputs let them go (Baud et al., section 4.3)."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from operator import itemgetter
@@ -16,7 +17,7 @@ from limitdesk.study import PathPlan
 
 from .detour import Detours
 from .drift import Drifting
-from .moves import AS_TYPED, Stepper, distance, nearest_feasible, straight_line
+from .moves import AS_TYPED, Stepper, book_by_book, distance, nearest_feasible, straight_line
 from .route import Route
 from .trials import Trials
 
@@ -35,6 +36,12 @@ class Stop:
     move: str  # today, restore, pair, best, line, trial or revalue
     feasible: bool = True
     risks: Floats | float = 1.0  # how far each book's risk has moved, as a factor
+    round_positions: Floats | None = None  # kept, since dividing by the risks would spoil the last digit
+
+    @property
+    def positions(self) -> Floats:
+        """The limits for the same positions at today's risks."""
+        return self.limits / self.risks if self.round_positions is None else self.round_positions
 
 
 class Walk:
@@ -45,22 +52,29 @@ class Walk:
         self._ratio = route.by_ratio
         self.relaxation = Relaxation(route.problem)
         self._stepper = Stepper(self.relaxation, step)
-        problem, today = route.problem, route.today
-        broken_today = problem.broken(today, AS_TYPED, route.risk.study.settings.rounding)
+        problem, today, rounding = route.problem, route.today, route.risk.study.settings.rounding
+        broken_today = problem.broken(today, AS_TYPED, rounding)
         self.ends_short = False  # of the proposal
         self.dead_end = False  # moving inputs left no step that keeps the constraints
         self.stops = [Stop(today, problem, "today", not broken_today)]
         if broken_today:
-            way = straight_line(today, self._nearest_feasible(), step)
+            end = self._nearest_feasible()
+            way = book_by_book(problem, today, end, step)
+            if any(not set(problem.broken(limits, AS_TYPED, rounding)) <= set(broken_today) for limits in way):
+                way = straight_line(today, end, step)  # which keeps what both its ends keep, if that is convex
             self.stops += [Stop(limits, problem, "restore", limits is way[-1]) for limits in way]
         self._follow_inputs() if plan.inputs_move else self._climb()
 
     def _nearest_feasible(self) -> Floats:
-        route = self._route
-        try:
-            return nearest_feasible(self.relaxation, route.problem, route.today)
-        except NoSolutionError:  # a search under scenario VaR can miss even the limits that it found before
-            return nearest_feasible(self.relaxation, route.problem, route.today, route.proposal)
+        """No book goes beyond its proposed limit, or it would be cut only to get the limit back later."""
+        route, problem = self._route, self._route.problem
+        ends = np.clip([route.today, route.proposal], problem.lower, problem.upper)
+        between = problem.within(ends.min(axis=0), ends.max(axis=0))
+        # Round limits meet an equation only roughly, and a search under scenario VaR can miss limits it found before.
+        for each, near in ((between, None), (between, route.proposal), (problem, None)):
+            with suppress(NoSolutionError):
+                return nearest_feasible(self.relaxation, each, route.today, near)
+        return nearest_feasible(self.relaxation, problem, route.today, route.proposal)
 
     def _advance(self, problem: Problem, limits: Floats, *, pairs: bool = True) -> tuple[Floats, str]:
         self._progress(f"{self._plan.name}: step {len(self.stops)}")

@@ -6,10 +6,10 @@ import numpy as np
 
 from limitdesk.analyses.isorisk.curves import IsoRiskResult
 from limitdesk.arrays import Floats
-from limitdesk.formats import Value, fixed
+from limitdesk.formats import Value
 from limitdesk.reports.common.assumptions import assumptions_table
 from limitdesk.reports.common.table import Chart, Column, Table
-from limitdesk.reports.isorisk import iso_risk_table
+from limitdesk.reports.isorisk import axis_names, iso_risk_table, named_curves, point_names, today_in_words
 
 from .workbook import in_currency, saved_report
 
@@ -23,22 +23,20 @@ def write_iso_risk(result: IsoRiskResult, path: str | PathLike[str]) -> None:
 
 
 def _iso_risk_chart(result: IsoRiskResult, table: Table) -> Chart:
-    design, *others = result.curves
-    series = {
-        "Proposal": np.array([result.optimum]),
-        "Today's book limits": np.array([result.today]),
-        "Capital used up" if design is None else f"Correlation {fixed(design, 2)} (design)": result.curves[design],
-        **{f"Correlation {fixed(other or 0, 2)}": result.curves[other] for other in others},
-    }
-    series = {label: points for label, points in series.items() if not np.isnan(points).all()}
+    curves = [curve for curve in named_curves(result) if curve.role not in ("risk", "other profit")]
+    today, proposal = point_names(result)
+    series = [(proposal, np.array([result.optimum])), (today, np.array([result.today]))]
+    series += [(curve.name, curve.points) for curve in curves]
     rows = tuple(
-        (x, *(y if other == label else None for other in series))
-        for label, points in series.items()
+        (x, *(y if other == place else None for other in range(len(series))))
+        for place, (_, points) in enumerate(series)
         for x, y in _with_gaps(points)
     )
-    across, up = (in_currency(result.limits.study, f"Limit of {axis.portfolio}") for axis in result.plane.axes)
-    columns = Column("x", across), *(Column(label, label) for label in series)
-    return Chart(Table("Iso-risk curves", columns, rows, table.scale, note=table.note), "scatter", up)
+    across, up = (in_currency(result.limits.study, name) for name in axis_names(result))
+    columns = Column("x", across), *(Column(str(place), name) for place, (name, _) in enumerate(series))
+    guides = tuple(str(place) for place, curve in enumerate(curves, 2) if curve.role not in ("capital", "today"))
+    figures = Table("Iso-risk curves", columns, rows, table.scale, note=today_in_words(result))
+    return Chart(figures, "scatter", up, guides=guides)
 
 
 def _with_gaps(points: Floats) -> list[tuple[Value, Value]]:

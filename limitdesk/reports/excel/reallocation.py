@@ -13,6 +13,8 @@ from limitdesk.reports.limits.tables import constraints_table
 from limitdesk.reports.reallocation.signals import price_unit, signals_headline, signals_table
 from limitdesk.reports.reallocation.steps import (
     comparison_table,
+    hierarchy_by_step_table,
+    largest_moves,
     limits_by_step_table,
     prices_by_step_table,
     steps_table,
@@ -20,7 +22,7 @@ from limitdesk.reports.reallocation.steps import (
 )
 
 from .frontier import plane_chart
-from .workbook import saved_report
+from .workbook import in_currency, saved_report
 
 MOST_BARS = 30
 
@@ -28,7 +30,7 @@ MOST_BARS = 30
 def write_reallocation(
     priced: SignalsResult, found: FrontierResult | None, paths: Sequence[PathResult], path: str | PathLike[str]
 ) -> None:
-    """With several paths, their sheets are numbered as on the first sheet."""
+    """With several paths, their sheets are numbered as on the first sheet. Only the first has charts by step."""
     result = priced.limits
     with saved_report(path, result.study) as report:
         if len(paths) > 1:
@@ -37,6 +39,7 @@ def write_reallocation(
             for make in (
                 transfers_table,
                 steps_table,
+                hierarchy_by_step_table,
                 limits_by_step_table,
                 prices_by_step_table,
             ):
@@ -48,6 +51,8 @@ def write_reallocation(
                         note=table.note if each.plan.name in table.note else f"{each.plan.name}. {table.note}",
                     )
                 report.add_table(table)
+            for name, chart in _charts_by_step(each).items() if number == 1 else ():
+                report.add_chart(chart, name)
         signals = signals_table(priced)
         sheet = report.add_table(replace(signals, note=f"{signals_headline(priced)} {signals.note}"))
         sheet.section("Warnings", result.warnings)
@@ -56,5 +61,22 @@ def write_reallocation(
             bars = replace(bars, rows=bars.rows[: MOST_BARS // 2] + bars.rows[-MOST_BARS // 2 :])
         report.add_chart(Chart(bars, "bar", price_unit(result)[1]), "Signals chart")
         if found:
-            report.add_chart(plane_chart(found, paths), "Risk and return")
+            shown = found if result.problem.ratio else replace(found, tangent=None)
+            report.add_chart(plane_chart(shown, paths[::-1]), "Risk and return")  # the first path on top
         report.add_table(assumptions_table(result.risk), constraints_table(result))
+
+
+def _charts_by_step(path: PathResult) -> dict[str, Chart]:
+    result = path.limits
+    if not (named := [f"book {result.problem.books[book]}" for book in largest_moves(path)]):
+        return {}
+    limits, prices = limits_by_step_table(path, from_today=True), prices_by_step_table(path)
+    note = f"{path.plan.name}: the {len(named)} books whose limits are raised or cut most."
+    return {
+        "Limits chart": Chart(
+            replace(limits.only("step", *named), note=note), "line", in_currency(result.study, "Change from today")
+        ),
+        "Dual prices chart": Chart(
+            replace(prices.only("step", *named), note=f"{note} {prices.note}"), "line", price_unit(result)[1]
+        ),
+    }
