@@ -145,9 +145,8 @@ def iso_risk_payload(result: IsoRiskResult) -> Payload:
         "today": result.today,
         "optimum": result.optimum,
         "today_risk": result.limits.today_risk,
-        "today_curve": None
-        if (own := result.today_curve) is None
-        else {"risk": result.today_level, "points": own[~np.isnan(own[:, 0])].tolist()},
+        "today_level": result.today_level,
+        "today_curve": None if (own := result.today_curve) is None else own[~np.isnan(own[:, 0])].tolist(),
         "curves": [
             {"correlation": correlation, "points": curve[~np.isnan(curve[:, 0])].tolist()}
             for correlation, curve in result.curves.items()

@@ -137,7 +137,7 @@ class ReallocationPage(Page):
         ranking.horizontalHeader().setStretchLastSection(True)
         signals = row(self.bars.widget, ranking)
         signals.setStretch(0, 1)
-        signals.setStretch(1, 3)
+        signals.setStretch(1, 2)
         self.whole = QCheckBox("Show the whole frontier")
         self.whole.toggled.connect(self._draw_plane)
         self.iso_risk = IsoRiskPage(self.figures, self._files, embedded=True)

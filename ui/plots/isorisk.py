@@ -22,7 +22,7 @@ def draw_iso_risk(plot: Plot, result: IsoRiskResult, *, plain: bool) -> None:
     }
     plot.reset(*(in_currency(result.limits.study, name) for name in axis_names(result)))
     plot.item.showGrid(x=False, y=False)
-    today, proposal = point_names(result)
+    (across, up), (today, proposal) = result.plane.axes, point_names(result)
     for spot, name, colour, symbol, ink in (
         (result.today, today, theme.ORANGE, "s", theme.AMBER),
         (result.optimum, proposal, theme.GREEN, "o", theme.TEXT),
@@ -35,6 +35,6 @@ def draw_iso_risk(plot: Plot, result: IsoRiskResult, *, plain: bool) -> None:
             plot.line(curve.points, colour, curve.name, width, style).setZValue(width)
             if curve.role == "range":
                 plot.shade(curve.points, theme.GREY)
-            plot.labels.along(curve.points[:2] if curve.role == "range" else curve.points, curve.name, ink)
-    across, up = result.plane.axes
+            has_foot = curve.role == "range" and across.most - across.least > across.end / 10
+            plot.labels.along(curve.points[:2] if has_foot else curve.points, curve.name, ink)
     plot.item.setRange(xRange=(0, across.end), yRange=(0, up.end), padding=0)

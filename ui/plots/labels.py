@@ -116,7 +116,7 @@ class PlotLabels:
             self._put(label, spot + SIDES * reach, taken, lines)
         for place, (label, trace) in enumerate(zip(self._curves, traces, strict=True)):
             others = np.vstack([np.empty((0, 2)), *traces[:place], *traces[place + 1 :]])
-            middles = trace[:: max(1, len(trace) // SPOTS)]
+            middles = _clear_of_flats(trace, _size(label))[:: max(1, len(trace) // SPOTS)]
             away = np.abs(np.linspace(0, 1, len(middles)) - 0.8)
             self._put(label, middles[np.argsort(away, kind="stable")], taken, others)
 
@@ -145,6 +145,16 @@ class PlotLabels:
 
 def _size(label: _Label) -> Floats:
     return np.array([label.box.rect().width(), label.box.rect().height()])
+
+
+def _clear_of_flats(trace: Floats, size: Floats) -> Floats:
+    """Words on a nearly level stretch would hide it, so there they stand above it."""
+    if len(trace) < 2:
+        return trace
+    across, up = np.abs(np.gradient(trace, axis=0)).T
+    slopes = up / np.maximum(across, 1e-9)
+    lifted: Floats = trace - np.outer((slopes < 0.15) * (size[1] / 2 + 2 + slopes * size[0] / 2), [0, 1])
+    return lifted
 
 
 def _trace(pixels: Floats) -> Floats:

@@ -107,7 +107,7 @@ def iso_risk(result: LimitResult, first: str, second: str, *, progress: Progress
     possible = (value for value in (-0.5, 0.0, 0.5, 1.0) if low - 1e-9 <= value <= high + 1e-9)
     correlations = [design, *(value for value in possible if design is not None and abs(value - design) > 0.05)]
     best = float(plane.gain(np.array(optimum)))
-    step = _round((best - float(plane.gain(np.zeros(2)))) / 5)
+    step = _round((best - float(plane.gain(np.zeros(2)))) / 8)
     curves = {correlation: plane.iso_risk(correlation) for correlation in correlations}
     today_level, today_curve, most = problem.capital, None, problem.capital * (1 + AS_TYPED)
     if (plane.point(*today).risk > most) != (result.today_risk > most):

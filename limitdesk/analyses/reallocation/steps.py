@@ -100,8 +100,8 @@ def plan_path(result: LimitResult, plan: PathPlan, *, progress: Progress = silen
     notes = _notes(result, plan, walk, stops[0], steps)
     if unit and not rounded:
         notes.append(
-            f"The steps are not rounded: no way in multiples of {amount(unit)} was found on which steps of this size "
-            "keep every constraint."
+            f"The steps are not rounded: no way in multiples of {amount(unit)} was found that keeps every "
+            f"constraint{' in steps of this size' * bool(plan.step)}."
         )
     return PathResult(limits=result, plan=plan, steps=steps, transfers=tuple(moved), notes=tuple(notes))
 

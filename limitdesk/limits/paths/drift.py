@@ -7,6 +7,7 @@ import numpy as np
 from limitdesk.arrays import Floats
 from limitdesk.limits.problem.book_sum import Move
 from limitdesk.limits.problem.problem import Problem
+from limitdesk.limits.problem.restraint import is_restraint
 from limitdesk.limits.problem.sizes import Drift, book_sizes
 from limitdesk.limits.problem.statement import state_problem
 from limitdesk.limits.solver.ratio import charged
@@ -28,9 +29,12 @@ class Drifting:
         total = sizes.today.sum() or sizes.per_limit @ route.proposal
         self._shares, self._today = sizes.per_limit * positions / total, sizes.today / total
         self.drift = drift_at(plan, self._shares, self._today)
-        self.problem = replace(
-            state_problem(route.risk, self.drift).with_margins(route.problem.margins), sunk_cost=paid
+        problem = state_problem(route.risk, self.drift).with_margins(route.problem.margins)
+        floors = tuple(  # a book's growing risk is no licence to cut its positions by more than the largest change
+            replace(floor, value=floor.value * risk) if is_restraint(floor) else floor
+            for floor, risk in zip(problem.floors, self.drift.risks.tolist(), strict=True)
         )
+        self.problem = replace(problem, floors=floors, sunk_cost=paid)
         self.limits = positions * self.drift.risks
         self.step_cost = (plan.step_cost or 0) * sizes.per_limit / self.drift.risks
         self._share_per_limit = sizes.per_limit / self.drift.risks / total

@@ -35,36 +35,49 @@ class RoundSteps:
         """None if round limits that keep every constraint lie further apart than a step, or miss the path's end."""
         way = [self._stop(self._route.today, "today", stops[0])]
         marks = list(self._marks(stops))
-        for number, (mark, stop) in enumerate(marks, 1):
+        for number, (mark, heading, stop) in enumerate(marks, 1):
             self._progress(f"{self._plan.name}: rounding")
-            found = self._rounded(mark, stop, way[-1])
-            if found is None and number == len(marks):
+            found = self._rounded(mark, heading, stop, way[-1])
+            if found is None and number == len(marks) and not self._plan.inputs_move:
                 return None
             if found and not np.array_equal(found.positions, way[-1].positions):
-                way.append(found)
+                way += [*self._between(way[-1], found), found]
         kept = self._chosen(way)
         if kept and self._plan.inputs_move:  # the moves that were left out cost nothing
             for place in range(1, len(kept)):
                 kept[place] = self._stop(kept[place].positions, kept[place].move, kept[place - 1])
-            best = max(range(len(kept)), key=lambda place: (kept[place].feasible, self._worth(kept[place])))
-            return kept[: best + 1]
         return kept
 
-    def _marks(self, stops: Sequence[Stop]) -> Iterator[tuple[Floats, Stop]]:
-        """The positions to round, each with the stop that it leads to."""
+    def _between(self, last: Stop, end: Stop) -> Iterator[Stop]:
+        """Where two stops lie more than a step apart, link them one book at a time, the cuts first."""
+        step, here, unit = self._plan.step or np.inf, last.positions, self._unit
+        stride = max(unit, step / PIECES)
+        while unit <= step < distance(here, end.positions):
+            book, here = int(np.where(here == end.positions, np.inf, end.positions - here).argmin()), here.copy()
+            rises, goal = bool(end.positions[book] > here[book]), end.positions[book]
+            moved = multiple(here[book] + (stride if rises else -stride), unit, up=not rises)
+            here[book] = min(moved, goal) if rises else max(moved, goal)
+            stop = self._stop(here, end.move, last)
+            if stop.feasible or not last.feasible:
+                yield (last := stop)
+
+    def _marks(self, stops: Sequence[Stop]) -> Iterator[tuple[Floats, Floats, Stop]]:
+        """The positions to round, each with the path's direction and the stop that it leads to."""
         piece = max((self._plan.step or np.inf) / PIECES, self._unit / 2)
         for before, stop in pairwise(stops):
+            heading = stop.positions - before.positions
             for mark in straight_line(before.positions, stop.positions, piece)[:-1]:
-                yield mark, replace(stop, feasible=before.feasible)
-            yield stop.positions, stop
+                yield mark, heading, replace(stop, feasible=before.feasible)
+            yield stop.positions, heading, stop
 
-    def _rounded(self, mark: Floats, stop: Stop, last: Stop) -> Stop | None:
+    def _rounded(self, mark: Floats, heading: Floats, stop: Stop, last: Stop) -> Stop | None:
         route, unit, here = self._route, self._unit, last.positions
         move = "restore" if not last.feasible else "line" if stop.move in ("restore", "revalue") else stop.move
         if np.array_equal(mark, route.proposal) and not self._plan.inputs_move:
             return Stop(route.proposal, route.problem, move)
         onward = (mark - here) * (route.proposal - here) > 0
         stays = np.abs(mark - here) < np.where(onward, unit / 2, unit * (1 - AS_TYPED))
+        stays |= ~onward & ((mark - here) * heading <= 0)  # it was moved early, and the path will catch up
         if not (stop.feasible or last.feasible):
             nearest = [multiple(limit + unit / 2, unit, up=False) for limit in mark.tolist()]
             return self._stop(np.where(stays, here, nearest), move, last)
@@ -75,13 +88,13 @@ class RoundSteps:
             for up in (False, True)
         )
         least, most = np.where(stays, here, down), np.where(stays, here, up)
-        for lower, upper in (  # ever more freedom: round either way, only down, on towards the proposal, anywhere
-            (least, most),
-            (least, least),
-            (np.minimum(least, route.proposal), most),
-            (np.minimum(least, route.proposal), np.maximum(most, route.proposal)),
-            (grid.lower, grid.upper),
-        ):
+        span = np.clip([down, up, here, route.proposal], route.problem.lower, route.problem.upper)
+        ranges = [(least, most), (least, least)]  # round either way, or only down; then with ever more freedom
+        if any(each.exact for each in grid.requirements):  # in a wide range, the search for an equation takes long
+            ranges.append((np.maximum(down - 2 * unit, grid.lower), np.minimum(up + 2 * unit, grid.upper)))
+        else:
+            ranges += [(span.min(axis=0), most), (span.min(axis=0), span.max(axis=0)), (grid.lower, grid.upper)]
+        for lower, upper in ranges:
             with suppress(NoSolutionError):
                 positions, problem = self._on_grid(mark, last.problem, lower, upper)
                 found = self._stop(positions, move, last) if self._plan.inputs_move else Stop(positions, problem, move)
@@ -128,7 +141,9 @@ class RoundSteps:
             if links:
                 best[end] = min(links)
         places = [len(way) - 1]
-        if places[0] not in best:
+        if self._plan.inputs_move:
+            places = [max(best, key=lambda place: (way[place].feasible, worth[place]))]
+        if places[0] not in best or not way[places[0]].feasible:
             return None
         while places[-1]:
             places.append(best[places[-1]][2])

@@ -1,10 +1,15 @@
+from dataclasses import replace
+from itertools import product
+
 import numpy as np
 import pytest
 
 from limitdesk import design_limits
-from limitdesk.analyses.isorisk.curves import iso_risk
+from limitdesk.analyses.isorisk.curves import iso_risk, telling_pair
+from limitdesk.reports.isorisk import point_names, today_in_words
 from limitdesk.risk.worst_use import normal as worst_use
-from support import corner_risks, flat_study, gain_of, random_study
+from limitdesk.study.editing.edits import set_setting
+from support import books_under, corner_risks, flat_study, gain_of, random_study
 
 BOOKS = [{"expected_profit": 1.0, "elasticity": 0.5}, {"expected_profit": 2.0, "elasticity": 0.7}]
 
@@ -19,7 +24,7 @@ def test_two_books_follow_the_papers_equation_27():
     result = iso_risk(design_limits(flat_study(0.3, BOOKS, capital=10.0)), "A", "B")
     for correlation in (0.3, 0.0, 1.0):
         first, second = on(result.plane.iso_risk(correlation)).T
-        root = np.sqrt(correlation**2 * second**2 - second**2 + 100)
+        root = np.sqrt(np.maximum(correlation**2 * second**2 - second**2 + 100, 0))
         assert first == pytest.approx(root - correlation * second, abs=1e-3)
 
 
@@ -60,6 +65,53 @@ def test_curves_and_dragged_points_agree_with_brute_force(seed, pair):
         assert corner_risks(study, limits_at(point), pair[0]).max() == pytest.approx(point[0])
         assert plane.point(*point).risk == pytest.approx(corner_risks(study, limits_at(point), "Total").max())
         assert plane.gain(point) == pytest.approx(gain_of(study, limits_at(point)))
+
+
+@pytest.mark.parametrize("guarantee", ["any_use", "full_use"])
+@pytest.mark.parametrize("room", [0.97, 1.03])
+def test_today_lies_inside_its_capital_curve_exactly_if_todays_limits_keep_the_capital(room, guarantee):
+    own_curves = 0
+    for seed, pair in product(range(4), [("Desk 0", "Desk 1"), ("Book 0", "Book 2"), ("Book 1", "Desk 0")]):
+        study = random_study(seed, 6, hedges=0, guarantee=guarantee, max_change=[None, 0.3][seed % 2])
+        study = replace(study, portfolios=tuple(replace(row, max_limit=None) for row in study.portfolios))
+        today = {book: study.hierarchy.portfolios[book].limit for book in study.hierarchy.books}
+
+        def risk(limits, name, study=study):
+            return corner_risks(study, limits, name, any_use=guarantee == "any_use").max()
+
+        capital = room * risk(today, "Total")
+        result = iso_risk(design_limits(set_setting(study, "capital", capital)), *pair)
+        assert result.today == pytest.approx([risk(today, name) for name in pair])
+        assert point_names(result)[0] == f"Today: {1 / room:.0%} of capital"
+        assert today_in_words(result).startswith("Today's limits keep" if room > 1 else "Today's limits do not keep")
+
+        curve = on(next(iter(result.curves.values())) if result.today_curve is None else result.today_curve)
+        beyond = np.interp(np.arctan2(*result.today), *polar(curve)) < np.hypot(*result.today)
+        assert (result.today_level, beyond) == (capital, room < 1)
+        for spot in curve[::25] if result.today_curve is not None else ():
+            sizes = zip(pair, spot / result.today, strict=True)
+            moved = {book: today[book] * factor for name, factor in sizes for book in books_under(study, name)}
+            assert risk(today | moved, "Total") == pytest.approx(capital, rel=1e-6)
+        own_curves += result.today_curve is not None
+    assert 0 < own_curves < 12
+
+
+def polar(points):
+    """Angles in rising order, and the distances from the origin."""
+    order = np.argsort(angles := np.arctan2(*points.T))
+    return angles[order], np.hypot(*points.T)[order]
+
+
+def test_the_partner_is_the_book_that_moves_most_the_other_way():
+    profits = {"A": 1.0, "B": 1.5, "C": 3.0, "D": 4.0}
+    books = [{"expected_profit": profit, "elasticity": 0.5} for profit in profits.values()]
+    result = design_limits(flat_study(1.0, books, capital=4.0))  # limits go by the squares of the profits
+    assert [telling_pair(result, name) for name in ("B", "C", "", "Total")] == [
+        ("B", "D"),
+        ("C", "A"),
+        *[("D", "A")] * 2,
+    ]
+    assert telling_pair(design_limits(flat_study(1.0, books[:1], capital=4.0))) is None
 
 
 def test_a_proposal_set_by_a_loose_proof_lies_on_its_curve(monkeypatch):

@@ -49,7 +49,8 @@ def assert_sound(path, step):
     assert np.abs(np.diff(limits, axis=0)).sum(axis=1).max() <= step * (1 + 1e-6)
     start = [each.feasible for each in path.steps].index(True)
     for before, after in pairwise(path.steps[start:]):
-        assert after.objective >= before.objective - 1e-9 * abs(before.objective)
+        dips = after.objective < before.objective - 1e-9 * abs(before.objective)
+        assert not dips or (study.settings.rounding and any("dips on the way" in note for note in path.notes))
     for number, each in enumerate(path.steps):
         assert (breach(study, each.limits) <= 1e-8) == each.feasible == (number >= start)
     return start
@@ -74,7 +75,7 @@ def test_limits_above_capital_are_first_cut_by_the_shortest_way():
     path = plan_path(result, PathPlan("p", step=1.0))
     assert assert_sound(path, 1) == 3
     assert course(path)[3] == pytest.approx([99**0.5, 1])
-    assert "Today's limits break capital (10)" in path.notes[0]
+    assert "Today's limits break the capital (10)" in path.notes[0]
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -205,7 +206,7 @@ def test_transfers_add_up_to_each_books_move_and_the_whole_gain():
 
     applied = design_limits(apply_step(path, 2))
     assert (applied.today_sizes % 10_000 == 0).all()
-    assert applied.today_sizes == pytest.approx(course(path)[2], abs=10_000)
+    assert applied.today_sizes.tolist() == course(path)[2].tolist()
     assert [demand.met for demand in applied.demands_today[:3]] == [True] * 3
     assert applied.objective == pytest.approx(path.limits.objective)
 
@@ -241,7 +242,7 @@ def test_the_commands_print_and_export(tmp_path, capsys):
     workbook = openpyxl.load_workbook(tmp_path / "paths.xlsx")
     assert [cell.data_type for row in workbook["Paths compared"] for cell in row if cell.value == "=1+1"] == ["s"]
     rows = [row for row in workbook["Transfers, path 1"].values if isinstance(row[0], int | float)]
-    assert (rows[-1][0], rows[-1][6]) == (3, pytest.approx(1))
+    assert (rows[-1][0], rows[-1][6]) == (3, pytest.approx(sum(row[5] for row in rows)))
 
 
 def test_a_path_whose_risks_outgrow_the_capital_stops_and_says_so():

@@ -100,7 +100,7 @@ def test_a_narrow_band_that_does_not_bind_yet_leaves_the_signals_alone():
 def test_signals_name_a_breach_and_lead_where_the_proposal_does():
     book = {"expected_profit": 1.0, "elasticity": 0.5, "limit": 4.0}
     over = price_limits(design_limits(flat_study(0.0, [book, book], capital=3.0)))
-    assert signals_headline(over).startswith("Today's limits break capital (3)")
+    assert signals_headline(over).startswith("Today's limits break the capital (3)")
     scaled_by_capital = price_limits(design_limits(flat_study(0.0, [book, book], capital=30.0, objective="raroc")))
     assert (scaled_by_capital.signals.direction > 0).all()
 

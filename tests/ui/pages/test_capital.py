@@ -4,7 +4,6 @@ from PySide6.QtCore import QPointF, Qt
 
 from limitdesk.ui import theme
 from limitdesk.ui.pages.capital import CapitalPage
-from limitdesk.ui.plots.reallocation import path_colour
 from window_support import pixels_of, settle
 
 LEFT = Qt.MouseButton.LeftButton
@@ -36,11 +35,9 @@ def test_an_es_study_is_solved_and_its_frontier_and_path_are_drawn(window, qtbot
     window.show_page("Reallocation")
     paths = window.pages["Reallocation"]
     settle(qtbot, window)
-    qtbot.mouseClick(paths.run, LEFT)
-    settle(qtbot, window)
     assert paths.path.steps[-1].gain == pytest.approx(window.figures.limits.objective, rel=2e-3)
     for tab, plot, colour in (
-        ("Risk and return", paths.plane, path_colour(1)),  # it covers the first path
+        ("Risk and return", paths.plane, theme.PURPLE),
         ("Iso-risk", paths.iso_risk.plot, theme.RED),
     ):
         paths.show_tab(tab)
