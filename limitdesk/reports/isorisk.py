@@ -10,7 +10,6 @@ from limitdesk.analyses.isorisk.curves import IsoRiskResult
 from limitdesk.analyses.isorisk.plane import PlanePoint
 from limitdesk.arrays import Floats
 from limitdesk.formats import Kind, abbreviated, amount, amount_decimals
-from limitdesk.limits.paths.moves import AS_TYPED
 
 from .common.columns import amount_scale
 from .common.payload import Payload, header
@@ -64,7 +63,8 @@ def named_curves(result: IsoRiskResult) -> list[NamedCurve]:
 
 def point_names(result: IsoRiskResult) -> tuple[str, str]:
     """Of today and the proposal, each with the share of the capital that all its limits take up."""
-    today, proposal = (_share(point.risk, result.limits.problem.capital) for point in result.points[:2])
+    today, proposal = (f"{point.risk / result.limits.problem.capital:.0%}" for point in result.points[:2])
+    today = "just over 100%" if today == "100%" and not result.today_keeps else today
     return f"Today: {today} of capital", f"Proposal: {proposal} of capital"
 
 
@@ -77,9 +77,9 @@ def axis_names(result: IsoRiskResult) -> list[str]:
 
 
 def today_in_words(result: IsoRiskResult, *, drawn: bool = True) -> str:
-    limits, capital = result.limits, result.limits.problem.capital
+    limits = result.limits
     margin = " with the margin for the assurance" * bool(limits.problem.assurance)
-    verdict = "do not keep" if _exceeds(limits.today_risk, capital) else "keep"
+    verdict = "keep" if result.today_keeps else "do not keep"
     own = ""
     if drawn and any(curve.role == "today" for curve in named_curves(result)):
         own = " Read today against its own curve, with the other books as today."
@@ -89,15 +89,6 @@ def today_in_words(result: IsoRiskResult, *, drawn: bool = True) -> str:
         f"Today's limits {verdict} the capital: they allow a total {measure_name(limits.study)} of "
         f"{money(limits.study, limits.today_risk)}{margin}.{own}"
     )
-
-
-def _exceeds(risk: float, capital: float) -> bool:
-    return risk > capital * (1 + AS_TYPED)
-
-
-def _share(risk: float, capital: float) -> str:
-    share = f"{risk / capital:.0%}"
-    return "just over 100%" if share == "100%" and _exceeds(risk, capital) else share
 
 
 def _short(value: float) -> str:

@@ -13,7 +13,7 @@ from limitdesk.reports.common.phrases import measure_name
 from limitdesk.reports.common.table import Table
 from limitdesk.reports.frontier import curve
 from limitdesk.reports.reallocation.signals import price_unit
-from limitdesk.reports.reallocation.steps import largest_moves, limits_by_step_table, prices_by_step_table
+from limitdesk.reports.reallocation.steps import changes_by_step_table, largest_moves, prices_by_step_table
 
 from .. import theme
 from .plot import DASHED, DOTTED, Plot, in_currency, series_look
@@ -74,7 +74,7 @@ def draw_by_step(limits: Plot, prices: Plot, path: PathResult, chosen: str) -> l
     rest = sorted(set(range(len(books))) - set(named))
     first, last = path.steps[0].positions, path.steps[-1].positions
     for plot, table, title in (
-        (limits, limits_by_step_table(path, from_today=True), in_currency(result.study, "Limit against today")),
+        (limits, changes_by_step_table(path), in_currency(result.study, "Limit against today")),
         (prices, prices_by_step_table(path), f"Dual price ({price_unit(result, short=True)[1]})"),
     ):
         values = np.array(table.rows, dtype=float)

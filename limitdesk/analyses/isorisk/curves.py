@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,7 +26,7 @@ from .plane import Plane, PlaneAxis, PlanePoint, plane_of
 if TYPE_CHECKING:
     import pandas as pd
 
-MOST_EDGES = 12
+MOST_EDGES = 3
 WINDOW = 1.6  # times the larger of today's and the proposed limit
 SAMPLES = 12  # points of each curve, for a table
 Spot = tuple[float, float]
@@ -45,6 +46,7 @@ class IsoRiskResult:
     optimum: Spot
     curves: dict[float | None, Floats]  # on which the capital is used up; by correlation, the design's first
     levels: dict[float, Floats]  # further curves by their total risk; the proposal's, if it leaves capital unused
+    today_keeps: bool  # whether today's limits keep the capital
     today_level: float  # the capital; or today's total risk, where no limits in the window use up the capital
     today_curve: Floats | None  # at that level, with the other books as today
     bounds: list[Floats]  # the lines of other caps and constraints
@@ -110,9 +112,12 @@ def iso_risk(result: LimitResult, first: str, second: str, *, progress: Progress
     step = _round((best - float(plane.gain(np.zeros(2)))) / 8)
     curves = {correlation: plane.iso_risk(correlation) for correlation in correlations}
     today_level, today_curve, most = problem.capital, None, problem.capital * (1 + AS_TYPED)
-    if (plane.point(*today).risk > most) != (result.today_risk > most):
+    keeps = bool(result.today_risk <= most)
+    if (plane.point(*today).risk <= most) != keeps:
         today_level, today_curve = _today_curve(result, _plane(result, as_today, result.today_sizes, ends))
-    bounds = [(cap.bound, plane.iso_risk(cap=cap)) for cap in plane.caps if cap is not problem.top] + _edges(plane)
+    bounds = [(cap.bound, plane.iso_risk(cap=cap)) for cap in plane.caps if cap is not problem.top] + _edges(
+        plane, result.book_limits
+    )
     return IsoRiskResult(
         result,
         plane,
@@ -120,6 +125,7 @@ def iso_risk(result: LimitResult, first: str, second: str, *, progress: Progress
         optimum,
         curves,
         {level: plane.iso_risk(level=level) for level in _levels(plane, optimum)},
+        keeps,
         today_level,
         today_curve,
         [curve for _, curve in bounds],
@@ -175,12 +181,13 @@ def _position(result: LimitResult, problem: Problem, limits: Floats, names: tupl
     return x, y
 
 
-def _edges(plane: Plane) -> list[tuple[Bound, Floats]]:
-    """Of the caps on other figures than limits, and of the requirements that have least room."""
-    problem, middle = plane.problem, plane.limits(np.array([axis.end / 2 for axis in plane.axes]))
-    tightest = sorted(problem.requirements, key=lambda requirement: abs(requirement.shortfall(middle)))
+def _edges(plane: Plane, proposal: Floats) -> list[tuple[Bound, Floats]]:
+    """Of the caps on other figures than limits, and of the requirements that leave the proposal least room."""
+    problem = plane.problem
+    tightest = sorted(problem.requirements, key=lambda requirement: abs(requirement.shortfall(proposal)))
     further = [(cap.bound, plane.cap_edge(cap)) for cap in problem.caps if cap not in problem.limit_caps]
-    return further + [(requirement.bound, plane.edge(requirement)) for requirement in tightest[:MOST_EDGES]]
+    edges = ((each.bound, plane.edge(each)) for each in tightest[: 4 * MOST_EDGES])
+    return further + list(islice((edge for edge in edges if not np.isnan(edge[1]).all()), MOST_EDGES))
 
 
 def _axis(result: LimitResult, problem: Problem, limits: Floats, name: str, end: float) -> PlaneAxis:

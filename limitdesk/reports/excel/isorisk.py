@@ -25,8 +25,8 @@ def write_iso_risk(result: IsoRiskResult, path: str | PathLike[str]) -> None:
 def _iso_risk_chart(result: IsoRiskResult, table: Table) -> Chart:
     curves = [curve for curve in named_curves(result) if curve.role not in ("risk", "other profit")]
     today, proposal = point_names(result)
-    series = [(proposal, np.array([result.optimum])), (today, np.array([result.today]))]
-    series += [(curve.name, curve.points) for curve in curves]
+    series = [(curve.name, curve.points) for curve in curves]
+    series += [(today, np.array([result.today])), (proposal, np.array([result.optimum]))]  # last, and so on top
     rows = tuple(
         (x, *(y if other == place else None for other in range(len(series))))
         for place, (_, points) in enumerate(series)
@@ -34,7 +34,7 @@ def _iso_risk_chart(result: IsoRiskResult, table: Table) -> Chart:
     )
     across, up = (in_currency(result.limits.study, name) for name in axis_names(result))
     columns = Column("x", across), *(Column(str(place), name) for place, (name, _) in enumerate(series))
-    guides = tuple(str(place) for place, curve in enumerate(curves, 2) if curve.role not in ("capital", "today"))
+    guides = tuple(str(place) for place, curve in enumerate(curves) if curve.role not in ("capital", "today"))
     figures = Table("Iso-risk curves", columns, rows, table.scale, note=today_in_words(result))
     return Chart(figures, "scatter", up, guides=guides)
 

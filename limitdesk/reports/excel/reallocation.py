@@ -12,8 +12,8 @@ from limitdesk.reports.common.table import Chart
 from limitdesk.reports.limits.tables import constraints_table
 from limitdesk.reports.reallocation.signals import price_unit, signals_headline, signals_table
 from limitdesk.reports.reallocation.steps import (
+    changes_by_step_table,
     comparison_table,
-    hierarchy_by_step_table,
     largest_moves,
     limits_by_step_table,
     prices_by_step_table,
@@ -39,7 +39,6 @@ def write_reallocation(
             for make in (
                 transfers_table,
                 steps_table,
-                hierarchy_by_step_table,
                 limits_by_step_table,
                 prices_by_step_table,
             ):
@@ -61,16 +60,24 @@ def write_reallocation(
             bars = replace(bars, rows=bars.rows[: MOST_BARS // 2] + bars.rows[-MOST_BARS // 2 :])
         report.add_chart(Chart(bars, "bar", price_unit(result)[1]), "Signals chart")
         if found:
-            shown = found if result.problem.ratio else replace(found, tangent=None)
-            report.add_chart(plane_chart(shown, paths[::-1]), "Risk and return")  # the first path on top
+            report.add_chart(plane_chart(_near(found, paths), paths[::-1]), "Risk and return")  # the first path on top
         report.add_table(assumptions_table(result.risk), constraints_table(result))
+
+
+def _near(found: FrontierResult, paths: Sequence[PathResult]) -> FrontierResult:
+    """The stretch of the frontier above the paths, which the whole would dwarf. Its best ratio only under RAROC."""
+    risks, points = [step.risk for path in paths for step in path.steps], found.points
+    if risks:
+        first = sum(point.risk < min(risks) for point in points)
+        points = points[max(0, first - 1) : sum(point.risk <= max(risks) for point in points) + 1]
+    return replace(found, points=points, tangent=found.tangent if found.limits.problem.ratio else None)
 
 
 def _charts_by_step(path: PathResult) -> dict[str, Chart]:
     result = path.limits
     if not (named := [f"book {result.problem.books[book]}" for book in largest_moves(path)]):
         return {}
-    limits, prices = limits_by_step_table(path, from_today=True), prices_by_step_table(path)
+    limits, prices = changes_by_step_table(path), prices_by_step_table(path)
     note = f"{path.plan.name}: the {len(named)} books whose limits are raised or cut most."
     return {
         "Limits chart": Chart(

@@ -132,14 +132,14 @@ def largest_moves(path: PathResult) -> list[int]:
     return sorted(list(dict.fromkeys([*rises, *cuts, *ranked]))[: 2 * NAMED], key=lambda book: -moves[book])
 
 
-def limits_by_step_table(path: PathResult, *, from_today: bool = False) -> Table:
-    books, base = path.limits.problem.books, path.steps[0].positions * from_today
-    rows = tuple((float(number), *(step.positions - base).tolist()) for number, step in enumerate(path.steps))
-    columns = (STEP, *(Column(f"book {book}", book, signed=from_today) for book in books))
-    return Table("Limits by step", columns, rows, amount_scale(path.limits.risk))
+def changes_by_step_table(path: PathResult) -> Table:
+    books, today = path.limits.problem.books, path.steps[0].positions
+    rows = tuple((float(number), *(step.positions - today).tolist()) for number, step in enumerate(path.steps))
+    columns = (STEP, *(Column(f"book {book}", book, signed=True) for book in books))
+    return Table("Limits against today", columns, rows, amount_scale(path.limits.risk))
 
 
-def hierarchy_by_step_table(path: PathResult) -> Table:
+def limits_by_step_table(path: PathResult) -> Table:
     hierarchy = path.limits.study.hierarchy
     columns = (
         Column("portfolio", "Portfolio", Kind.TEXT),
@@ -148,7 +148,7 @@ def hierarchy_by_step_table(path: PathResult) -> Table:
     rows = tuple((name, *(step.in_force[name] for step in path.steps)) for name in hierarchy.names)
     depths = tuple(hierarchy.depth[name] for name in hierarchy.names)
     note = "The limits that applying each step puts in force."
-    return Table("Limits in force", columns, rows, amount_scale(path.limits.risk), depths, note)
+    return Table("Limits by step", columns, rows, amount_scale(path.limits.risk), depths, note)
 
 
 def prices_by_step_table(path: PathResult) -> Table:

@@ -49,7 +49,7 @@ def test_iso_risk_chart_draws_the_curves_and_both_points(path):
     result = iso_risk(design_limits(random_study(1, guarantee="full_use")), "Desk 0", "Desk 1")
     write_iso_risk(result, path)
     workbook = load_workbook(path)
-    proposal, today, *curves = (
+    *curves, today, proposal = (
         list(zip(referenced(workbook, series.xVal.numRef), referenced(workbook, series.yVal.numRef), strict=True))
         for series in workbook["Chart"]._charts[0].series
     )

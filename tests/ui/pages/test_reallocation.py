@@ -44,7 +44,7 @@ def test_run_cancel_step_through_export_and_apply(bank, qtbot, answers, tmp_path
     for tab, plot, colour in (
         ("Risk and return", page.plane, theme.PURPLE),
         ("By step", page.by_limit, theme.SERIES[0]),
-        ("By step", page.by_price, theme.SERIES[0]),
+        ("By step", page.by_price, theme.SERIES[2]),
         ("Iso-risk", page.iso_risk.plot, theme.PURPLE),
     ):
         page.show_tab(tab)
