@@ -37,7 +37,7 @@ def write_sheet(figures: SheetFigures, path: str | PathLike[str]) -> None:
     limits, board = limit_table(result), board_table(result)
     with saved_report(path, result.study) as report:
         add_board_sheet(report.workbook, figures, board)
-        report.add_table(without_blank_columns(reasons_table(figures.explanation)))
+        report.add_table(reasons_table(figures.explanation))
         report.add_chart(_limit_chart(result, limits))
         if reviewed:
             use = _without(review.beside_proposal(reviewed, result), "exceptions", "zone")  # the backtest has these

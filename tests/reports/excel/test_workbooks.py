@@ -55,15 +55,15 @@ def test_iso_risk_chart_draws_the_curves_and_both_points(path):
     result = iso_risk(design_limits(random_study(1, guarantee="full_use")), "Desk 0", "Desk 1")
     write_iso_risk(result, path)
     workbook = load_workbook(path)
-    proposal, today, *curves = (
+    *curves, today, proposal = (
         list(zip(referenced(workbook, series.xVal.numRef), referenced(workbook, series.yVal.numRef), strict=True))
         for series in workbook["Chart"]._charts[0].series
     )
     assert (proposal, today) == ([result.optimum], [result.today])
-    assert len(curves) == len(result.curves)
-    for correlation, curve in zip(result.curves, curves, strict=True):
-        risks = [result.plane.point(x, y, correlation).risk for x, y in curve[::10] if x is not None]
-        assert risks == pytest.approx([result.limits.problem.capital] * max(3, len(risks)), rel=1e-6)
+    capital = [result.plane.point(x, y) for x, y in curves[0][::10] if x is not None]
+    assert [point.risk for point in capital] == pytest.approx([result.limits.problem.capital] * max(3, len(capital)))
+    headings = [str(value) for row in workbook["Chart"].values for value in row]
+    assert all(any(each.startswith(name) for each in headings) for name in ("Today: ", "Capital ", "Profit "))
 
 
 def test_names_are_harmless_on_a_charts_axes(path):
