@@ -7,11 +7,11 @@ from PySide6.QtGui import QUndoCommand
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSizePolicy
 
 from limitdesk.faults import Fault
+from limitdesk.reports.common.labels import fault_text
 from limitdesk.risk.data_check.finding import Finding
 
 from . import theme
 from .document.figures import Figures
-from .fault_text import fault_text
 from .numerals import in_words
 from .widgets import action, column, panel, row, tip, tool
 

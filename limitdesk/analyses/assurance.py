@@ -197,7 +197,8 @@ def _trials(
         try:
             designed = design_limits(set_setting(study, "window_until", date.fromisoformat(rows[end - 1])))
         except StudyError as error:
-            failed[rows[end - 1]] = error.faults[0]
+            unsolved = Fault("no limits keep every bound there", "settings", "assurance", "value")
+            failed[rows[end - 1]] = unsolved if isinstance(error, NoSolutionError) else error.faults[0]
             continue
         unseen = end + past.cover.neighbours  # the rows before it share days with those of the design
         after = past.stretch(unseen, unseen + 2 * past.half_year)

@@ -9,7 +9,7 @@ from limitdesk.exports import write_explained_sheet
 from limitdesk.faults import Fault, refuse
 from limitdesk.reports import capital
 from limitdesk.reports.common.text import paragraph, table_text
-from limitdesk.reports.limits.changes import gain_rests_on, material_changes
+from limitdesk.reports.limits.changes import doubts, gain_rests_on, material_changes
 from limitdesk.reports.limits.payload import limits_payload
 from limitdesk.reports.limits.promise import guarantee
 from limitdesk.reports.limits.reasons import short_reason, why
@@ -61,6 +61,7 @@ def run(call: Call) -> Output:
         if asked
         else "\n".join(paragraph(f"{book}: {short_reason(result, book)}") for book in changes[:MOST_REASONS]),
         "\n".join(map(paragraph, gain_rests_on(explanation))),
+        paragraph(doubts(result, explanation.ranges)) if explanation.ranges else "",
         table_text(constraints_table(result)) if call.study.constraints else "",
         table_text(capital.targets_table(result)) if result.problem.regulatory else "",
         table_text(capital.regulation_table(result)) if call.study.settings.regulation != "none" else "",

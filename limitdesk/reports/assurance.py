@@ -13,7 +13,7 @@ from .common.phrases import measure_name, money
 from .common.table import Column, Table
 
 FEW_YEARS = 10
-TRIED = {"design": "This design", "today": "Today's limits", "additive": "Additive limits"}
+TRIED = {"design": "This design", "today": "Today's limits", "additive": "Limits that add up"}
 CHANCE = Column(
     "chance", "Chance of holding", Kind.RATE, "Estimated, that total risk stays within the capital.", decimals=0
 )

@@ -65,7 +65,7 @@ def point_names(result: IsoRiskResult) -> tuple[str, str]:
     """Of today and the proposal, each with the share of the capital that all its limits take up."""
     today, proposal = (f"{point.risk / result.limits.problem.capital:.0%}" for point in result.points[:2])
     today = "just over 100%" if today == "100%" and not result.today_keeps else today
-    return f"Today: {today} of capital", f"Proposal: {proposal} of capital"
+    return f"Today (all limits: {today} of capital)", f"Proposal: {proposal} of capital"
 
 
 def axis_names(result: IsoRiskResult) -> list[str]:

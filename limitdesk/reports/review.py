@@ -68,7 +68,8 @@ def headline(found: ReviewResult) -> str:
         counts = [f"{name} ({breaches[name]:,} day{'s' * (breaches[name] != 1)})" for name in breached]
         use = f"{period}, usage was above today's limit for {listed(counts, 4)}."
     else:
-        use = f"{period}, {'no limit was breached' if breaches else 'there is usage, but no limit to compare it with'}."
+        kept = "usage was never above today's limits"
+        use = f"{period}, {kept if breaches else 'there is usage, but no limit to compare it with'}."
     if found.pnl is None:
         return f"{use} There is no backtest."
     zones = {name: each.backtest.zone for name, each in rows.items() if each.backtest}

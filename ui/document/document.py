@@ -9,11 +9,11 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from limitdesk.faults import InputError
 from limitdesk.files.fingerprint import fingerprint
+from limitdesk.reports.common.labels import fault_text
 from limitdesk.study import Study
 from limitdesk.study.editing.difference import Difference
 
 from ..clipboard.blocks import Steps
-from ..fault_text import fault_text
 
 UNDO_STEPS = 500
 

@@ -7,6 +7,7 @@ from limitdesk.analyses.limits.ranges import Ranges
 from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.faults import refuse
 from limitdesk.formats import Kind, Value
+from limitdesk.reports.common.labels import fault_text
 from limitdesk.reports.common.phrases import measure_name
 from limitdesk.reports.common.table import Column, Table
 from limitdesk.reports.limits.changes import RANGE_COLUMNS, range_cells
@@ -20,7 +21,6 @@ from limitdesk.study.portfolio import BOOK_COLUMNS, COLUMNS
 
 from .. import theme
 from ..document.figures import Figures
-from ..fault_text import fault_text
 from .base import ROOT, Cell, Index, Parser, input_cell, result_cell, result_heading
 from .hierarchy import HierarchyModel
 

@@ -5,13 +5,13 @@ from PySide6.QtGui import QResizeEvent
 
 from limitdesk.analyses.performance.assess import PerformanceResult, assess_performance
 from limitdesk.faults import Fault
+from limitdesk.reports.common.labels import fault_text
 from limitdesk.reports.common.table import Table
 from limitdesk.reports.excel.performance import write_performance
 from limitdesk.reports.performance import MOST_BARS, VIEWS, bars_table
 
 from .. import theme
 from ..document.figures import Figures
-from ..fault_text import fault_text
 from ..files.actions import Files
 from ..models.table import TableModel
 from ..plots.plot import Plot

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QSplitter, QTabWidget
 from limitdesk.analyses.reallocation.signals import SignalsResult, price_limits
 from limitdesk.analyses.reallocation.steps import PathResult, apply_step, plan_paths
 from limitdesk.faults import Fault
+from limitdesk.reports.common.labels import fault_text
 from limitdesk.reports.excel.reallocation import write_reallocation
 from limitdesk.reports.reallocation.signals import signals_headline, signals_table
 from limitdesk.reports.reallocation.steps import comparison_table, path_in_short, transfers_table
@@ -14,7 +15,6 @@ from limitdesk.study import PathPlan
 from limitdesk.study.strategy import USUAL_PATHS
 
 from ..document.figures import Figures
-from ..fault_text import fault_text
 from ..files.actions import Files
 from ..models.records import RecordModel
 from ..models.table import TableModel

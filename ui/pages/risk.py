@@ -8,13 +8,13 @@ from limitdesk.analyses.allocation.allocate import AllocationResult, allocate_ca
 from limitdesk.analyses.allocation.rules import RULES
 from limitdesk.analyses.risk import DistributionResult, loss_distributions
 from limitdesk.reports import allocation
+from limitdesk.reports.common.labels import fault_text
 from limitdesk.reports.common.table import Table
 from limitdesk.reports.excel.risk import write_risk_report
 from limitdesk.reports.risk import losses_in_words, portfolio_risk, worst_table
 
 from .. import theme
 from ..document.figures import Figures
-from ..fault_text import fault_text
 from ..files.actions import Files
 from ..models.risk import RiskTreeModel
 from ..models.table import TableModel

@@ -102,7 +102,8 @@ def draw_by_step(limits: Plot, prices: Plot, path: PathResult, chosen: str) -> l
     lowest, highest = np.clip([figures.min(), figures.max()], -reach, reach)
     if lowest < highest:
         prices.item.setYRange(min(lowest, 0), max(highest, 0))
-    for height, words in ((max(highest, 0), "Above 0: more limit pays"), (min(lowest, 0), "Below 0: less limit pays")):
+    keys = {"Above 0: more limit pays": max(highest, 0), "Below 0: less limit pays": min(lowest, 0)}
+    for words, height in (keys | {"0: balanced, or at a bound": 0}).items():
         prices.labels.in_margin(height / 2, words, theme.PAPER)
     margin = max(limits.labels.margin, prices.labels.margin)
     for plot in (limits, prices):

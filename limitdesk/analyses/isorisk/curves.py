@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from limitdesk.analyses.bound_names import bound_name
 from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError, refuse
@@ -64,9 +63,9 @@ def can_pair(hierarchy: Hierarchy, first: str, second: str) -> bool:
 
 
 def telling_pair(result: LimitResult, selected: str = "") -> tuple[str, str] | None:
-    """The selected portfolio, or else a book that moves far, and the like portfolio that moves most the other way.
+    """The selected portfolio, or else the book that moves most, and the like portfolio that moves most the other way.
 
-    Those that no bound holds come first, since the curves touch only between two of them.
+    Partners that no bound holds come first, since the curves touch only between two of them.
     """
     hierarchy, rows = result.study.hierarchy, result.portfolios
     moves = {name: (result.book_limits - result.today_sizes)[hierarchy.members[name]].sum() for name in rows}
@@ -76,7 +75,7 @@ def telling_pair(result: LimitResult, selected: str = "") -> tuple[str, str] | N
         return rows[name].limit > 0, inside and not rows[name].held_by, abs(moves[name])
 
     if selected not in rows or len(hierarchy.members[selected]) == len(hierarchy.books):
-        selected = max(hierarchy.books, key=interest)
+        selected = max(hierarchy.books, key=lambda book: (rows[book].limit > 0, abs(moves[book])))
 
     def fit(name: str) -> tuple[object, ...]:
         is_book = hierarchy.is_book(name)
@@ -129,7 +128,7 @@ def iso_risk(result: LimitResult, first: str, second: str, *, progress: Progress
         today_level,
         today_curve,
         [curve for _, curve in bounds],
-        [bound_name(bound) for bound, _ in bounds],
+        [bound.called() for bound, _ in bounds],
         {best + k * step: plane.indifference(best + k * step) for k in (0, -1, 1)},
         (
             PlanePoint(design, *today, result.today_risk, problem.gain(result.today_sizes)),

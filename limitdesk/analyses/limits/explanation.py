@@ -14,7 +14,7 @@ from limitdesk.risk.normal import NormalRisk
 from limitdesk.threads import one_thread
 
 from .keeping import profit_to_keep
-from .pins import PinCost, handed_down, pin_cost
+from .pins import Handing, PinCost, handing, pin_cost
 from .ranges import Ranges, ranges_of
 from .result import LimitResult
 
@@ -31,7 +31,7 @@ class Explanation:
     partners: Mapping[str, Mapping[str, float]]  # for each: the books that it moves with most, and the correlations
     no_room: tuple[str, ...]  # those whose limit the bounds would not leave as it is, whatever they earned
     pins: Mapping[str, PinCost | None]
-    handed: Mapping[str, Mapping[str, float]]  # for each pinned parent: limits at which its books would fill it
+    handed: Mapping[str, Handing | None]  # for a pinned parent whose books do not reach its figure
     ranges: Ranges | None  # None without `profit_error`
 
 
@@ -55,7 +55,7 @@ def explain_proposal(
                 no_room += [name] * (result.problem.is_convex and not result.problem.ratio)  # where that is a proof
         if hierarchy.portfolios[name].pinned_limit is not None:
             pins[name] = pin_cost(result, name)
-            handed[name] = {} if hierarchy.is_book(name) else handed_down(result, name)
+            handed[name] = None if hierarchy.is_book(name) else handing(result, name)
     correlations = design_correlation(result.risk) if to_keep else NO_CORRELATIONS
     return Explanation(
         limits=result,

@@ -32,7 +32,7 @@ class Range:
 class LimitRange(Range):
     """This range of a book's best limit also holds the proposed one."""
 
-    survives: bool | None  # all of it lies on one side of today's limit; None where no change is proposed
+    survives: bool | None  # all of it lies on one side of today's limit; None without a change, or for a pin
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,5 +89,6 @@ def _limit_ranges(result: LimitResult, solved: Floats) -> Iterator[tuple[str, Li
     for book, low, high in zip(result.problem.books, *ends.tolist(), strict=True):
         row = result.portfolios[book]
         low, high, today = min(low, row.limit), max(high, row.limit), row.limit - (row.change or 0.0)
-        survives = None if abs(row.change or 0.0) <= hair else low > today + hair or high < today - hair
+        is_chosen = abs(row.change or 0.0) > hair and result.study.hierarchy.portfolios[book].pinned_limit is None
+        survives = bool(low > today + hair or high < today - hair) if is_chosen else None
         yield book, LimitRange(low, high, survives)

@@ -20,6 +20,7 @@ LEAST_HEDGE = 1.01  # the total risk without a book over that with it, from whic
 class Reason:
     """A reason sets what a unit of a book's limit earns in a year against what it costs, at today's limit."""
 
+    size: float  # today's limit; without one today's risk, or else the unrounded proposal
     earns: float
     charges: float  # the hurdle, funding and moving
     scarcity: float  # what the room that it takes would earn in other books; negative where it makes room
@@ -46,6 +47,7 @@ def reasons_for(risk: RiskResult, answer: Answer) -> dict[str, Reason]:
         ahead, moving = ceiling if rising else floor, floor if move > 0 else ceiling
         forced = abs(move) > hair and rising != (move > 0) and abs(exact[j] - moving.value) <= hair
         reasons[book] = Reason(
+            size=float(scarcity.sizes[j]),
             earns=float(earns[j]),
             charges=float(earns[j] - net[j]),
             scarcity=float(costs.sum()),

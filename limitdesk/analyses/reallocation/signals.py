@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from limitdesk.analyses.bound_names import bound_name, bounds_in_words
 from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.arrays import Floats
 from limitdesk.limits.paths.moves import AS_TYPED
 from limitdesk.limits.paths.signals import Signals, signals
-from limitdesk.limits.problem.bounds import Bound
+from limitdesk.limits.problem.bounds import Bound, bounds_in_words
 from limitdesk.limits.problem.problem import Problem
 from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.progress import Progress, silently
@@ -33,7 +32,9 @@ def price_limits(result: LimitResult, *, progress: Progress = silently) -> Signa
     problem = result.problem.measured_at(today)
     broken = tuple(problem.broken(today, AS_TYPED, result.study.settings.rounding))
     found = signals(Relaxation(to_price(result, problem, today, feasible=not broken)), today, result.lot)
-    floors, ceilings = (tuple(map(bound_name, bounds)) for bounds in (problem.floors, problem.ceilings))
+    floors, ceilings = (
+        tuple(map(Bound.called, bounds, problem.books)) for bounds in (problem.floors, problem.ceilings)
+    )
     return SignalsResult(result, found, broken, bounds_in_words(broken), floors, ceilings)
 
 

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from limitdesk.analyses.bound_names import bounds_in_words
 from limitdesk.analyses.limits.design import portfolio_limits, with_limits
 from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.arrays import Floats
@@ -21,6 +20,7 @@ from limitdesk.limits.paths.round_steps import RoundSteps
 from limitdesk.limits.paths.route import Route
 from limitdesk.limits.paths.signals import signals
 from limitdesk.limits.paths.walk import MOST_STEPS, Stop, Walk, by_periods
+from limitdesk.limits.problem.bounds import bounds_in_words
 from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.limits.solver.rounding import multiple, on_grid
 from limitdesk.progress import Progress, silently
@@ -188,6 +188,17 @@ def _falls(steps: Sequence[Step], *, by_gain: bool) -> list[str]:
     ]
 
 
+def _raised_for_now(result: LimitResult, steps: Sequence[Step]) -> list[str]:
+    """The parents that a step puts above both today's limit and the proposed one."""
+    today = limits_in_force(result.study)
+    return [
+        name
+        for name in result.study.hierarchy.parents
+        if (limit := today[name]) is not None
+        and max(step.in_force[name] or 0 for step in steps) > max(limit, result.portfolios[name].limit) * (1 + AS_TYPED)
+    ]
+
+
 def _notes(result: LimitResult, plan: PathPlan, walk: Walk, today: Stop, steps: Sequence[Step]) -> list[str]:
     notes, aim = [], "RAROC" if result.problem.ratio else "profit"
     restored = next((number for number, step in enumerate(steps) if step.feasible), None)
@@ -196,6 +207,8 @@ def _notes(result: LimitResult, plan: PathPlan, walk: Walk, today: Stop, steps: 
             f"Today's limits break {bounds_in_words(broken)}. The path mends that first, which may cost "
             f"{aim}; all constraints hold from step {restored}."
         )
+    if raised := _raised_for_now(result, steps):
+        notes.append(f"On the way, {listed(raised, 4)} must rise for a time, to cover what the books can reach.")
     climbs_gain = result.problem.ratio and not result.prices_ratio
     if climbs_gain:
         notes.append("Only the capital fixes the size of the limits, so the path raises profit, and RAROC may fall.")

@@ -1,5 +1,6 @@
 """What the limits must keep: bounds on single books, caps on risk, and requirements on sums."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import Enum
 from operator import attrgetter
@@ -7,7 +8,7 @@ from operator import attrgetter
 import numpy as np
 
 from limitdesk.arrays import Floats, Indices
-from limitdesk.faults import Fault
+from limitdesk.faults import Fault, listed
 from limitdesk.formats import Kind, amount, percent
 from limitdesk.risk.measure import Measure
 from limitdesk.risk.normal import NormalRisk
@@ -21,6 +22,14 @@ from .book_sum import BookSum
 
 Cell = tuple[str, str, str]  # table, row, column
 by_value = attrgetter("value")
+_SETTINGS = {"capital": "the capital", "max_change": "the largest change", "increase_needs_use": "its low use"}
+_COLUMNS = {
+    "max_limit": "cap on",
+    "min_limit": "floor of",
+    "pinned_limit": "pin on",
+    "min_exposure": "minimum exposure of",
+    "max_exposure": "maximum exposure of",
+}
 
 
 @dataclass(frozen=True)
@@ -43,6 +52,12 @@ class Bound:
 
     def __str__(self) -> str:
         return f"{self.words} ({self.shown(self.value if self.typed is None else self.typed)})"
+
+    def called(self, portfolio: str = "") -> str:
+        """As a controller calls it when speaking of this portfolio; a fault names the cell instead."""
+        if self.table == "portfolios" and (words := _COLUMNS.get(self.column)):
+            return f"its {words.rpartition(' ')[0]}" if self.row == portfolio else f"the {words} {self.row}"
+        return _SETTINGS.get(self.row, self.words) if self.table == "settings" else self.words
 
     def shown(self, value: float) -> str:
         return percent(value) if self.kind is Kind.RATE else amount(value)
@@ -114,3 +129,8 @@ class Requirement:
 
     def per_bound(self, limits: Floats) -> float:
         return float(self.tightening @ limits) if isinstance(self.tightening, np.ndarray) else self.tightening
+
+
+def bounds_in_words(bounds: Iterable[Bound]) -> str:
+    """Such as 'the capital (10) and the cap on Credit (4)'."""
+    return listed(list(dict.fromkeys(str(replace(bound, words=bound.called())) for bound in bounds)), 3)

@@ -1,6 +1,7 @@
 """The board's two pages: the limits on the first, and the reasons and signatures on the second."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -81,9 +82,9 @@ def add_board_sheet(workbook: Workbook, figures: SheetFigures, table: Table) -> 
     # All of this is frozen with the header, so it must stay low.
     sheet.paragraph(f"Limit sheet: {title}" if title else "Limit sheet", TITLE, most_lines=1)
     sheet.paragraph(terms(result), _NOTE, most_lines=2)
-    sheet.paragraph(headline(result) if has_room else promise_in_short(result), most_lines=4)
+    sheet.paragraph(_unbroken(headline(result)) if has_room else promise_in_short(result), most_lines=4)
     _write_limits(sheet, table, page)
-    gain = [gain_in_words(result)] * (not has_room) + gain_rests_on(figures.explanation)
+    gain = list(map(_unbroken, [gain_in_words(result)] * (not has_room) + gain_rests_on(figures.explanation)))
     later = []
     for heading, paragraphs in (
         ("Before you sign", cautions(figures)),
@@ -100,6 +101,11 @@ def add_board_sheet(workbook: Workbook, figures: SheetFigures, table: Table) -> 
     _write_changes(sheet, figures.explanation, room() - sum(sum(_heights(sheet, part)) for part in closing))
     for write in closing:
         write(sheet)
+
+
+def _unbroken(text: str) -> str:
+    """A line may break after a hyphen, and leave a loss looking like a gain."""
+    return re.sub(r"(?<=[ (])-(?=\d)", "\N{MINUS SIGN}", text)
 
 
 def _widths(table: Table) -> list[float]:
@@ -160,7 +166,7 @@ def _write_changes(sheet: Worksheet, explanation: Explanation, room: float) -> N
 
 def _changes_note(explanation: Explanation, shown: int, count: int) -> str:
     if not count:
-        return "No book's limit moves by a tenth or more. The sheet Reasons has the reason for every book."
+        return "No limit moves by a tenth or more. The sheet Reasons has the reason for every book."
     said = "Each change of a tenth or more, the largest first."
     if shown < count:
         said = f"The {shown} largest of the {count:,} changes of a tenth or more; the others are on the sheet Reasons."
@@ -173,7 +179,7 @@ def _write_reasons(sheet: Worksheet, explanation: Explanation, books: Sequence[s
     rows = [("Change", "Reason", SURVIVES)]
     for book in books:
         change, today = result.portfolios[book].change, result.study.hierarchy.portfolios[book].limit
-        move = f"{change / today:+,.0%}" if change and today else "(no limit today)"
+        move = f"{change / today * (1 + 1e-9):+,.0%}" if change and today else "(no limit today)"  # halves as in Excel
         survives = range_cells(explanation.ranges, book)["survives"]
         rows.append((f"{book} {move}", short_reason(result, book), str(survives or "")))
     for index, (label, reason, survives) in enumerate(rows):

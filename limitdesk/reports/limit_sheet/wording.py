@@ -7,8 +7,10 @@ from limitdesk.files.xlsx.text_size import caption
 from limitdesk.reports import review
 from limitdesk.reports.assurance import record_headline
 from limitdesk.reports.common.columns import VERDICTS
+from limitdesk.reports.common.labels import fault_text, in_labels
 from limitdesk.reports.common.phrases import risk_in_words
 from limitdesk.reports.data_check import in_one_line
+from limitdesk.reports.limits.changes import doubts
 from limitdesk.reports.limits.wording import weighty_remarks
 from limitdesk.study.portfolio import COLUMNS
 from limitdesk.study.settings import SETTINGS
@@ -36,6 +38,8 @@ def cautions(figures: SheetFigures) -> list[str | Fault]:
         *map(_plainly, in_one_line(warnings)),
         *weighty_remarks(result),
     ]
+    if (ranges := figures.explanation.ranges) and (doubtful := doubts(result, ranges)):
+        said.append(doubtful)
     if figures.review_faults:
         said += ["The review of usage is left out, because its table has faults.", *figures.review_faults]
     return said
@@ -63,4 +67,4 @@ def _plainly(warning: str | Fault) -> str:
     elif warning.table == "portfolios" and warning.row:
         field = COLUMNS.get(warning.column)
         place = f"{warning.row} ({field.label.lower()})" if field else warning.row
-    return (f"{place}: {warning.message}" if place else str(warning)).rstrip(".") + "."
+    return (f"{place}: {in_labels(warning.message)}" if place else fault_text(warning)).rstrip(".") + "."

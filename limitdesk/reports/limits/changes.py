@@ -24,15 +24,14 @@ RANGE_COLUMNS = (
 
 
 def material_changes(result: LimitResult) -> list[str]:
-    """The books that have no limit today or move by a tenth or more, the largest move first."""
-    moves = {}
-    for book in result.study.hierarchy.books:
-        row = result.portfolios[book]
+    """What moves by a tenth or more, and the books without a limit today: books before parents, large before small."""
+    moves, is_book = {}, result.study.hierarchy.is_book
+    for name, row in result.portfolios.items():
         if row.change is None:
-            moves[book] = max(row.limit, result.risk.portfolios[book].risk)
-        elif row.change and abs(row.change) >= (MATERIAL - 1e-9) * (row.limit - row.change):
-            moves[book] = abs(row.change)
-    return sorted(filter(moves.get, moves), key=lambda book: -moves[book])
+            moves[name] = max(row.limit, result.risk.portfolios[name].risk) * is_book(name)
+        elif abs(row.change) >= (MATERIAL - 1e-9) * (row.limit - row.change):
+            moves[name] = abs(row.change)
+    return sorted(filter(moves.get, moves), key=lambda name: (not is_book(name), -moves[name]))
 
 
 def gain_rests_on(explanation: Explanation) -> list[str]:
@@ -42,7 +41,7 @@ def gain_rests_on(explanation: Explanation) -> list[str]:
     bends = {elasticity_of(study, row) for row in rows if (quoted_profit(study, row) or 0) > 0}
     said = "The books use their new limits as fully as they use today's, and earn their expected profits."
     if bends:
-        low, high = min(bends), max(bends)
+        low, high = float(min(bends)), float(max(bends))
         more = f"{1.1**low - 1:.1%}" + f" to {1.1**high - 1:.1%}" * (high > low)
         bend = f"{low:g}" + f" to {high:g}" * (high > low)
         said += f" A tenth more limit is taken to bring {more} more profit (elasticity {bend})"
@@ -60,13 +59,20 @@ def gain_range(result: LimitResult, ranges: Ranges) -> str:
     )
     if ranges.from_mix and result.split and abs(result.split.risk_ratio - 1) >= 5e-4:
         said += f", and the part from the new mix {_between(ranges.from_mix)}"
-    changed = [book for book in material_changes(result) if book in ranges.limits]
-    changed = [book for book in changed if ranges.limits[book].survives is not None]
-    if not changed:
-        return f"{said}."
-    doubtful = [book for book in changed if not ranges.limits[book].survives]
-    kept = f"Changes of a tenth or more that survive such errors: {len(changed) - len(doubtful)} of {len(changed)}"
-    return f"{said}. {kept}{f'; in doubt: {listed(doubtful, 5)}' * bool(doubtful)}."
+    return f"{said}."
+
+
+def doubts(result: LimitResult, ranges: Ranges) -> str:
+    """Which of the books' material changes do not survive."""
+    verdicts = {book: ranges.limits[book].survives for book in material_changes(result) if book in ranges.limits}
+    doubtful, sure = ([book for book, each in verdicts.items() if each is survives] for survives in (False, True))
+    errors = f"if profits and elasticities are off by up to {percent(ranges.error)}"
+    if not doubtful:
+        return f"Every change of a tenth or more in a book's limit keeps its direction {errors}." * bool(sure)
+    return (
+        f"Changes of a tenth or more that may not keep their direction {errors}: {listed(doubtful, 4)}. "
+        f"Those that do: {len(sure)}."
+    )
 
 
 def range_cells(ranges: Ranges | None, name: str) -> dict[str, Value]:

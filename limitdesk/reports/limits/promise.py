@@ -105,8 +105,8 @@ def _estimated(result: LimitResult) -> str:
         return ""
     if promise.covers == "next_year":
         return (
-            f"Estimated, not proven: {holds} {promise.when} with a chance of {level} or more, when that "
-            f"year's data measure every risk. The margin comes from the half-years among the {promise.outlook}. "
+            f"Estimated, not proven: {holds} {promise.when} with a chance of {level} or more, with risk "
+            f"measured on that year's data. The margin comes from the half-years among the {promise.outlook}. "
             "A year unlike all of them can break the limits."
         )
     if promise.covers:
@@ -127,7 +127,13 @@ def _assumed(result: LimitResult) -> str:
         assumed.append("each keeps today's mix of positions")
         assumed += ["each uses all of its limit, whatever its minimum use"] * (not promise.any_use)
         assumed += [f"{book} uses at least {percent(use)} of its limit" for book, use in promise.standing.items()]
-        turning = listed([f"{book} (to {percent(use)})" for book, use in promise.turning.items()], 8)
+        turning = listed(
+            [
+                book if use == -1 else f"{book} (to {percent(-use)} of its limit)"
+                for book, use in promise.turning.items()
+            ],
+            8,
+        )
         assumed.append(f"none turns from long to short{f' but {turning}' if turning else ''}")
         assumed += result.risk.stand_ins
     uncounted = result.risk.scenarios is None and result.study.settings.includes_mean

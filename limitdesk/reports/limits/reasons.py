@@ -1,31 +1,35 @@
 """Why each limit moves, in the same sentences on screen and on paper."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 from limitdesk.analyses.limits.explanation import Explanation
-from limitdesk.analyses.limits.pins import PinCost
+from limitdesk.analyses.limits.pins import Handing, PinCost
 from limitdesk.analyses.limits.ranges import Ranges
-from limitdesk.analyses.limits.reasons import Reason
 from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.faults import listed
 from limitdesk.formats import Kind, abbreviated, amount, percent
 from limitdesk.limits.problem.bounds import Bound
 from limitdesk.limits.problem.demands import FULLY
-from limitdesk.reports.common.columns import TODAY_LIMIT, amount_scale
+from limitdesk.reports.common.columns import PORTFOLIO, TODAY_LIMIT, amount_scale
 from limitdesk.reports.common.phrases import measure_name, money
 from limitdesk.reports.common.table import Column, Table, without_blank_columns
 from limitdesk.study.defaults import quoted_profit
 from limitdesk.study.portfolio import COLUMNS
-from limitdesk.study.settings import SETTINGS
 
-from .changes import RANGE_COLUMNS, gain_range, limit_range, range_cells
+from .changes import RANGE_COLUMNS, doubts, gain_range, limit_range, range_cells
 from .tables import DAYS_ABOVE
-from .wording import about, about_signed, objective_change
+from .wording import UNTUNED, about, about_signed, has_price, objective_change
 
 
-def short_reason(result: LimitResult, book: str) -> str:
+def short_reason(result: LimitResult, name: str) -> str:
     """For a line of a table."""
-    return " ".join(_causes(result, book, in_full=False))
+    row, hierarchy = result.portfolios[name], result.study.hierarchy
+    if hierarchy.is_book(name):
+        return " ".join(_causes(result, name, in_full=False))
+    if hierarchy.portfolios[name].pinned_limit is not None:
+        return _pinned_desk(result, name)
+    return f"It is what its books can reach together; today they reach {about(row.today_reach)}."
 
 
 def why(result: LimitResult, name: str, explanation: Explanation | None, ranges: Ranges | None) -> list[str]:
@@ -34,13 +38,15 @@ def why(result: LimitResult, name: str, explanation: Explanation | None, ranges:
     said = [_move(result, name), " ".join((_causes if hierarchy.is_book(name) else _desk)(result, name))]
     if pin:
         said.append(_pin(result, pin))
+    if explanation and (handed := explanation.handed.get(name)):
+        said.append(_handing(result, handed))
     if explanation and name in explanation.profit_to_keep:
         said += [_keep(result, name, explanation), _partners(explanation.partners[name])]
     said += [_hedge(result, name), _usage(result, name)]
     if ranges and name in ranges.limits and hierarchy.portfolios[name].pinned_limit is None:
         said.append(limit_range(ranges, ranges.limits[name]))
     if ranges and name == hierarchy.top:
-        said.append(gain_range(result, ranges))
+        said += [gain_range(result, ranges), doubts(result, ranges)]
     return [each for each in said if each]
 
 
@@ -48,7 +54,7 @@ def reasons_table(explanation: Explanation) -> Table:
     result = explanation.limits
     study = result.study
     columns = (
-        Column("portfolio", "Book", Kind.TEXT),
+        PORTFOLIO,
         TODAY_LIMIT,
         Column("limit", "Proposed limit"),
         *RANGE_COLUMNS,
@@ -58,7 +64,9 @@ def reasons_table(explanation: Explanation) -> Table:
         Column("reason", "Reason", Kind.TEXT),
     )
     rows = []
-    for book in study.hierarchy.books:
+    for book in study.hierarchy.names:
+        if not (study.hierarchy.is_book(book) or result.portfolios[book].change):
+            continue
         row, portfolio = result.portfolios[book], study.hierarchy.portfolios[book]
         ranged, to_keep = range_cells(explanation.ranges, book).values(), explanation.profit_to_keep.get(book)
         profits = quoted_profit(study, portfolio), to_keep
@@ -92,15 +100,16 @@ def _causes(result: LimitResult, book: str, *, in_full: bool = True) -> Iterator
     if today and way and way != unrounded:
         yield "Only rounding moves it."
     elif today and reason.forced_by:
-        yield f"It must go to {_called(reason.forced_by, book)}."
+        yield f"It must go to {reason.forced_by.called(book)}."
     else:
         if size or not stop:  # at 0 a curve may be steep without end
-            yield _margin(result, reason, in_full=in_full, way=unrounded if today else 0, at_today=bool(today))
+            yield _margin(result, book, in_full=in_full)
         pressing = _way(reason.surplus, abs(reason.earns) + abs(reason.scarcity))
         if stop and pressing and stop.row == "increase_needs_use":
             yield f"It gets no increase, since it never used {percent(stop.typed or 0)} of its limit."
         elif stop and pressing:
-            yield f"It {'stops at' if way else 'is held by'} {_called(stop, book)}."
+            share = f", {percent(stop.typed or 0)}" if stop.row == "max_change" else ""
+            yield f"It {'stops at' if way else 'is held by'} {stop.called(book)}{share}."
         elif unrounded and not way:
             yield "Rounded, the best limit is today's."
         elif today and pressing < 0 and not way:
@@ -109,10 +118,12 @@ def _causes(result: LimitResult, book: str, *, in_full: bool = True) -> Iterator
             yield f"Capital is short: today's limits need {amount(result.today_risk)}, and there is {amount(capital)}."
 
 
-def _margin(result: LimitResult, reason: Reason, *, in_full: bool, way: int, at_today: bool) -> str:
-    """What a lot of limit earns against what it costs."""
-    lot = result.lot
-    which = f"its {'last' if way < 0 else 'next'} {abbreviated(lot)}"
+def _margin(result: LimitResult, book: str, *, in_full: bool) -> str:
+    """What a round amount of limit earns against what it costs."""
+    reason, limit = result.reasons[book], result.study.hierarchy.portfolios[book].limit
+    lot = min(result.lot, 10.0 ** math.floor(math.log10(reason.size))) if reason.size else result.lot
+    which = f"its {'last' if _way(reason.unrounded - reason.size, reason.size) < 0 else 'next'} {abbreviated(lot)}"
+    at = "today's limit" if limit else "the proposed limit" if reason.size == reason.unrounded else "today's risk"
     earns = f"{'earns' if reason.earns > 0 else 'loses'} {about(abs(reason.earns) * lot)} a year"
     earns = earns if reason.earns else "earns nothing"
     if not in_full:
@@ -121,8 +132,8 @@ def _margin(result: LimitResult, reason: Reason, *, in_full: bool, way: int, at_
             [_room(bound) for bound in reason.scarce[:1] if reason.scarcity > 0] + ["charges"] * (reason.charges > 0)
         )
         costs = f"costs {about(cost)}{f' in {where}' if where else ''}" if cost > 0 else f"saves {about(-cost)}"
-        return f"I{which[1:]} {earns} and {costs if cost else 'costs nothing'}."
-    said = ("At today's limit" if at_today else "At the proposed limit") + f", {which} {earns}"
+        return f"{f'I{which[1:]}' if limit else f'At {at}, {which}'} {earns} and {costs if cost else 'costs nothing'}."
+    said = f"At {at}, {which} {earns}"
     if reason.charges:
         said += f" and is {'charged' if reason.charges > 0 else 'credited'} {about(abs(reason.charges) * lot)}"
     if not reason.scarcity:
@@ -136,18 +147,7 @@ def _room(bound: Bound) -> str:
         return {"risk_share": "capital", "capital": "capital", "funding": "funding"}.get(
             bound.row, "regulatory capital"
         )
-    return f"room under {_called(bound)}"
-
-
-def _called(bound: Bound, book: str = "") -> str:
-    if bound.row == "max_change" and bound.table == "settings":
-        return f"the largest change, {percent(bound.typed or 0)}"
-    if bound.table == "settings":
-        return f"the {SETTINGS[bound.row].label.lower()}"
-    if bound.table == "portfolios":
-        label = COLUMNS[bound.column].label.lower()
-        return f"its {label}" if bound.row == book else f"the {label} of {bound.row}"
-    return f"the constraint {bound.row}"
+    return f"room under {bound.called()}"
 
 
 def _desk(result: LimitResult, name: str) -> Iterator[str]:
@@ -161,7 +161,7 @@ def _desk(result: LimitResult, name: str) -> Iterator[str]:
         )
     if abs(row.today_reach - (portfolio.limit or 0)) > 0.02 * row.today_reach:
         yield f"Under today's limits they reach {amount(row.today_reach)}."
-    if price and price > 0 and row.held_by:
+    if price and price > 0 and row.held_by and has_price(result, price):
         bound = "capital" if row.held_by == "capital" else "its pin" if row.held_by == "pinned_limit" else "its cap"
         yield (
             f"It is held by {bound}: {abbreviated(result.lot)} more would earn about "
@@ -178,7 +178,11 @@ def _pinned_desk(result: LimitResult, name: str) -> str:
     row = result.portfolios[name]
     if row.reach >= FULLY * row.limit:
         return "The pinned figure is handed to its books: together they can reach all of it."
-    return f"The pinned figure is only a cap, and the rest stays unused: its books reach {amount(row.reach)}."
+    said = f"The pinned figure is only a cap, and the rest stays unused: its books reach {amount(row.reach)}."
+    lower = (each for each in result.study.hierarchy.ancestors(name) if result.portfolios[each].limit < row.limit)
+    if above := next(lower, None):
+        said += f" The limit of {above} above it is only {amount(result.portfolios[above].limit)}."
+    return said
 
 
 def _moves(moves: Mapping[str, float]) -> str:
@@ -186,15 +190,33 @@ def _moves(moves: Mapping[str, float]) -> str:
 
 
 def _pin(result: LimitResult, pin: PinCost) -> str:
-    costs = (
-        f"costs {objective_change(result, pin.cost)}" if pin.cost > 1e-9 * abs(result.objective) else "costs nothing"
-    )
-    said = f"The pin {costs}; without it the limit would be {amount(pin.free_limit)}."
+    free, change = amount(pin.free_limit), objective_change(result, pin.cost)
+    it, s, them = ("The pins in it", "", "them") if pin.count > 1 else ("The pin", "s", "it")
+    verb = f"cost{s} nothing" if not _way(pin.cost, abs(result.objective)) else f"cost{s} {change}"
+    if gains := _way(pin.cost, abs(result.objective)) < 0:
+        verb = f"add{s} {change}"
+    said = f"{it} {verb}; without {them} the limit would be {free}."
+    if gains and pin.frees:
+        said += " A pin may go where the largest change, or little use, keeps the proposal from going."
+    elif gains and result.problem.assurance:
+        said += f" {UNTUNED}"
+    elif gains:
+        said += " Rounding, or a search under scenario VaR, can miss that much."
     if paying := {book: move for book, move in pin.others.items() if move < 0}:
-        said += f" Paid for by {_moves(paying)}."
+        said += f" {'Less limit goes to' if pin.cost <= 0 else 'Paid for by'} {_moves(paying)}."
     if gaining := {book: move for book, move in reversed(list(pin.others.items())) if move > 0}:
         said += f" More limit goes to {_moves(gaining)}."
     return said
+
+
+def _handing(result: LimitResult, handing: Handing) -> str:
+    if not handing.limits:
+        return "It cannot be handed to its books in proportion: their own bounds, or the others', leave no room."
+    moves = {book: limit - result.portfolios[book].limit for book, limit in handing.limits.items()}
+    worth = f"{'cost' if handing.cost > 0 else 'add'} {objective_change(result, handing.cost)}"
+    return (
+        f"Handing it to its books would raise {_moves(moves)}, whatever their use and the largest change, and {worth}."
+    )
 
 
 def _keep(result: LimitResult, book: str, explanation: Explanation) -> str:

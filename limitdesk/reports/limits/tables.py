@@ -12,7 +12,7 @@ from limitdesk.study.portfolio import COLUMNS
 from limitdesk.study.settings import SETTINGS
 from limitdesk.study.strategy import AMOUNT_RULES, RECORD_FIELDS
 
-from .wording import NO_PRICE, headline, price_in_words
+from .wording import NO_PRICE, has_price, headline, price_in_words
 
 DUAL_PRICE = Column(
     "dual_price",
@@ -92,7 +92,7 @@ def limit_table(result: LimitResult) -> Table:
             "proposed_use": risk.risk / row.limit if row.limit else None,
             "warning": study.settings.warning_level * row.limit,
             "proposed_exposure": row.exposure,
-            "dual_price": row.dual_price and row.dual_price * factor,
+            "dual_price": (row.dual_price or 0.0) * factor if has_price(result, row.dual_price) else None,
             "held_by": _held_by(result, name),
         }
 

@@ -14,6 +14,10 @@ from limitdesk.study.settings import SETTINGS
 
 from .promise import promise_in_short
 
+UNTUNED = (
+    "Another mix may show a smaller margin for next year, and so more profit. The proposal does not chase that, since "
+    "the margin rests on few half-years."
+)
 NO_PRICE = "A small change would gain nothing."
 
 
@@ -24,9 +28,14 @@ def objective_change(result: LimitResult, change: float, *, in_profit: bool = Fa
     return f"{money(result.study, float(f'{abs(change):.3g}'))} a year"
 
 
+def has_price(result: LimitResult, price: float | None) -> bool:
+    """Under an assurance a bound can bind although moving it gains nothing."""
+    return price is not None and not 0 < abs(price) * result.lot < 1e-8 * abs(result.objective)
+
+
 def price_in_words(result: LimitResult, price: float | None, *, is_rate: bool = False) -> str:
     """`price` is per unit of the bound."""
-    if price is None:
+    if price is None or not has_price(result, price):
         return "Binds, but has no price here."
     if price == 0:
         return NO_PRICE
@@ -54,7 +63,7 @@ def gain_in_words(result: LimitResult) -> str:
         gains = f"earns {money(study, abs(more))} a year {'more' if more > 0 else 'less'} than today{share}"
         gains += " after the hurdle" * bool(result.problem.hurdle_rates.any())
     short = more < 0 and result.today_risk > study.settings.risk_budget * (1 + TOLERANCE)
-    forced = " Today's limits need more than the capital." * short
+    forced = " Today's limits need more than the capital." * bool(short)
     return f"If the limits are used, the proposal {gains}{_sources(result, split) if split else ''}.{forced}"
 
 
@@ -113,6 +122,9 @@ def weighty_remarks(result: LimitResult) -> list[str]:
             said.append(
                 f"{name} is pinned at {amount(row.limit)}, but its books' limits reach only {amount(row.reach)}."
             )
+    if days := {name: row.days_above for name, row in result.portfolios.items() if row.days_above}:
+        counts = [f"{name} ({days[name]:,})" for name in sorted(days, key=lambda name: -days[name])]
+        said.append(f"Days on which the reported usage was above the proposed limit: {listed(counts, 4)}.")
     if (reached := result.top.reach) < FULLY * capital:
         said.append(f"{money(study, capital - reached)} of the capital stays unused: {_why_unused(result)}.")
     if result.status == "feasible":
@@ -135,6 +147,8 @@ def lesser_remarks(result: LimitResult) -> list[str]:
         said.append(
             f"Limits are multiples of {amount(step)}; rounding costs {objective_change(result, result.rounding_cost)}."
         )
+    if promise.covers == "next_year" and not promise.always:
+        said.append(UNTUNED)
     if problem.ratio and not problem.scale_is_fixed:
         said.append(
             "Nothing but the capital fixes the size of the limits, so the proposal is the best profit within it; "
@@ -183,4 +197,4 @@ def about(value: float) -> str:
 
 
 def about_signed(value: float) -> str:
-    return f"{'+' * (value > 0)}{about(value)}"
+    return f"{'+' * bool(value > 0)}{about(value)}"

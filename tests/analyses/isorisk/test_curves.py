@@ -82,7 +82,7 @@ def test_today_lies_inside_its_capital_curve_exactly_if_todays_limits_keep_the_c
         capital = room * risk(today, "Total")
         result = iso_risk(design_limits(set_setting(study, "capital", capital)), *pair)
         assert result.today == pytest.approx([risk(today, name) for name in pair])
-        assert point_names(result)[0] == f"Today: {1 / room:.0%} of capital"
+        assert point_names(result)[0] == f"Today (all limits: {1 / room:.0%} of capital)"
         assert today_in_words(result).startswith("Today's limits keep" if room > 1 else "Today's limits do not keep")
 
         curve = on(next(iter(result.curves.values())) if result.today_curve is None else result.today_curve)

@@ -7,7 +7,7 @@ import pytest
 
 from limitdesk import Constraint, design_limits, example_study
 from limitdesk.analyses.limits.explanation import explain_proposal
-from limitdesk.reports.limits.changes import gain_rests_on, material_changes
+from limitdesk.reports.limits.changes import doubts, gain_rests_on, material_changes
 from limitdesk.reports.limits.reasons import short_reason, why
 from limitdesk.study.editing.edits import set_portfolio, set_portfolio_cells, set_setting
 from support import flat_study, random_study
@@ -98,13 +98,36 @@ def test_a_pin_says_what_it_costs_and_who_pays():
     assert "The pin costs 16.2 a year; without it the limit would be 40. Paid for by B (-60)." in said(study, "A")
 
 
-def test_a_desks_figure_is_a_cap_until_it_is_handed_to_its_books():
-    study = set_portfolio(example_study(), "Currencies", "pinned_limit", 1.5e6)
-    assert "is only a cap" in said(study, "Currencies")
-    handed = explain_proposal(design_limits(study), ["Currencies"], with_ranges=False).handed["Currencies"]
-    study = set_portfolio_cells(study, {book: {"pinned_limit": limit} for book, limit in handed.items()})
-    assert "is handed to its books" in said(study, "Currencies")
-    assert all(limit % 10_000 == 0 for limit in handed.values())
+@pytest.mark.parametrize(("desk", "figure"), [("Currencies", 1.5e6), ("Government bonds", 3e6)])
+def test_a_desks_figure_is_a_cap_until_it_is_handed_to_its_books(desk, figure):
+    free = design_limits(study := set_setting(example_study(), "profit_error", None))
+    capped = design_limits(study := set_portfolio(study, desk, "pinned_limit", figure))
+    assert "is only a cap" in said(study, desk)
+    handing = explain_proposal(capped, [desk]).handed[desk]
+    study = set_portfolio_cells(study, {book: {"pinned_limit": limit} for book, limit in handing.limits.items()})
+    handed = design_limits(study)
+    assert handing.cost == pytest.approx(capped.objective - handed.objective)
+    assert explain_proposal(handed, [desk]).pins[desk].cost == pytest.approx(free.objective - handed.objective)
+    assert "is handed to its books" in said(study, desk)
+
+
+def test_a_figure_that_leaves_the_others_no_room_is_not_handed_down():
+    study = set_portfolio(set_setting(example_study(), "profit_error", None), "Rates", "pinned_limit", 8e6)
+    assert "It cannot be handed to its books" in said(study, "Rates")
+
+
+def test_a_pin_that_earns_more_says_so_and_why():
+    study = set_portfolio(rooted(100.0, 200.0, max_change=0.1), "A", "pinned_limit", 40.0)
+    assert "The pin costs" in said(study, "A")  # B may take only 10 of the 60
+    study = set_portfolio_cells(study, {"A": {"expected_profit": -100.0, "pinned_limit": 0.0}})
+    assert "The pin adds 90 a year; without it the limit would be 90. A pin may go where" in said(study, "A")
+
+
+def test_a_book_without_a_limit_is_judged_at_todays_risk():
+    study = set_portfolio(set_setting(example_study(), "profit_error", None), "Energy", "limit", None)
+    result, book = design_limits(study), study.hierarchy.portfolios["Energy"]
+    slope = book.elasticity * book.expected_profit / result.risk.portfolios["Energy"].risk
+    assert short_reason(result, "Energy").startswith(f"At today's risk, its next 100k earns {slope * 100:.0f}k a year")
 
 
 def test_cutting_a_hedge_is_warned_of():
@@ -132,4 +155,5 @@ def test_ranges_agree_with_studies_whose_inputs_are_typed_wrong():
     assert [ranges.gain.low, ranges.gain.high] == pytest.approx(np.quantile(gains, [0.05, 0.95]), abs=3)
     assert [found.survives for found in ranges.limits.values()] == [True, True, False]
     assert material_changes(result) == ["B", "A"]
-    assert "that survive such errors: 2 of 2." in gain_rests_on(explanation)[1]
+    assert doubts(result, ranges).startswith("Every change of a tenth or more")
+    assert "in nine of ten trials" in gain_rests_on(explanation)[1]

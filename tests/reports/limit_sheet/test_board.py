@@ -140,10 +140,10 @@ def test_further_sheets(example):
 def test_one_ratio_is_called_raroc(example):
     result, workbook = example
     cells = [(sheet.title, cell) for sheet in workbook for row in sheet.values for cell in row]
-    assert [title for title, cell in cells if isinstance(cell, str) and "RAROC" in cell and len(cell) < 40] == [
-        "Details"
-    ]
-    assert table_cells(workbook["Details"])["Energy"]["RAROC"].value == result.portfolios["Energy"].rapm
+    titles = [title for title, cell in cells if isinstance(cell, str) and "RAROC" in cell and len(cell) < 40]
+    assert titles == ["Details", "Targets"]
+    for title in titles:
+        assert table_cells(workbook[title])["Energy"]["RAROC"].value == result.portfolios["Energy"].rapm
 
 
 def test_only_the_sheets_for_trying_limits_have_formulas(example):
@@ -220,5 +220,5 @@ def test_a_raroc_study_shows_exposures_constraints_and_readable_prices(tmp_path)
     workbook = load_workbook(tmp_path / "bank.xlsx")
     details, prices = ({cell for row in workbook[name].values for cell in row} for name in ("Details", "Checks"))
     assert "Dual price (bp per 100m)" in details
-    assert "Proposed exposure" in table_cells(workbook["Targets"])[next(iter(table_cells(workbook["Limits"])))]
+    assert "Proposed exposure" in details
     assert {"Funding", 1e10, "Core franchise"} <= prices

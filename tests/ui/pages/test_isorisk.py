@@ -34,6 +34,12 @@ def test_curves_carry_their_values_and_no_label_covers_another(window, qtbot):
         qtbot.wait(20)
         window.grab()
         labels = page.plot.labels.shown
-        for start in ("Today: 103% of capital", "Proposal: 100%", "Capital 8.5m", "Profit 5", "Capital at correlation"):
+        for start in (
+            "Today (all limits: 103% of capital)",
+            "Proposal: 100%",
+            "Capital 8.5m",
+            "Profit 5",
+            "Capital at correlation",
+        ):
             assert any(words.startswith(start) for words in labels), start
         assert not any(first.intersects(second) for first, second in combinations(labels.values(), 2))

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QApplication, QLabel, QTableView
 from limitdesk import Study, example_study
 from limitdesk.faults import Fault
 from limitdesk.study.editing import edits
+from limitdesk.ui.models.portfolios import VIEWS
 from support import flat_study, free_example
 from window_support import begin_typing, drag, settle, tree_index, type_into, type_setting
 
@@ -98,7 +99,7 @@ def test_the_structure_matrix_sums_parents_and_filters(window, qtbot):
 
 def test_a_block_is_pasted_whole_or_not_at_all(window):
     tree, clipboard = window.pages["Limits"].tree, QApplication.clipboard()
-    window.pages["Limits"].views.setCurrentIndex(2)
+    window.pages["Limits"].views.setCurrentIndex(list(VIEWS).index("Profit"))
     tree.setCurrentIndex(tree_index(window, "Energy", "limit"))
     clipboard.setText("1\t2\r\n3\toops\r\n")
     trigger(tree, "Paste")
@@ -144,7 +145,7 @@ def test_a_conflict_keeps_the_old_figures_marked_and_leads_to_its_bound(window, 
     assert window.headline.outdated.isVisible()
     assert "the floor of Index hedge (1,200,000)" in window.faults.item(0).text()
     window.lead_to(window.faults.faults[0])
-    assert window.pages["Settings"].editors["capital"].hasFocus()
+    assert window.pages["Limits"].choices.editors["capital"].hasFocus()
 
 
 def test_a_new_study_can_be_typed_from_nothing(window, qtbot, answers):
@@ -164,7 +165,7 @@ def test_a_new_study_can_be_typed_from_nothing(window, qtbot, answers):
     type_setting(qtbot, window, "capital", "30k")
     window.show_page("Limits")
     page = window.pages["Limits"]
-    page.views.setCurrentIndex(2)
+    page.views.setCurrentIndex(list(VIEWS).index("Profit"))
     page.tree.reveal("Book 1")
     for column, text in enumerate(("20k", "100k")):
         type_into(qtbot, page.profit.table, page.profit.points.index(0, column), text)
@@ -258,7 +259,7 @@ def test_risk_against_a_limit_of_zero_shows_as_a_breach(window, qtbot):
 
 
 def test_specialist_tabs_are_folded_until_used_asked_for_or_at_fault(window, qtbot):
-    page, everyday = window.pages["Limits"], ["Limits", "Risk", "Profit", "Bounds"]
+    page, everyday = window.pages["Limits"], ["Limits", "Ranges", "Risk", "Profit", "Bounds"]
 
     def tabs():
         settle(qtbot, window)

@@ -14,7 +14,7 @@ from limitdesk import Asset, Constraint, CorrelationCase, Grid, Loan, PathPlan, 
 from limitdesk.study.editing import edits
 from limitdesk.study.study import GRIDS, RECORDS
 from limitdesk.ui import numerals, preferences
-from limitdesk.ui.models.portfolios import KEYS
+from limitdesk.ui.models.portfolios import KEYS, VIEWS
 from limitdesk.ui.pages.frame.catalogue import ENTRIES
 from limitdesk.ui.pages.limits.page import LimitsPage
 from limitdesk.ui.spreadsheet.navigation import SpreadsheetView
@@ -63,7 +63,7 @@ def shown(window, table):
     if table in STRUCTURES:
         page.table.setCurrentIndex(STRUCTURES.index(table))
     if table == "profit_points":
-        page.views.setCurrentIndex(2)
+        page.views.setCurrentIndex(list(VIEWS).index("Profit"))
         page.tree.reveal("A")
     views = [view for view in page.findChildren(SpreadsheetView) if getattr(view.cells, "table", None) == table]
     view = widget = page.matrix if table in STRUCTURES else views[-1]
@@ -245,7 +245,7 @@ def test_keys_move_as_in_a_spreadsheet(window):
     assert window.document.study.portfolios[0].limit == 15
     assert after("-1", Key.Key_Return) == ("A", "limit")  # refused
     assert after("2", Key.Key_Tab, Key.Key_Left, "3", (Key.Key_Backtab, SHIFT)) == ("A", "risk")
-    assert after((Key.Key_End, CTRL)) == ("D", "held_by")
+    assert after((Key.Key_End, CTRL)) == ("D", "rapm")
     assert after((Key.Key_Up, CTRL), Key.Key_Tab) == ("A", "portfolio")
     assert after(Key.Key_Up, Key.Key_Left, Key.Key_Down) == ("Top", "portfolio")  # the branch has closed
     assert after(Key.Key_Right, Key.Key_Right) == ("Top", "risk")

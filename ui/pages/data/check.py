@@ -8,11 +8,11 @@ from PySide6.QtWidgets import QFrame, QSplitter
 from limitdesk.analyses.data_check import DataCheck, check_data
 from limitdesk.faults import Fault
 from limitdesk.reports import data_check
+from limitdesk.reports.common.labels import fault_text
 from limitdesk.reports.excel.data_check import write_data_check
 from limitdesk.risk.data_check.finding import Finding
 
 from ...document.figures import Figures
-from ...fault_text import fault_text
 from ...files.actions import Files
 from ...models.table import TableModel
 from ...spreadsheet.views import ResultView

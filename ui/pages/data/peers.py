@@ -14,6 +14,7 @@ from limitdesk.analyses.peers.estimate import (
     use_peer_correlations,
 )
 from limitdesk.faults import Fault, InputError
+from limitdesk.reports.common.labels import fault_text
 from limitdesk.reports.excel.peers import write_peer_report
 from limitdesk.reports.peers import headline
 from limitdesk.study import Study
@@ -22,7 +23,6 @@ from limitdesk.study.study import GRIDS
 
 from ... import theme
 from ...document.figures import Figures
-from ...fault_text import fault_text
 from ...files.actions import Files
 from ...numerals import in_words
 from ...widgets import button, column, label, prose, row

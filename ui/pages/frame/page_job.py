@@ -7,11 +7,11 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFrame, QPushButton
 
 from limitdesk.faults import Fault
+from limitdesk.reports.common.labels import fault_text
 from limitdesk.study import Study
 
 from ...document.figures import Figures, faults_of
 from ...document.worker import Job
-from ...fault_text import fault_text
 from ...files.actions import commit_typing
 from ...widgets import button, prose, row, styled, tip
 from .page import Page

@@ -6,12 +6,12 @@ from PySide6.QtWidgets import QWidget
 
 from limitdesk.analyses.limits.recommended import recommended, with_recommended
 from limitdesk.faults import Fault
+from limitdesk.reports.common.labels import in_labels
 from limitdesk.reports.limits.wording import offer
 from limitdesk.study.settings import SETTINGS
 
 from ... import theme
 from ...document.document import Document
-from ...fault_text import in_labels
 from ...numerals import in_words
 from ...setting_editor import SettingLine
 from ...widgets import Part, button, label, row, tip
@@ -44,6 +44,9 @@ class Choices(QWidget):
             palette = editor.palette()
             palette.setColor(palette.ColorRole.Base, theme.FAULTY if name in faulty else theme.PAPER)
             editor.setPalette(palette)
+        rows = [row for row in self._document.study.portfolios if (row.expected_profit or 0) > 0]
+        idle = " Every book here has its own, on the tab Profit." * bool(rows and all(row.elasticity for row in rows))
+        self.editors["elasticity"].setToolTip(tip(SETTINGS["elasticity"].help + idle))
         unset = recommended(self._document.study)
         self.offer.setToolTip(tip(in_words(in_labels(offer(unset)))))
         self.offer.setVisible(bool(unset))

@@ -1,5 +1,6 @@
 """Why the selected portfolio's limit moves."""
 
+from collections.abc import Mapping
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
@@ -64,7 +65,7 @@ class WhyPanel(QWidget):
         self.title.setText(f"Why: {name}" if name else "Why")
         self.text.setText("\n\n".join(why(result, name, own, self.ranges)) if result and known else "")
         self.text.setEnabled(figures.current_limits is not None)
-        self.hand.setVisible(bool(own and own.handed.get(name)))
+        self.hand.setVisible(bool(self._handed))
         if figures.pending or self._own.pending or self._ranges.pending:
             self.hint.setText("Calculating…")
         elif not known:
@@ -73,7 +74,11 @@ class WhyPanel(QWidget):
             choose = "" if self.name else "Select a book or desk to see why its limit moves."
             self.hint.setText(self._own.trouble or self._ranges.trouble or choose)
 
+    @property
+    def _handed(self) -> Mapping[str, float]:
+        handing = own.handed.get(self.name) if (own := self._own.current) else None
+        return handing.limits if handing else {}
+
     def _hand_down(self) -> None:
-        if own := self._own.current:
-            rows = {book: {"pinned_limit": limit} for book, limit in own.handed[self.name].items()}
-            self._figures.document.edit("Hand to its books", partial(edits.set_portfolio_cells, rows=rows))
+        rows = {book: {"pinned_limit": limit} for book, limit in self._handed.items()}
+        self._figures.document.edit("Hand to its books", partial(edits.set_portfolio_cells, rows=rows))

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QComboBox, QSplitter
 from limitdesk.analyses.plans import Limits, Plan, PlansResult, compare_plans, proposed_limits, put_in_force
 from limitdesk.faults import Fault, listed
 from limitdesk.reports import plans
+from limitdesk.reports.common.labels import fault_text
 from limitdesk.reports.common.table import Table
 from limitdesk.reports.excel.plans import write_plans
 from limitdesk.study import Study
@@ -18,7 +19,6 @@ from limitdesk.study.editing.edits import unused_name
 
 from ... import widgets
 from ...document.figures import Figures
-from ...fault_text import fault_text
 from ...files.actions import Files
 from ...models.table import TableModel
 from ...spreadsheet.views import ResultView

@@ -4,12 +4,12 @@ from functools import partial
 
 from limitdesk.analyses.assurance import AssuranceLevel, AssuranceResult, assess_assurance
 from limitdesk.reports.assurance import cost_table, record_table, trials_table
+from limitdesk.reports.common.labels import fault_text
 from limitdesk.reports.common.table import Table
 from limitdesk.reports.excel.assurance import write_assurance
 from limitdesk.study.editing.edits import set_setting
 
 from ...document.figures import Figures
-from ...fault_text import fault_text
 from ...files.actions import Files
 from ...models.table import TableModel
 from ...plots.assurance import CostPlot, RecordPlot

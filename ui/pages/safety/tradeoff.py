@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from limitdesk.analyses.tradeoff.simulate import TOLERATED, TradeOffResult, tolerance_of, trade_off
+from limitdesk.reports.common.labels import fault_text
 from limitdesk.reports.common.table import Table
 from limitdesk.reports.excel.tradeoff import write_trade_off
 from limitdesk.reports.tradeoff import designs_table, headline, limits_table, promise, remedies_table, scope
@@ -16,7 +17,6 @@ from limitdesk.study.fields import Field
 from limitdesk.study.settings import SETTINGS
 
 from ...document.figures import Figures
-from ...fault_text import fault_text
 from ...files.actions import Files, commit_typing
 from ...models.base import input_text, parsed
 from ...models.table import TableModel

@@ -1,4 +1,4 @@
-"""Faults name tables and columns as files do; the window calls them by their labels."""
+"""Faults name tables and columns as files do; the window and the board call them by their labels."""
 
 import re
 
