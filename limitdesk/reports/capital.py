@@ -31,7 +31,7 @@ _COLUMNS = (
         help="Its charges, its share of the market charge and its operational risk.",
     ),
     Column("today_exposure", "Exposure today"),
-    Column("exposure", "Proposed", help="Its exposure under the proposal."),
+    Column("exposure", "Proposed exposure", help="Its exposure under the proposal."),
     Column("exposure_change", "Change", Kind.RATE, signed=True),
 )
 

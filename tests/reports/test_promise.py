@@ -70,7 +70,7 @@ def test_least_uses_are_named_and_true():
     scaled = gains.to_numpy() * result.book_limits / measured(gains.to_numpy(), "normal")
     assert measured(scaled @ uses.T, "normal").max() == pytest.approx(100)
     assert "at any use of the limits that keeps D in place" in headline(result)
-    assert "D uses at least 50% of its limit; none turns from long to short but B (to -100%)" in guarantee(result)[-1]
+    assert "D uses at least 50% of its limit; none turns from long to short but B." in guarantee(result)[-1]
     assert "but for the minimum use set for D" in result.demands[2].finding
 
 

@@ -26,7 +26,7 @@ from limitdesk.reports.common.table import Table, without_blank_columns
 from limitdesk.reports.excel.table_sheet import OVER, ROW, column_widths, write_table
 from limitdesk.reports.limits.changes import gain_rests_on, material_changes, range_cells
 from limitdesk.reports.limits.promise import guarantee, promise_in_short
-from limitdesk.reports.limits.reasons import short_reason
+from limitdesk.reports.limits.reasons import COST, short_reason
 from limitdesk.reports.limits.tables import DAYS_ABOVE, limit_table
 from limitdesk.reports.limits.wording import gain_in_words, headline
 
@@ -90,6 +90,7 @@ def add_board_sheet(workbook: Workbook, figures: SheetFigures, table: Table) -> 
         ("Before you sign", cautions(figures)),
         ("What is promised", guarantee(result)),
         ("Data and track record", evidence(figures)),
+        ("What the gain rests on", gain),
     ):
         part = partial(Worksheet.section, heading=heading, paragraphs=paragraphs)
         if sum(_heights(sheet, part)) <= room():
@@ -97,7 +98,7 @@ def add_board_sheet(workbook: Workbook, figures: SheetFigures, table: Table) -> 
         else:
             later.append(part)
     sheet.new_page()
-    closing: list[Part] = [lambda each: each.section("What the gain rests on", gain), *later, _write_approval]
+    closing: list[Part] = [*later, _write_approval]
     _write_changes(sheet, figures.explanation, room() - sum(sum(_heights(sheet, part)) for part in closing))
     for write in closing:
         write(sheet)
@@ -167,10 +168,10 @@ def _write_changes(sheet: Worksheet, explanation: Explanation, room: float) -> N
 def _changes_note(explanation: Explanation, shown: int, count: int) -> str:
     if not count:
         return "No limit moves by a tenth or more. The sheet Reasons has the reason for every book."
-    said = "Each change of a tenth or more, the largest first."
+    said = "Each change of a tenth or more, books first."
     if shown < count:
         said = f"The {shown} largest of the {count:,} changes of a tenth or more; the others are on the sheet Reasons."
-    said += " The cost in capital is what that capital would earn in other books."
+    said += f" {COST}"
     return said + " A change survives if it keeps its direction when profits are off." * bool(explanation.ranges)
 
 

@@ -45,12 +45,10 @@ def write_sheet(figures: SheetFigures, path: str | PathLike[str]) -> None:
             if reviewed.pnl:
                 report.add_table(without_blank_columns(review.backtest_table(reviewed)))
         elsewhere = [column.key for column in board.columns if column.key not in ("portfolio", "limit")]
-        targets = capital.targets_table(result)
-        elsewhere += ["use", "profit"]  # on Risk and Targets
-        elsewhere += ["proposed_exposure"] * any("exposure" in column.key for column in targets.columns)
+        elsewhere += ["use", "profit", "proposed_exposure"]  # on Risk and Targets
         elsewhere += ["assurance", "today_assurance"] * (result.promise.assurance is None)
         report.add_table(replace(_without(limits, *elsewhere), title="Details", note=""))
-        report.add_table(targets, capital.regulation_table(result))
+        report.add_table(capital.targets_table(result), capital.regulation_table(result))
         report.add_table(without_blank_columns(risk_table(result.risk)))
         checks = report.add_table(
             _demands(result),

@@ -21,6 +21,8 @@ from .changes import RANGE_COLUMNS, doubts, gain_range, limit_range, range_cells
 from .tables import DAYS_ABOVE
 from .wording import UNTUNED, about, about_signed, has_price, objective_change
 
+COST = "A cost is the charges, and what the capital or other room that it takes would earn in other books."
+
 
 def short_reason(result: LimitResult, name: str) -> str:
     """For a line of a table."""
@@ -61,7 +63,7 @@ def reasons_table(explanation: Explanation) -> Table:
         DAYS_ABOVE,
         Column("expected_profit", "Expected profit", help=COLUMNS["expected_profit"].help),
         Column("profit_to_keep", "Profit to keep", help="The expected profit at which it would get today's limit."),
-        Column("reason", "Reason", Kind.TEXT),
+        Column("reason", "Reason", Kind.TEXT, COST),
     )
     rows = []
     for book in study.hierarchy.names:
@@ -107,9 +109,10 @@ def _causes(result: LimitResult, book: str, *, in_full: bool = True) -> Iterator
         pressing = _way(reason.surplus, abs(reason.earns) + abs(reason.scarcity))
         if stop and pressing and stop.row == "increase_needs_use":
             yield f"It gets no increase, since it never used {percent(stop.typed or 0)} of its limit."
+        elif stop and pressing and stop.row == "max_change":
+            yield f"It may move only {percent(stop.typed or 0)}{', the largest change' * in_full}."
         elif stop and pressing:
-            share = f", {percent(stop.typed or 0)}" if stop.row == "max_change" else ""
-            yield f"It {'stops at' if way else 'is held by'} {stop.called(book)}{share}."
+            yield f"It {'stops at' if way else 'is held by'} {stop.called(book)}."
         elif unrounded and not way:
             yield "Rounded, the best limit is today's."
         elif today and pressing < 0 and not way:
@@ -128,10 +131,7 @@ def _margin(result: LimitResult, book: str, *, in_full: bool) -> str:
     earns = earns if reason.earns else "earns nothing"
     if not in_full:
         cost = (reason.charges + reason.scarcity) * lot
-        where = listed(
-            [_room(bound) for bound in reason.scarce[:1] if reason.scarcity > 0] + ["charges"] * (reason.charges > 0)
-        )
-        costs = f"costs {about(cost)}{f' in {where}' if where else ''}" if cost > 0 else f"saves {about(-cost)}"
+        costs = f"costs {about(cost)}" if cost > 0 else f"saves {about(-cost)}"
         return f"{f'I{which[1:]}' if limit else f'At {at}, {which}'} {earns} and {costs if cost else 'costs nothing'}."
     said = f"At {at}, {which} {earns}"
     if reason.charges:

@@ -36,10 +36,10 @@ def test_a_cut_in_plain_sentences():
 @pytest.mark.parametrize(
     ("cells", "settings", "words"),
     [
-        ({}, {"max_change": 0.2}, "It stops at the largest change, 20%."),
+        ({}, {"max_change": 0.2}, "It may move only 20%."),
         ({"min_limit": 70.0}, {}, "It stops at its floor."),
         ({"min_limit": 120.0}, {}, "It must go to its floor."),
-        ({"limit": 0.0, "reference_risk": 100.0}, {"max_change": 0.2}, "It is held by the largest change, 20%."),
+        ({"limit": 0.0, "reference_risk": 100.0}, {"max_change": 0.2}, "It may move only 20%."),
         ({"pinned_limit": 90.0}, {}, "It is pinned."),
         ({"expected_profit": -10.0}, {}, "Its last 10 loses 1 a year"),
         ({"expected_profit": 205.0}, {"rounding": 20.0}, "Rounded, the best limit is today's."),

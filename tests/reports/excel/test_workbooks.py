@@ -63,7 +63,9 @@ def test_iso_risk_chart_draws_the_curves_and_both_points(path):
     capital = [result.plane.point(x, y) for x, y in curves[0][::10] if x is not None]
     assert [point.risk for point in capital] == pytest.approx([result.limits.problem.capital] * max(3, len(capital)))
     headings = [str(value) for row in workbook["Chart"].values for value in row]
-    assert all(any(each.startswith(name) for each in headings) for name in ("Today: ", "Capital ", "Profit "))
+    assert all(
+        any(each.startswith(name) for each in headings) for name in ("Today (all limits: ", "Capital ", "Profit ")
+    )
 
 
 def test_names_are_harmless_on_a_charts_axes(path):

@@ -50,7 +50,7 @@ def test_first_sheet_has_each_portfolio_with_its_figures_as_numbers(example):
 
 def test_first_sheet_states_the_terms_and_has_lines_for_approval(example):
     result, workbook = example
-    text = all_text(workbook.worksheets[0])
+    text = all_text(workbook.worksheets[0]).replace("\N{MINUS SIGN}", "-")
     sentences = headline(result), *guarantee(result), *gain_rests_on(explain_proposal(result))
     terms = "Amounts in EUR", "99% VaR over 1 day", "Valid from 2027-01-01 until 2027-12-31", "Approved by", "Signature"
     assert [each for each in (*sentences, *terms) if each not in text] == []
@@ -59,13 +59,14 @@ def test_first_sheet_states_the_terms_and_has_lines_for_approval(example):
 def test_each_material_change_has_its_reason_and_says_whether_it_survives(example):
     result, workbook = example
     rows, ranges = table_cells(workbook.worksheets[0], "Change"), explain_proposal(result).ranges
-    today = {book: result.study.hierarchy.portfolios[book].limit for book in result.study.hierarchy.books}
+    today = {book: result.study.hierarchy.portfolios[book].limit for book in result.portfolios}
     moves = {book: result.portfolios[book].limit / limit - 1 for book, limit in today.items()}
-    material = {f"{book} {move:+.0%}": book for book, move in moves.items() if abs(move) > 0.0999}
+    material = {f"{book} {move * (1 + 1e-9):+.0%}": book for book, move in moves.items() if abs(move) > 0.0999}
     assert set(rows) == set(material) != set()
     for label, book in material.items():
         assert rows[label]["Reason"].value == short_reason(result, book)
-        assert rows[label]["Survives"].value == ("Yes" if ranges.limits[book].survives else "No")
+        verdict = ("Yes" if ranges.limits[book].survives else "No") if book in ranges.limits else None
+        assert rows[label]["Survives"].value == verdict
 
 
 def test_the_data_and_the_track_record_are_stated(example):
@@ -128,7 +129,10 @@ def test_further_sheets(example):
     }
     missing = {column.label for column in limit_table(result).columns} - shown
     assert missing == {"Proposed exposure"}  # the example has no exposures
-    assert tuple(table_cells(workbook["Reasons"], "Book")) == result.study.hierarchy.books
+    assert set(table_cells(workbook["Reasons"])) == {
+        *result.study.hierarchy.books,
+        *(n for n, row in result.portfolios.items() if row.change),
+    }
     assert table_cells(workbook["Checks"])["Trading"]["Dual price"].value == result.top.dual_price
     assert table_cells(workbook["Risk"])["Rates"]["VaR"].value == result.risk.portfolios["Rates"].var
     assert all(demand.finding in all_text(workbook["Checks"]) for demand in (*result.demands, *result.demands_today))
@@ -220,5 +224,7 @@ def test_a_raroc_study_shows_exposures_constraints_and_readable_prices(tmp_path)
     workbook = load_workbook(tmp_path / "bank.xlsx")
     details, prices = ({cell for row in workbook[name].values for cell in row} for name in ("Details", "Checks"))
     assert "Dual price (bp per 100m)" in details
-    assert "Proposed exposure" in details
+    assert table_cells(workbook["Targets"])[next(iter(table_cells(workbook["Limits"])))][
+        "Proposed exposure"
+    ].value == pytest.approx(1e10)
     assert {"Funding", 1e10, "Core franchise"} <= prices

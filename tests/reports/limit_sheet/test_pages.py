@@ -99,7 +99,8 @@ def test_the_board_gets_two_readable_a4_pages_with_every_material_change(results
     assert [name for name in results[case].portfolios if name not in first.text] == []
     assert [book for book in material_changes(results[case]) if book not in second.text] == []
     assert "the others are on" not in second.text
-    assert all(each in second.text for each in ("Why the limits change", "What the gain rests on", "Approved by"))
+    assert all(each in second.text for each in ("Why the limits change", "Approved by"))
+    assert "What the gain rests on" in first.text + second.text
 
 
 def test_with_hundreds_of_books_the_table_runs_on_and_the_rest_takes_one_page(results, printed):

@@ -167,11 +167,11 @@ def test_a_new_study_can_be_typed_from_nothing(window, qtbot, answers):
     page = window.pages["Limits"]
     page.views.setCurrentIndex(list(VIEWS).index("Profit"))
     page.tree.reveal("Book 1")
-    for column, text in enumerate(("20k", "100k")):
+    for column, text in enumerate(("25k", "100k")):
         type_into(qtbot, page.profit.table, page.profit.points.index(0, column), text)
     settle(qtbot, window)
     assert tree_index(window, "Trading", "risk").data() == "13,958"  # 2.3263 * 1% * 600,000
-    assert tree_index(window, "Book 1", "proposal").data() == "20,000"
+    assert tree_index(window, "Book 1", "proposal").data() == "25,000"
 
 
 def test_dragging_the_iso_risk_point_shows_its_risk_and_profit(window, qtbot):
