@@ -106,7 +106,7 @@ def first_limit_sheet(window: MainWindow, folder: Path) -> None:
     save(dialog, "import")
     dialog.confirm.click()
     settle(window)
-    set_settings(window, capital=2e6, currency="EUR")
+    set_settings(window, capital=2.7e6, currency="EUR")
     settle(window)
     if window.figures.current_limits is None:
         raise SystemExit(f"The steps of first-limit-sheet.md end without a proposal: {window.figures.errors}")

@@ -20,7 +20,7 @@ from limitdesk.analyses.isorisk.curves import iso_risk
 from limitdesk.analyses.limit_sheet import sheet_figures
 from limitdesk.analyses.reallocation.signals import price_limits
 from limitdesk.limits.problem.bounds import Cap
-from limitdesk.limits.problem.profit import ProfitCurves
+from limitdesk.limits.problem.gain.profit import ProfitCurves
 from limitdesk.reports.excel.frontier import write_frontier
 from limitdesk.reports.excel.isorisk import write_iso_risk
 from limitdesk.reports.excel.performance import write_performance

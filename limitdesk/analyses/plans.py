@@ -9,8 +9,8 @@ import numpy as np
 from limitdesk.faults import Fault, InputError, listed, refuse
 from limitdesk.frames import frame_of
 from limitdesk.limits.problem.aggregation import Aggregation
+from limitdesk.limits.problem.gain.sizes import today_sizes
 from limitdesk.limits.problem.problem import Problem
-from limitdesk.limits.problem.sizes import today_sizes
 from limitdesk.limits.problem.statement import state_problem
 from limitdesk.progress import Progress, silently
 from limitdesk.risk.assessment import RiskResult, assess_risk

@@ -11,9 +11,9 @@ from limitdesk.arrays import Floats, Indices
 from limitdesk.faults import Fault, InputError, NoSolutionError
 from limitdesk.frames import frame_of
 from limitdesk.limits.problem.cases import case_warnings
+from limitdesk.limits.problem.gain.sizes import today_sizes
 from limitdesk.limits.problem.models import design_correlation, design_model
 from limitdesk.limits.problem.restraint import RESTRAINTS
-from limitdesk.limits.problem.sizes import today_sizes
 from limitdesk.progress import Progress, silently
 from limitdesk.risk.assessment import RiskResult
 from limitdesk.risk.market.sources import dated_market

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from limitdesk.arrays import Floats
-from limitdesk.limits.problem.book_sum import BookSum
 from limitdesk.limits.problem.bounds import Cap, Requirement, Role
+from limitdesk.limits.problem.gain.book_sum import BookSum
 from limitdesk.limits.problem.problem import TOLERANCE, Problem
 from limitdesk.risk.normal import NormalRisk, RobustRisk
 from limitdesk.risk.scenario import ScenarioRisk

@@ -13,16 +13,16 @@ from limitdesk.formats import amount
 from limitdesk.limits.problem.aggregation import Aggregation
 from limitdesk.limits.problem.assurance import assurance_warnings
 from limitdesk.limits.problem.demands import check_demands
-from limitdesk.limits.problem.hurdles import hurdle_warnings
+from limitdesk.limits.problem.gain.hurdles import hurdle_warnings
+from limitdesk.limits.problem.gain.sizes import Sizes, book_sizes
 from limitdesk.limits.problem.models import design_model
 from limitdesk.limits.problem.problem import TOLERANCE, Problem
 from limitdesk.limits.problem.promise import Breaches, promise_of
 from limitdesk.limits.problem.regulation import idle_hedge_warnings
-from limitdesk.limits.problem.sizes import Sizes, book_sizes
 from limitdesk.limits.problem.statement import design_warnings, state_problem
 from limitdesk.limits.problem.strategy import constraint_level
+from limitdesk.limits.solver.proposal.settling import settle
 from limitdesk.limits.solver.rounding import multiple
-from limitdesk.limits.solver.settling import settle
 from limitdesk.limits.solver.solve import UNCONFIRMED, Optimum
 from limitdesk.progress import Progress, silently
 from limitdesk.risk.assessment import RiskResult, assess_risk

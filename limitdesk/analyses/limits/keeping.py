@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from limitdesk.faults import NoSolutionError
+from limitdesk.limits.problem.gain.profit import ProfitCurves, profit_curves
 from limitdesk.limits.problem.problem import Problem
-from limitdesk.limits.problem.profit import ProfitCurves, profit_curves
+from limitdesk.limits.solver.proposal.settling import settle_roughly
 from limitdesk.limits.solver.relaxation import Relaxation
-from limitdesk.limits.solver.settling import settle_roughly
 from limitdesk.study.defaults import quoted_profit
 from limitdesk.study.editing.edits import set_portfolio, set_setting
 

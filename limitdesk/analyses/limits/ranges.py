@@ -8,10 +8,10 @@ import numpy as np
 
 from limitdesk.arrays import Floats
 from limitdesk.faults import NoSolutionError
-from limitdesk.limits.problem.profit import ProfitCurves
+from limitdesk.limits.problem.gain.profit import ProfitCurves
+from limitdesk.limits.solver.proposal.settling import best_limits
 from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.limits.solver.rounding import on_grid
-from limitdesk.limits.solver.settling import best_limits
 from limitdesk.progress import Progress
 
 from .result import LimitResult

@@ -10,7 +10,7 @@ from limitdesk.faults import Fault
 from limitdesk.formats import amount
 from limitdesk.limits.problem.bounds import Bound
 from limitdesk.limits.problem.problem import TOLERANCE
-from limitdesk.limits.solver.settling import Answer
+from limitdesk.limits.solver.proposal.settling import Answer
 from limitdesk.risk.assessment import RiskResult
 
 LEAST_HEDGE = 1.01  # the total risk without a book over that with it, from which the book counts as a hedge

@@ -9,9 +9,9 @@ import numpy as np
 
 from limitdesk.arrays import Flags, Floats
 from limitdesk.limits.paths.signals import ENTRY, NEAR
-from limitdesk.limits.problem.book_sum import BookSum
 from limitdesk.limits.problem.bounds import Bound
 from limitdesk.limits.problem.decision import FUNDING
+from limitdesk.limits.problem.gain.book_sum import BookSum
 from limitdesk.limits.problem.problem import Problem
 from limitdesk.limits.problem.restraint import is_restraint
 from limitdesk.limits.solver.relaxation import Relaxation

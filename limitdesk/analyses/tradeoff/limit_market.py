@@ -3,9 +3,9 @@
 import numpy as np
 
 from limitdesk.arrays import Floats
-from limitdesk.limits.problem.book_sum import BookSum
+from limitdesk.limits.problem.gain.book_sum import BookSum
+from limitdesk.limits.problem.gain.profit import ProfitCurves
 from limitdesk.limits.problem.problem import TOLERANCE
-from limitdesk.limits.problem.profit import ProfitCurves
 
 PRICES = 250  # at which demand is worked out; it is taken as straight between them
 

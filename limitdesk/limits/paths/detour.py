@@ -10,10 +10,10 @@ import numpy as np
 
 from limitdesk.arrays import Floats
 from limitdesk.faults import NoSolutionError
-from limitdesk.limits.problem.book_sum import BookSum
+from limitdesk.limits.problem.gain.book_sum import BookSum
 from limitdesk.limits.problem.problem import Problem
+from limitdesk.limits.solver.proposal.settling import until_it_holds
 from limitdesk.limits.solver.relaxation import Relaxation
-from limitdesk.limits.solver.settling import until_it_holds
 from limitdesk.limits.solver.solve import maximise_gain
 from limitdesk.progress import Progress
 

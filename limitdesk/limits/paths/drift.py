@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from limitdesk.arrays import Floats
-from limitdesk.limits.problem.book_sum import Move
+from limitdesk.limits.problem.gain.book_sum import Move
+from limitdesk.limits.problem.gain.sizes import Drift, book_sizes
 from limitdesk.limits.problem.problem import Problem
 from limitdesk.limits.problem.restraint import is_restraint
-from limitdesk.limits.problem.sizes import Drift, book_sizes
 from limitdesk.limits.problem.statement import state_problem
 from limitdesk.limits.solver.ratio import charged
 from limitdesk.study import PathPlan

@@ -7,8 +7,8 @@ import numpy as np
 
 from limitdesk.arrays import Floats
 from limitdesk.faults import NoSolutionError
-from limitdesk.limits.problem.book_sum import BookSum, Move
 from limitdesk.limits.problem.bounds import Bound, Requirement
+from limitdesk.limits.problem.gain.book_sum import BookSum, Move
 from limitdesk.limits.problem.problem import Problem
 from limitdesk.limits.solver.ratio import maximise_ratio
 from limitdesk.limits.solver.relaxation import Relaxation

@@ -10,9 +10,9 @@ import numpy as np
 from limitdesk.arrays import Floats
 from limitdesk.faults import NoSolutionError
 from limitdesk.limits.problem.problem import Problem
+from limitdesk.limits.solver.proposal.settling import until_it_holds
 from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.limits.solver.rounding import multiple, on_grid, round_limits
-from limitdesk.limits.solver.settling import until_it_holds
 from limitdesk.progress import Progress
 from limitdesk.study import PathPlan
 

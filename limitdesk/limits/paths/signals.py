@@ -11,7 +11,7 @@ import numpy as np
 
 from limitdesk.arrays import Flags, Floats
 from limitdesk.faults import NoSolutionError
-from limitdesk.limits.problem.profit import ProfitCurves
+from limitdesk.limits.problem.gain.profit import ProfitCurves
 from limitdesk.limits.solver.ratio import charged
 from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.limits.solver.solve import UNCONFIRMED

@@ -18,7 +18,7 @@ from limitdesk.risk.uses import full_use
 from limitdesk.risk.worst_use.normal import WorstUse
 from limitdesk.risk.worst_use.proofs import worst_under
 
-from .book_sum import BookSum
+from .gain.book_sum import BookSum
 
 Cell = tuple[str, str, str]  # table, row, column
 by_value = attrgetter("value")

@@ -18,9 +18,9 @@ from limitdesk.risk.regulatory_charge import NormalCharge
 from limitdesk.risk.scenario import ScenarioRisk
 from limitdesk.risk.worst_use.normal import WorstUse
 
-from .book_sum import BookSum
 from .bounds import Bound, Cap, Requirement, Role
-from .profit import ProfitCurves
+from .gain.book_sum import BookSum
+from .gain.profit import ProfitCurves
 from .regulation import Charges
 
 TOLERANCE = 1e-9  # relative; a figure this close to its bound keeps it

@@ -22,9 +22,9 @@ from limitdesk.risk.scenario import ScenarioRisk, only
 from limitdesk.risk.simulation.irb import irb_charges
 from limitdesk.study import Study
 
-from .book_sum import BookSum
 from .bounds import Bound, Cap, Requirement, Role
-from .profit import ProfitCurves
+from .gain.book_sum import BookSum
+from .gain.profit import ProfitCurves
 
 TRADING_CONFIDENCE = 0.99
 RWA_PER_CHARGE = 12.5

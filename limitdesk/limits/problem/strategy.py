@@ -12,10 +12,10 @@ from limitdesk.study import Constraint, Study
 from limitdesk.study.defaults import equity, size_basis
 from limitdesk.study.strategy import AMOUNT_RULES, split_names
 
-from .book_sum import BookSum
 from .bounds import Bound, Requirement
-from .profit import ProfitCurves
-from .sizes import Sizes
+from .gain.book_sum import BookSum
+from .gain.profit import ProfitCurves
+from .gain.sizes import Sizes
 
 Sides = tuple[Bound | None, Bound | None]  # the least and the most
 

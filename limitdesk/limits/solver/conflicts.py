@@ -9,8 +9,8 @@ import numpy as np
 from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, NoSolutionError, listed
 from limitdesk.formats import amount, exact, percent
-from limitdesk.limits.problem.book_sum import BookSum
 from limitdesk.limits.problem.bounds import Bound
+from limitdesk.limits.problem.gain.book_sum import BookSum
 from limitdesk.limits.problem.problem import Problem
 from limitdesk.risk.simplex import linear_optimum
 

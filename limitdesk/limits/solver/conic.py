@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg.lapack import dpstrf
 
 from limitdesk.arrays import Floats
-from limitdesk.limits.problem.book_sum import BookSum
+from limitdesk.limits.problem.gain.book_sum import BookSum
 
 from .corners.pieces import Cone
 from .relaxation import ENDLESS, Candidate, InfeasibleError, Relaxation

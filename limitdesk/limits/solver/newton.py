@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from limitdesk.arrays import Floats, Indices
-from limitdesk.limits.problem.book_sum import BookSum
+from limitdesk.limits.problem.gain.book_sum import BookSum
 
 from .corners.batch import CornerBatch
 from .interior import COST, Hinges, Solution, minimise

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from limitdesk.arrays import Flags, Floats, Indices
-from limitdesk.limits.problem.book_sum import BookSum
+from limitdesk.limits.problem.gain.book_sum import BookSum
 from limitdesk.limits.problem.problem import TOLERANCE, Problem
 from limitdesk.risk.normal import NormalRisk
 from limitdesk.risk.worst_use.normal import WorstUse

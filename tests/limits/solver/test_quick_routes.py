@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 from limitdesk import Constraint, Grid, ProfitPoint, assess_risk, design_limits
 from limitdesk.limits.paths import moves
 from limitdesk.limits.paths.least_squares import least_excess
-from limitdesk.limits.problem.book_sum import Move
+from limitdesk.limits.problem.gain.book_sum import Move
 from limitdesk.limits.problem.statement import state_problem
 from limitdesk.limits.solver import solve
 from limitdesk.limits.solver.conic import Programme

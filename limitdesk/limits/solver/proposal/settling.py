@@ -11,16 +11,16 @@ from limitdesk.arrays import Floats
 from limitdesk.faults import NoSolutionError
 from limitdesk.limits.problem.problem import Problem
 from limitdesk.limits.problem.statement import refuse_if_nothing_earns
+from limitdesk.limits.solver.ratio import optimise
+from limitdesk.limits.solver.relaxation import Relaxation
+from limitdesk.limits.solver.rounding import on_grid
+from limitdesk.limits.solver.solve import UNCONFIRMED, Optimum
+from limitdesk.limits.solver.today import to_propose
 from limitdesk.progress import Progress, silently
 
 from .margin_prices import with_moving_margins
-from .ratio import optimise
-from .relaxation import Relaxation
-from .rounding import on_grid
 from .scarcity import Scarcity, scarcity_at
-from .solve import UNCONFIRMED, Optimum
 from .ties import nearest_to_today
-from .today import to_propose
 
 FREE_ROUNDS, RISING_ROUNDS = 7, 9
 SETTLED = 5e-5  # a change in a margin that is not worth another round

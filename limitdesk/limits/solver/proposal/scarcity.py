@@ -6,9 +6,8 @@ import numpy as np
 
 from limitdesk.arrays import Floats
 from limitdesk.limits.problem.bounds import Bound
-
-from .relaxation import Relaxation
-from .solve import PROVEN, Optimum
+from limitdesk.limits.solver.relaxation import Relaxation
+from limitdesk.limits.solver.solve import PROVEN, Optimum
 
 
 @dataclass(frozen=True, eq=False)

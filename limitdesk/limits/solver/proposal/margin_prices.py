@@ -14,10 +14,9 @@ from limitdesk.arrays import Floats
 from limitdesk.faults import NoSolutionError
 from limitdesk.limits.problem.bounds import Cap
 from limitdesk.limits.problem.problem import Problem
-
-from .ratio import optimise
-from .relaxation import Relaxation
-from .solve import Optimum
+from limitdesk.limits.solver.ratio import optimise
+from limitdesk.limits.solver.relaxation import Relaxation
+from limitdesk.limits.solver.solve import Optimum
 
 NUDGE = 1e-3  # of the charge, so that the same bounds bind
 ROUNDS, SETTLED = 4, 1e-2  # w depends on the prices

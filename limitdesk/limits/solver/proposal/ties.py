@@ -10,9 +10,8 @@ import numpy as np
 
 from limitdesk.arrays import Floats, Indices
 from limitdesk.limits.problem.problem import TOLERANCE
-
-from .relaxation import MOST_ROUNDS, Candidate, Relaxation
-from .solve import PROVEN, Optimum
+from limitdesk.limits.solver.relaxation import MOST_ROUNDS, Candidate, Relaxation
+from limitdesk.limits.solver.solve import PROVEN, Optimum
 
 MOST_WAYS = 100  # of moving; beyond it the limits go straight towards today's, as far as they can
 

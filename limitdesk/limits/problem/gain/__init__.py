@@ -1,0 +1,1 @@
+"""What the books earn and are charged, as sums over their limits."""
