@@ -10,8 +10,8 @@ import numpy as np
 from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError, refuse
 from limitdesk.frames import frame_of
-from limitdesk.limits.problem.gain.hurdles import hurdle_rates
 from limitdesk.limits.problem.gain.profit import profit_curves
+from limitdesk.limits.problem.hurdles import hurdle_rates
 from limitdesk.progress import Progress, silently
 from limitdesk.risk.assessment import RiskResult, risk_of
 from limitdesk.risk.model import risk_model

@@ -13,8 +13,8 @@ from limitdesk.formats import amount
 from limitdesk.limits.problem.aggregation import Aggregation
 from limitdesk.limits.problem.assurance import assurance_warnings
 from limitdesk.limits.problem.demands import check_demands
-from limitdesk.limits.problem.gain.hurdles import hurdle_warnings
 from limitdesk.limits.problem.gain.sizes import Sizes, book_sizes
+from limitdesk.limits.problem.hurdles import hurdle_warnings
 from limitdesk.limits.problem.models import design_model
 from limitdesk.limits.problem.problem import TOLERANCE, Problem
 from limitdesk.limits.problem.promise import Breaches, promise_of

@@ -21,9 +21,9 @@ from .bounds import Bound, Cap, Role, by_value
 from .cases import case_warnings
 from .decision import decided, decision_warnings, exposure_rate, refuse_ill_posed
 from .gain.book_sum import BookSum
-from .gain.hurdles import hurdle_rates
 from .gain.profit import profit_curves
 from .gain.sizes import Drift, book_sizes, exposure_faults
+from .hurdles import hurdle_rates
 from .models import NO_CORRELATIONS, correlations_unknown, design_correlation, design_model, refuse_unknown_correlations
 from .problem import Problem
 from .regulation import leverage_requirement, regulation_faults, regulation_warnings, regulatory_caps

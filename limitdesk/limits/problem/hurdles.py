@@ -6,12 +6,13 @@ import numpy as np
 
 from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError, listed
-from limitdesk.limits.problem.decision import horizon_in_years
 from limitdesk.risk.assessment import RiskResult
 from limitdesk.risk.market.sources import market_of
 from limitdesk.risk.matrices import split
 from limitdesk.risk.normal import tail_factor
 from limitdesk.study import Study
+
+from .decision import horizon_in_years
 
 
 def hurdle_rates(risk: RiskResult) -> Floats:
