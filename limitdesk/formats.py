@@ -42,6 +42,11 @@ def abbreviated(value: float, like: float | None = None) -> str:
     return amount(value / unit) + suffix
 
 
+def about(value: float) -> str:
+    """Abbreviated, to three digits."""
+    return abbreviated(float(f"{value:.3g}"))
+
+
 def percent(value: float) -> str:
     """A rate that somebody set, such as 97.5%."""
     return f"{value * 100:z.6g}%"

@@ -1,19 +1,18 @@
 """Small studies, and calculations that share no code with the engine."""
 
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
 from limitdesk import Grid, Portfolio, Settings, Study, example_study
+from limitdesk.limits.problem.restraint import unrestrained
 from limitdesk.ui.clipboard.blocks import at_once, from_text
 from limitdesk.ui.clipboard.pasted_table import Habits, read_table
 
 
 def free_example():
     """The trading example with limits that may move any distance from today's."""
-    study = example_study()
-    return replace(study, settings=replace(study.settings, max_change=None, increase_needs_use=None))
+    return unrestrained(example_study())
 
 
 def flat_study(correlation, books, **settings):

@@ -80,17 +80,15 @@ def listed_uses(result: LimitResult, model: NormalRisk) -> dict[str, ListedUses]
             found = islice(_searched(model, result.book_limits, members), 3 * most)
             uses = list(dict.fromkeys(tuple(use[members].tolist()) for use in found))[:most]
             corners, complete = np.array(uses), False
-        risks = _risks(model, corners * result.book_limits[members], members)
+        risks = _risks(model, result.book_limits, corners, members)
         lists[name] = ListedUses(corners, result.problem.margins.get(name, 1.0) * risks, complete)
     return lists
 
 
-def _risks(model: NormalRisk, used: Floats, members: Indices) -> Floats:
-    """Of each row of limits in use. Stress adds risk whichever way a book points."""
-    stress = np.broadcast_to(model.together, len(model.matrix))[members]
-    variances = (used @ model.matrix[np.ix_(members, members)] * used).sum(axis=1)
-    risks: Floats = np.sqrt(np.maximum(0, variances + ((np.abs(used) @ stress) ** 2 - (used @ stress) ** 2)))
-    return risks
+def _risks(model: NormalRisk, limits: Floats, corners: Floats, members: Indices) -> Floats:
+    uses = np.zeros((len(corners), len(limits)))
+    uses[:, members] = corners
+    return np.array([model.at(use).risk(limits, members) for use in uses])
 
 
 def _all_that_matter(model: NormalRisk, members: Indices) -> Floats | None:

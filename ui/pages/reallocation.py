@@ -22,9 +22,9 @@ from ..plots import reallocation as path_plots
 from ..plots.plot import Plot
 from ..spreadsheet.views import ResultView
 from ..widgets import button, column, heading, panel, prose, row, scrolling
-from .frame.frontiers import Frontiers
 from .frame.page import MARGIN, Page
 from .frame.page_job import PageJob
+from .frame.shared_jobs import SharedJobs
 from .isorisk import IsoRiskPage
 from .parts.record_editor import RecordEditor
 from .stepper import StepPanel
@@ -40,10 +40,10 @@ class ReallocationPage(Page):
 
     title = "Reallocation"
 
-    def __init__(self, figures: Figures, files: Files, frontiers: Frontiers) -> None:
+    def __init__(self, figures: Figures, files: Files, jobs: SharedJobs) -> None:
         super().__init__(figures)
-        self._files, self._frontiers = files, frontiers
-        frontiers.changed.connect(self._refresh_if_shown)
+        self._files, self._frontiers = files, jobs.frontiers
+        self._frontiers.changed.connect(self._refresh_if_shown)
         self._pricing: PageJob[SignalsResult] = PageJob(
             figures, "signals", "Pricing today's limits", self._refresh_if_shown
         )

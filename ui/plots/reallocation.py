@@ -8,7 +8,7 @@ import numpy as np
 from limitdesk.analyses.frontier.curves import FrontierResult
 from limitdesk.analyses.reallocation.signals import SignalsResult
 from limitdesk.analyses.reallocation.steps import PathResult
-from limitdesk.formats import abbreviated
+from limitdesk.formats import about
 from limitdesk.reports.common.phrases import measure_name
 from limitdesk.reports.common.table import Table
 from limitdesk.reports.frontier import curve
@@ -88,7 +88,7 @@ def draw_by_step(limits: Plot, prices: Plot, path: PathResult, chosen: str) -> l
             width = 4 if books[book] == chosen else 2
             plot.line(course, colour, books[book], width, style).setZValue(width)
             if plot is limits:
-                ends = " → ".join(abbreviated(float(f"{each[book]:.3g}")) for each in (first, last))
+                ends = " → ".join(about(each[book]) for each in (first, last))
                 plot.labels.in_margin(figures[-1, book], books[book], colour, ends)
         plot.count_across(len(steps) - 1)
         plot.item.setXRange(0, max(1, len(steps) - 1), padding=0.02)

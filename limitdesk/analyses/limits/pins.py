@@ -8,11 +8,9 @@ import numpy as np
 
 from limitdesk.arrays import Floats
 from limitdesk.faults import NoSolutionError
-from limitdesk.limits.problem.demands import FULLY
 from limitdesk.limits.problem.restraint import is_restraint
 from limitdesk.limits.solver.rounding import multiple
-from limitdesk.study import Study
-from limitdesk.study.editing.edits import set_portfolio_cells
+from limitdesk.study.editing.edits import set_pins
 
 from .design import design_limits
 from .result import LimitResult
@@ -44,7 +42,7 @@ def pin_cost(result: LimitResult, name: str) -> PinCost | None:
     hierarchy = result.study.hierarchy
     pins = [each for each in {name, *hierarchy.subtree(name)} if hierarchy.portfolios[each].pinned_limit is not None]
     try:
-        free = design_limits(_with_pins(result, dict.fromkeys(pins)))
+        free = design_limits(set_pins(result.study, dict.fromkeys(pins)))
     except NoSolutionError:
         return None
     moves = result.book_limits - free.book_limits
@@ -59,18 +57,13 @@ def pin_cost(result: LimitResult, name: str) -> PinCost | None:
     )
 
 
-def _with_pins(result: LimitResult, pins: Mapping[str, float | None]) -> Study:
-    return set_portfolio_cells(result.study, {name: {"pinned_limit": limit} for name, limit in pins.items()})
-
-
 def handing(result: LimitResult, desk: str) -> Handing | None:
     """None where its books reach the figure already. The limits are tried, so pinning them leaves a solution."""
-    row = result.portfolios[desk]
-    if row.reach >= FULLY * row.limit:
+    if result.portfolios[desk].is_taken_up:
         return None
     with suppress(NoSolutionError):
         if limits := _raised_in_proportion(result, desk):
-            return Handing(limits, result.objective - design_limits(_with_pins(result, limits)).objective)
+            return Handing(limits, result.objective - design_limits(set_pins(result.study, limits)).objective)
     return Handing({})
 
 

@@ -36,8 +36,13 @@ def _capital_factor(study: Study) -> dict[str, float]:
     charged = (
         settings.hurdle_rate or settings.hurdle_rule != "typed" or any(row.hurdle_rate for row in study.portfolios)
     )
-    history = next((grid for grid in (study.pnl, study.prices, study.returns) if grid), None)
-    measured = period_of(sorted(history.rows)) if history and history.dates else "day" if history else None
-    if settings.capital_factor != 1 or charged or (settings.period or measured) != "day" or settings.horizon > 10:
+    if settings.capital_factor != 1 or charged or settings.horizon > 10 or _period(study) != "day":
         return {}
     return {"capital_factor": float(math.ceil(3 * math.sqrt(10 / settings.horizon)))}
+
+
+def _period(study: Study) -> str | None:
+    history = next((grid for grid in (study.pnl, study.prices, study.returns) if grid), None)
+    if study.settings.period or history is None:
+        return study.settings.period
+    return period_of(sorted(history.rows)) if history.dates else "day"

@@ -9,9 +9,10 @@ from limitdesk.arrays import Floats
 from limitdesk.faults import Fault
 from limitdesk.frames import frame_of
 from limitdesk.limits.problem.bounds import Cell
-from limitdesk.limits.problem.demands import Demand
+from limitdesk.limits.problem.demands import FULLY, Demand
 from limitdesk.limits.problem.problem import Problem
 from limitdesk.limits.problem.promise import Promise
+from limitdesk.limits.problem.restraint import RESTRAINTS
 from limitdesk.risk.assessment import RiskResult
 from limitdesk.study import Study
 
@@ -46,6 +47,11 @@ class PortfolioLimit:
     today_reach: float = 0.0  # as `reach`, under today's limits
     peak_usage: float | None = None  # None where no usage is reported
     days_above: int | None = None  # on which the reported usage was above the proposed limit
+
+    @property
+    def is_taken_up(self) -> bool:
+        """Whether its books can reach its limit, which a pinned figure need not be."""
+        return self.reach >= FULLY * self.limit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,6 +127,12 @@ class LimitResult:
     @property
     def top(self) -> PortfolioLimit:
         return self.portfolios[self.study.hierarchy.top]
+
+    @property
+    def restraints_on_growth(self) -> tuple[str, ...]:
+        """The settings that hold down a book which would gain from more."""
+        holding = {row.held_by for row in self.portfolios.values() if (row.dual_price or 0) > 0}
+        return tuple(name for name in RESTRAINTS if name in holding)
 
     @property
     def prices_ratio(self) -> bool:

@@ -13,9 +13,7 @@ from limitdesk.analyses.raroc import raroc
 from limitdesk.analyses.restraints import held_down, held_up
 from limitdesk.faults import Fault, InputError
 from limitdesk.frames import frame_of
-from limitdesk.limits.problem.aggregation import Aggregation
 from limitdesk.limits.problem.decision import exposure_rate, forgone_interest
-from limitdesk.limits.problem.problem import Problem
 from limitdesk.limits.solver.ratio import optimise
 from limitdesk.limits.solver.relaxation import Relaxation
 from limitdesk.progress import Progress, silently
@@ -94,7 +92,7 @@ def assess_performance(result: LimitResult, *, progress: Progress = silently) ->
         optimum=at_best,
         realised=realised,
         allocation=allocate_capital(result.study, progress=progress),
-        today_rarocs=_today_rarocs(result, as_today),
+        today_rarocs=_today_rarocs(result),
         proposed_changes=changes,
         restrained=held_up(problem, best.limits) | held_down(problem, best.limits),
         missing=missing,
@@ -106,9 +104,9 @@ def assess_performance(result: LimitResult, *, progress: Progress = silently) ->
     )
 
 
-def _today_rarocs(result: LimitResult, as_today: Problem) -> dict[str, float | None]:
+def _today_rarocs(result: LimitResult) -> dict[str, float | None]:
     hierarchy, today, factor = result.study.hierarchy, result.today_sizes, result.study.settings.capital_factor
-    reach = Aggregation(as_today, hierarchy, today).guaranteed
+    reach = {name: row.today_reach for name, row in result.portfolios.items()}
     reach = reach | dict(zip(hierarchy.books, today.tolist(), strict=True))
     return {
         name: raroc(row.today_gain, factor, reach[name], hierarchy.portfolios[name].limit)

@@ -14,7 +14,6 @@ from limitdesk.arrays import Floats
 from limitdesk.faults import Fault, InputError, NoSolutionError, listed, refuse
 from limitdesk.frames import frame_of
 from limitdesk.limits.problem.problem import TOLERANCE
-from limitdesk.limits.problem.restraint import RESTRAINTS
 from limitdesk.progress import Progress, silently
 from limitdesk.risk.assessment import RiskResult
 from limitdesk.risk.traders.books import PositionBooks
@@ -141,7 +140,7 @@ def trade_off(result: LimitResult, traders: Traders | None = None, *, progress: 
             continue
         # A lower design with the same book limits would give up more of the guarantee for nothing.
         repeats = design < 0 and last is not None and np.allclose(designed.book_limits, last, rtol=1e-5, atol=0)
-        last, stopped_by = designed.book_limits, _restraints_on_growth(designed) if repeats else ()
+        last, stopped_by = designed.book_limits, designed.restraints_on_growth if repeats else ()
         if stopped_by and designed is not result:
             continue
         point, over = _point(design, designed, trading)
@@ -168,12 +167,6 @@ def trade_off(result: LimitResult, traders: Traders | None = None, *, progress: 
         stopped_by=stopped_by,
         warnings=tuple(warnings),
     )
-
-
-def _restraints_on_growth(designed: LimitResult) -> tuple[str, ...]:
-    """Those that hold down a book which would gain from more."""
-    holding = {row.held_by for row in designed.portfolios.values() if (row.dual_price or 0) > 0}
-    return tuple(name for name in RESTRAINTS if name in holding)
 
 
 def _solves_with_any_change(study: Study) -> bool:

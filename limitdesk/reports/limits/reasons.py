@@ -8,9 +8,8 @@ from limitdesk.analyses.limits.pins import Handing, PinCost
 from limitdesk.analyses.limits.ranges import Ranges
 from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.faults import listed
-from limitdesk.formats import Kind, abbreviated, amount, percent
+from limitdesk.formats import Kind, abbreviated, about, amount, percent
 from limitdesk.limits.problem.bounds import Bound
-from limitdesk.limits.problem.demands import FULLY
 from limitdesk.reports.common.columns import PORTFOLIO, TODAY_LIMIT, amount_scale
 from limitdesk.reports.common.phrases import measure_name, money
 from limitdesk.reports.common.table import Column, Table, without_blank_columns
@@ -19,7 +18,7 @@ from limitdesk.study.portfolio import COLUMNS
 
 from .changes import RANGE_COLUMNS, doubts, gain_range, limit_range, range_cells
 from .tables import DAYS_ABOVE
-from .wording import UNTUNED, about, about_signed, has_price, objective_change
+from .wording import UNTUNED, about_signed, has_price, objective_change
 
 COST = "A cost is the charges, and what the capital or other room that it takes would earn in other books."
 
@@ -176,7 +175,7 @@ def _desk(result: LimitResult, name: str) -> Iterator[str]:
 def _pinned_desk(result: LimitResult, name: str) -> str:
     """Whether a figure typed for a parent has gone to its books."""
     row = result.portfolios[name]
-    if row.reach >= FULLY * row.limit:
+    if row.is_taken_up:
         return "The pinned figure is handed to its books: together they can reach all of it."
     said = f"The pinned figure is only a cap, and the rest stays unused: its books reach {amount(row.reach)}."
     lower = (each for each in result.study.hierarchy.ancestors(name) if result.portfolios[each].limit < row.limit)

@@ -3,7 +3,6 @@
 from limitdesk.analyses.limits.capital import TIERS
 from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.formats import Kind, Value, abbreviated, amount, percent, shown_chance
-from limitdesk.limits.problem.demands import FULLY
 from limitdesk.reports.common.columns import PORTFOLIO, TODAY_LIMIT, USE, VERDICTS, amount_scale, hierarchy_table
 from limitdesk.reports.common.table import Column, Table
 from limitdesk.study import Study
@@ -234,7 +233,7 @@ def profit_points_table(study: Study, scale: float) -> Table:
 def _held_by(result: LimitResult, name: str) -> str | None:
     row, portfolio = result.portfolios[name], result.study.hierarchy.portfolios[name]
     if portfolio.pinned_limit is not None and not result.study.hierarchy.is_book(name):
-        return "Pin, all used" if row.reach >= FULLY * row.limit else "Pin, as a cap"
+        return "Pin, all used" if row.is_taken_up else "Pin, as a cap"
     if row.held_by == "min_limit" and not portfolio.min_limit:
         return "Closed"
     return "Little use" if row.held_by == "increase_needs_use" else _bound_label(row.held_by)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from limitdesk.analyses.limits.result import GainSplit, LimitResult
 from limitdesk.faults import listed
-from limitdesk.formats import abbreviated, amount, chance_in_words, exact
+from limitdesk.formats import abbreviated, about, amount, chance_in_words, exact
 from limitdesk.limits.problem.demands import FULLY
 from limitdesk.limits.problem.problem import TOLERANCE
 from limitdesk.limits.problem.restraint import RESTRAINTS
@@ -118,7 +118,7 @@ def weighty_remarks(result: LimitResult) -> list[str]:
     ]:
         said.append(f"Today's risk of {listed(below, 6)} is below the minimum use that the proposal counts on.")
     for name, row in result.portfolios.items():
-        if row.reach < FULLY * (study.hierarchy.portfolios[name].pinned_limit or 0):
+        if study.hierarchy.portfolios[name].pinned_limit and not row.is_taken_up:
             said.append(
                 f"{name} is pinned at {amount(row.limit)}, but its books' limits reach only {amount(row.reach)}."
             )
@@ -172,8 +172,11 @@ def offer(values: Mapping[str, float]) -> str:
 
 
 def _why_unused(result: LimitResult) -> str:
-    holding = [name for name, row in result.portfolios.items() if row.held_by and (row.dual_price or 0) > 0]
-    held = [name for name in holding if result.portfolios[name].held_by not in RESTRAINTS]
+    held = [
+        name
+        for name, row in result.portfolios.items()
+        if row.held_by not in (None, *RESTRAINTS) and (row.dual_price or 0) > 0
+    ]
     if result.top.held_by == "capital":
         return "rounding and the proof of the guarantee leave it over"
     if result.problem.ratio and result.problem.scale_is_fixed:
@@ -183,17 +186,13 @@ def _why_unused(result: LimitResult) -> str:
         for (table, row, _), price in result.bound_prices.items()
         if table != "portfolios" and price and row not in RESTRAINTS
     )
-    if restraints := [name for name in RESTRAINTS if any(result.portfolios[each].held_by == name for each in holding)]:
+    if restraints := result.restraints_on_growth:
         words = {"max_change": "the largest change", "increase_needs_use": "the rule of no increase without use"}
         bounds = [*(words[name] for name in restraints), *([f"the bounds on {listed(held, 4)}"] if held else [])]
         return f"books that would earn more with it are held by {listed(bounds)}"
     if held:
         return f"the bounds on {listed(held, 4)} bind first, and elsewhere more limit earns no more than it costs"
     return "more limit would earn less than its hurdle"
-
-
-def about(value: float) -> str:
-    return abbreviated(float(f"{value:.3g}"))
 
 
 def about_signed(value: float) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 
 from limitdesk.analyses.limits.result import LimitResult
 from limitdesk.analyses.reallocation.signals import SignalsResult
-from limitdesk.formats import Kind, Value, abbreviated, amount_decimals
+from limitdesk.formats import Kind, Value, abbreviated, about, amount_decimals
 from limitdesk.reports.common.columns import amount_scale
 from limitdesk.reports.common.payload import Payload, header
 from limitdesk.reports.common.table import Column, Table
@@ -95,7 +95,7 @@ def _advice(found: SignalsResult, book: int, change: float) -> str:
                 return f"The first {abbreviated(lot)} costs about {gain}{_against(result, way, change)}."
             if not allowed:
                 return f"{move} would earn about {gain}, but {name} rules it out."
-            little = f"; room for {abbreviated(float(f'{room:.3g}'))}" * (room < lot)
+            little = f"; room for {about(room)}" * (room < lot)
             return f"{move} earns about {gain}{_against(result, way, change) or little}."
     return "Neither more nor less pays on its own."
 

@@ -54,6 +54,11 @@ def set_portfolio_cells(study: Study, rows: Mapping[str, Mapping[str, Value]]) -
     return replace(study, portfolios=tuple(changed))
 
 
+def set_pins(study: Study, pins: Mapping[str, float | None]) -> Study:
+    """None unpins."""
+    return set_portfolio_cells(study, {name: {"pinned_limit": limit} for name, limit in pins.items()})
+
+
 def unused_name(stem: str, taken: Collection[str]) -> str:
     return next(unused_names(stem, taken))
 

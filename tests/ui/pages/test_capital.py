@@ -47,9 +47,9 @@ def test_an_es_study_is_solved_and_its_frontier_and_path_are_drawn(window, qtbot
 
 
 def test_a_frontier_that_another_page_traced_can_be_exported_at_once(window, qtbot):
-    frontiers = window.pages.frontiers
+    frontiers = window.pages.jobs.frontiers
     frontiers.trace()
     settle(qtbot, window)
-    page = FrontierTab(window.figures, window.files, frontiers)
+    page = FrontierTab(window.figures, window.files, window.pages.jobs)
     page.setParent(window)
     assert page.export.isEnabled()

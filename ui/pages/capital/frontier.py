@@ -20,8 +20,8 @@ from ...models.table import TableModel
 from ...plots.plot import DASHED, DOTTED, SOLID, Plot, in_currency, series_look
 from ...spreadsheet.views import ResultView
 from ...widgets import button, column, heading, label, panel, prose, row
-from ..frame.frontiers import Frontiers
 from ..frame.page import MARGIN, Page
+from ..frame.shared_jobs import SharedJobs
 from ..parts.views import Views
 
 WITHOUT = "Without regulation"
@@ -32,9 +32,9 @@ class FrontierTab(Page):
 
     title = "More or less capital"
 
-    def __init__(self, figures: Figures, files: Files, frontiers: Frontiers) -> None:
+    def __init__(self, figures: Figures, files: Files, jobs: SharedJobs) -> None:
         super().__init__(figures)
-        self._frontiers = frontiers
+        self._frontiers = frontiers = jobs.frontiers
         self._drawn: FrontierResult | None = None
         self._ring: Any = None
         self.summary, self.point_words = prose(), prose("", "hint")

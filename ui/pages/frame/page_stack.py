@@ -16,7 +16,7 @@ from .deferred_signals import DeferredSignals
 from .page import Page
 from .shared_jobs import SharedJobs
 
-SHARED = ("files", "frontiers", "jobs", "preferences")  # a tab gets those that its constructor names
+SHARED = ("files", "jobs", "preferences")  # a tab gets those that its constructor names
 LEAST_HEIGHT = 200  # under a long notice the page gives way, rather than push the window off the screen
 
 
@@ -52,10 +52,6 @@ class PageStack(Mapping[str, Page]):
 
     def __len__(self) -> int:
         return len(ENTRIES)
-
-    @property
-    def frontiers(self) -> object:
-        return self.jobs.frontiers
 
     def show(self, title: str) -> None:
         """A tab, or a page at the tab where it was left."""

@@ -232,8 +232,7 @@ class LimitsPage(Page):
         )
 
     def _set_pins(self, undo_label: str, pins: dict[str, float | None]) -> None:
-        rows = {name: {"pinned_limit": limit} for name, limit in pins.items()}
-        self.document.edit(undo_label, partial(edits.set_portfolio_cells, rows=rows))
+        self.document.edit(undo_label, partial(edits.set_pins, pins=pins))
 
 
 def _uses(study: Study, columns: Collection[str], settings: Collection[str]) -> bool:

@@ -45,8 +45,9 @@ class WhyPanel(QWidget):
         """Without a name it speaks of the top portfolio, and asks the worker for nothing that is not wanted."""
         changed, self.name, self._wants_ranges = name != self.name, name, with_ranges or bool(name)
         if changed:
-            self._own.start_again()
-        self._answered()
+            self._own.start_again()  # which ends in `_answered` too
+        else:
+            self._answered()
 
     def _answered(self) -> None:
         if (result := self._figures.current_limits) and self.isVisible():
@@ -80,5 +81,4 @@ class WhyPanel(QWidget):
         return handing.limits if handing else {}
 
     def _hand_down(self) -> None:
-        rows = {book: {"pinned_limit": limit} for book, limit in self._handed.items()}
-        self._figures.document.edit("Hand to its books", partial(edits.set_portfolio_cells, rows=rows))
+        self._figures.document.edit("Hand to its books", partial(edits.set_pins, pins=self._handed))
