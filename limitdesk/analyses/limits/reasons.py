@@ -76,10 +76,14 @@ def hedge_warnings(risk: RiskResult, reasons: dict[str, Reason], today: Floats, 
     total = risk.portfolios[risk.study.hierarchy.top].risk
     for (book, reason), before, after in zip(reasons.items(), today.tolist(), limits.tolist(), strict=True):
         if reason.total_without is not None and after < before * (1 - 1e-6):
+            row = risk.study.hierarchy.portfolios[book]
+            cut = f"the limit is cut from {amount(before)} to {amount(after)}"
+            if row.limit is None:
+                cut = f"the limit of {amount(after)} is below today's risk of {amount(before)}"
             message = (
-                f"the limit is cut from {amount(before)} to {amount(after)}, although the book lowers the total "
-                f"risk: without it, today's would be {reason.total_without / total - 1:.0%} higher"
+                f"{cut}, although the book lowers the total risk: without it, today's would be "
+                f"{reason.total_without / total - 1:.0%} higher"
             )
-            pinned = risk.study.hierarchy.portfolios[book].pinned_limit is not None
+            pinned = row.pinned_limit is not None
             advice = "" if pinned else ". A floor of today's size would keep it"
             yield Fault(message + advice, "portfolios", book, "pinned_limit" if pinned else "min_limit")

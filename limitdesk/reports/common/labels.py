@@ -3,6 +3,7 @@
 import re
 
 from limitdesk.faults import Fault
+from limitdesk.study.labels import in_sentence
 from limitdesk.study.portfolio import COLUMNS
 from limitdesk.study.settings import SETTINGS
 from limitdesk.study.study import GRIDS, RECORDS
@@ -35,4 +36,6 @@ def fault_text(fault: Fault) -> str:
 
 
 def _in_a_sentence(name: str) -> str:
-    return LABELS[name] if name in ("pnl", "monte_carlo", "pd_floor") else LABELS[name].lower()
+    if name in ("pnl", "monte_carlo", "pd_floor"):
+        return LABELS[name]
+    return in_sentence(name) if name in SETTINGS else LABELS[name].lower()

@@ -141,6 +141,13 @@ def test_cutting_a_hedge_is_warned_of():
     )
 
 
+def test_a_hedge_without_a_limit_is_not_said_to_be_cut_from_one():
+    study = set_portfolio_cells(example_study(), {"Index hedge": {"limit": None, "min_limit": None}})
+    result = design_limits(study)
+    (warning,), risk = result.warnings, result.risk.portfolios["Index hedge"].risk
+    assert f"is below today's risk of {risk:,.0f}, although" in warning.message
+
+
 def test_ranges_agree_with_studies_whose_inputs_are_typed_wrong():
     study = rooted(100.0, 200.0, 150.0, profit_error=0.2)
     ranges = (explanation := explain_proposal(result := design_limits(study))).ranges

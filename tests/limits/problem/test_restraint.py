@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from limitdesk import Grid, NoSolutionError, design_limits, example_study, review_usage
+from limitdesk.reports.common.labels import fault_text
 from limitdesk.reports.limits.wording import remarks
 from limitdesk.study.editing.edits import set_portfolio_cells, set_setting
 from support import flat_study
@@ -73,6 +74,13 @@ def test_no_increase_for_a_book_that_never_came_near_its_limit(peak, limit):
     )
     assert result.book_limits == pytest.approx([limit, 13])
     assert any("are held by the largest change" in each for each in remarks(result))
+
+
+def test_a_conflict_with_low_use_reads_as_a_sentence():
+    study = summed(STRONG | {"exposure": 10.0}, funding=12.0, funding_rule="exactly", increase_needs_use=0.75)
+    with pytest.raises(NoSolutionError) as refusal:
+        design_limits(replace(study, usage=Grid(["2026-01-05"], ["A"], [[1.0]])))
+    assert "too high for use needed for an increase (75%)" in fault_text(refusal.value.faults[0])
 
 
 def test_days_above_are_those_that_the_review_would_count():
